@@ -1,0 +1,86 @@
+// Draws: one layer of the cache (surface.glsl) from a pixel's samples, with lighting and occlusion applied.
+// Space: a texel of the target is a pixel, and SIDE x SIDE samples of the surface buffer.
+//
+// Terms:
+//   front  the samples most like the nearest one, in paint and in time
+//   back   the samples more like the one that differs most from it
+// Two layers keep the smooth edge where a lit axon crosses a dark one, at a cost that does not grow with SIDE.
+
+uniform sampler2D u_surface;
+uniform vec2 u_sample;        // in texture coordinates
+uniform float u_back;         // 0 draws the front layer, 1 the back
+uniform float u_alike_ms;     // times this close are drawn as one
+
+#if OCCLUSION
+uniform sampler2D u_near_moments;
+uniform sampler2D u_wide_moments;
+uniform vec2 u_moments_pixel; // a pixel in the moments' texture coordinates
+uniform vec2 u_reach_um;      // the radius of the near and the wide neighbourhood
+
+// How much of the sky the neighbourhood hides: its cover, as far as it lies in front of this depth.
+// On a lone slope the depth equals the mean, so nothing shades itself.
+float hidden_by(vec3 moments, float depth, float reach_um) {
+    float cover = max(moments.x, 1e-4);
+    float mean = moments.y / cover;
+    float deviation = sqrt(max(moments.z / cover - mean * mean, 0.0));
+    return sqrt(cover) * smoothstep(0.0, 1.2, (depth - mean) / (deviation + reach_um));
+}
+
+float openness(float depth) {
+    vec2 place = gl_FragCoord.xy * u_moments_pixel;
+    float near = hidden_by(texture2D(u_near_moments, place).xyz, depth, u_reach_um.x);
+    float wide = hidden_by(texture2D(u_wide_moments, place).xyz, depth, u_reach_um.y);
+    return (1.0 - 0.5 * near) * (1.0 - 0.45 * wide);
+}
+#else
+float openness(float depth) {
+    return 1.0;
+}
+#endif
+
+const int COUNT = SIDE * SIDE;
+const float ALIKE_COLUMNS = 8.0;
+const vec3 LAMP = vec3(-0.36, 0.48, 0.8);
+
+// Exactly 1 on a surface that faces the viewer, so the middle of a tube has the colour bar's colour.
+float lit(vec3 normal) {
+    float diffuse = 0.3 + 0.7 * max(dot(normal, LAMP), 0.0) / LAMP.z;
+    float gloss = smoothstep(0.955, 1.0, dot(normal, normalize(LAMP + vec3(0.0, 0.0, 1.0))));
+    return min(diffuse, 1.0) + 0.22 * gloss * gloss;
+}
+
+// Below 1 the two are alike.
+float difference(vec4 one, vec4 other) {
+    return min(abs(one.x - other.x) / ALIKE_COLUMNS, 100.0) + min(abs(one.y - other.y) / u_alike_ms, 100.0);
+}
+
+void main() {
+    vec4 samples[COUNT];
+    vec4 front = vec4(0.0, 0.0, 0.0, MISSING);
+    for (int row = 0; row < SIDE; row++) {
+        for (int column = 0; column < SIDE; column++) {
+            vec2 place = floor(gl_FragCoord.xy) * float(SIDE) + vec2(column, row) + 0.5;
+            vec4 surface = texture2D(u_surface, place * u_sample);
+            samples[row * SIDE + column] = surface;
+            front = coverage_of(surface) > 0.0 && surface.w < front.w ? surface : front;
+        }
+    }
+
+    vec4 back = front;
+    float largest = 1.0;
+    for (int index = 0; index < COUNT; index++) {
+        float apart = coverage_of(samples[index]) > 0.0 ? difference(samples[index], front) : 0.0;
+        back = apart > largest ? samples[index] : back;
+        largest = max(apart, largest);
+    }
+
+    vec3 sum = vec3(0.0); // coverage, then light and depth weighted by it
+    for (int index = 0; index < COUNT; index++) {
+        vec4 surface = samples[index];
+        float is_back = difference(surface, back) < difference(surface, front) ? 1.0 : 0.0;
+        float weight = is_back == u_back ? coverage_of(surface) : 0.0;
+        sum += weight * vec3(1.0, lit(normal_of(surface)), surface.w);
+    }
+    vec2 mean = sum.yz / max(sum.x, 1e-6);
+    gl_FragColor = vec4(u_back > 0.5 ? back.xy : front.xy, sum.x / float(COUNT), mean.x * openness(mean.y));
+}

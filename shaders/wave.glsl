@@ -1,0 +1,29 @@
+// Defines how brightly the spike lights a surface.
+//
+// Terms:
+//   age     the time since the spike arrived; negative before, and where it never comes
+//   window  the ages from 0 to u_window_ms, which are lit
+//   crest   the first, hottest part of the window
+
+uniform float u_time_ms;
+uniform float u_window_ms;
+uniform float u_crest_ms;
+
+float age_of(vec4 texel) {
+    return u_time_ms - texel.y;
+}
+
+float in_window(float age) {
+    return age >= 0.0 && age <= u_window_ms ? 1.0 : 0.0;
+}
+
+// From 1 as the spike arrives to 0 at the end of the crest.
+float crest(float age) {
+    float left = clamp(1.0 - age / u_crest_ms, 0.0, 1.0);
+    return step(0.0, age) * left * left;
+}
+
+// The glow through the whole window, which fades at its end.
+float afterglow(float age) {
+    return step(0.0, age) * (1.0 - smoothstep(0.5, 1.0, min(age / u_window_ms, 1.0)));
+}

@@ -1,0 +1,3 @@
+from arborview.cli.main import main
+
+main()

@@ -1,0 +1,42 @@
+"""arborview info"""
+
+import json
+from typing import Annotated
+
+import typer
+
+import arborview as av
+from arborview.cli.console import report
+from arborview.cli.input_options import Inputs
+
+_LINES = {
+    "axons": ("axons", ""),
+    "axon_length_um": ("axon length", "µm"),
+    "dendrite_length_um": ("dendrite length", "µm"),
+    "other_length_um": ("other length", "µm"),
+    "volume_um3": ("volume", "µm³"),
+    "terminals": ("terminals", ""),
+    "branch_points": ("branch points", ""),
+    "boutons": ("boutons", ""),
+    "contours": ("contours", ""),
+    "somata": ("somata", ""),
+    "fragments": ("fragments", ""),
+}
+
+
+def info(
+    inputs: Inputs, as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False
+) -> None:
+    """Count and measure what each file holds."""
+    from arborview.formats.inputs import load_each
+
+    cells = load_each(inputs.paths, units=inputs.units, bouton_names=inputs.bouton_name or None)
+    report(notice for cell in cells for notice in cell.notices)
+    if as_json:
+        print(json.dumps([{"file": cell.files[0], **av.info(cell)} for cell in cells], indent=2))
+        return
+    for cell in cells:
+        print(cell.files[0])
+        for key, value in av.info(cell).items():
+            label, unit = _LINES[key]
+            print(f"  {label:<16}{value:>14,.{1 if unit else 0}f} {unit}".rstrip())

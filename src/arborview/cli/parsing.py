@@ -1,0 +1,48 @@
+"""Option values that are more than one number."""
+
+import re
+from collections.abc import Sequence
+
+from arborview.errors import ArborviewError
+
+_PAIR_OPTIONS = ("--range", "--time-range")
+
+
+def numbers(option: str, text: str, count: int | None = None) -> list[float]:
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = []
+    if not values or count not in (None, len(values)):
+        raise ArborviewError(
+            f"{option} takes {count or 'one or more'} numbers joined by commas, not {text!r}"
+        )
+    return values
+
+
+def point(option: str, text: str) -> tuple[float, float, float]:
+    x, y, z = numbers(option, text, 3)
+    return x, y, z
+
+
+def size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", text)
+    if match is None:
+        raise ArborviewError(f"--size takes a width and a height in pixels, such as 1920x1080, not {text!r}")
+    return int(match[1]), int(match[2])
+
+
+def with_pairs_split(arguments: Sequence[str]) -> list[str]:
+    """Let `--range 0,2` and `--range=0:2` stand for `--range 0 2`."""
+    result: list[str] = []
+    for argument in arguments:
+        option, equals, value = argument.partition("=")
+        if equals and option in _PAIR_OPTIONS:
+            result.append(option)
+            argument = value
+        result += (
+            re.split("[,:]", argument, maxsplit=1)
+            if result[-1:] and result[-1] in _PAIR_OPTIONS
+            else [argument]
+        )
+    return result

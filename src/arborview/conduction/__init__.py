@@ -1,0 +1,1 @@
+"""Conduction models. Each returns an Activation."""

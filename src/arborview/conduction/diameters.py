@@ -1,0 +1,64 @@
+"""The diameters that a simulation uses: the user's, or the file's with its gaps filled."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from arborview.arrays import Floats, Ints, Mask
+from arborview.errors import ArborviewError, Notice, require_positive
+from arborview.morphology.arbor import Morphology, notices_by_cell
+from arborview.morphology.compiled import compiled
+from arborview.morphology.walks import root_of
+
+_UNKNOWN_DIAMETER_UM = 1.0
+
+
+def conducting_diameters(
+    morphology: Morphology, by_order_um: float | Sequence[float] | None
+) -> tuple[Floats, list[Notice]]:
+    structure = morphology.structure
+    if by_order_um is not None:
+        table_um = np.atleast_1d(np.array(by_order_um, float))
+        if len(table_um) == 0:
+            raise ArborviewError("the list of diameters is empty")
+        require_positive("a diameter", *table_um)
+        return table_um[np.minimum(structure.order, len(table_um) - 1)], []
+    diameter_um, notices = morphology.diameter_um, []
+    missing = structure.conducts & (diameter_um <= 0)
+    if missing.any():
+        diameter_um, unknown = _filled(diameter_um, structure.tree_parent, missing)
+        fault = "of zero diameter, given the nearest positive one upstream"
+        notices += notices_by_cell(
+            morphology, np.flatnonzero(missing & ~unknown), "zero-diameter", "point", fault
+        )
+        origins = np.flatnonzero(unknown & (structure.tree_parent < 0))
+        fault = f"with no diameters at all, taken as {_UNKNOWN_DIAMETER_UM:g} µm"
+        notices += notices_by_cell(morphology, origins, "no-diameter", "axon", fault)
+    origins = structure.axon_origins
+    varies = _varies_below(structure.tree_parent, diameter_um)[origins]
+    uniform = origins[~varies & (structure.child_count[origins] > 0) & ~morphology.detached[origins]]
+    fault = "with a single diameter throughout, so times only reflect path length; --diameter sets others"
+    return diameter_um, notices + notices_by_cell(morphology, uniform, "single-diameter", "axon", fault)
+
+
+def _filled(diameter_um: Floats, parent: Ints, missing: Mask) -> tuple[Floats, Mask]:
+    """Fill from upstream or, at an axon's start, from its first positive diameter. Also tell where none is."""
+    origin = root_of(parent)
+    known = np.flatnonzero(diameter_um > 0)
+    trees, first = np.unique(origin[known], return_index=True)
+    fallback_um = np.zeros(len(parent))
+    fallback_um[trees] = diameter_um[known[first]]
+    filled_um = diameter_um[root_of(np.where(missing, parent, -1))]
+    filled_um = np.where(filled_um > 0, filled_um, fallback_um[origin])
+    unknown = missing & (filled_um <= 0)
+    return np.where(unknown, _UNKNOWN_DIAMETER_UM, filled_um), unknown
+
+
+@compiled
+def _varies_below(parent: Ints, diameter_um: Floats) -> Mask:
+    varies = np.zeros(len(parent), np.bool_)
+    for point in range(len(parent) - 1, -1, -1):
+        above = parent[point]
+        if above >= 0 and (varies[point] or diameter_um[point] != diameter_um[above]):
+            varies[above] = True
+    return varies

@@ -1,0 +1,71 @@
+"""The one error that users see, and warnings as data."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+def _locate(message: str, file: str | None, line: int | None) -> str:
+    if file is None:
+        return message
+    return f"{file}: {message}" if line is None else f"{file}, line {line}: {message}"
+
+
+class ArborviewError(Exception):
+    """A mistake in the input or the environment. Its text is one line: file, place and cause."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(_locate(cause, file, line))
+        self.file = file
+        self.line = line
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something the user should know, which did not stop the work. `code` is stable; the wording is not."""
+
+    code: str
+    message: str
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return _locate(self.message, self.file, self.line)
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 bouton' or '2,035 boutons'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A clause that names the nearest known word, or nothing."""
+    nearest = difflib.get_close_matches(word, list(known), n=1)
+    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def require_choice(name: str, value: str, choices: Iterable[str]) -> None:
+    options = list(choices)
+    if value not in options:
+        raise ArborviewError(f"{name} must be one of {', '.join(options)}, not {value!r}")
+
+
+def require_finite(name: str, *values: float) -> None:
+    for value in values:
+        if not math.isfinite(value):
+            raise ArborviewError(f"{name} must be a finite number, not {value:g}")
+
+
+def require_positive(name: str, *values: float | None) -> None:
+    """None passes: it stands for a default."""
+    for value in values:
+        if value is not None and not (math.isfinite(value) and value > 0):
+            raise ArborviewError(f"{name} must be a number above zero, not {value:g}")
+
+
+def require_interval(name: str, limits: tuple[float, float] | None) -> None:
+    if limits is not None:
+        require_finite(name, *limits)
+        if limits[0] >= limits[1]:
+            raise ArborviewError(f"{name} must run from low to high, not from {limits[0]:g} to {limits[1]:g}")

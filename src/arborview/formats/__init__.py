@@ -1,0 +1,1 @@
+"""One module a file format, and one way to decode text."""

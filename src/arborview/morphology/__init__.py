@@ -1,0 +1,1 @@
+"""Arbors as flat arrays, with their structure and measures."""

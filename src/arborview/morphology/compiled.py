@@ -1,0 +1,18 @@
+"""The decorator for numba kernels."""
+
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar, cast
+
+import numba
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def compiled(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile on first call and cache on disk. Division by zero gives inf, as in numpy."""
+    try:
+        kernel = numba.njit(cache=True, error_model="numpy")(function)
+    except RuntimeError:  # Neither the package nor the home folder is writable.
+        kernel = numba.njit(error_model="numpy")(function)
+    return cast(Callable[P, R], kernel)

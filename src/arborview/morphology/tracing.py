@@ -1,0 +1,182 @@
+"""From what a reader found in one file to a Morphology: sorted, rooted at the soma, and checked."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+
+import numpy as np
+
+from arborview.arrays import Floats, Ints, Mask
+from arborview.errors import ArborviewError, Notice
+from arborview.morphology.arbor import Morphology, notices_by_cell, segment_lengths_um
+from arborview.morphology.boutons import with_boutons
+from arborview.morphology.nearest import nearest_on_segments
+from arborview.morphology.parts import SOMA, Contour, Markers, is_dendrite
+from arborview.morphology.somata import somata_from_points, spheres_from_outlines
+from arborview.morphology.walks import depth_first_order, reroot, root_of
+
+REACH_UM = 50.0
+"""Where a format has no links to the soma, a tree that starts this near a soma or a dendrite reaches it."""
+
+_IMPLAUSIBLE_EXTENT_UM = 100_000.0
+_IMPLAUSIBLE_MEDIAN_DIAMETER_UM = 30.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Tracing:
+    """One file's points in the file's order. `parent` holds rows, or -1."""
+
+    file: str
+    xyz_um: Floats
+    diameter_um: Floats
+    parent: Ints
+    kind: Ints
+    point_id: Ints
+    line: Ints | None = None
+    tissue_section: Ints | None = None
+    tissue_section_names: tuple[str, ...] = ()
+    markers: Markers = field(default_factory=Markers)
+    contours: tuple[Contour, ...] = ()
+    soma_outlines: tuple[Contour, ...] = ()
+    notices: tuple[Notice, ...] = ()
+
+    def line_of(self, row: int) -> int | None:
+        return None if self.line is None else int(self.line[row])
+
+
+def assemble(tracing: Tracing, bouton_names: Collection[str] | None = None) -> Morphology:
+    near_soma = np.zeros(len(tracing.parent), bool)
+    if tracing.soma_outlines:
+        tracing, near_soma = _add_soma_points(tracing)
+    tracing, order = _root_at_soma(tracing)
+    row_of = np.append(np.argsort(order), -1)  # The last entry maps -1 to itself.
+    xyz_um, parent, kind = tracing.xyz_um[order], row_of[tracing.parent[order]], tracing.kind[order]
+    diameter_um = np.maximum(tracing.diameter_um[order], 0.0)
+    detached = np.zeros(len(order), bool)
+    if (kind == SOMA).any():
+        root = root_of(parent)
+        detached = ~((kind == SOMA) | near_soma[order])[root]
+        if tracing.soma_outlines:
+            detached = _detached_from_dendrites(xyz_um, parent, kind, root, detached)
+    sections = tracing.tissue_section
+    cell = Morphology(
+        xyz_um=xyz_um,
+        diameter_um=diameter_um,
+        parent=parent,
+        kind=kind.astype(np.int32),
+        point_id=tracing.point_id[order],
+        detached=detached,
+        tissue_section=(np.full(len(order), -1) if sections is None else sections[order]).astype(np.int32),
+        tissue_section_names=tracing.tissue_section_names,
+        cell_offsets=np.array([0, len(order)]),
+        cell_names=(PurePath(tracing.file).stem,),
+        files=(tracing.file,),
+        somata=somata_from_points(xyz_um, diameter_um, parent, kind),
+        markers=replace(tracing.markers, point=row_of[tracing.markers.point]),
+        contours=tracing.contours,
+        soma_outlines=tracing.soma_outlines,
+    )
+    negative = np.flatnonzero(tracing.diameter_um[order] < 0)
+    notices = (
+        *tracing.notices,
+        *notices_by_cell(cell, negative, "negative-diameter", "point", "with a negative size, read as zero"),
+        *_fragment_notices(cell),
+        *_size_notices(cell),
+    )
+    return with_boutons(replace(cell, notices=notices), bouton_names)
+
+
+def _add_soma_points(tracing: Tracing) -> tuple[Tracing, Mask]:
+    """Give each outlined soma a point, with ids after the trees', and tell which roots are within reach."""
+    centre_um, diameter_um = spheres_from_outlines(tracing.soma_outlines)
+    count, added = len(tracing.parent), len(centre_um)
+    roots = np.flatnonzero(tracing.parent < 0)
+    gap_um = np.linalg.norm(tracing.xyz_um[roots, None] - centre_um, axis=2) - diameter_um / 2
+    nearest, gap_um = gap_um.argmin(axis=1), gap_um.min(axis=1)
+    near_soma = np.zeros(count + added, bool)
+    near_soma[roots] = gap_um <= REACH_UM
+    # A link is drawn, so only a tree that starts at the soma's edge gets one.
+    touches = gap_um <= np.minimum(diameter_um[nearest] / 2, REACH_UM)
+    parent = np.append(tracing.parent, np.full(added, -1))
+    parent[roots[touches]] = count + nearest[touches]
+    sections = tracing.tissue_section
+    extended = replace(
+        tracing,
+        xyz_um=np.vstack([tracing.xyz_um, centre_um]),
+        diameter_um=np.append(tracing.diameter_um, diameter_um),
+        parent=parent,
+        kind=np.append(tracing.kind, np.full(added, SOMA)),
+        point_id=np.append(tracing.point_id, tracing.point_id.max(initial=0) + 1 + np.arange(added)),
+        tissue_section=None if sections is None else np.append(sections, np.full(added, -1)),
+    )
+    return extended, near_soma
+
+
+def _root_at_soma(tracing: Tracing) -> tuple[Tracing, Ints]:
+    """The tracing with every tree that holds a soma rooted there, and its rows in depth-first order."""
+    order = depth_first_order(tracing.parent)
+    if len(order) < len(tracing.parent):
+        raise _cycle_error(tracing, order)
+    root = np.empty_like(order)
+    is_root = tracing.parent[order] < 0
+    root[order] = order[is_root][np.cumsum(is_root) - 1]
+    is_soma = tracing.kind == SOMA
+    buried = np.flatnonzero(is_soma & ~is_soma[root])
+    if len(buried) == 0:
+        return tracing, order
+    new_roots = buried[np.unique(root[buried], return_index=True)[1]]
+    parent = tracing.parent.copy()
+    reroot(parent, new_roots)
+    message = (
+        f"the soma (point {tracing.point_id[new_roots[0]]}) is not the root; the tree is re-rooted there"
+    )
+    notice = Notice("re-rooted", message, tracing.file, tracing.line_of(new_roots[0]))
+    return replace(tracing, parent=parent, notices=(*tracing.notices, notice)), depth_first_order(parent)
+
+
+def _cycle_error(tracing: Tracing, reachable: Ints) -> ArborviewError:
+    row = int(np.setdiff1d(np.arange(len(tracing.parent)), reachable)[0])
+    seen = set()
+    while row not in seen:
+        seen.add(row)
+        row = int(tracing.parent[row])
+    cause = f"point {tracing.point_id[row]} is its own ancestor: the parents form a cycle"
+    return ArborviewError(cause, tracing.file, tracing.line_of(row))
+
+
+def _detached_from_dendrites(xyz_um: Floats, parent: Ints, kind: Ints, root: Ints, detached: Mask) -> Mask:
+    """`detached`, less the trees that start within reach of a dendrite that itself reaches the soma."""
+    while True:
+        loose = np.flatnonzero(detached & (parent < 0))
+        ends = np.flatnonzero(is_dendrite(kind) & ~detached)
+        if len(loose) == 0 or len(ends) == 0:
+            return detached
+        starts = np.where(parent[ends] < 0, ends, parent[ends])
+        joined = loose[nearest_on_segments(xyz_um[loose], xyz_um[starts], xyz_um[ends])[2] <= REACH_UM]
+        if len(joined) == 0:
+            return detached
+        detached = detached & ~np.isin(root, joined)
+
+
+def _fragment_notices(cell: Morphology) -> list[Notice]:
+    roots = np.flatnonzero(cell.detached & (cell.parent < 0))
+    if len(roots) == 0:
+        return []
+    length_um = segment_lengths_um(cell)[cell.detached].sum()
+    fault = f"not reaching the soma: {length_um:,.0f} µm, drawn but given no arrival time"
+    return notices_by_cell(cell, roots, "fragment", "fragment", fault)
+
+
+def _size_notices(cell: Morphology) -> list[Notice]:
+    neurite = cell.kind != SOMA
+    if not neurite.any():
+        return []
+    extent_um = np.ptp(cell.xyz_um, axis=0).max()
+    typical_um = np.median(cell.diameter_um[neurite])
+    if typical_um < _IMPLAUSIBLE_MEDIAN_DIAMETER_UM and extent_um < _IMPLAUSIBLE_EXTENT_UM:
+        return []
+    message = (
+        f"the cell spans {extent_um / 1000:,.1f} mm with a median diameter of {typical_um:,.1f} µm: "
+        "it may be in nanometres (then use --units nm) or voxels"
+    )
+    return [Notice("implausible-size", message, cell.files[0])]

@@ -1,0 +1,1 @@
+"""The VisPy scene graph, its passes and the GL context."""

@@ -1,0 +1,53 @@
+"""The one OpenGL context of the process. Import VisPy only after `shared_canvas` has run."""
+
+import contextlib
+import io
+import os
+import sys
+from functools import cache
+from typing import Any
+
+from arborview.errors import ArborviewError
+from arborview.render.system import graphics_advice
+
+# EGL needs no display. The others serve macOS and Windows, which have no EGL.
+_BACKENDS = ("egl",) if sys.platform == "linux" else ("glfw", "pyside6")
+
+
+def _prepare_environment() -> None:
+    if sys.platform == "linux":
+        os.environ.setdefault("EGL_PLATFORM", "surfaceless")
+        os.environ.setdefault("PYOPENGL_PLATFORM", "egl")
+
+
+@cache
+def shared_canvas() -> Any:
+    """A hidden SceneCanvas. It is kept, because each EGL canvas leaks its context."""
+    _prepare_environment()
+    causes = []
+    for backend in _BACKENDS:
+        try:
+            # VisPy logs a failure at length before it raises it.
+            with contextlib.redirect_stderr(io.StringIO()):
+                import vispy
+
+                vispy.use(app=backend, gl="gl+")
+                from vispy.scene import SceneCanvas
+
+                return SceneCanvas(size=(1, 1), show=False)
+        except Exception as error:  # Missing libraries surface as half a dozen unrelated types.
+            causes.append(" ".join(str(error).split())[:160] or type(error).__name__)
+    raise ArborviewError(f"OpenGL did not start ({'; '.join(causes)}). {graphics_advice()}")
+
+
+def driver() -> dict[str, Any]:
+    """The renderer's name, the GL version and the longest side of a buffer."""
+    shared_canvas().set_current()
+    from OpenGL import GL
+
+    limits = (GL.GL_MAX_TEXTURE_SIZE, GL.GL_MAX_RENDERBUFFER_SIZE)
+    return {
+        "renderer": GL.glGetString(GL.GL_RENDERER).decode(),
+        "version": GL.glGetString(GL.GL_VERSION).decode(),
+        "longest_side": min(int(GL.glGetIntegerv(limit)) for limit in limits),
+    }

@@ -1,0 +1,19 @@
+"""Where shaders and assets are: inside the package when installed, at the top of a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def _folder(name: str) -> Path:
+    installed = _PACKAGE / name
+    return installed if installed.is_dir() else _PACKAGE.parents[1] / name
+
+
+def shader_source(*names: str) -> str:
+    """The named GLSL files, joined in order."""
+    return "\n".join((_folder("shaders") / name).read_text(encoding="utf-8") for name in names)
+
+
+def example_axons() -> list[Path]:
+    return sorted((_folder("assets") / "axons").glob("*.asc"))

@@ -1,0 +1,48 @@
+"""Colours and colour maps by name."""
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.errors import ArborviewError, suggestion
+
+Rgb = tuple[float, float, float]
+
+# Lightness rises steadily in both, so they read in grey and with colour blindness. The usual maps start
+# near black or end near white, where a thin axon vanishes into the ground.
+_OWN_MAPS = {
+    "dawn": ("#2f62f0", "#8b5cf0", "#d957c0", "#fb7480", "#ffa246", "#f8e13c"),
+    "dusk": ("#1b1a80", "#5c1a9e", "#a32388", "#d6455a", "#ec7626", "#e3a812"),
+}
+
+
+def rgb(name: str) -> Rgb:
+    """Any matplotlib colour: 'gold', '#ffd700', '0.5'."""
+    from matplotlib import colors
+
+    try:
+        return colors.to_rgb(name)
+    except ValueError:
+        raise ArborviewError(f"{name!r} is not a colour{suggestion(name, colors.CSS4_COLORS)}") from None
+
+
+def ramp(name: str, count: int) -> Floats:
+    """`count` colours from one end of a colour map to the other."""
+    from matplotlib import colormaps, colors
+
+    if name.removesuffix("_r") in _OWN_MAPS:
+        stops = _OWN_MAPS[name.removesuffix("_r")][:: -1 if name.endswith("_r") else 1]
+        colormap: colors.Colormap = colors.LinearSegmentedColormap.from_list(name, stops, count)
+    elif name in colormaps:
+        colormap = colormaps[name]
+    else:
+        raise ArborviewError(f"{name!r} is not a colour map{suggestion(name, [*_OWN_MAPS, *colormaps])}")
+    return np.asarray(colormap(np.linspace(0, 1, count)))[:, :3]
+
+
+def category_colors(name: str, count: int) -> Floats:
+    """One colour a category: a qualitative map's in turn, or evenly along any other."""
+    from matplotlib import colormaps
+
+    if name in colormaps and colormaps[name].N <= 20:
+        return np.resize(ramp(name, colormaps[name].N), (count, 3))
+    return ramp(name, count)

@@ -1,0 +1,61 @@
+"""The colours that go with a background."""
+
+from dataclasses import dataclass
+
+from arborview.scene.colors import Rgb, rgb
+
+DEFAULT_BACKGROUND = "#090b12"
+TRANSPARENT = "transparent"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Theme:
+    background: Rgb
+    opaque: bool
+    ink: Rgb
+    faint_ink: Rgb
+    resting: Rgb
+    """An axon that the spike has yet to reach."""
+    unreached: Rgb
+    dendrite: Rgb
+    soma: Rgb
+    contour: Rgb
+    wave: Rgb
+    halo: Rgb
+    highlight: Rgb
+    cmap: str
+    categories: tuple[str, ...]
+
+
+def theme_for(background: str) -> Theme:
+    """A transparent picture is assumed to end up on a light page."""
+    opaque = background.lower() not in (TRANSPARENT, "none")
+    ground = rgb(background if opaque else "white")
+    dark = 0.2126 * ground[0] + 0.7152 * ground[1] + 0.0722 * ground[2] < 0.5
+
+    def pick(on_dark: str, on_light: str) -> Rgb:
+        return rgb(on_dark if dark else on_light)
+
+    def over_ground(color: Rgb, share: float) -> Rgb:
+        red, green, blue = (low + share * (high - low) for low, high in zip(ground, color, strict=True))
+        return red, green, blue
+
+    return Theme(
+        background=ground,
+        opaque=opaque,
+        ink=pick("#eceff6", "#16181d"),
+        faint_ink=pick("#9aa3b5", "#5c6370"),
+        resting=over_ground(pick("#b4ccf5", "#1c3560"), 0.46),
+        unreached=over_ground(pick("#d5dae4", "#20242c"), 0.4),
+        dendrite=over_ground(pick("#dcd8d6", "#2a2724"), 0.33 if dark else 0.3),
+        soma=over_ground(pick("#e4e2e2", "#2a2724"), 0.6 if dark else 0.42),
+        contour=over_ground(pick("#b8c8e6", "#33415c"), 0.25),
+        wave=pick("#ffffff", "#ff2a00"),
+        halo=pick("#ffe2b0", "#ff8a3c"),
+        highlight=pick("#ff4a38", "#e5180b"),
+        cmap="dawn" if dark else "dusk",
+        # The hues of Okabe and Ito's set for colour-blind readers.
+        categories=("#f0a520", "#56b4e9", "#14b386", "#dc86b8", "#f0e442", "#4d86f0", "#e8641c", "#c8c8c8")
+        if dark
+        else ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a6a00", "#444444"),
+    )
