@@ -1,16 +1,10 @@
 // Draws: the visible surface of a capsule into the surface buffer (surface.glsl), with its true depth.
-// Spaces and solidity are as in capsule.vert.
+// Spaces: see view.glsl. Solidity: see capsule.vert.
 //
 // Terms:
 //   core    samples wholly inside the outline; they take the near half of the depth range
 //   fringe  samples on the outline; they take the far half, ranked by coverage and then by depth, so they
 //           smooth an edge against the background and never cut a seam into another capsule
-
-uniform vec2 u_target;
-uniform float u_um_per_sample;
-uniform float u_spread_per_um;
-uniform vec2 u_clip_depths;
-uniform float u_fringe;
 
 uniform vec2 u_value_limits;
 uniform float u_palette_row;
@@ -25,15 +19,15 @@ const float FRINGE_RANKS = 16.0;
 
 // A row of the palette opens with the colour for "no value"; the colour map fills the rest.
 float paint_for(float value) {
-    float share = clamp((value - u_value_limits.x) / (u_value_limits.y - u_value_limits.x), 0.0, 1.0);
+    float share = clamp((value - u_value_limits.x) * (1.0 / (u_value_limits.y - u_value_limits.x)), 0.0, 1.0);
     float column = value > MISSING ? 0.0 : 1.0 + floor(share * (PALETTE_WIDTH - 2.0) + 0.5);
     return u_paint_sign * (u_palette_row * PALETTE_WIDTH + column);
 }
 
 void main() {
     vec2 at_target = (gl_FragCoord.xy - u_target) * u_um_per_sample;
-    vec3 ray = normalize(vec3(at_target * u_spread_per_um, 1.0));
-    vec3 to_start = vec3(v_start.xy - at_target * (1.0 + u_spread_per_um * v_start.z), 0.0);
+    vec3 ray = normalize(vec3(at_target * spread_per_um(), 1.0));
+    vec3 to_start = vec3(v_start.xy - at_target * spread_at(v_start.z), 0.0);
     vec3 offset = to_start - dot(to_start, ray) * ray;
     float step_along = dot(v_step.xyz, ray);
     vec3 step_across = v_step.xyz - step_along * ray;
@@ -41,12 +35,12 @@ void main() {
 
     float deepest = clamp(hit.y, 0.0, 1.0);
     vec4 widest = v_start + deepest * v_step;
-    float um_per_sample = u_um_per_sample * (1.0 + u_spread_per_um * widest.z);
+    float um_per_sample = u_um_per_sample * spread_at(widest.z);
     float inside = (widest.w - length(offset + deepest * step_across)) / um_per_sample;
-    if (inside < -u_fringe) {
+    if (inside < -FRINGE) {
         discard;
     }
-    float coverage = inside >= u_fringe ? 1.0 : 0.5 + inside;
+    float coverage = SMOOTH == 0 || inside >= FRINGE ? 1.0 : 0.5 + inside;
 
     // A widened tube keeps the depth and the bulge of the true one. Otherwise the floor would decide which
     // of two close axons is in front.
@@ -54,7 +48,7 @@ void main() {
     float t = mix(deepest, clamp(hit.x, 0.0, 1.0), solidity);
     vec4 sphere = v_start + t * v_step;
     vec3 across = (offset + t * step_across) / sphere.w;
-    vec3 normal = -normalize(across + ray * sqrt(max(1.0 - dot(across, across), 0.0)));
+    vec3 normal = -(across + ray * sqrt(max(1.0 - dot(across, across), 0.0)));
     float depth = sphere.z + normal.z * sphere.w * solidity;
 
     float rank = clamp((depth - u_clip_depths.x) / (u_clip_depths.y - u_clip_depths.x), 0.0, 0.9999);

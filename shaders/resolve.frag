@@ -1,12 +1,14 @@
-// Draws: one layer of the cache (surface.glsl) from a pixel's samples, with lighting and occlusion applied.
+// Draws: one layer of the cache (surface.glsl) from a pixel's samples, with colour, lighting and occlusion.
 // Space: a texel of the target is a pixel, and SIDE x SIDE samples of the surface buffer.
 //
 // Terms:
-//   front  the samples most like the nearest one, in paint and in time
-//   back   the samples more like the one that differs most from it
+//   front  the samples whose arrival time is most like the nearest sample's
+//   back   the samples whose time is more like the one that differs most from it
 // Two layers keep the smooth edge where a lit axon crosses a dark one, at a cost that does not grow with SIDE.
 
 uniform sampler2D u_surface;
+uniform sampler2D u_palette;
+uniform vec2 u_palette_texel;
 uniform vec2 u_sample;        // in texture coordinates
 uniform float u_back;         // 0 draws the front layer, 1 the back
 uniform float u_alike_ms;     // times this close are drawn as one
@@ -39,7 +41,6 @@ float openness(float depth) {
 #endif
 
 const int COUNT = SIDE * SIDE;
-const float ALIKE_COLUMNS = 8.0;
 const vec3 LAMP = vec3(-0.36, 0.48, 0.8);
 
 // Exactly 1 on a surface that faces the viewer, so the middle of a tube has the colour bar's colour.
@@ -49,9 +50,15 @@ float lit(vec3 normal) {
     return min(diffuse, 1.0) + 0.22 * gloss * gloss;
 }
 
-// Below 1 the two are alike.
-float difference(vec4 one, vec4 other) {
-    return min(abs(one.x - other.x) / ALIKE_COLUMNS, 100.0) + min(abs(one.y - other.y) / u_alike_ms, 100.0);
+vec3 painted(vec4 surface) {
+    float paint = abs(surface.x);
+    float row = floor(paint / PALETTE_WIDTH);
+    return texture2D(u_palette, (vec2(paint - row * PALETTE_WIDTH, row) + 0.5) * u_palette_texel).rgb;
+}
+
+// Two samples without a time are alike, whatever rounding has done to their stand-ins.
+float apart_ms(vec4 one, vec4 other) {
+    return abs(min(one.y, MISSING) - min(other.y, MISSING));
 }
 
 void main() {
@@ -67,20 +74,25 @@ void main() {
     }
 
     vec4 back = front;
-    float largest = 1.0;
+    float largest_ms = u_alike_ms;
     for (int index = 0; index < COUNT; index++) {
-        float apart = coverage_of(samples[index]) > 0.0 ? difference(samples[index], front) : 0.0;
-        back = apart > largest ? samples[index] : back;
-        largest = max(apart, largest);
+        float gap_ms = coverage_of(samples[index]) > 0.0 ? apart_ms(samples[index], front) : 0.0;
+        back = gap_ms > largest_ms ? samples[index] : back;
+        largest_ms = max(gap_ms, largest_ms);
     }
 
-    vec3 sum = vec3(0.0); // coverage, then light and depth weighted by it
+    vec4 color = vec4(0.0);
+    vec2 light_and_depth = vec2(0.0);
     for (int index = 0; index < COUNT; index++) {
         vec4 surface = samples[index];
-        float is_back = difference(surface, back) < difference(surface, front) ? 1.0 : 0.0;
+        float is_back = apart_ms(surface, back) < apart_ms(surface, front) ? 1.0 : 0.0;
         float weight = is_back == u_back ? coverage_of(surface) : 0.0;
-        sum += weight * vec3(1.0, lit(normal_of(surface)), surface.w);
+        color += weight * vec4(painted(surface), 1.0);
+        light_and_depth += weight * vec2(lit(normal_of(surface)), surface.w);
     }
-    vec2 mean = sum.yz / max(sum.x, 1e-6);
-    gl_FragColor = vec4(u_back > 0.5 ? back.xy : front.xy, sum.x / float(COUNT), mean.x * openness(mean.y));
+    float total = max(color.a, 1e-6);
+    light_and_depth /= total;
+    vec4 leader = u_back > 0.5 ? back : front;
+    float coverage = (leader.x < 0.0 ? -color.a : color.a) / float(COUNT);
+    gl_FragColor = vec4(pack_color(color.rgb / total), leader.y, coverage, light_and_depth.x * openness(light_and_depth.y));
 }

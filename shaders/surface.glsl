@@ -1,17 +1,27 @@
 // Defines what the buffers hold.
 //
 // A sample of the surface buffer:  (paint, arrival time, packed normal and coverage, eye depth)
-// A texel of a cache layer:        (paint, arrival time, coverage, light)
+// A texel of a cache layer:        (packed colour, arrival time, coverage, light)
 //
 // Terms:
-//   paint     the number of a texel of the palette, row by row; negative for a bouton
+//   paint     the number of a texel of the palette, row by row
+//   bouton    shown by a negative paint in the surface buffer, and a negative coverage in the cache
 //   coverage  the share of the sample or pixel that the surface fills; 0 where there is none
-//   light     below 1 it darkens the paint, above 1 it adds white
+//   light     below 1 it darkens the colour, above 1 it adds white
 
 const float PALETTE_WIDTH = 1024.0;
 const float MISSING = 1e29; // values and times above this stand for none
 
 // Three bytes fit exactly in a float.
+float pack_color(vec3 color) {
+    return dot(floor(clamp(color, 0.0, 1.0) * 255.0 + 0.5), vec3(1.0, 256.0, 65536.0));
+}
+
+vec3 color_of(vec4 texel) {
+    vec3 shifted = floor(texel.x * vec3(1.0, 1.0 / 256.0, 1.0 / 65536.0));
+    return (shifted - 256.0 * vec3(shifted.yz, 0.0)) * (1.0 / 255.0);
+}
+
 float pack_surface(vec2 normal, float coverage) {
     vec2 bytes = floor(clamp(normal, -1.0, 1.0) * 127.0 + 127.5);
     return floor(coverage * 255.0 + 0.5) * 65536.0 + bytes.y * 256.0 + bytes.x;
@@ -24,5 +34,5 @@ float coverage_of(vec4 surface) {
 // With z towards the viewer.
 vec3 normal_of(vec4 surface) {
     vec2 across = mod(floor(surface.z / vec2(1.0, 256.0)), 256.0) / 127.0 - 1.0;
-    return vec3(across, sqrt(max(1.0 - dot(across, across), 0.0)));
+    return normalize(vec3(across, sqrt(max(1.0 - dot(across, across), 0.0))));
 }

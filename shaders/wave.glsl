@@ -9,21 +9,17 @@ uniform float u_time_ms;
 uniform float u_window_ms;
 uniform float u_crest_ms;
 
-float age_of(vec4 texel) {
-    return u_time_ms - texel.y;
-}
-
 float in_window(float age) {
     return age >= 0.0 && age <= u_window_ms ? 1.0 : 0.0;
 }
 
 // From 1 as the spike arrives to 0 at the end of the crest.
 float crest(float age) {
-    float left = clamp(1.0 - age / u_crest_ms, 0.0, 1.0);
+    float left = clamp(1.0 - age * (1.0 / u_crest_ms), 0.0, 1.0);
     return step(0.0, age) * left * left;
 }
 
 // The glow through the whole window, which fades at its end.
 float afterglow(float age) {
-    return step(0.0, age) * (1.0 - smoothstep(0.5, 1.0, min(age / u_window_ms, 1.0)));
+    return step(0.0, age) * (1.0 - smoothstep(0.6, 1.0, min(age * (1.0 / u_window_ms), 1.0)));
 }

@@ -10,9 +10,10 @@ def _folder(name: str) -> Path:
     return installed if installed.is_dir() else _PACKAGE.parents[1] / name
 
 
-def shader_source(*names: str) -> str:
-    """The named GLSL files, joined in order."""
-    return "\n".join((_folder("shaders") / name).read_text(encoding="utf-8") for name in names)
+def shader_source(*names: str, **defines: int) -> str:
+    """The named GLSL files, joined in order under the given #defines."""
+    header = [f"#define {name} {int(value)}" for name, value in defines.items()]
+    return "\n".join([*header, *((_folder("shaders") / name).read_text(encoding="utf-8") for name in names)])
 
 
 def example_axons() -> list[Path]:

@@ -12,7 +12,7 @@ from arborview.cli.movie import Frames
 from arborview.cli.picture_options import Quality, Size
 from arborview.resources import example_axons
 
-_STAGGER_MS = 0.25
+_STAGGER_MS = 0.3
 
 
 def demo(

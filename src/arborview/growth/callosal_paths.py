@@ -14,9 +14,10 @@ _LENGTH_SPREAD = 0.45
 _HIGH_ORDER_LENGTH_SHARE = 0.8
 _HIGH_ORDER_LONGEST_UM = 110.0
 _SHORTEST_SHARE = 0.3
-_COLUMN_RADIUS_UM = 150.0
+_COLUMN_RADIUS_UM = 190.0
 _LAYER_ONE_UM = 140.0
-_TRACT_DEPTH_UM = (2500.0, 3700.0)
+_SHALLOWEST_UM = 40.0
+_TRACT_DEPTH_UM = (2300.0, 3300.0)
 _FORK_SPREAD = 0.75
 
 Compass = Callable[[Floats], Floats]
@@ -96,7 +97,7 @@ class Grower:
         medial = np.cross((0, 0, 1), outward)
         slant = rng.uniform(0.5, 1.05)
         backward = np.sin(slant) * medial - np.cos(slant) * outward
-        node_um = goal_um + backward * gamma(rng, 0.9 * plan.rearing.lengths_um[0], _LENGTH_SPREAD)
+        node_um = goal_um + backward * gamma(rng, 0.82 * plan.rearing.lengths_um[0], _LENGTH_SPREAD)
         node_um -= outward * max(tissue.CORTEX_THICKNESS_UM + 100 - float(tissue.depth_of(node_um)), 0)
         tract_um = max(rng.uniform(*_TRACT_DEPTH_UM), float(tissue.depth_of(node_um)))
 
@@ -162,7 +163,9 @@ class Grower:
             depth_um = float(tissue.depth_of(xyz_um))
             to_axis = (tissue.place(along_um, depth_um, z_um) - xyz_um) / _COLUMN_RADIUS_UM
             rise = np.clip((depth_um - 2 * _LAYER_ONE_UM) / _LAYER_ONE_UM, -8, 1)
-            pull: Floats = rise * tissue.outward_at(xyz_um) + 0.45 * to_axis * min(np.linalg.norm(to_axis), 2)
+            pull: Floats = rise * tissue.outward_at(xyz_um) + 0.45 * to_axis * min(
+                float(np.linalg.norm(to_axis)), 2
+            )
             return pull
 
         self._extend(twig, compass, gamma(self._rng, mean_um, _LENGTH_SPREAD), 8.0, 0.15, 0.06)
@@ -196,5 +199,8 @@ class Grower:
         path_um, xyz_um = np.empty((count, 3)), start_um
         for index, jolt in enumerate(self._rng.normal(0, wobble, (count, 3))):
             heading = _unit(_unit(heading) + steering * compass(xyz_um) + jolt)
+            if tissue.depth_of(xyz_um) < _SHALLOWEST_UM:
+                outward = tissue.outward_at(xyz_um)
+                heading = _unit(heading - outward * max(float(heading @ outward), 0.0))
             path_um[index] = xyz_um = xyz_um + heading * length_um / count
         return path_um, heading

@@ -14,9 +14,9 @@ from arborview.growth.callosal_tables import (
 )
 
 # The table gives no geometry, so these are choices of ours.
-_COLUMN_SPACING_UM = (380.0, 620.0)
+_COLUMN_SPACING_UM = (420.0, 700.0)
 _COLUMN_SCATTER_UM = 170.0
-_ARBOR_SCATTER_UM = 1300.0
+_ARBOR_SCATTER_UM = 1600.0
 _LEAST_TERMINALS_A_TUFT = 3
 _FEWEST_TUFTS = {"simple": 1, "parallel": 2, "serial": 3, "mixed": 4}
 

@@ -9,9 +9,9 @@ from arborview.arrays import Floats
 from arborview.morphology.parts import Contour
 
 CORTEX_THICKNESS_UM = 1700.0
-_PIA_RADIUS_UM = 10_000.0
+_PIA_RADIUS_UM = 13_000.0
 _CENTRE_UM = np.array([0.0, -_PIA_RADIUS_UM, 0.0])
-_OUTLINE_MARGIN_UM = 1500.0
+_OUTLINE_MARGIN_UM = 3500.0
 _OUTLINE_STEP_UM = 150.0
 
 
@@ -39,7 +39,7 @@ def outward_at(xyz_um: Floats) -> Floats:
 
 
 def outlines_around(xyz_um: Floats) -> tuple[Contour, ...]:
-    """The pia and the border of the white matter, in the section through the middle of the tips."""
+    """The pia and the border of the white matter, in the section at z = 0."""
     along_um = along_of(xyz_um)
     # On a fixed grid, so that the outlines of axons shown together coincide.
     first, last = (along_um.min() - _OUTLINE_MARGIN_UM, along_um.max() + _OUTLINE_MARGIN_UM)

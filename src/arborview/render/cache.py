@@ -1,67 +1,67 @@
-"""The cache: what each pixel shows, smoothed, lit and occluded, but not yet coloured."""
+"""The cache: what each pixel shows, smoothed, coloured, lit and occluded, before any wave runs over it."""
 
 from typing import Any
 
+import numpy as np
+
+from arborview.arrays import Floats
 from arborview.render.gl import draw, gloo
-from arborview.render.passes import Blocks, Blur, Pass, Target
-from arborview.render.quality import Quality, Size
+from arborview.render.occlusion import Occlusion
+from arborview.render.passes import Pass, Region, Target
+from arborview.render.quality import Quality
+from arborview.render.tiles import Grid, grown, occupied_tiles
 
-_WIDE_OCCLUSION_BLOCKS = 4
-_BLUR_RADIUS_BLOCKS = 1.6
-
-
-class Occlusion:
-    """The depth of each pixel's near and wide neighbourhood. It has no noise, so it is steady in an orbit."""
-
-    def __init__(self, blocks: Blocks) -> None:
-        self._blocks = blocks
-        self._moments = Target(blocks.size, filtered=True)
-        self._gather = Pass("surface.glsl", "depth_moments.frag")
-        self._near = Blur(blocks.size, "rgba32f")
-        self._wide = Blur(Blocks(blocks.size, _WIDE_OCCLUSION_BLOCKS).size, "rgba32f")
-
-    def run(self, surface: Target, um_per_pixel: float) -> dict[str, Any]:
-        """Returns the uniforms that resolve.frag needs."""
-        self._gather.run(self._moments, u_surface=surface, u_block=self._blocks.block)
-        reach_um = _BLUR_RADIUS_BLOCKS * self._blocks.block_px * um_per_pixel
-        return {
-            "u_near_moments": self._near.run(self._moments),
-            "u_wide_moments": self._wide.run(self._near.result),
-            "u_moments_pixel": self._blocks.pixel,
-            "u_reach_um": (reach_um, _WIDE_OCCLUSION_BLOCKS * reach_um),
-        }
-
-    def release(self) -> None:
-        for item in (self._moments, self._gather, self._near, self._wide):
-            item.release()
+_BLUR_REACH_TILES = 2
 
 
 class Cache:
-    def __init__(self, size: Size, quality: Quality, blocks: Blocks) -> None:
+    def __init__(self, grid: Grid, quality: Quality, palette: Floats) -> None:
+        """`palette` has a row of colours for each visual."""
         side = quality.samples_per_side
-        self._surface = Target((side * size[0], side * size[1]), depth=True)
-        self._occlusion = Occlusion(blocks) if quality.smooth else None
-        self._resolve = Pass("surface.glsl", "resolve.frag", SIDE=side, OCCLUSION=quality.smooth)
-        self.layers = [Target(size) for _ in range(2 if quality.smooth else 1)]
-        """The front layer and, where edges are smoothed, the back one."""
+        self._tile_samples = side * grid.tile_px
+        self._palette = gloo.Texture2D(np.rint(255 * palette).astype(np.uint8))
+        self._surface = Target((side * grid.size[0], side * grid.size[1]), depth=True)
+        self._occlusion = Occlusion(grid) if quality.smooth else None
+        self._resolve = Pass(
+            "surface.glsl", "resolve.frag", tile=grid.tile_in_picture, SIDE=side, OCCLUSION=quality.smooth
+        )
+        self.layers = [Target(grid.size) for _ in range(2 if quality.smooth else 1)]
+        """The front layer and, where edges are smoothed, the back one. They are valid only where occupied."""
+        self.occupied = Region()
+        self.vicinity = Region()
+        """As far as a blur reaches from the occupied tiles."""
+        self.surround = Region()
+        """The vicinity without the occupied tiles."""
 
     def fill(self, geometry: Any, um_per_pixel: float, alike_ms: float) -> None:
         """Draw the node `geometry` and its children. Times within `alike_ms` may be merged in a pixel."""
+        self._surface.clear()
         with self._surface:
-            gloo.clear(color=(0, 0, 0, 0), depth=1.0)
             draw(geometry)
-        occlusion = {} if self._occlusion is None else self._occlusion.run(self._surface, um_per_pixel)
+        tiles = occupied_tiles(self._surface.read_depth(self._tile_samples), self._tile_samples)
+        self.occupied.cover(tiles)
+        occlusion = {}
+        if self._occlusion is not None:
+            near = grown(tiles, _BLUR_REACH_TILES)
+            self.vicinity.cover(near)
+            self.surround.cover(near & ~tiles)
+            occlusion = self._occlusion.run(self._surface, self.occupied, self.vicinity, um_per_pixel)
         for is_back, layer in enumerate(self.layers):
             self._resolve.run(
                 layer,
+                self.occupied,
                 u_surface=self._surface,
                 u_sample=self._surface.texel,
+                u_palette=self._palette,
+                u_palette_texel=(1 / self._palette.shape[1], 1 / self._palette.shape[0]),
                 u_back=float(is_back),
                 u_alike_ms=alike_ms,
                 **occlusion,
             )
 
     def release(self) -> None:
-        for item in (self._surface, self._resolve, *self.layers, self._occlusion):
-            if item is not None:
-                item.release()
+        self._palette.delete()
+        for item in (self._surface, self._resolve, *self.layers, self.occupied, self.vicinity, self.surround):
+            item.release()
+        if self._occlusion is not None:
+            self._occlusion.release()

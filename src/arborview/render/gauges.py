@@ -67,10 +67,10 @@ def axes(style: Style, eye_axes: Floats) -> Image:
             card.text(tuple(middle + 0.6 * em * free), name, "mm", color=color)
             continue
         along = direction / reach
-        aside, tip = np.array([-along[1], along[0]]) * em, middle + 2.1 * em * direction
+        aside, tip = np.array([-along[1], along[0]]) * em, middle + 1.9 * em * direction
         neck = tip - 0.55 * em * direction
         outline = [middle + 0.05 * aside, neck + 0.05 * aside, neck + 0.22 * aside, tip]
         outline += [neck - 0.22 * aside, neck - 0.05 * aside, middle - 0.05 * aside]
         card.polygon([tuple(corner) for corner in outline], color)
-        card.text(tuple(tip + 0.5 * em * along - (0, 0.1 * em)), name, "mm", color=color)
+        card.text(tuple(tip + 0.62 * em * along - (0, 0.15 * em)), name, "mm", color=color)
     return card.finished()

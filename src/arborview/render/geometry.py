@@ -12,6 +12,7 @@ from arborview.render.quality import Quality, Size
 from arborview.scene.camera import Extent, Framing
 from arborview.scene.coloring import Coloring
 from arborview.scene.layer import Layer
+from arborview.scene.merging import merged
 from arborview.scene.quantities import arrival_times
 from arborview.scene.shapes import Shape
 from arborview.scene.theme import Theme
@@ -22,9 +23,12 @@ class Geometry:
     def __init__(self, node: Any, extent: Extent, framing: Framing, size: Size, quality: Quality) -> None:
         self._node = node
         self._node.transform = visuals.transforms.MatrixTransform()
-        self._origin_um, self._side = extent.target_um, quality.samples_per_side
+        self._extent, self._smooth, self._side = extent, quality.smooth, quality.samples_per_side
         self._visuals: list[Any] = []
         self._palette_rows: list[Floats] = []
+        # In perspective a pixel is smallest at the nearest cell.
+        finest_um = framing.um_per_pixel * (1 + extent.spread_per_um * extent.cell_depths_um[0])
+        self._merged_um = quality.merged_px * finest_um
         side = self._side
         self._view_uniforms = {
             "u_buffer_size": (side * size[0], side * size[1]),
@@ -33,7 +37,6 @@ class Geometry:
             "u_spread_per_um": extent.spread_per_um,
             "u_clip_depths": extent.clip_depths_um,
             "u_cell_depths": extent.cell_depths_um,
-            "u_fringe": 0.5 * quality.smooth,
         }
 
     @property
@@ -46,9 +49,9 @@ class Geometry:
     ) -> None:
         branch, times_ms = scene.Node(parent=self._node), arrival_times(layer)
         neutral = {"dendrites": theme.dendrite, "somata": theme.soma, "contours": theme.contour}
-        for shape in shapes:
+        for shape in (merged(layer, shape, self._merged_um) for shape in shapes):
             visual = Capsules(
-                shape, coloring.values, times_ms, self._origin_um, parent=branch, name=shape.part
+                shape, coloring.values, times_ms, self._extent, self._smooth, parent=branch, name=shape.part
             )
             self._visuals.append(visual)
             thickness = thickness_of(layer, shape.part, picture_scale)

@@ -1,6 +1,8 @@
 """VisPy, started on the shared context. The other render modules take it from here."""
 
-from typing import Any
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
 
 from arborview.render.context import shared_canvas
 
@@ -9,13 +11,17 @@ canvas = shared_canvas()
 from OpenGL import GL  # noqa: E402
 from vispy import gloo, scene, visuals  # noqa: E402
 
-__all__ = ["GL", "Visual", "canvas", "draw", "flush", "gloo", "scene", "visuals"]
+__all__ = ["GL", "Visual", "canvas", "draw", "flush", "gloo", "keep_queue_short", "scene", "visuals"]
 
 Visual: Any = visuals.Visual
+T = TypeVar("T")
+
+_BATCHES_IN_FLIGHT = 2
+_LONGEST_WAIT_NS = 60 * 10**9
 
 
 def flush(*objects: Any) -> None:
-    """Carry out the commands that VisPy has queued for these GL objects, which frees the data they hold."""
+    """Carry out the commands that VisPy has queued, for these GL objects too, which frees their data."""
     for item in objects:
         canvas.context.glir.associate(item.glir)
     canvas.context.flush_commands()
@@ -28,3 +34,20 @@ def draw(node: Any) -> None:
             node.draw()
         for child in node.children:
             draw(child)
+
+
+def keep_queue_short(batches: Iterable[T]) -> Iterator[T]:
+    """Wait between batches, since a software driver holds hundreds of bytes for each triangle still queued."""
+    fences: deque[Any] = deque()
+    try:
+        for batch in batches:
+            yield batch
+            if GL.glFenceSync:
+                fences.append(GL.glFenceSync(GL.GL_SYNC_GPU_COMMANDS_COMPLETE, 0))
+                GL.glFlush()
+            if len(fences) >= _BATCHES_IN_FLIGHT:
+                GL.glClientWaitSync(fences[0], 0, _LONGEST_WAIT_NS)
+                GL.glDeleteSync(fences.popleft())
+    finally:
+        for fence in fences:
+            GL.glDeleteSync(fence)

@@ -12,6 +12,7 @@ from arborview.scene.colors import Rgb
 from arborview.scene.theme import Theme
 
 _SHAPE_SAMPLES = 4
+_PANEL_OPACITY = 215
 
 Point = tuple[float, float]
 
@@ -33,6 +34,8 @@ class Style:
     theme: Theme
     em_px: int
     """The height of ordinary text. Every overlay is sized by it."""
+    panels: bool
+    """Whether overlays need a panel, because the cells may reach under them."""
 
     def text_width(self, text: str, scale: float = 1.0) -> float:
         return _font(round(scale * self.em_px)).getlength(text)
@@ -76,8 +79,14 @@ class Card:
         if not theme.opaque:
             return self.image
         spread = self.image.getchannel("A").filter(ImageFilter.BoxBlur(max(1, self._style.em_px // 6)))
+        spread = ImageChops.add(spread, spread, scale=1 / 6)
+        if self._style.panels:
+            veil = Image.new("L", self.image.size)
+            box = (0, 0, self.image.width - 1, self.image.height - 1)
+            ImageDraw.Draw(veil).rounded_rectangle(box, self._style.em_px // 3, _PANEL_OPACITY)
+            spread = ImageChops.lighter(spread, veil)
         backing = Image.new("RGBA", self.image.size, to_bytes(theme.background))
-        backing.putalpha(ImageChops.add(spread, spread, scale=1 / 6))
+        backing.putalpha(spread)
         return Image.alpha_composite(backing, self.image)
 
     def _paint(self, mask: Image.Image, color: Rgb | None) -> None:

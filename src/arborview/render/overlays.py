@@ -33,7 +33,8 @@ class Overlays:
         node: Any,
     ) -> None:
         self._spec, self._size, self._node = spec, size, node
-        self._style = Style(theme, max(_SMALLEST_EM_PX, round(_EM_PX * picture_scale)))
+        em_px = max(_SMALLEST_EM_PX, round(_EM_PX * picture_scale))
+        self._style = Style(theme, em_px, panels=spec.camera.um_per_pixel is not None)
         self._margin_px = max(2.0, _MARGIN_SHARE * min(size))
         self._sprites: dict[str, Any] = {}
         self._right_px = size[0] - self._margin_px

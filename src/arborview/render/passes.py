@@ -1,15 +1,19 @@
 """Offscreen targets, and shaders that run once for each of their texels."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from arborview.arrays import Pixels
-from arborview.render.gl import GL, gloo
+from arborview.arrays import Mask, Pixels
+from arborview.render.gl import GL, flush, gloo
 from arborview.render.quality import Size
+from arborview.render.tiles import triangle_corners
 from arborview.resources import shader_source
 
 _DEPTH_24_BITS = 0x81A6  # VisPy's own 16 bits put surfaces 5 µm apart in the wrong order.
+_BANDS_AT_ONCE = 16
 
 
 class Target:
@@ -21,7 +25,9 @@ class Target:
         self.size = size
         shape = (size[1], size[0])
         self.texture = gloo.Texture2D(
-            shape=(*shape, 4), internalformat=texel, interpolation="linear" if filtered else "nearest"
+            shape=(*shape, 4 if texel.startswith("rgba") else 1),
+            internalformat=texel,
+            interpolation="linear" if filtered else "nearest",
         )
         self._depth = [gloo.RenderBuffer(shape, format=_DEPTH_24_BITS)] if depth else []
         self._framebuffer = gloo.FrameBuffer(self.texture, *self._depth)
@@ -38,28 +44,60 @@ class Target:
     def __exit__(self, *error: object) -> None:
         self._framebuffer.deactivate()
 
-    def read(self) -> Pixels:
-        """RGBA bytes, first row first. Read straight into the array: VisPy's own way copies twice."""
-        pixels = np.empty((self.size[1], self.size[0], 4), np.uint8)
+    def clear(self, color: tuple[float, ...] = (0, 0, 0, 0)) -> None:
         with self:
-            gloo.flush()
-            GL.glReadPixels(0, 0, *self.size, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, pixels)
+            gloo.clear(color=color, depth=1.0 if self._depth else False)
+
+    def read_color(self) -> Pixels:
+        pixels = np.empty((self.size[1], self.size[0], 4), np.uint8)
+        self._read(pixels, 0, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE)
         return pixels
+
+    def read_depth(self, band_rows: int) -> Iterator[NDArray[np.uint32]]:
+        """A band of rows at a time, from the bottom."""
+        width, height = self.size
+        for first in range(0, height, _BANDS_AT_ONCE * band_rows):
+            depth = np.empty((min(_BANDS_AT_ONCE * band_rows, height - first), width), np.uint32)
+            self._read(depth, first, GL.GL_DEPTH_COMPONENT, GL.GL_UNSIGNED_INT)
+            yield from np.split(depth, range(band_rows, len(depth), band_rows))
 
     def release(self) -> None:
         for item in (self._framebuffer, self.texture, *self._depth):
             item.delete()
 
+    def _read(self, into: NDArray[Any], first_row: int, channels: int, data_type: int) -> None:
+        """Straight into the array: VisPy's own way copies twice."""
+        with self:
+            flush()
+            GL.glReadPixels(0, first_row, self.size[0], len(into), channels, data_type, into)
+
+
+class Region:
+    """A set of tiles for passes to run on. At first it is one tile."""
+
+    def __init__(self) -> None:
+        self.corners = gloo.VertexBuffer(triangle_corners(np.ones((1, 1), bool)))
+
+    def cover(self, tiles: Mask) -> None:
+        self.corners.set_data(triangle_corners(tiles))
+
+    def release(self) -> None:
+        self.corners.delete()
+
 
 class Pass:
     """A fragment shader, joined from the named files under the given #defines."""
 
-    def __init__(self, *files: str, **defines: int) -> None:
-        header = "".join(f"#define {name} {int(value)}\n" for name, value in defines.items())
-        self._program = gloo.Program(shader_source("screen.vert"), header + shader_source(*files))
-        self._program["a_position"] = np.array([[-1, -1], [3, -1], [-1, 3]], np.float32)
+    def __init__(
+        self, *files: str, tile: tuple[float, float], top_down: bool = False, **defines: int
+    ) -> None:
+        """`tile` is the size of a tile as a share of the target's."""
+        self._program = gloo.Program(shader_source("screen.vert"), shader_source(*files, **defines))
+        self._program["u_tile"] = tile
+        self._program["u_upward"] = -1.0 if top_down else 1.0
 
-    def run(self, target: Target, **uniforms: Any) -> None:
+    def run(self, target: Target, region: Region, **uniforms: Any) -> None:
+        self._program["a_corner"] = region.corners
         for name, value in uniforms.items():
             self._program[name] = value.texture if isinstance(value, Target) else value
         with target:
@@ -73,29 +111,20 @@ class Pass:
 class Blur:
     """A Gaussian blur into `result`, at a size that may be below the source's."""
 
-    def __init__(self, size: Size, texel: str) -> None:
+    def __init__(self, size: Size, texel: str, tile: tuple[float, float]) -> None:
         self.result = Target(size, texel, filtered=True)
         self._across = Target(size, texel, filtered=True)
-        self._pass = Pass("blur.frag")
+        self._pass = Pass("blur.frag", tile=tile)
 
-    def run(self, source: Target) -> Target:
+    def run(self, source: Target, region: Region) -> Target:
+        """Outside the region the result is zero."""
         texel = self.result.texel
-        self._pass.run(self._across, u_source=source, u_texel=texel, u_step=(texel[0], 0))
-        self._pass.run(self.result, u_source=self._across, u_texel=texel, u_step=(0, texel[1]))
+        steps = ((source, self._across, (texel[0], 0)), (self._across, self.result, (0, texel[1])))
+        for before, after, step in steps:
+            after.clear()
+            self._pass.run(after, region, u_source=before, u_texel=texel, u_step=step)
         return self.result
 
     def release(self) -> None:
         for item in (self.result, self._across, self._pass):
             item.release()
-
-
-class Blocks:
-    """A coarse grid over the picture, for effects that are blurred anyway."""
-
-    def __init__(self, size: Size, block_px: float) -> None:
-        self.block_px = block_px
-        self.size = (int(np.ceil(size[0] / block_px)), int(np.ceil(size[1] / block_px)))
-        self.block = (block_px / size[0], block_px / size[1])
-        """One block in the picture's texture coordinates."""
-        self.pixel = (1 / (block_px * self.size[0]), 1 / (block_px * self.size[1]))
-        """One pixel in the grid's texture coordinates."""

@@ -18,9 +18,15 @@ class Quality:
     samples_per_side: int
     smooth: bool
     """Soft edges, ambient occlusion and the wave's halo."""
+    merged_px: float
+    """Runs of segments up to this long are drawn as one."""
 
 
-QUALITIES = {"draft": Quality(1, False), "standard": Quality(2, True), "best": Quality(3, True)}
+QUALITIES = {
+    "draft": Quality(1, False, 1.5),
+    "standard": Quality(2, True, 1.0),
+    "best": Quality(3, True, 0.0),
+}
 
 
 def check_size(size: Size) -> None:

@@ -12,7 +12,8 @@ from arborview.render.context import driver
 from arborview.render.geometry import Geometry
 from arborview.render.gl import canvas, draw, flush, scene
 from arborview.render.overlays import Overlays
-from arborview.render.passes import Blocks, Target
+from arborview.render.passes import Target
+from arborview.render.tiles import Grid
 from arborview.render.quality import Size, quality_for
 from arborview.render.shading import Shading
 from arborview.scene.bounds import scene_extent
@@ -25,7 +26,6 @@ from arborview.scene.ticks import decimals_for
 from arborview.scene.timeline import Moment, Span, arrival_span, wave_for
 
 _REFERENCE_PIXELS = 1920 * 1080
-_BLOCK_PX, _SMALLEST_BLOCK_PX = 4, 2
 _CLOCK_STEPS = 50
 _ALIKE_SHARE = 1 / 256
 
@@ -39,7 +39,7 @@ class Renderer:
         self._camera, theme = spec.camera, theme_for(spec.background)
         self._opaque = theme.opaque
         picture_scale = math.sqrt(size[0] * size[1] / _REFERENCE_PIXELS)
-        blocks = Blocks(size, max(_SMALLEST_BLOCK_PX, round(_BLOCK_PX * picture_scale)))
+        grid = Grid(size, picture_scale)
         shapes = [visible_shapes(layer) for layer in spec.layers]
         extent = scene_extent(spec, shapes, orbit_deg)
         colorings = color_layers(
@@ -61,10 +61,10 @@ class Renderer:
             undo.callback(self._geometry.release)
             for layer, parts, coloring in zip(spec.layers, shapes, colorings, strict=True):
                 self._geometry.add(layer, parts, coloring, theme, picture_scale)
-            self._cache = Cache(size, level, blocks)
+            self._cache = Cache(grid, level, self._geometry.palette)
             undo.callback(self._cache.release)
             highlight = spec.wave_style == "highlight"
-            self._shading = Shading(self._geometry.palette, theme, highlight, level.smooth, blocks)
+            self._shading = Shading(self._cache, grid, theme, highlight, halo=level.smooth and not highlight)
             undo.callback(self._shading.release)
             self._frame = Target(size, "rgba8")
             undo.callback(self._frame.release)
@@ -79,12 +79,13 @@ class Renderer:
             self._overlays.set_view(self.framing.um_per_pixel, axes)
             alike_ms = min(_ALIKE_SHARE * self._duration_ms, self.wave.window_ms / 16)
             self._cache.fill(self._cells, self.framing.um_per_pixel, alike_ms)
+            self._shading.follow_cache()
             self._cached_turn_deg = turn_deg
-        self._shading.run(self._frame, self._cache.layers, self.wave, moment and moment.time_ms)
+        self._shading.run(self._frame, self.wave, None if moment is None else moment.time_ms)
         self._overlays.set_moment(moment, decimals_for(self._duration_ms / _CLOCK_STEPS), self.wave.window_ms)
         with self._frame:
             draw(self._labels)
-        pixels = self._frame.read()
+        pixels = self._frame.read_color()
         return pixels if self._opaque else _with_straight_alpha(pixels)
 
     def __enter__(self) -> Self:

@@ -1,14 +1,17 @@
 """What the camera must fit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from arborview.arrays import Floats
 from arborview.errors import ArborviewError
 from arborview.scene.camera import Extent, measure_extent
 from arborview.scene.shapes import Shape
 from arborview.scene.spec import SceneSpec
 from arborview.scene.thickness import diameter_scale
+
+_CAPSULES_AT_ONCE = 32_768
 
 
 def scene_extent(spec: SceneSpec, shapes: Sequence[Sequence[Shape]], orbit_deg: float) -> Extent:
@@ -19,14 +22,19 @@ def scene_extent(spec: SceneSpec, shapes: Sequence[Sequence[Shape]], orbit_deg: 
         cause = "there is nothing to draw: every part is absent or hidden"
         raise ArborviewError(cause, files[0] if len(files) == 1 else None)
     fitted = [pair for pair in pairs if pair[1].part != "contours"] or pairs
-    xyz_um, radius_um = [], []
-    for layer, shape in fitted:
-        size_um = np.full(len(shape.xyz_um), -1.0)
-        size_um[shape.start] = shape.diameter_um[shape.start_size]
-        size_um[shape.end] = shape.diameter_um[shape.end]
-        used = size_um >= 0
-        xyz_um.append(shape.xyz_um[used])
-        radius_um.append(size_um[used] * diameter_scale(layer, shape.part) / 2)
     contours_um = [shape.xyz_um for _, shape in pairs if shape.part == "contours"]
     context_um = np.vstack([np.empty((0, 3)), *contours_um])
-    return measure_extent(spec.camera, np.vstack(xyz_um), np.concatenate(radius_um), context_um, orbit_deg)
+
+    def spheres() -> Iterator[tuple[Floats, Floats]]:
+        for layer, shape in fitted:
+            for first in range(0, len(shape), _CAPSULES_AT_ONCE):
+                batch = slice(first, first + _CAPSULES_AT_ONCE)
+                start, end = shape.start[batch], shape.end[batch]
+                new = start != np.append(-1, end[:-1])  # Most capsules start where the last one ended.
+                rows, sizes = np.append(end, start[new]), np.append(end, shape.start_size[batch][new])
+                yield (
+                    shape.xyz_um[rows].T.copy(),
+                    shape.diameter_um[sizes] * diameter_scale(layer, shape.part) / 2,
+                )
+
+    return measure_extent(spec.camera, spheres, context_um, orbit_deg)

@@ -1,6 +1,6 @@
 """Where the viewer stands, and how the cells are fitted into the picture."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,20 +77,31 @@ class Extent:
 
 
 def measure_extent(
-    camera: Camera, xyz_um: Floats, radius_um: Floats, context_um: Floats, orbit_deg: float
+    camera: Camera,
+    spheres: Callable[[], Iterable[tuple[Floats, Floats]]],
+    context_um: Floats,
+    orbit_deg: float,
 ) -> Extent:
-    """`context_um` are points that must not be clipped in depth but do not count for the fit."""
+    """`spheres` yields batches of centres, as rows x, y and z, and radii.
+
+    `context_um` are points that must not be clipped in depth but do not count for the fit.
+    """
     if camera.center_um is None:
-        target_um = (xyz_um.min(axis=0) + xyz_um.max(axis=0)) / 2
+        corners_um = np.array([side for xyz_um, _ in spheres() for side in (xyz_um.min(1), xyz_um.max(1))])
+        target_um = (corners_um.min(axis=0) + corners_um.max(axis=0)) / 2
     else:
         target_um = np.array(camera.center_um, float)
-    offset_um = (xyz_um - target_um).T
-    reach_um = max(float((np.linalg.norm(offset_um, axis=0) + radius_um).max()), _SMALLEST_EXTENT_UM)
+    reach_um = _SMALLEST_EXTENT_UM
+    for xyz_um, radius_um in spheres():
+        reach_um = max(
+            reach_um, float((np.linalg.norm(xyz_um - target_um[:, None], axis=0) + radius_um).max())
+        )
     spread_per_um = 1 / (_EYE_DISTANCE_IN_RADII * reach_um) if camera.projection == "perspective" else 0.0
     orbit_deg = float(np.clip(orbit_deg, -360, 360))
+    turns_deg = np.linspace(0, orbit_deg, 1 + int(np.ceil(abs(orbit_deg) / _FIT_STEP_DEG)))
     lows, highs = [], []
-    for turn_deg in np.linspace(0, orbit_deg, 1 + int(np.ceil(abs(orbit_deg) / _FIT_STEP_DEG))):
-        eye_um = eye_axes(camera, turn_deg) @ offset_um
+    for (xyz_um, radius_um), turn_deg in ((batch, turn) for batch in spheres() for turn in turns_deg):
+        eye_um = eye_axes(camera, turn_deg) @ (xyz_um - target_um[:, None])
         spread = 1 + spread_per_um * eye_um[2]
         lows.append([*((eye_um[:2] - radius_um) / spread).min(axis=1), eye_um[2].min()])
         highs.append([*((eye_um[:2] + radius_um) / spread).max(axis=1), eye_um[2].max()])

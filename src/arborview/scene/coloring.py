@@ -77,9 +77,12 @@ def color_layers(
 
 
 def _shown(values: Sequence[Values], shapes: Sequence[Sequence[Shape]]) -> Floats:
-    picked = [shape.pick(own).ravel() for own, parts in zip(values, shapes, strict=True) for shape in parts]
-    shown = np.concatenate([np.empty(0), *picked])
-    return shown[~np.isnan(shown)]
+    """A value for each visible capsule that has one, and the extremes of those at the capsules' starts."""
+    shown: list[Floats] = [np.empty(0)]
+    for own, parts in zip(values, shapes, strict=True):
+        for starts, ends in (shape.pick(own).T for shape in parts):
+            shown += [ends, np.array([np.fmin.reduce(starts), np.fmax.reduce(starts)])]
+    return np.concatenate([part[~np.isnan(part)] for part in shown])
 
 
 def _comparable_values(group: Sequence[Layer], shapes: Sequence[Sequence[Shape]]) -> list[Values]:
@@ -111,7 +114,7 @@ def _scale(group: Sequence[Layer], shown: Floats, theme: Theme) -> ColorScale:
     scale = ColorScale(
         mode=mode if len(shown) else None,
         title=_TITLES[mode] + (f" in {_shortened(first.subtree)}" if first.subtree else ""),
-        colors=ramp(first.cmap or theme.cmap, RAMP_LENGTH),
+        colors=ramp(first.cmap or (theme.depth_cmap if mode == "depth" else theme.cmap), RAMP_LENGTH),
         limits=extremes,
         extremes=extremes,
     )

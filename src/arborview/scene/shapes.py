@@ -15,13 +15,17 @@ TUBE_PARTS = ("axons", "dendrites")
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """Capsule n runs from sphere `start[n]` to sphere `end[n]`, and starts as wide as `start_size[n]`."""
+    """Capsule n runs from sphere `start[n]` to sphere `end[n]`, and starts as wide as `start_size[n]`.
+
+    It stands for the segments of the rows from `first[n]` to `end[n]`, which are the same until runs are merged.
+    """
 
     part: str
     xyz_um: Floats
     diameter_um: Floats
     start: Ints
     start_size: Ints
+    first: Ints
     end: Ints
 
     def __len__(self) -> int:
@@ -31,7 +35,7 @@ class Shape:
         """The values at both ends of the capsules."""
         rows = self.end[capsules]
         if self.part in TUBE_PARTS:
-            return values.segments[rows]
+            return np.column_stack([values.segments[self.first[capsules], 0], values.segments[rows, 1]])
         if self.part == "contours":
             return np.full((len(rows), 2), np.nan)
         return np.repeat((values.boutons if self.part == "boutons" else values.somata)[rows, None], 2, axis=1)
@@ -49,7 +53,7 @@ def _shape(cells: Morphology, part: str) -> Shape:
         return _contours(cells)
     spheres = cells.boutons if part == "boutons" else cells.somata
     rows = np.arange(len(spheres))
-    return Shape(part, spheres.xyz_um, spheres.diameter_um, rows, rows, rows)
+    return Shape(part, spheres.xyz_um, spheres.diameter_um, rows, rows, rows, rows)
 
 
 def _tubes(cells: Morphology, part: str) -> Shape:
@@ -61,11 +65,11 @@ def _tubes(cells: Morphology, part: str) -> Shape:
     start = np.where(cells.parent[end] < 0, end, cells.parent[end]).astype(np.int32)
     # A link from a soma or a dendrite is as thin as the tree that it leads to.
     start_size = np.where(structure.tree_parent[end] < 0, end, start)
-    return Shape(part, cells.xyz_um, cells.diameter_um, start, start_size, end)
+    return Shape(part, cells.xyz_um, cells.diameter_um, start, start_size, end, end)
 
 
 def _contours(cells: Morphology) -> Shape:
     lines = [np.vstack([line.xyz_um, line.xyz_um[: int(line.closed)]]) for line in cells.contours]
     xyz_um = np.vstack([np.empty((0, 3)), *lines])
     end = np.setdiff1d(np.arange(len(xyz_um)), np.cumsum([0, *map(len, lines)]))
-    return Shape("contours", xyz_um, np.zeros(len(xyz_um)), end - 1, end - 1, end)
+    return Shape("contours", xyz_um, np.zeros(len(xyz_um)), end - 1, end - 1, end, end)

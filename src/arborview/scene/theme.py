@@ -24,6 +24,8 @@ class Theme:
     halo: Rgb
     highlight: Rgb
     cmap: str
+    depth_cmap: str
+    """It starts with the colour that stands out most, for what is nearest."""
     categories: tuple[str, ...]
 
 
@@ -45,15 +47,16 @@ def theme_for(background: str) -> Theme:
         opaque=opaque,
         ink=pick("#eceff6", "#16181d"),
         faint_ink=pick("#9aa3b5", "#5c6370"),
-        resting=over_ground(pick("#b4ccf5", "#1c3560"), 0.46),
+        resting=over_ground(pick("#b4ccf5", "#1c3560"), 0.52 if dark else 0.46),
         unreached=over_ground(pick("#d5dae4", "#20242c"), 0.4),
-        dendrite=over_ground(pick("#dcd8d6", "#2a2724"), 0.33 if dark else 0.3),
+        dendrite=over_ground(pick("#e0dad6", "#2a2724"), 0.4 if dark else 0.33),
         soma=over_ground(pick("#e4e2e2", "#2a2724"), 0.6 if dark else 0.42),
         contour=over_ground(pick("#b8c8e6", "#33415c"), 0.25),
         wave=pick("#ffffff", "#ff2a00"),
-        halo=pick("#ffe2b0", "#ff8a3c"),
+        halo=pick("#b4c8ff", "#ff8a3c"),
         highlight=pick("#ff4a38", "#e5180b"),
         cmap="dawn" if dark else "dusk",
+        depth_cmap="dawn_r" if dark else "dusk",
         # The hues of Okabe and Ito's set for colour-blind readers.
         categories=("#f0a520", "#56b4e9", "#14b386", "#dc86b8", "#f0e442", "#4d86f0", "#e8641c", "#c8c8c8")
         if dark

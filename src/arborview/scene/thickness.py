@@ -7,10 +7,10 @@ from arborview.scene.shapes import TUBE_PARTS
 
 # Widths in pixels: in a 1920×1080 picture, and the least in a smaller one.
 _FLOORS_PX = {
-    "axons": (1.7, 1.3),
-    "dendrites": (1.2, 1.1),
+    "axons": (1.9, 1.3),
+    "dendrites": (1.4, 1.1),
     "somata": (7.0, 4.0),
-    "boutons": (3.2, 2.2),
+    "boutons": (3.6, 2.4),
     "contours": (1.2, 1.1),
 }
 _FIXED_WIDTH_PX = (2.5, 2.0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Mask
 from arborview.conduction.activation import Activation
 from arborview.scene.ticks import round_down, round_up
 
@@ -14,6 +14,7 @@ DEFAULT_WINDOW_MS = 0.3
 
 _BULK_OF_TERMINALS = 0.9
 _BULK_OF_LENGTH = 0.7
+_TIME_BINS = 100_000
 _TOLERATED_STRETCH = 1.4
 _NARROWEST_WINDOW_SHARE = 0.05
 _CREST_SHARE = 0.13
@@ -33,21 +34,16 @@ class Span:
 
 def arrival_span(activations: Sequence[Activation]) -> Span | None:
     """None where no spike starts."""
-    columns = [
-        (run.arrival_ms, run.morphology.structure.length_um, run.morphology.structure.child_count == 0)
-        for run in activations
-    ]
     if not any(len(run.start_points) for run in activations):
         return None
-    arrival_ms, length_um, is_terminal = (np.concatenate(column) for column in zip(*columns, strict=True))
-    reached = ~np.isnan(arrival_ms)
-    arrival_ms, length_um, is_terminal = arrival_ms[reached], length_um[reached], is_terminal[reached]
+    columns = zip(*map(_reached_points, activations), strict=True)
+    arrival_ms, middle_ms, length_um, is_terminal = (np.concatenate(column) for column in columns)
     first_ms, last_ms = float(arrival_ms.min()), float(arrival_ms.max())
     if last_ms == first_ms:
         return Span(first_ms, last_ms, last_ms)
     # Terminals alone would drop a long projection with few tips; length alone would drop the fine tufts.
-    start_ms = np.concatenate([run.segment_ms[:, 0] for run in activations])[reached]
-    by_length_ms = _time_when_lit(start_ms, arrival_ms, length_um, _BULK_OF_LENGTH)
+    lit_um, edges_ms = np.histogram(middle_ms, _TIME_BINS, (first_ms, last_ms), weights=length_um)
+    by_length_ms = float(edges_ms[np.searchsorted(lit_um.cumsum(), _BULK_OF_LENGTH * lit_um.sum())])
     by_terminals_ms = np.quantile(arrival_ms[is_terminal], _BULK_OF_TERMINALS, method="lower")
     bulk_duration_ms = max(by_length_ms, float(by_terminals_ms)) - first_ms
     if bulk_duration_ms <= 0 or last_ms - first_ms <= _TOLERATED_STRETCH * bulk_duration_ms:
@@ -57,12 +53,18 @@ def arrival_span(activations: Sequence[Activation]) -> Span | None:
     return Span(first_ms, bulk_ms, last_ms)
 
 
-def _time_when_lit(start_ms: Floats, end_ms: Floats, length_um: Floats, share: float) -> float:
-    """Roughly when `share` of the length is behind the wave. A segment counts at its middle."""
-    middle_ms = np.where(np.isnan(start_ms), end_ms, (start_ms + end_ms) / 2)
-    order = np.argsort(middle_ms)
-    lit_um = np.cumsum(length_um[order])
-    return float(middle_ms[order[np.searchsorted(lit_um, share * lit_um[-1])]])
+def _reached_points(run: Activation) -> tuple[Floats, Floats, Floats, Mask]:
+    """Their times, the time at the middle of their segments, the segments' lengths, and which are tips."""
+    structure, reached = run.morphology.structure, ~np.isnan(run.arrival_ms)
+    arrival_ms, middle_ms = run.arrival_ms[reached], run.segment_ms[reached].mean(axis=1)
+    crossed = ~np.isnan(middle_ms)
+    length_um = structure.length_um[reached] * crossed
+    return (
+        arrival_ms,
+        np.where(crossed, middle_ms, arrival_ms),
+        length_um,
+        structure.child_count[reached] == 0,
+    )
 
 
 @dataclass(frozen=True)

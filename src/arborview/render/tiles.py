@@ -1,0 +1,52 @@
+"""The parts of the picture that hold anything. Arbors are sparse, so passes skip the rest."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arborview.arrays import Floats, Mask
+from arborview.render.quality import Size
+
+_BLOCK_PX, _SMALLEST_BLOCK_PX = 4, 2
+_TILE_BLOCKS = 2
+_EMPTY_DEPTH = np.iinfo(np.uint32).max - 255
+
+
+class Grid:
+    """Blocks, the texels of effects that are blurred anyway, and tiles of whole blocks, from the lower left."""
+
+    def __init__(self, size: Size, picture_scale: float) -> None:
+        self.size = size
+        self.block_px = max(_SMALLEST_BLOCK_PX, round(_BLOCK_PX * picture_scale))
+        self.tile_px = _TILE_BLOCKS * self.block_px
+        self.tiles = (-(-size[0] // self.tile_px), -(-size[1] // self.tile_px))
+        self.blocks = (_TILE_BLOCKS * self.tiles[0], _TILE_BLOCKS * self.tiles[1])
+        self.block_in_picture = (self.block_px / size[0], self.block_px / size[1])
+        self.tile_in_picture = (self.tile_px / size[0], self.tile_px / size[1])
+        self.pixel_in_blocks = (1 / (self.tile_px * self.tiles[0]), 1 / (self.tile_px * self.tiles[1]))
+        self.tile_in_blocks = (1 / self.tiles[0], 1 / self.tiles[1])
+
+
+def occupied_tiles(depth_bands: Iterable[NDArray[np.uint32]], tile_samples: int) -> Mask:
+    """The tiles in which a depth buffer was drawn on. Each band is one row of tiles."""
+    rows = np.array([band.min(axis=0) for band in depth_bands])
+    nearest = np.minimum.reduceat(rows, np.arange(0, rows.shape[1], tile_samples), axis=1)
+    return np.asarray(nearest < _EMPTY_DEPTH)
+
+
+def grown(tiles: Mask, steps: int) -> Mask:
+    """With all tiles up to `steps` away on each axis."""
+    for _ in range(2):
+        padded = np.pad(tiles, ((steps, steps), (0, 0)))
+        tiles = np.any([padded[shift : shift + len(tiles)] for shift in range(2 * steps + 1)], axis=0).T
+    return tiles
+
+
+def triangle_corners(tiles: Mask) -> Floats:
+    """Two triangles for each run of tiles in a row, after an empty one that keeps the buffer from being so."""
+    rows, edges = np.nonzero(np.diff(tiles, axis=1, prepend=False, append=False))
+    left, right, bottom = edges[0::2], edges[1::2], rows[0::2]
+    top = bottom + 1
+    runs = np.column_stack([left, bottom, right, bottom, left, top, left, top, right, bottom, right, top])
+    return np.vstack([np.zeros((3, 2)), runs.reshape(-1, 2)]).astype(np.float32)
