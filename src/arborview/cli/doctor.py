@@ -11,6 +11,9 @@ import typer
 from arborview.errors import ArborviewError
 
 _LIBRARIES = ("vispy", "pyopengl", "numpy", "scipy", "numba", "matplotlib", "imageio-ffmpeg")
+_ENCODER_ADVICE = (
+    "Unset IMAGEIO_FFMPEG_EXE if it is set, or run: pip install --force-reinstall imageio-ffmpeg"
+)
 
 
 def doctor() -> None:
@@ -54,7 +57,6 @@ def _check_encoder() -> str:
                 frames = np.zeros((2, 16, 16, 4), np.uint8)
                 encode(frames, Path(folder, f"test{suffix}"), (16, 16), 30, True, suffix)
             except ArborviewError as error:
-                advice = "unset IMAGEIO_FFMPEG_EXE if it is set, or run: pip install --force-reinstall imageio-ffmpeg"
-                raise ArborviewError(f"{error}. To mend it, {advice}") from None
+                raise ArborviewError(f"{error}. {_ENCODER_ADVICE}") from None
     banner = subprocess.run([ffmpeg_path(), "-version"], capture_output=True, text=True, check=False).stdout
     return f"{' '.join(banner.split()[:3])}, writes {', '.join(VIDEO_SUFFIXES)}"

@@ -7,6 +7,8 @@ import typer
 
 from arborview.errors import ArborviewError, counted
 
+_LABEL = "A synthetic callosal axon, not a reconstruction."
+
 
 def axons(
     output: Annotated[Path, typer.Option("--output", "-o", help="A folder, or an .asc file for one axon.")],
@@ -38,7 +40,7 @@ def axons(
     )
     with (staged_file if one_file else staged_folder)(output) as draft:
         for number, axon in enumerate(grown, 1):
-            comment = f"A synthetic callosal axon, not a reconstruction.\nAxon {number} of: arborview grow axons {options}"
+            comment = f"{_LABEL}\nAxon {number} of: arborview grow axons {options}"
             path = draft if one_file else draft / f"{axon.cell_names[0]}.asc"
             path.write_text(asc_text(axon, comment), encoding="ascii")
     print(f"Wrote {counted(count, 'synthetic axon')} to {output}")

@@ -31,9 +31,9 @@ def conducting_diameters(
         notices += notices_by_cell(
             morphology, np.flatnonzero(missing & ~unknown), "zero-diameter", "point", fault
         )
-        origins = np.flatnonzero(unknown & (structure.tree_parent < 0))
+        unmeasured = np.flatnonzero(unknown & (structure.tree_parent < 0))
         fault = f"with no diameters at all, taken as {_UNKNOWN_DIAMETER_UM:g} µm"
-        notices += notices_by_cell(morphology, origins, "no-diameter", "axon", fault)
+        notices += notices_by_cell(morphology, unmeasured, "no-diameter", "axon", fault)
     origins = structure.axon_origins
     varies = _varies_below(structure.tree_parent, diameter_um)[origins]
     uniform = origins[~varies & (structure.child_count[origins] > 0) & ~morphology.detached[origins]]
@@ -42,7 +42,7 @@ def conducting_diameters(
 
 
 def _filled(diameter_um: Floats, parent: Ints, missing: Mask) -> tuple[Floats, Mask]:
-    """Fill from upstream or, at an axon's start, from its first positive diameter. Also tell where none is."""
+    """Fill from upstream, else from the axon's first positive diameter. Also tell where it has none."""
     origin = root_of(parent)
     known = np.flatnonzero(diameter_um > 0)
     trees, first = np.unique(origin[known], return_index=True)

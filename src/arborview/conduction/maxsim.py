@@ -36,7 +36,8 @@ def conduct(model: Maxsim, morphology: Morphology, diameter_um: Floats, starts: 
     backward = np.zeros(len(morphology), bool)
     if starts.both_directions:
         _mark_paths_to_origin(structure.tree_parent, starts.points, backward)
-    delay_ms, clamped = np.zeros(len(morphology)), np.empty(0, np.int64)
+    delay_ms = np.zeros(len(morphology))
+    clamped: Ints = np.empty(0, np.int64)
     if model.node_delays:
         nodes, ratio = _geometric_ratios(morphology, diameter_um, backward, starts.points)
         delay_ms[nodes] = _NODE_DELAY_MS * (np.clip(ratio, _LOWEST_GR, _HIGHEST_GR) - 1)

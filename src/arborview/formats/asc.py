@@ -16,7 +16,7 @@ TREE_KINDS = {"axon": AXON, "dendrite": BASAL_DENDRITE, "apical": APICAL_DENDRIT
 _UNTYPED = 0
 _LARGEST_SIZE = 1e12
 _SOMA_NAME = re.compile(r"(cell[ _]?body|soma)[ _]?\d*", re.IGNORECASE)
-_NUMBER_LIKE = re.compile(r"[-+.\d]|nan|inf")
+_NUMBER_LIKE = re.compile(r"[-+.\d]|(nan|inf|infinity)$")
 # These can hold bracketed numbers that are not coordinates.
 _NOT_MARKERS = {"color", "font", "imagecoords", "sections", "thumbnail", "description", "set"}
 
@@ -129,11 +129,10 @@ class _Reader:
 
     def _refuse_damaged_point(self, block: Block) -> None:
         """A bracket of mostly numbers that did not parse as a point must not be passed over."""
-        words = [item.casefold() for item in block.items if isinstance(item, str)]
-        numbers = sum(bool(_NUMBER_LIKE.match(word)) for word in words)
-        starts_as_number = block.keyword is not None and _NUMBER_LIKE.match(block.keyword)
-        is_short_word = block.keyword is not None and len(block.keyword) < 3
-        if starts_as_number or (is_short_word and numbers == 3):
+        words = [item for item in block.items if isinstance(item, str)]
+        is_number = [bool(_NUMBER_LIKE.match(word.casefold())) for word in words]
+        # Properties such as (Resolution 0.8) open with a capital, so (x 9 0 1) is not one.
+        if block.keyword and (is_number[0] or (is_number[1:] == [True] * 3 and not words[0][0].isupper())):
             shown = self._text[block.position : block.position + 60].partition(")")[0].partition("\n")[0]
             cause = f"expected a point as (x y z diameter) with decimal points, found {shown + ')'!r}"
             raise self.error(cause, block.position)

@@ -1,5 +1,6 @@
 """SWC: one point a line, as id, type, x, y, z, radius and parent id."""
 
+import csv
 import re
 
 import numpy as np
@@ -10,11 +11,14 @@ from arborview.morphology.tracing import Tracing
 
 _COLUMNS = ("id", "type", "x", "y", "z", "radius", "parent")
 _WHOLE_COLUMNS = [0, 1, 6]
+_FEWEST_SEPARATORS = 4
+_LONGEST_ROW = 10_000
 _LARGEST_ID = 2**53
 _LARGEST_TYPE = 2**31
 _LARGEST_SIZE = 1e12
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _NO_CONTENT = " \t,;\"'\xa0"
+_SPREADSHEET_ERRORS = ("N/A", "REF!", "VALUE!", "DIV/0!", "NUM!", "NAME?")
 # What a header row may call each column, where the name leaves no doubt.
 _COLUMN_NAMES = {"x": 2, "y": 3, "z": 4, "r": 5, "radius": 5, "type": 1, "parent": 6, "parent_id": 6}
 
@@ -53,7 +57,9 @@ def _data_rows(text: str, file: str) -> tuple[list[str], list[int], tuple[Notice
     lines: list[int] = []
     notices: list[Notice] = []
     for number, line in enumerate(text.split("\n"), 1):
-        row = line.partition("#")[0]
+        row, _, comment = line.partition("#")
+        if comment.startswith(_SPREADSHEET_ERRORS):
+            raise ArborviewError(f"a spreadsheet's error stands for a number: {line[:60]!r}", file, number)
         if not row.strip(_NO_CONTENT):
             continue
         if not rows and not _looks_like_point(row):
@@ -87,14 +93,14 @@ def _check_header(row: str, file: str, line: int) -> None:
 def _fields(row: str) -> list[str]:
     """Split at semicolons, else at blanks, else at commas. A comma left inside a field is a decimal one."""
     row = row.replace("\N{MINUS SIGN}", "-")
-    if row.count(";") >= len(_COLUMNS) - 1:
+    if row.count(";") >= _FEWEST_SEPARATORS:
         fields = row.split(";")
-    elif row.count("\t") >= len(_COLUMNS) - 1 and row.split("\t")[:7].count("") == 0:
-        fields = row.split("\t")
+    elif row.count("\t") >= len(_COLUMNS) - 1:
+        fields = [field for field in row.split("\t") if field.strip()]
     else:
         fields = row.split()
-        if row.count(",") >= len(_COLUMNS) - 1 and not all(map(_NUMBER.fullmatch, fields[:7])):
-            fields = row.split(",")
+        if row.count(",") >= _FEWEST_SEPARATORS and not all(map(_NUMBER.fullmatch, fields[:7])):
+            fields = next(csv.reader([row[:_LONGEST_ROW]], skipinitialspace=True))
     return [field.strip().strip("\"'") for field in fields]
 
 

@@ -79,7 +79,7 @@ class Grower:
         return self._plan.architecture == "serial" or (self._plan.architecture == "mixed" and order > 0)
 
     def _goal(self, columns: tuple[int, ...], order: int) -> Floats:
-        """Where a stem should end: at its column's foot, or below the columns that it has yet to divide for."""
+        """Where a stem should end: at its column's foot, or below the columns that it will divide for."""
         aimed = list(columns[:1] if self._is_serial(order) else columns)
         depth_um = self._entry_depth_um
         if len(columns) > 1:

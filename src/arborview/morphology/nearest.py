@@ -10,6 +10,8 @@ _ALL_PAIRS_LIMIT = 200_000
 def nearest_on_segments(query_um: Floats, start_um: Floats, end_um: Floats) -> tuple[Ints, Floats, Floats]:
     """For each query: the nearest segment (the first, in a tie), the fraction along it, and the distance."""
     step_um = end_um - start_um
+    query: Ints
+    segment: Ints
     if len(query_um) * len(start_um) <= _ALL_PAIRS_LIMIT:
         query, segment = (index.ravel() for index in np.indices((len(query_um), len(start_um))))
     else:

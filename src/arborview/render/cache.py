@@ -61,7 +61,10 @@ class Cache:
 
     def release(self) -> None:
         self._palette.delete()
-        for item in (self._surface, self._resolve, *self.layers, self.occupied, self.vicinity, self.surround):
-            item.release()
+        self._resolve.release()
+        for target in (self._surface, *self.layers):
+            target.release()
+        for region in (self.occupied, self.vicinity, self.surround):
+            region.release()
         if self._occlusion is not None:
             self._occlusion.release()

@@ -23,7 +23,7 @@ class CapsuleVisual(Visual):  # type: ignore[misc]
     """Capsules live in a texture, 48 bytes each. One small buffer of corners draws them batch by batch."""
 
     def __init__(self, shape: Shape, values: Values, times_ms: Values, extent: Extent, smooth: bool) -> None:
-        """Positions are sent relative to the camera's target, so that single precision serves in any frame."""
+        """Positions are sent relative to the camera's target, so single precision is enough."""
         variant = {"PERSPECTIVE": extent.spread_per_um > 0, "SMOOTH": smooth}
         super().__init__(
             vcode=shader_source("view.glsl", "capsule.vert", **variant),
@@ -32,8 +32,8 @@ class CapsuleVisual(Visual):  # type: ignore[misc]
         self._batches = -(-len(shape) // _BATCH)
         rows = self._batches * _BATCH_ROWS
         if rows > (most_rows := driver()["longest_side"]):
-            cause = f"this OpenGL driver takes {most_rows * _COLUMNS:,} segments of {shape.part}, not {len(shape):,}"
-            raise ArborviewError(cause)
+            most = most_rows * _COLUMNS
+            raise ArborviewError(f"this OpenGL driver takes {most:,} segments of a kind, not {len(shape):,}")
         self._capsules = gloo.Texture2D(shape=(rows, _TEXELS * _COLUMNS, 4), internalformat="rgba32f")
         for row in range(0, rows, _BATCH_ROWS):
             batch = slice(row * _COLUMNS, row * _COLUMNS + _BATCH)

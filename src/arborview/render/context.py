@@ -1,7 +1,6 @@
 """The one OpenGL context of the process. Import VisPy only after `shared_canvas` has run."""
 
-import contextlib
-import io
+import logging
 import os
 import sys
 from functools import cache
@@ -20,6 +19,24 @@ def _prepare_environment() -> None:
         os.environ.setdefault("PYOPENGL_PLATFORM", "egl")
 
 
+def _hidden_canvas(backend: str) -> Any:
+    import vispy
+
+    # VisPy logs a failure at length before it raises it.
+    logger = logging.getLogger("vispy")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        vispy.use(gl="gl+")
+        from vispy.app import Application
+        from vispy.scene import SceneCanvas
+
+        # An application of its own leaves the caller's choice of VisPy backend alone.
+        return SceneCanvas(size=(1, 1), show=False, app=Application(backend))
+    finally:
+        logger.setLevel(level)
+
+
 @cache
 def shared_canvas() -> Any:
     """A hidden SceneCanvas. It is kept, because each EGL canvas leaks its context."""
@@ -27,14 +44,7 @@ def shared_canvas() -> Any:
     causes = []
     for backend in _BACKENDS:
         try:
-            # VisPy logs a failure at length before it raises it.
-            with contextlib.redirect_stderr(io.StringIO()):
-                import vispy
-
-                vispy.use(app=backend, gl="gl+")
-                from vispy.scene import SceneCanvas
-
-                return SceneCanvas(size=(1, 1), show=False)
+            return _hidden_canvas(backend)
         except Exception as error:  # Missing libraries surface as half a dozen unrelated types.
             causes.append(" ".join(str(error).split())[:160] or type(error).__name__)
     raise ArborviewError(f"OpenGL did not start ({'; '.join(causes)}). {graphics_advice()}")

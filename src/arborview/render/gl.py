@@ -37,12 +37,12 @@ def draw(node: Any) -> None:
 
 
 def keep_queue_short(batches: Iterable[T]) -> Iterator[T]:
-    """Wait between batches, since a software driver holds hundreds of bytes for each triangle still queued."""
+    """Wait between batches, since a software driver holds hundreds of bytes for each queued triangle."""
     fences: deque[Any] = deque()
     try:
         for batch in batches:
             yield batch
-            if GL.glFenceSync:
+            if bool(GL.glFenceSync):  # PyOpenGL's way to ask whether the driver has it.
                 fences.append(GL.glFenceSync(GL.GL_SYNC_GPU_COMMANDS_COMPLETE, 0))
                 GL.glFlush()
             if len(fences) >= _BATCHES_IN_FLIGHT:

@@ -74,7 +74,7 @@ class Card:
         self._paint(mask, color)
 
     def finished(self) -> Image.Image:
-        """With a rim of the background's colour, so that a contour passing behind never strikes out a label."""
+        """With a rim of the background's colour, so that a passing contour never strikes out a label."""
         theme = self._style.theme
         if not theme.opaque:
             return self.image

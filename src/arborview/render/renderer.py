@@ -13,9 +13,9 @@ from arborview.render.geometry import Geometry
 from arborview.render.gl import canvas, draw, flush, scene
 from arborview.render.overlays import Overlays
 from arborview.render.passes import Target
-from arborview.render.tiles import Grid
 from arborview.render.quality import Size, quality_for
 from arborview.render.shading import Shading
+from arborview.render.tiles import Grid
 from arborview.scene.bounds import scene_extent
 from arborview.scene.camera import eye_axes, fit
 from arborview.scene.coloring import color_layers

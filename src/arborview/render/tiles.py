@@ -14,7 +14,7 @@ _EMPTY_DEPTH = np.iinfo(np.uint32).max - 255
 
 
 class Grid:
-    """Blocks, the texels of effects that are blurred anyway, and tiles of whole blocks, from the lower left."""
+    """Blocks are the texels of blurred effects, and tiles are whole blocks. Both start at the lower left."""
 
     def __init__(self, size: Size, picture_scale: float) -> None:
         self.size = size
@@ -44,7 +44,7 @@ def grown(tiles: Mask, steps: int) -> Mask:
 
 
 def triangle_corners(tiles: Mask) -> Floats:
-    """Two triangles for each run of tiles in a row, after an empty one that keeps the buffer from being so."""
+    """Two triangles for each run of tiles in a row, after a null one, since a buffer may not be empty."""
     rows, edges = np.nonzero(np.diff(tiles, axis=1, prepend=False, append=False))
     left, right, bottom = edges[0::2], edges[1::2], rows[0::2]
     top = bottom + 1

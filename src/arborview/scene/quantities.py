@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arborview.arrays import Floats, Mask
+from arborview.arrays import Floats, Ints, Mask
 from arborview.conduction.activation import Activation
 from arborview.morphology.arbor import cell_of
 from arborview.morphology.parts import APICAL_DENDRITE, AXON, BASAL_DENDRITE, SOMA
@@ -94,7 +94,7 @@ def _address_rank(layer: Layer) -> Values:
     structure, inside = layer.morphology.structure, _branches_in_subtree(layer)
     trunk = root_of(structure.branch_parent)
     # A dendrite's branches can lie between an axon's, but only the axon's are counted.
-    before = np.cumsum(inside) - inside
+    before: Ints = np.cumsum(inside) - inside
     rank = (before - before[trunk]) / np.maximum(np.bincount(trunk, inside)[trunk] - 1, 1)
     return _stepwise(layer, rank[structure.branch], inside[structure.branch])
 

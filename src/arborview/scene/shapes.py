@@ -17,7 +17,7 @@ TUBE_PARTS = ("axons", "dendrites")
 class Shape:
     """Capsule n runs from sphere `start[n]` to sphere `end[n]`, and starts as wide as `start_size[n]`.
 
-    It stands for the segments of the rows from `first[n]` to `end[n]`, which are the same until runs are merged.
+    It stands for the rows from `first[n]` to `end[n]`, which are one row until runs are merged.
     """
 
     part: str

@@ -25,7 +25,7 @@ _FAST_FORWARD_SPEED = 1.5
 
 @dataclass(frozen=True)
 class Span:
-    """`bulk_ms` is `last_ms`, unless a few stragglers would take much of the span; then it leaves them out."""
+    """`bulk_ms` is `last_ms`, unless a few stragglers would take much of the span and are left out."""
 
     first_ms: float
     bulk_ms: float

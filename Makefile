@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/with-base
+	@$(BIN)/python scripts/prepare_graphics.py
+	$(BIN)/arborview demo -o arborview-demo
+
+test: .venv/with-test
+	@$(BIN)/python scripts/prepare_graphics.py
+	$(BIN)/pytest
+
+lint: .venv/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# INPUT names the reconstruction to tile. Without it, a synthetic axon is used.
+bench: .venv/with-bench
+	@$(BIN)/python scripts/prepare_graphics.py
+	$(BIN)/python benchmarks/drawing.py $(INPUT)
+	$(BIN)/python benchmarks/simulating.py $(INPUT)
+
+$(BIN)/pip:
+	@sh scripts/make_venv.sh $(PYTHON)
+
+.venv/with-base: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/with-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	@touch $@

@@ -1,0 +1,77 @@
+"""Public reconstructions against their reference values, and against MorphIO."""
+
+import csv
+import json
+
+import morphio
+import numpy as np
+import pytest
+from conftest import PUBLIC_DATA
+from samples import codes
+
+import arborview as av
+
+
+def reference_rows():
+    if not PUBLIC_DATA.is_dir():
+        return [{"file": "absent", "morphio": "agrees"}]
+    with (PUBLIC_DATA / "expected.tsv").open(encoding="utf-8") as stream:
+        return [
+            row for row in csv.DictReader(stream, delimiter="\t") if row["file"].endswith((".swc", ".asc"))
+        ]
+
+
+@pytest.mark.parametrize("row", reference_rows(), ids=lambda row: row["file"])
+def test_info_matches_the_reference(public_data, command, row):
+    status, out, _ = command("info", public_data / row["file"], "--json")
+    (found,) = json.loads(out)
+    assert status == 0
+    for key in ("axon_length_um", "dendrite_length_um", "other_length_um"):
+        # The reference is printed to three decimals.
+        assert found[key] == pytest.approx(float(row[key]), rel=1e-5, abs=5e-4)
+    for key in ("terminals", "branch_points", "contours"):
+        assert found[key] == int(row[key])
+    assert found["boutons"] == int(row["markers_on_axon"])
+
+
+@pytest.mark.parametrize(
+    "file", ["modeldb-139653-hay/cell3.asc", "cat-cortex/oi15rpy4-1.CNG.swc", "lfpy-markram/C010398B-P2.asc"]
+)
+def test_terminal_times_and_orders_match_a_walk_over_morphio_sections(public_data, file):
+    morphio.set_maximum_warnings(0)
+    ends, expected = {}, []
+    for section in morphio.Morphology(str(public_data / file)).iter():
+        if section.type != morphio.SectionType.axon:
+            continue
+        time_ms, order = (0.0, -1) if section.is_root else ends[section.parent.id]
+        lengths_um = np.linalg.norm(np.diff(section.points.astype(float), axis=0), axis=1)
+        time_ms += (lengths_um / (1000 * 5.5 / 0.77 * section.diameters[1:])).sum()
+        ends[section.id] = time_ms, order + 1
+        if not section.children:
+            expected.append(ends[section.id])
+    table = av.simulate(av.load(public_data / file)).table("terminals")
+    np.testing.assert_allclose(table["arrival_ms"], [time_ms for time_ms, _ in expected], rtol=1e-4)
+    assert table["order"].tolist() == [order for _, order in expected]
+
+
+@pytest.mark.parametrize(
+    ("file", "differences", "notices"),
+    [
+        ("section_tags.asc", {}, []),
+        ("sections_header.asc", {"contours": 1}, []),
+        ("numbered_glyph.asc", {"boutons": 2}, []),
+        ("soma_stack.asc", {"somata": 1}, []),
+        ("soma_not_root.swc", {}, ["re-rooted"]),
+        ("second_root.swc", {"axon_length_um": 155, "terminals": 3}, ["fragment"]),
+        ("no_soma.swc", {}, []),
+        ("child_before_parent.swc", {}, []),
+        ("latin1_comment.swc", {}, []),
+        ("three_point_soma.swc", {"somata": 1}, []),
+        ("nanometres.swc", {"axon_length_um": 130_000}, ["implausible-size"]),
+    ],
+)
+def test_quirks(public_data, file, differences, notices):
+    cell = av.load(public_data / "quirks" / file)
+    expected = {"axon_length_um": 130, "terminals": 2, "branch_points": 1, **differences}
+    assert {key: av.info(cell)[key] for key in expected} == pytest.approx(expected)
+    assert codes(cell) == notices

@@ -1,0 +1,123 @@
+import codecs
+
+import numpy as np
+import pytest
+from samples import FORK, by_id, codes
+
+import arborview as av
+
+ROWS = FORK.splitlines()
+
+
+def measures(morphology):
+    info = av.info(morphology)
+    return info["axon_length_um"], info["terminals"], info["branch_points"]
+
+
+def test_info_of_a_fork(load):
+    assert av.info(load(FORK)) == {
+        "axons": 1,
+        "axon_length_um": 130,
+        "dendrite_length_um": 0,
+        "other_length_um": 0,
+        "volume_um3": pytest.approx(np.pi * (0.5**2 * 30 + 0.25**2 * 100)),
+        "terminals": 2,
+        "branch_points": 1,
+        "boutons": 0,
+        "contours": 0,
+        "somata": 1,
+        "fragments": 0,
+    }
+
+
+SAVED_FORMS = {
+    "byte-order mark": codecs.BOM_UTF8 + FORK.encode(),
+    "UTF-16": FORK.encode("utf-16"),
+    "UTF-16 without a mark": FORK.encode("utf-16-be"),
+    "Latin-1 comment": ("# µm\n" + FORK).encode("latin-1"),
+    "Windows line ends": FORK.replace("\n", "\r\n"),
+    "old Mac line ends": FORK.replace("\n", "\r"),
+    "tabs": FORK.replace(" ", "\t"),
+    "commas": FORK.replace(" ", ","),
+    "commas and blanks": FORK.replace(" ", ", "),
+    "quoted": "\n".join('"' + '","'.join(row.replace(".", ",").split()) + '"' for row in ROWS),
+    "decimal commas": FORK.replace(".", ","),
+    "semicolons and decimal commas": FORK.replace(" ", ";").replace(".", ","),
+    "title and header": "My cell 3\n\nid type x y z radius parent\n" + FORK,
+    "extra columns and comments": FORK.replace("\n", " 7 label # note\n\n"),
+    "ids as floats": "\n".join(" ".join(str(float(field)) for field in row.split()) for row in ROWS),
+    "root marked by 0": FORK.replace("4 -1", "4 0"),
+    "children first": "\n".join([*ROWS[3:], *ROWS[2::-1]]),
+}
+
+
+@pytest.mark.parametrize("form", SAVED_FORMS)
+def test_files_as_people_save_them(load, form):
+    clean, saved = load(FORK), load(SAVED_FORMS[form])
+    for name in ("xyz_um", "diameter_um", "parent", "kind", "point_id"):
+        np.testing.assert_array_equal(getattr(saved, name), getattr(clean, name))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (FORK + "6 2 0 0 0 1 9\n", "line 6: point 6 has parent 9"),
+        (FORK + "3 2 0 0 0 1 2\n", "line 6: id 3 is already used on line 3"),
+        (FORK + "6 2 0 0 0 1 7\n7 2 0 0 0 1 6\n", "line 6: point 6 is its own ancestor"),
+        (FORK + "6 2 0 nan 0 1 5\n", "line 6: y is nan"),
+        (FORK + "6 2 0 1e300 0 1 5\n", "line 6: y is 1e.300, which is too large"),
+        (FORK + "6.5 2 0 0 0 1 5\n", "line 6: id is 6.5"),
+        (FORK + "6 2 0 0", "line 6: expected 7 columns"),
+        (FORK + "#N/A 2 0 0 0 1 5\n", "line 6: a spreadsheet's error"),
+        ("1 1 oops 0 0 4 -1\n", "line 1: x is 'oops'"),
+        ("1,2,0,0,0,1,5,-1\n", "line 1: commas may be both"),
+        ("id type z y x radius parent\n" + FORK, "line 1: the header's columns"),
+        ("# only a comment\n", "no points found"),
+        ("", "empty"),
+        (b"\x01\x02\x00\x00\x00\x07" * 9, "binary"),
+    ],
+)
+def test_bad_files_name_the_place_and_the_cause(load, content, message):
+    with pytest.raises(av.ArborviewError, match=rf"cell\.swc.*{message}"):
+        load(content, "cell.swc")
+
+
+def test_a_tree_is_re_rooted_at_its_soma(load):
+    cell = load("1 2 40 70 0 .25 -1\n2 2 0 40 0 .5 1\n3 2 0 10 0 .5 2\n4 1 0 0 0 4 3\n5 2 -30 80 0 .25 2\n")
+    assert measures(cell) == (130, 2, 1)
+    assert codes(cell) == ["re-rooted"]
+    assert by_id(cell, cell.structure.distance_um) == {4: 0, 3: 0, 2: 30, 1: 80, 5: 80}
+
+
+def test_three_soma_points_are_one_sphere(load):
+    cell = load(FORK + "8 1 0 -4 0 4 1\n9 1 0 4 0 4 1\n")
+    assert cell.somata.xyz_um.tolist() == [[0, 0, 0]]
+    assert cell.somata.diameter_um.tolist() == [8]
+    assert measures(cell) == (130, 2, 1)
+
+
+def test_nanometres_draw_a_warning_and_units_mend_them(load):
+    text = "1 2 0 0 0 500 -1\n2 2 130000 0 0 500 1\n"
+    assert "--units nm" in str(load(text).notices[0])
+    mended = load(text, units="nm")
+    assert (measures(mended)[0], mended.diameter_um[0], codes(mended)) == (130, 1, [])
+
+
+def test_a_folder_gives_a_cell_for_each_file_with_distinct_names(write, tmp_path):
+    for name in ("b.SWC", "a.swc", "._a.swc", "notes.txt"):
+        write(FORK, f"cells/{name}")
+    cells = av.load([tmp_path / "cells", write(FORK, "a.swc")])
+    assert cells.cell_names == ("a", "b", "a (2)")
+    assert measures(cells) == (390, 6, 3)
+    assert cells.parent[10:].tolist() == [-1, 10, 11, 12, 12]
+    assert cells.somata.point.tolist() == [0, 5, 10]
+
+
+def test_a_long_unbranched_axon_needs_no_recursion(load):
+    cell = load("".join(f"{n} 2 {n} 0 0 0.5 {n - 1 or -1}\n" for n in range(50_000, 0, -1)))
+    assert cell.structure.distance_um[-1] == 49_999
+
+
+def test_arrays_cannot_be_changed(load):
+    with pytest.raises(ValueError, match="read-only"):
+        load(FORK).xyz_um[0, 0] = 1
