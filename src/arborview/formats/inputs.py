@@ -17,7 +17,7 @@ PathLike = str | os.PathLike[str]
 
 UM_PER_UNIT = {"um": 1.0, "nm": 1e-3, "mm": 1e3}
 _SUFFIXES = (".swc", ".asc")
-_OPENS_WITH_BRACKET = re.compile(r"(?:\s++|;[^\n]*+)*+\(")
+_OPENS_WITH_BRACKET = re.compile(r"(?:\s++|;[^\n]*+)*\(")
 _OPENS_WITH_MARKUP = re.compile(r"\s*+[<{\[]")
 
 
