@@ -19,7 +19,7 @@ SIZE = (322, 182)  # Even, but not a multiple of 16, to which encoders like to s
 
 @pytest.fixture
 def view():
-    return av.Scene().add(tube((-80, -45, 0), (80, -45, 0), (80, 45, 0), (-80, 45, 0), diameter=8))
+    return av.Scene().add(tube((-80, -45, 0), (80, -45, 0), (80, 45, 0), (-80, 45, 0), diameter=20))
 
 
 @pytest.fixture

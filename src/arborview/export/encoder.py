@@ -16,7 +16,7 @@ CODECS = {"mp4": "libx264", "webm": "libvpx-vp9", "gif": "gif"}
 
 # Untagged video is decoded with a guessed matrix, which shifts the colours off the colour bar's.
 _TO_BT709 = (
-    "scale=out_color_matrix=bt709:out_range=tv,format={pixels},"
+    "scale=out_color_matrix=bt709:out_range=tv:flags=bicubic+accurate_rnd,format={pixels},"
     "setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1:range=tv"
 )
 _FASTEST_GIF_FPS = 50
@@ -66,10 +66,10 @@ def encode(frames: Iterable[Pixels], draft: Path, size: Size, fps: float, opaque
 
     suffix = draft.suffix.lower()
     if suffix == ".mp4":
-        codec = ["-c:v", CODECS["mp4"], "-preset", "veryfast", "-crf", "15", "-movflags", "+faststart"]
+        codec = ["-c:v", CODECS["mp4"], "-preset", "veryfast", "-crf", "12", "-movflags", "+faststart"]
         run(*source, "-vf", _TO_BT709.format(pixels="yuv420p"), *codec, draft.name, frames=frames)
     elif suffix == ".webm":
-        codec = ["-c:v", CODECS["webm"], "-crf", "20", "-b:v", "0", "-cpu-used", "5", "-row-mt", "1"]
+        codec = ["-c:v", CODECS["webm"], "-crf", "10", "-b:v", "0", "-cpu-used", "5", "-row-mt", "1"]
         convert = _TO_BT709.format(pixels="yuv420p" if opaque else "yuva420p")
         run(*source, "-vf", convert, *codec, draft.name, frames=frames)
     else:

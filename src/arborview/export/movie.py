@@ -55,6 +55,8 @@ def moments_of(spec: SceneSpec, frames: int, range_ms: tuple[float, float] | Non
 
 def save_movie(spec: SceneSpec, output: PathLike, shot: Shot, progress: Progress | None) -> None:
     path, opaque = Path(output), theme_for(spec.background).opaque
+    if not os.fspath(output):
+        raise ArborviewError("the output's name is empty")
     moments = moments_of(spec, shot.frames, shot.time_range_ms)
     if not moments and shot.orbit_deg == 0:
         files = spec.input_files
