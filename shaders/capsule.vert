@@ -80,7 +80,7 @@ void main() {
     float reach = max(first.z, last.z) + 1.5 * FRINGE + 0.02;
 
     // The base touches the start's circle and the sides touch the end's. This is equilateral for a sphere, and
-    // twice a long tube's area; on the software renderer one large triangle costs less than two small ones.
+    // twice a long tube's area. Against a quad it saves a vertex, a triangle's set-up and the indices.
     float apex = span + 2.0 * reach;
     float half_base = (reach + span + apex) * reach * inversesqrt(apex * apex - reach * reach);
     vec2 corner = a_slot.z == 0.0

@@ -60,7 +60,7 @@ def save_movie(spec: SceneSpec, output: PathLike, shot: Shot, progress: Progress
     moments = moments_of(spec, shot.frames, shot.time_range_ms)
     if not moments and shot.orbit_deg == 0:
         files = spec.input_files
-        cause = "nothing would move, since no spike starts: give a start on an axon, or an orbit"
+        cause = "nothing would move: give an activation that starts on an axon, or an orbit"
         raise ArborviewError(cause, files[0] if len(files) == 1 else None)
     with closing(_frames(spec, shot, moments, progress)) as frames:
         if os.fspath(output).endswith(("/", os.sep)) or (
