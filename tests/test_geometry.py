@@ -85,6 +85,15 @@ def test_a_thin_axon_hides_one_that_runs_just_behind_it_edges_included(order):
     assert image[..., 2].max() == 0
 
 
+def test_widening_a_thin_axon_does_not_push_it_through_one_in_front():
+    view = scene("black")
+    view.add(tube((-10_000, 0, 1), (10_000, 0, 1), diameter=0.8), color="red", line_width_px=9)
+    view.add(tube((0, -10_000, 0), (0, 10_000, 0), diameter=0.8), color="blue", line_width_px=9)
+    blue = rgb(view.to_image(size=(201, 201), quality="draft"))[..., 2]
+    assert (blue[95, 96:105] > 200).all()
+    assert blue[96:105].max() == 0
+
+
 def nearest_hits(rays_from, rays_along, ends, radii):
     """By brute force: the distance along each ray to the first of many spheres strung along a capsule."""
     nearest = np.full(rays_along.shape[:2], np.inf)
