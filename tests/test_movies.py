@@ -172,7 +172,11 @@ def test_a_full_disk_gives_one_line_and_no_file(write, folder, name):
 @pytest.mark.parametrize(("name", "stop"), [("spike.mp4", signal.SIGINT), ("frames/", signal.SIGTERM)])
 def test_an_interruption_gives_one_line_and_no_file(write, folder, name, stop):
     command = movie_command(write(FORK), f"{folder}/{name}", "--frames", "50000")
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+
+    def as_in_a_terminal():  # A background job inherits an ignored SIGINT.
+        signal.signal(stop, signal.SIG_DFL)
+
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=as_in_a_terminal) as process:
         try:
             deadline = time.monotonic() + 120
             while not any(path.is_file() for path in folder.rglob("*")):

@@ -53,6 +53,9 @@ def run(arguments: Sequence[str]) -> int:
     except typer.TyperException as error:
         complain("error", error.format_message())
         return error.exit_code
+    except OSError as error:  # Such as a folder that may not be listed, or no room for the compiler's cache.
+        complain("error", ArborviewError(error.strerror or str(error), error.filename))
+        return 1
     except MemoryError:
         complain("error", "out of memory; try fewer files or a smaller size")
         return 1

@@ -86,7 +86,7 @@ def _run_ffmpeg(arguments: Sequence[str], frames: Iterable[Pixels], folder: Path
     # A file, because a pipe that nobody reads would stall the encoder.
     with tempfile.TemporaryFile() as log:
         try:
-            # In a session of its own it does not see Ctrl-C, and so cannot finish a shortened movie.
+            # In a process group of its own it does not see Ctrl-C, and so cannot finish a shortened movie.
             process = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,

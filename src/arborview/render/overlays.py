@@ -62,15 +62,11 @@ class Overlays:
         ]
         # In a thumbnail, overlapping the labels is better than vanishing between them.
         least_width, least_height = _LEAST_FREE_SHARE * width, _LEAST_FREE_SHARE * height
-        return [
-            (
-                min(left, (width - least_width) / 2),
-                min(top, (height - least_height) / 2),
-                max(right, min(left, (width - least_width) / 2) + least_width),
-                max(bottom, min(top, (height - least_height) / 2) + least_height),
-            )
-            for left, top, right, bottom in boxes
-        ]
+        free = []
+        for left, top, right, bottom in boxes:
+            left, top = min(left, (width - least_width) / 2), min(top, (height - least_height) / 2)
+            free.append((left, top, max(right, left + least_width), max(bottom, top + least_height)))
+        return free
 
     def set_view(self, um_per_pixel: float, eye_axes: Floats) -> None:
         if self._spec.bare:
