@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 
@@ -32,6 +32,11 @@ class Notice:
 
     def __str__(self) -> str:
         return _locate(self.message, self.file, self.line)
+
+
+def sole_file(files: Sequence[str]) -> str | None:
+    """The file to name in an error about all the inputs: the only one, if there is only one."""
+    return files[0] if len(files) == 1 else None
 
 
 def counted(count: int, noun: str) -> str:

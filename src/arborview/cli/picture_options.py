@@ -8,7 +8,7 @@ import typer
 
 import arborview as av
 from arborview.cli import parsing
-from arborview.errors import ArborviewError
+from arborview.errors import ArborviewError, sole_file
 
 _color = partial(typer.Option, rich_help_panel="Colour")
 _shape = partial(typer.Option, rich_help_panel="Parts and thickness")
@@ -84,7 +84,7 @@ class Picture:
         bouton_scale = self.bouton_scale
         if self.boutons_only:
             if len(cells.boutons) == 0:
-                file = cells.files[0] if len(cells.files) == 1 else None
+                file = sole_file(cells.files)
                 raise ArborviewError("there are no boutons to show; --bouton-name chooses markers", file)
             hide += [part for part in PARTS if part != "boutons"]
         if bouton_scale is None:

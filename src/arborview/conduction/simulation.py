@@ -9,7 +9,7 @@ from arborview.conduction.activation import Activation
 from arborview.conduction.diameters import conducting_diameters
 from arborview.conduction.maxsim import Maxsim, conduct
 from arborview.conduction.starts import Places, StartIds, choose_starts
-from arborview.errors import ArborviewError, Notice, require_positive
+from arborview.errors import ArborviewError, Notice, require_positive, sole_file
 from arborview.morphology.arbor import Morphology, notices_by_cell
 from arborview.morphology.parts import AXON
 
@@ -39,7 +39,7 @@ def simulate(
     model = model or Maxsim()
     require_positive("the diameter class width", class_width_um)
     if len(morphology.structure.axon_origins) == 0:
-        file = morphology.files[0] if len(morphology.files) == 1 else None
+        file = sole_file(morphology.files)
         raise ArborviewError("there is no axon or other tree for a spike to run through", file)
     starts = choose_starts(morphology, start, start_near_um, delays_ms, stagger_ms, both_directions)
     diameter_um, diameter_notices = conducting_diameters(morphology, diameters_um)

@@ -12,7 +12,6 @@ from arborview.errors import ArborviewError
 from arborview.render.quality import Size
 
 VIDEO_SUFFIXES = (".mp4", ".webm", ".gif")
-CODECS = {"mp4": "libx264", "webm": "libvpx-vp9", "gif": "gif"}
 
 # Untagged video is decoded with a guessed matrix, which shifts the colours off the colour bar's.
 _TO_BT709 = (
@@ -66,10 +65,10 @@ def encode(frames: Iterable[Pixels], draft: Path, size: Size, fps: float, opaque
 
     suffix = draft.suffix.lower()
     if suffix == ".mp4":
-        codec = ["-c:v", CODECS["mp4"], "-preset", "veryfast", "-crf", "12", "-movflags", "+faststart"]
+        codec = ["-c:v", "libx264", "-preset", "veryfast", "-crf", "12", "-movflags", "+faststart"]
         run(*source, "-vf", _TO_BT709.format(pixels="yuv420p"), *codec, draft.name, frames=frames)
     elif suffix == ".webm":
-        codec = ["-c:v", CODECS["webm"], "-crf", "10", "-b:v", "0", "-cpu-used", "5", "-row-mt", "1"]
+        codec = ["-c:v", "libvpx-vp9", "-crf", "10", "-b:v", "0", "-cpu-used", "5", "-row-mt", "1"]
         convert = _TO_BT709.format(pixels="yuv420p" if opaque else "yuva420p")
         run(*source, "-vf", convert, *codec, draft.name, frames=frames)
     else:

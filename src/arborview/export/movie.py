@@ -9,7 +9,7 @@ from numbers import Integral
 from pathlib import Path
 
 from arborview.arrays import Pixels
-from arborview.errors import ArborviewError, require_finite, require_interval, require_positive
+from arborview.errors import ArborviewError, require_finite, require_interval, require_positive, sole_file
 from arborview.export.encoder import VIDEO_SUFFIXES, check_video, encode
 from arborview.export.figure import write_png
 from arborview.formats.inputs import PathLike
@@ -59,9 +59,8 @@ def save_movie(spec: SceneSpec, output: PathLike, shot: Shot, progress: Progress
         raise ArborviewError("the output's name is empty")
     moments = moments_of(spec, shot.frames, shot.time_range_ms)
     if not moments and shot.orbit_deg == 0:
-        files = spec.input_files
         cause = "nothing would move: give an activation that starts on an axon, or an orbit"
-        raise ArborviewError(cause, files[0] if len(files) == 1 else None)
+        raise ArborviewError(cause, sole_file(spec.input_files))
     with closing(_frames(spec, shot, moments, progress)) as frames:
         if os.fspath(output).endswith(("/", os.sep)) or (
             path.suffix.lower() not in VIDEO_SUFFIXES and (path.is_dir() or not path.suffix)

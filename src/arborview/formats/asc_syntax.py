@@ -14,7 +14,7 @@ _POINT = re.compile(
 )
 _COMMENT = r";[^\n]*+"
 _COMMENTS = re.compile(_COMMENT)
-# No group is repeated possessively: before Python 3.11.5, that gives wrong matches.
+# No group is repeated possessively: in Debian 12's Python 3.11.2, that gives wrong matches.
 _TOKEN = re.compile(
     rf"""(?P<points>(?:{_POINT.pattern}(?:\s++|{_COMMENT})*){{1,1000}})
     | (?P<comment>{_COMMENT})

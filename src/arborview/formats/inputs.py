@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from arborview.errors import ArborviewError, require_choice
+from arborview.errors import ArborviewError, require_choice, sole_file
 from arborview.formats.asc import read_asc
 from arborview.formats.swc import read_swc
 from arborview.formats.text import read_text
@@ -45,7 +45,7 @@ def load_each(
     for name in names or ():
         if name.casefold() not in map(str.casefold, present):
             known = ", ".join(map(repr, sorted(present))) or "none"
-            file = cells[0].files[0] if len(cells) == 1 else None
+            file = sole_file([cell.files[0] for cell in cells])
             raise ArborviewError(f"no marker is named {name!r}; the names found are: {known}", file)
     return cells
 

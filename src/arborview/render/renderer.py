@@ -46,9 +46,9 @@ class Renderer:
             spec.layers, shapes, theme, extent.cell_depths_um[1] - extent.cell_depths_um[0]
         )
         scales = list(dict.fromkeys(coloring.scale for coloring in colorings if coloring.scale.mode))
-        self.span = arrival_span(spec.activations) or Span(0.0, 0.0, 0.0)
-        self.wave = wave_for(self.span, spec.window_ms)
-        self._duration_ms = self.span.bulk_ms - self.span.first_ms or self.wave.window_ms
+        span = arrival_span(spec.activations) or Span(0.0, 0.0, 0.0)
+        self.wave = wave_for(span, spec.window_ms)
+        self._duration_ms = span.bulk_ms - span.first_ms or self.wave.window_ms
         self._cached_turn_deg: float | None = None
 
         with ExitStack() as undo:

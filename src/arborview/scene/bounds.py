@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.errors import ArborviewError
+from arborview.errors import ArborviewError, sole_file
 from arborview.scene.camera import Extent, measure_extent
 from arborview.scene.shapes import Shape
 from arborview.scene.spec import SceneSpec
@@ -18,9 +18,8 @@ def scene_extent(spec: SceneSpec, shapes: Sequence[Sequence[Shape]], orbit_deg: 
     """The visible parts of the cells. Contours count only where there is nothing else."""
     pairs = [(layer, shape) for layer, parts in zip(spec.layers, shapes, strict=True) for shape in parts]
     if not pairs:
-        files = spec.input_files
         cause = "there is nothing to draw: every part is absent or hidden"
-        raise ArborviewError(cause, files[0] if len(files) == 1 else None)
+        raise ArborviewError(cause, sole_file(spec.input_files))
     fitted = [pair for pair in pairs if pair[1].part != "contours"] or pairs
     contours_um = [shape.xyz_um for _, shape in pairs if shape.part == "contours"]
     context_um = np.vstack([np.empty((0, 3)), *contours_um])
