@@ -25,6 +25,7 @@ _COLUMN_NAMES = {"x": 2, "y": 3, "z": 4, "r": 5, "radius": 5, "type": 1, "parent
 
 def read_swc(text: str, file: str, um_per_unit: float = 1.0) -> Tracing:
     rows, lines, notices = _data_rows(text, file)
+    _refuse_empty_cells(rows, lines, file)
     table = _parse_table(rows, lines, file)
 
     def refuse_any(bad: Mask, columns: list[int], fault: str) -> None:
@@ -102,6 +103,19 @@ def _fields(row: str) -> list[str]:
         if row.count(",") >= _FEWEST_SEPARATORS and not all(map(_NUMBER.fullmatch, fields[:7])):
             fields = next(csv.reader([row[:_LONGEST_ROW]], skipinitialspace=True))
     return [field.strip().strip("\"'") for field in fields]
+
+
+def _refuse_empty_cells(rows: list[str], lines: list[int], file: str) -> None:
+    """In a table of tabs with extra columns, an empty cell would pull later values into its place."""
+    tabs = rows[0].count("\t")
+    if tabs < len(_COLUMNS) or any(row.count("\t") != tabs for row in rows):
+        return
+    empty = np.array([[not cell.strip() for cell in row.split("\t")] for row in rows])
+    # A column that is empty throughout is only spacing.
+    gaps = np.argwhere(empty[:, ~empty.all(axis=0)][:, : len(_COLUMNS)])
+    if len(gaps):
+        row, column = gaps[0]
+        raise ArborviewError(f"{_COLUMNS[column]} is empty", file, lines[row])
 
 
 def _parse_table(rows: list[str], lines: list[int], file: str) -> Floats:
