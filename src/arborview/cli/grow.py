@@ -9,7 +9,10 @@ from arborview.errors import ArborviewError, counted
 
 _LABEL = "A synthetic callosal axon, not a reconstruction."
 
+app = typer.Typer(help="Generate synthetic arbors.")
 
+
+@app.command()
 def axons(
     output: Annotated[Path, typer.Option("--output", "-o", help="A folder, or an .asc file for one axon.")],
     count: Annotated[int | None, typer.Option(metavar="N", help="How many. Three in a folder.")] = None,

@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from arborview.cli import demo, doctor, grow, info, movie, render, simulate
+from arborview.cli import columns, demo, doctor, grow, info, movie, render, reproduce, simulate
 from arborview.cli.console import complain
 from arborview.cli.option_groups import with_option_groups
 from arborview.cli.parsing import with_pairs_split
@@ -17,11 +17,18 @@ from arborview.errors import ArborviewError
 _INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
-for command in (demo.demo, movie.movie, render.render, simulate.simulate, info.info, doctor.doctor):
+for command in (
+    demo.demo,
+    movie.movie,
+    render.render,
+    simulate.simulate,
+    info.info,
+    reproduce.reproduce,
+    doctor.doctor,
+):
     app.command()(with_option_groups(command))
-grow_app = typer.Typer(help="Generate synthetic arbors.")
-grow_app.command()(grow.axons)
-app.add_typer(grow_app, name="grow")
+app.add_typer(columns.app, name="columns")
+app.add_typer(grow.app, name="grow")
 
 
 def _print_version(asked: bool) -> None:
