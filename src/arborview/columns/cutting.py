@@ -1,0 +1,139 @@
+"""Thin sections of the model, each through a fresh block."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from arborview.arrays import Floats, Ints, Mask
+from arborview.columns.parameters import (
+    FIELD_UM,
+    LAST_STEP,
+    MAX_TILT_DEG,
+    THICKNESS_UM,
+    Parameters,
+    interneurons_per_site,
+    site_volume_um3,
+)
+from arborview.columns.tissue import (
+    Boxes,
+    block_keys,
+    interneurons,
+    kind_names,
+    lattice_at,
+    principal_cells,
+    random_streams,
+    require_step,
+)
+from arborview.errors import ArborviewError, require_finite, require_positive
+from arborview.morphology.positions import Positions
+
+FIELD_COLUMNS = ("field_width_um", "field_height_um")
+THICKNESS_COLUMN, TILT_COLUMN = "section_thickness_um", "tilt_deg"
+_MOST_SECTIONS = 10_000_000
+
+Angles = float | tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Neurons in order of section."""
+
+    xy_um: Floats
+    section: Ints
+    """From 0."""
+    is_interneuron: Mask
+
+
+def sections(
+    parameters: Parameters | None = None,
+    *,
+    step: int = LAST_STEP,
+    count: int = 500,
+    field_um: float | Sequence[float] = FIELD_UM,
+    thickness_um: float = THICKNESS_UM,
+    rotation_deg: Angles = (0.0, 360.0),
+    tilt_deg: Angles = (0.0, MAX_TILT_DEG),
+    seed: int = 0,
+) -> Positions:
+    """Cut `count` sections, each from a fresh block that is turned about y and then tilted about x.
+
+    An angle is one value, or a range from which each section draws its own. `field_um` is a side, or a width
+    and a height. The result has z = 0, and its `columns` are `section` (from 1), `kind`, and how each section
+    was cut, from which `measure` and `fit` take their defaults.
+    """
+    require_step(step)
+    if not 1 <= count <= _MOST_SECTIONS:
+        raise ArborviewError(f"the number of sections must be from 1 to {_MOST_SECTIONS:,}, not {count}")
+    require_positive("the sections' thickness", thickness_um)
+    tissue, size_um = parameters or Parameters(), np.array([*field_size_um(field_um), thickness_um])
+    turning, tilting = random_streams(seed, 5)[3:]
+    rotations_deg = _drawn("the rotation", rotation_deg, turning, count)
+    tilts_deg = _drawn("the tilt", tilt_deg, tilting, count)
+    cells = cut(tissue, step, size_um, rotations_deg, tilts_deg, seed)
+    sizes = zip((*FIELD_COLUMNS, THICKNESS_COLUMN), size_um, strict=True)
+    return Positions(
+        xyz_um=np.column_stack([cells.xy_um, np.zeros(len(cells.section))]),
+        diameter_um=np.full(len(cells.section), 2.0 * tissue.radius_um),
+        columns={
+            "section": cells.section + 1,
+            "kind": kind_names(cells.is_interneuron),
+            "rotation_deg": rotations_deg.round(3)[cells.section],
+            TILT_COLUMN: tilts_deg.round(3)[cells.section],
+            **{name: np.full(len(cells.section), length_um) for name, length_um in sizes},
+        },
+    )
+
+
+def cut(
+    tissue: Parameters, step: int, size_um: Floats, rotations_deg: Floats, tilts_deg: Floats, seed: int
+) -> Cut:
+    """A section for each pair of angles. `size_um` is the width, height and thickness."""
+    keying, omitting, counting = random_streams(seed, 3)
+    slabs = Boxes(block_keys(keying, len(tilts_deg)), slab_rotations(rotations_deg, tilts_deg), size_um)
+    lattice = lattice_at(tissue, step)
+    xyz_um, sites = principal_cells(tissue, lattice, slabs)
+    # The interneurons just outside a slab take room from those in it.
+    padded = replace(slabs, size_um=size_um + 4 * tissue.radius_um)
+    expected = interneurons_per_site(tissue) * padded.size_um.prod() / site_volume_um3(tissue)
+    counts = counting.poisson(expected * (step >= 1), len(tilts_deg))
+    scattered_um = interneurons(tissue, padded, counts)
+    kept = omitting.random(len(scattered_um)) >= lattice.omitted
+    for axis in range(3):
+        kept &= np.abs(scattered_um[:, axis]) < size_um[axis] / 2
+    section = np.concatenate([sites[:, 0], np.repeat(np.arange(len(counts)), counts)[kept]])
+    order = np.argsort(section, kind="stable")
+    xy_um = np.concatenate([xyz_um, scattered_um.compress(kept, axis=0)]).take(order, axis=0)[:, :2]
+    return Cut(xy_um, section[order], order >= len(xyz_um))
+
+
+def slab_rotations(rotations_deg: Floats, tilts_deg: Floats) -> Floats:
+    """Matrices from the tissue's frame to each section's: a turn about y, then a tilt about x."""
+    turn, tilt = np.radians(rotations_deg), np.radians(tilts_deg)
+    rows = [
+        [np.cos(turn), np.zeros_like(turn), np.sin(turn)],
+        [np.sin(tilt) * np.sin(turn), np.cos(tilt), -np.sin(tilt) * np.cos(turn)],
+        [-np.cos(tilt) * np.sin(turn), np.sin(tilt), np.cos(tilt) * np.cos(turn)],
+    ]
+    return np.ascontiguousarray(np.moveaxis(np.array(rows), -1, 0))
+
+
+def field_size_um(field_um: float | Sequence[float]) -> Floats:
+    """The width and the height."""
+    size_um = np.array(field_um, float).ravel()
+    if len(size_um) not in (1, 2):
+        raise ArborviewError(f"a field has one size or two, not {len(size_um)}")
+    require_positive("the field's size", *size_um)
+    return np.resize(size_um, 2)
+
+
+def angle_range_deg(name: str, angles_deg: Angles) -> tuple[float, float]:
+    ends = np.array(angles_deg, float).ravel()
+    require_finite(name, *ends)
+    if len(ends) not in (1, 2) or ends[0] > ends[-1]:
+        raise ArborviewError(f"{name} must be one angle, or a range from low to high")
+    return float(ends[0]), float(ends[-1])
+
+
+def _drawn(name: str, angles_deg: Angles, random: np.random.Generator, count: int) -> Floats:
+    return random.uniform(*angle_range_deg(name, angles_deg), count)

@@ -1,0 +1,100 @@
+"""The model's parameters, their file, and the published way to cut sections."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from arborview.errors import ArborviewError, require_positive
+from arborview.formats.inputs import PathLike
+from arborview.formats.settings import FileKind, read_settings, settings_text
+from arborview.formats.staging import staged_file
+
+FIELD_UM = 341.0
+THICKNESS_UM = 30.0
+MAX_TILT_DEG = 60.0
+BLOCK_SIDE_UM = math.sqrt(2 * (FIELD_UM**2 + THICKNESS_UM**2))
+ROW_HEIGHT = math.sqrt(3) / 2
+"""The distance between the rows of a hexagonal lattice, over its spacing."""
+
+STEP_NAMES = (
+    "A hexagonal lattice of columns",
+    "Interneurons added",
+    "Neurons omitted",
+    "Columns shifted along their axes",
+    "Spacings varied within columns",
+    "Neurons jittered",
+    "Columns jittered",
+)
+LAST_STEP = len(STEP_NAMES) - 1
+
+_FILE_KIND = FileKind("arborview-columns", 1)
+_SPACING_LIMITS_UM = (1e-3, 1e6)
+_MOST_SPACINGS_OF_JITTER = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """A microcolumnar tissue. The defaults are those published for layer III of area 46 in the macaque."""
+
+    column_spacing_um: float = 29.0
+    """Between neighbouring columns of the hexagonal lattice."""
+    neuron_spacing_um: float = 23.1
+    """Between the sites along a column."""
+    radius_um: float = 5.0
+    interneuron_fraction: float = 0.2
+    """Step 1: the share of all neurons that lie at random."""
+    omitted_fraction: float = 0.4
+    """Step 2: the chance that a neuron is deleted."""
+    spacing_sd_um: float = 4.7
+    """Step 4: the standard deviation of each spacing along a column."""
+    neuron_jitter_um: float = 6.0
+    """Step 5: each principal cell moves up to this far in x and in z."""
+    column_jitter_um: float = 6.0
+    """Step 6: each column moves up to this far in x and in z."""
+
+    def __post_init__(self) -> None:
+        require_positive("radius_um", self.radius_um)
+        for name in ("column_spacing_um", "neuron_spacing_um"):
+            require_positive(name, getattr(self, name))
+            self._require_within(name, *_SPACING_LIMITS_UM)
+        for name in ("interneuron_fraction", "omitted_fraction"):
+            if not 0 <= (value := getattr(self, name)) < 1:
+                raise ArborviewError(f"{name} must be at least 0 and below 1, not {value:g}")
+        self._require_within("spacing_sd_um", 0, _MOST_SPACINGS_OF_JITTER * self.neuron_spacing_um)
+        for name in ("neuron_jitter_um", "column_jitter_um"):
+            self._require_within(name, 0, _MOST_SPACINGS_OF_JITTER * self.column_spacing_um)
+        if 2 * self.radius_um > (closest_um := min(self.column_spacing_um, self.neuron_spacing_um)):
+            raise ArborviewError(
+                f"neurons of radius {self.radius_um:g} µm cannot fit {closest_um:g} µm apart; "
+                "lower the radius or widen the spacing"
+            )
+
+    def _require_within(self, name: str, low: float, high: float) -> None:
+        if not low <= (value := getattr(self, name)) <= high:
+            raise ArborviewError(f"{name} must be from {low:g} to {high:g}, not {value:g}")
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Parameters":
+        """Read a parameter file. Keys that it leaves out take their defaults."""
+        return read_settings(Path(path), _FILE_KIND, cls)
+
+    def save(self, path: PathLike) -> None:
+        """Write a parameter file, in TOML."""
+        write_parameters(Path(path), self)
+
+
+def write_parameters(path: Path, tissue: Parameters, comment: str = "", inputs: Iterable[str] = ()) -> None:
+    with staged_file(path, inputs) as draft:
+        if path.suffix.lower() != ".toml":
+            raise ArborviewError("a parameter file's name must end in .toml", str(path))
+        draft.write_text(settings_text(tissue, _FILE_KIND, comment), encoding="utf-8")
+
+
+def site_volume_um3(tissue: Parameters) -> float:
+    """The room that each site of the lattice has."""
+    return ROW_HEIGHT * tissue.column_spacing_um**2 * tissue.neuron_spacing_um
+
+
+def interneurons_per_site(tissue: Parameters) -> float:
+    return tissue.interneuron_fraction / (1 - tissue.interneuron_fraction)

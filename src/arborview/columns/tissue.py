@@ -1,0 +1,102 @@
+"""The model's neurons in any number of boxes, each cut from a block of its own."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arborview.arrays import Floats, Ints, Mask
+from arborview.columns import kernels
+from arborview.columns.parameters import LAST_STEP, Parameters, interneurons_per_site, site_volume_um3
+from arborview.errors import ArborviewError
+
+MOST_SITES = 500_000_000
+_KINDS = np.array(["principal", "interneuron"], object)
+# Spheres that are dropped at random and never moved jam at this share of the volume.
+_JAMMED_FRACTION = 0.385
+
+
+@dataclass(frozen=True)
+class Boxes:
+    keys: Ints
+    """One for each box's block. It decides all that is random there."""
+    rotations: Floats
+    """From the tissue's frame to each box's."""
+    size_um: Floats
+
+
+def random_streams(seed: int, count: int) -> list[np.random.Generator]:
+    if seed < 0:
+        raise ArborviewError(f"the seed must be 0 or more, not {seed}")
+    return np.random.default_rng(seed).spawn(count)
+
+
+def block_keys(random: np.random.Generator, count: int) -> Ints:
+    return random.integers(2**64, size=count, dtype=np.uint64)
+
+
+def require_step(step: int) -> None:
+    if step not in range(LAST_STEP + 1):
+        raise ArborviewError(f"the step must be a whole number from 0 to {LAST_STEP}, not {step}")
+
+
+def kind_names(is_interneuron: Mask) -> NDArray[Any]:
+    return _KINDS[is_interneuron.view(np.uint8)]
+
+
+def lattice_at(tissue: Parameters, step: int) -> kernels.Lattice:
+    from_step_2 = (
+        tissue.omitted_fraction,
+        tissue.neuron_spacing_um,
+        tissue.spacing_sd_um,
+        tissue.neuron_jitter_um,
+        tissue.column_jitter_um,
+    )
+    fixed = (tissue.column_spacing_um, tissue.neuron_spacing_um, tissue.radius_um)
+    stepped = (value * (step >= first) for first, value in enumerate(from_step_2, 2))
+    return kernels.Lattice(*map(float, (*fixed, *stepped)))
+
+
+def principal_cells(tissue: Parameters, lattice: kernels.Lattice, boxes: Boxes) -> tuple[Floats, Ints]:
+    """Their places, and for each its box, its column's row and place in that row, and its site."""
+    spacings_um = (tissue.column_spacing_um, tissue.neuron_spacing_um, tissue.column_spacing_um)
+    # However thin a box is, the columns that pass it are visited.
+    visited_um3 = len(boxes.keys) * math.prod(map(max, boxes.size_um.tolist(), spacings_um))
+    if visited_um3 / site_volume_um3(tissue) > MOST_SITES:
+        raise ArborviewError(
+            f"that would be over {MOST_SITES:,} neurons; ask for less tissue, and give lengths in µm"
+        )
+    expected = len(boxes.keys) * boxes.size_um.prod() / site_volume_um3(tissue) * (1 - lattice.omitted)
+    room = int(1.1 * expected) + 1000
+    while True:
+        xyz_um, sites = np.empty((room, 3)), np.empty((room, 4), np.int32)
+        count = kernels.principal_cells(
+            boxes.keys, boxes.rotations, boxes.size_um / 2, lattice, xyz_um, sites
+        )
+        if count <= room:
+            return xyz_um[:count], sites[:count]
+        room = count
+
+
+def interneurons(tissue: Parameters, boxes: Boxes, counts: Ints) -> Floats:
+    """The places of `counts` interneurons in each box, clear of step 0's lattice and of each other."""
+    xyz_um = np.empty((int(counts.sum()), 3))
+    if len(xyz_um) == 0:
+        return xyz_um
+    filled = interneurons_per_site(tissue) * 4 / 3 * math.pi * tissue.radius_um**3 / site_volume_um3(tissue)
+    # About one interneuron a cell, also in a box that is flat or long.
+    sides_um = np.sort(boxes.size_um)[::-1]
+    cell_um = max(2.0 * tissue.radius_um, *(np.cumprod(sides_um) / counts.max()) ** (1 / np.arange(1, 4)))
+    grid = np.empty((boxes.size_um / cell_um).astype(int) + 1, np.int32)
+    chains, half_um = np.empty(len(xyz_um), np.int32), boxes.size_um / 2
+    if filled > _JAMMED_FRACTION or not kernels.interneurons(
+        boxes.keys, boxes.rotations, half_um, lattice_at(tissue, 0), counts, cell_um, grid, chains, xyz_um
+    ):
+        raise ArborviewError(
+            f"the interneurons cannot fit: there is no room for {100 * tissue.interneuron_fraction:g}% of "
+            f"them at a radius of {tissue.radius_um:g} µm; lower either, or widen the spacings"
+        )
+    xyz_um -= half_um
+    return xyz_um
