@@ -1,0 +1,109 @@
+"""Many turned and moved copies of a few cells."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+import numpy as np
+
+from arborview.arrays import Floats, Ints
+from arborview.errors import ArborviewError
+from arborview.morphology.arbor import Morphology
+from arborview.morphology.parts import Spheres
+
+S = TypeVar("S", bound=Spheres)
+
+MOST_POINTS = 100_000_000
+"""In anything grown, copied or unpacked. That many take 5 GB."""
+_ROWS_AT_ONCE = 1 << 17
+
+
+@dataclass(frozen=True, eq=False)
+class Placements:
+    """One row a copy: which cell it is, how it is turned about the y axis, and where its centre goes."""
+
+    template: Ints
+    turn: Floats
+    """The angle's cosine and sine, which give the same points on every machine."""
+    xyz_um: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Copies(Morphology):
+    """A morphology that remembers what it was copied from. One that is changed with `replace` forgets."""
+
+    source: tuple[Morphology, Placements] | None = field(default=None, init=False)
+
+
+def require_room(points: int) -> None:
+    if points > MOST_POINTS:
+        raise ArborviewError(f"these cells have {points:,} points or more, and the cap is {MOST_POINTS:,}")
+
+
+def copied(
+    templates: Morphology, placements: Placements, names: tuple[str, ...], files: tuple[str, ...]
+) -> Copies:
+    """Trees, somata, boutons and markers on trees are copied; contours and free markers are not."""
+    sizes = np.diff(templates.cell_offsets)[placements.template]
+    offsets = np.append(0, np.cumsum(sizes))
+    require_room(offsets[-1])
+    shift = offsets[:-1] - templates.cell_offsets[placements.template]
+    centres_um = _centres_um(templates)[placements.template]
+
+    def moved(xyz_um: Floats, copy: Ints) -> Floats:
+        (x, y, z), (cos, sin) = (xyz_um - centres_um[copy]).T, placements.turn[copy].T
+        return np.column_stack([cos * x + sin * z, y, cos * z - sin * x]) + placements.xyz_um[copy]
+
+    def spheres(old: S) -> S:
+        by_point = np.argsort(old.point, kind="stable")
+        bounds = np.searchsorted(old.point[by_point], templates.cell_offsets)
+        counts = np.diff(bounds)[placements.template]
+        require_room(counts.sum())
+        copy = np.repeat(np.arange(len(counts)), counts)
+        rows = by_point[
+            np.arange(len(copy)) - (np.cumsum(counts) - counts - bounds[placements.template])[copy]
+        ]
+        new: dict[str, Any] = {}
+        for item in fields(old):
+            values = getattr(old, item.name)
+            new[item.name] = (
+                tuple(np.array(values, object)[rows]) if isinstance(values, tuple) else values[rows]
+            )
+        return type(old)(**{**new, "xyz_um": moved(new["xyz_um"], copy), "point": new["point"] + shift[copy]})
+
+    arrays: dict[str, Any] = {
+        name: np.empty((offsets[-1], *getattr(templates, name).shape[1:]), getattr(templates, name).dtype)
+        for name in ("xyz_um", "diameter_um", "parent", "kind", "point_id", "detached", "tissue_section")
+    }
+    for start in range(0, offsets[-1], _ROWS_AT_ONCE):
+        rows = np.arange(start, min(start + _ROWS_AT_ONCE, offsets[-1]))
+        copy = np.searchsorted(offsets, rows, side="right") - 1
+        original = rows - shift[copy]
+        block = {name: getattr(templates, name)[original] for name in arrays}
+        block["xyz_um"] = moved(block["xyz_um"], copy)
+        block["parent"] = np.where(block["parent"] < 0, -1, block["parent"] + shift[copy])
+        for name, values in block.items():
+            arrays[name][start : start + len(rows)] = values
+    copies = Copies(
+        **arrays,
+        cell_offsets=offsets,
+        cell_names=names,
+        files=files,
+        tissue_section_names=templates.tissue_section_names,
+        somata=spheres(templates.somata),
+        markers=spheres(templates.markers),
+        boutons=spheres(templates.boutons),
+        notices=templates.notices,
+    )
+    object.__setattr__(copies, "source", (templates, placements))
+    return copies
+
+
+def _centres_um(cells: Morphology) -> Floats:
+    """Each cell's first soma, or else its first point."""
+    centres_um = np.zeros((len(cells.cell_names), 3))
+    filled = np.diff(cells.cell_offsets) > 0
+    centres_um[filled] = cells.xyz_um[cells.cell_offsets[:-1][filled]]
+    owners = np.searchsorted(cells.cell_offsets, cells.somata.point, side="right") - 1
+    with_soma, first = np.unique(owners, return_index=True)
+    centres_um[with_soma] = cells.somata.xyz_um[first]
+    return centres_um
