@@ -1,4 +1,4 @@
-"""Tables as CSV."""
+"""Tables as files: CSV, TSV or MATLAB."""
 
 import csv
 from collections.abc import Iterable, Mapping
@@ -8,33 +8,46 @@ from typing import Any
 from numpy.typing import NDArray
 
 from arborview.errors import ArborviewError
+from arborview.formats.mat_table import write_mat
 from arborview.formats.staging import staged_file
 
 _DELIMITERS = {".csv": ",", ".txt": ",", ".tsv": "\t"}
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = ("=", "+", "-", "@")
 _ROWS_AT_ONCE = 50_000
 
 
 def write_table(path: Path, columns: Mapping[str, NDArray[Any]], inputs: Iterable[str] = ()) -> None:
-    """NaN is an empty cell. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """In text, NaN is an empty cell, and what a spreadsheet would run as a formula gets an apostrophe."""
+    suffix = path.suffix.lower()
     with staged_file(path, inputs) as draft:
-        if path.suffix.lower() not in _DELIMITERS:
-            raise ArborviewError("a table's name must end in .csv or .tsv", str(path))
-        with draft.open("w", newline="", encoding="utf-8", errors="backslashreplace") as stream:
-            writer = csv.writer(stream, delimiter=_DELIMITERS[path.suffix.lower()], lineterminator="\n")
-            writer.writerow(columns)
-            for start in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
-                rows = slice(start, start + _ROWS_AT_ONCE)
-                writer.writerows(
-                    zip(*(_cells(name, data[rows]) for name, data in columns.items()), strict=True)
-                )
+        if suffix == ".mat":
+            write_mat(draft, columns)
+        elif suffix in _DELIMITERS:
+            _write_text(draft, columns, _DELIMITERS[suffix])
+        else:
+            raise ArborviewError("a table's name must end in .csv, .tsv or .mat", str(path))
+
+
+def _write_text(path: Path, columns: Mapping[str, NDArray[Any]], delimiter: str) -> None:
+    with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as stream:
+        writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
+        writer.writerow(map(_literal, columns))
+        for start in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            writer.writerows(zip(*(_cells(name, data[rows]) for name, data in columns.items()), strict=True))
 
 
 def _cells(name: str, values: NDArray[Any]) -> list[Any]:
     if values.dtype.kind == "f":
         # Measures with a unit lose their rounding noise; an address needs every digit.
-        digits = ".10g" if name.endswith(("_um", "_ms")) else ""
+        digits = ".10g" if name.endswith(("_um", "_um2", "_um3", "_ms", "_deg")) else ""
         return ["" if value != value else format(value, digits) for value in values.tolist()]
-    if values.dtype.kind == "O":
-        return ["'" + text if text.startswith(_FORMULA_STARTS) else text for text in values.tolist()]
+    if values.dtype.kind in "OU":
+        return [_literal(text) for text in values.tolist()]
     return list(values.tolist())
+
+
+def _literal(text: str) -> str:
+    # The csv module leaves a carriage return unquoted, and what follows it would start a row of its own.
+    text = text.replace("\r", " ")
+    return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text
