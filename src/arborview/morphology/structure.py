@@ -46,6 +46,12 @@ class Structure:
         return self.branch_address[self.branch]
 
     @cached_property
+    def branch_end(self) -> Ints:
+        """Each branch's last row: a node or a terminal."""
+        ends = np.flatnonzero(self.child_count != 1)
+        return ends[np.argsort(self.branch[ends])]
+
+    @cached_property
     def axon_origins(self) -> Ints:
         """The first row of each conducting tree, fragments included."""
         trunks = self.branch_start[self.branch_parent < 0]

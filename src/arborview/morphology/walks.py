@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arborview.arrays import Ints
+from arborview.arrays import Ints, Mask
 from arborview.morphology.compiled import compiled
 
 
@@ -50,3 +50,21 @@ def reroot(parent: Ints, new_roots: Ints) -> None:
             following = parent[point]
             parent[point] = previous
             previous, point = point, following
+
+
+@compiled
+def on_paths_to_root(parent: Ints, points: Ints) -> Mask:
+    """The points and all their ancestors."""
+    on_path = np.zeros(len(parent), np.bool_)
+    for point in points:
+        while point >= 0 and not on_path[point]:
+            on_path[point] = True
+            point = parent[point]
+    return on_path
+
+
+def in_subtrees(parent: Ints, points: Ints) -> Mask:
+    """The points and all their descendants. Parents must come before their children."""
+    is_top = np.zeros(len(parent), bool)
+    is_top[points] = True
+    return is_top[root_of(np.where(is_top, -1, parent))]

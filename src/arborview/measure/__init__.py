@@ -1,0 +1,27 @@
+"""Measures of arbors and their activation. A table is a dict of arrays, which `pandas.DataFrame` takes.
+
+Where a function takes `part`, it is all, axon, dendrite, basal or apical. Where its default is None, it is
+the dendrites, or all of a cell that has none. Distances count from the soma, or from `center_um`.
+"""
+
+from arborview.measure.amounts import path_length, totals
+from arborview.measure.branching import branches, by_order, hillman, nodes
+from arborview.measure.crowding import packing, volume_fraction_fit
+from arborview.measure.directions import centers_of_mass, hexants
+from arborview.measure.spheres import shell_map, sholl, volume_fraction
+
+__all__ = [
+    "branches",
+    "by_order",
+    "centers_of_mass",
+    "hexants",
+    "hillman",
+    "nodes",
+    "packing",
+    "path_length",
+    "shell_map",
+    "sholl",
+    "totals",
+    "volume_fraction",
+    "volume_fraction_fit",
+]
