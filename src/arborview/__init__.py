@@ -1,12 +1,14 @@
 """Activation movies, figures and arrival times from traced axons.
 
-The names in `__all__` are the public interface. Submodules are internal and may change.
+The names in `__all__` are the public interface. So are those in the `__all__` of each package among
+them. Other submodules are internal and may change.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from arborview import columns
     from arborview.api import Scene
     from arborview.conduction.activation import Activation
     from arborview.conduction.maxsim import Maxsim
@@ -26,6 +28,7 @@ __all__ = [
     "Morphology",
     "Notice",
     "Scene",
+    "columns",
     "grow_axons",
     "info",
     "load",
@@ -47,9 +50,13 @@ _HOMES = {
     "simulate": "conduction.simulation",
 }
 
+_PACKAGES = ("columns",)
+
 if not TYPE_CHECKING:  # A type checker must still catch a misspelt name.
 
     def __getattr__(name: str) -> Any:
+        if name in _PACKAGES:
+            return import_module(f"arborview.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'arborview' has no attribute {name!r}")
         return getattr(import_module(f"arborview.{_HOMES[name]}"), name)
