@@ -30,7 +30,7 @@ def info(
     """Count and measure what each file holds."""
     from arborview.formats.inputs import load_each
 
-    cells = load_each(inputs.paths, units=inputs.units, bouton_names=inputs.bouton_name or None)
+    cells = load_each(inputs.sources(), run_hoc=inputs.run_hoc, skip_bad=inputs.skip_bad)
     report(notice for cell in cells for notice in cell.notices)
     if as_json:
         print(json.dumps([{"file": cell.files[0], **av.info(cell)} for cell in cells], indent=2))

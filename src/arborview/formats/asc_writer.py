@@ -1,48 +1,178 @@
 """One cell as Neurolucida ASC text."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from arborview.arrays import Floats
+import numpy as np
+
+from arborview.arrays import Floats, Ints
+from arborview.errors import Notice, counted
+from arborview.formats import writing
 from arborview.formats.asc import TREE_KINDS
 from arborview.morphology.arbor import Morphology
+from arborview.morphology.parts import SOMA, Contour
+from arborview.morphology.somata import spheres_from_outlines
+from arborview.morphology.tracing import REACH_UM
+from arborview.morphology.walks import depth_first_order
 
-_KIND_WORDS = {kind: word.capitalize() for word, kind in TREE_KINDS.items()}
+_KIND_WORDS = {kind: f" ({word.capitalize()})" for word, kind in TREE_KINDS.items()}
+_CIRCLE = np.array([(np.cos(angle), np.sin(angle), 0) for angle in np.arange(16) * np.pi / 8])
+_TAG = re.compile(r"(?!(?i:nan|inf))[A-Za-z_]\w*|\d+", re.ASCII)
 
 
 def asc_text(cell: Morphology, comment: str) -> str:
-    """Contours, trees and boutons of a cell without a soma, such as a generated axon."""
-    lines = [f"; {line}" for line in comment.splitlines()]
+    return write_asc(cell, comment)[0]
+
+
+def write_asc(cell: Morphology, comment: str) -> tuple[str, list[Notice]]:
+    lines = writing.comment_lines(comment, ";")
+    for outline in _soma_outlines(cell):
+        lines += ['("CellBody" (CellBody)', *_points(outline.xyz_um, 1.0), ")"]
     for contour in cell.contours:
-        lines.append(f'("{contour.name}"{" (Closed)" if contour.closed else ""}')
-        lines += [_point(xyz_um, 1.0) for xyz_um in contour.xyz_um]
-        lines.append(")")
-    return "\n".join([*lines, *_trees(cell), ""])
+        opening = f"({_quoted(contour.name)}{' (Closed)' if contour.closed else ''}"
+        lines += [opening, *_points(contour.xyz_um, 1.0), ")"]
+    markers = _markers_by_point(cell)
+    lines += _trees(cell, markers)
+    lines += _marker_blocks(markers[-1])
+    return "\n".join([*lines, ""]), writing.dropped(cell, _losses(cell))
 
 
-def _point(xyz_um: Floats, diameter_um: float) -> str:
-    return "({:.2f} {:.2f} {:.2f} {:.2f})".format(*xyz_um, diameter_um)
+def _points(xyz_um: Floats, diameter_um: Floats | float) -> list[str]:
+    sizes_um = np.broadcast_to(diameter_um, len(xyz_um))
+    place, size = writing.number_format(xyz_um), writing.number_format(sizes_um)
+    return writing.formatted_rows(f"({place} {place} {place} {size})", *xyz_um.T, sizes_um)
 
 
-def _trees(cell: Morphology) -> Iterator[str]:
-    structure, boutons = cell.structure, cell.boutons
-    boutons_of = defaultdict(list)
-    for bouton, branch in enumerate(structure.branch[boutons.point]):
-        boutons_of[branch].append(_point(boutons.xyz_um[bouton], boutons.diameter_um[bouton]))
-    ends = [*structure.branch_start[1:], len(cell)]
-    open_brackets = 0
-    for branch, (start, end) in enumerate(zip(structure.branch_start, ends, strict=True)):
-        order = int(structure.branch_order[branch])
-        is_later_sibling = bool(structure.branch_sibling[branch] > 0)
-        yield from ")" * (open_brackets - order - is_later_sibling)
-        open_brackets = order + 1
-        if order == 0:
-            yield f"( ({_KIND_WORDS[cell.kind[start]]})"
+def _quoted(name: str) -> str:
+    """The format has no way to escape a quotation mark."""
+    return '"' + " ".join(name.replace('"', "'").splitlines()) + '"'
+
+
+def _soma_outlines(cell: Morphology) -> list[Contour]:
+    """The traced outlines while they still describe the somata, and otherwise a circle for each."""
+    somata = cell.somata
+    centre_um, size_um = spheres_from_outlines(cell.soma_outlines)
+    if len(size_um) == len(somata) and np.allclose(np.sort(centre_um, 0), np.sort(somata.xyz_um, 0)):
+        return list(cell.soma_outlines)
+    return [
+        Contour("CellBody", centre + _CIRCLE * size / 2, closed=True)
+        for centre, size in zip(somata.xyz_um, somata.diameter_um, strict=True)
+    ]
+
+
+def _markers_by_point(cell: Morphology) -> dict[int, list[tuple[str, str]]]:
+    """Names and text, under the row that they follow, or -1. Every bouton goes inside its axon."""
+    markers, boutons = cell.markers, cell.boutons
+    places = np.column_stack([markers.xyz_um, markers.diameter_um]).tolist()
+    markers_at = defaultdict(list)
+    for marker in reversed(range(len(markers))):
+        markers_at[tuple(places[marker])].append(marker)
+    found: dict[int, list[tuple[str, str]]] = defaultdict(list)
+    for point, place, text in zip(
+        boutons.point.tolist(),
+        np.column_stack([boutons.xyz_um, boutons.diameter_um]).tolist(),
+        _points(boutons.xyz_um, boutons.diameter_um),
+        strict=True,
+    ):
+        same = markers_at[tuple(place)]
+        found[point].append((markers.name[same.pop()] if same else "Bouton", text))
+    texts = _points(markers.xyz_um, markers.diameter_um)
+    for marker in sorted(marker for rest in markers_at.values() for marker in rest):
+        point = int(markers.point[marker])
+        found[-1 if point < 0 or cell.kind[point] == SOMA else point].append(
+            (markers.name[marker], texts[marker])
+        )
+    return found
+
+
+def _marker_blocks(markers: list[tuple[str, str]]) -> Iterator[str]:
+    by_name = defaultdict(list)
+    for name, text in markers:
+        by_name[name].append(text)
+    for name, texts in by_name.items():
+        yield from (f"(FilledCircle (Name {_quoted(name)})", *texts, ")")
+
+
+def _type_changes(cell: Morphology) -> Ints:
+    above = cell.kind[cell.parent]
+    return np.flatnonzero((cell.parent >= 0) & (cell.kind != above) & (cell.kind != SOMA) & (above != SOMA))
+
+
+def _trees_of_one_type(cell: Morphology) -> tuple[Ints, Ints, Ints]:
+    """Rows, parents among them, and types. Where the type changes, a tree starts at a copy of the parent."""
+    changes = _type_changes(cell)
+    is_soma = cell.kind == SOMA
+    parent = np.where((cell.parent < 0) | is_soma | is_soma[cell.parent], -1, cell.parent)
+    parent[changes] = len(cell) + np.arange(len(changes))
+    parent = np.append(parent, np.full(len(changes), -1))
+    rows, kind = (
+        np.append(np.arange(len(cell)), cell.parent[changes]),
+        np.append(cell.kind, cell.kind[changes]),
+    )
+    order = depth_first_order(parent)
+    order = order[kind[order] != SOMA]
+    place = np.full(len(parent) + 1, -1)
+    place[order] = np.arange(len(order))
+    return rows[order], place[parent[order]], kind[order]
+
+
+def _trees(cell: Morphology, markers: dict[int, list[tuple[str, str]]]) -> Iterator[str]:
+    rows, parent, kind = _trees_of_one_type(cell)
+    points = _points(cell.xyz_um[rows], cell.diameter_um[rows])
+    if cell.tissue_section_names:
+        tags = [
+            f" {name if _TAG.fullmatch(name) else 'S_' + re.sub(r'[^A-Za-z0-9]', '_', name)})"
+            for name in cell.tissue_section_names
+        ] + [")"]
+        points = [text[:-1] + tags[tag] for text, tag in zip(points, cell.tissue_section[rows], strict=True)]
+    children = np.bincount(parent[parent >= 0], minlength=len(rows))
+    starts = np.flatnonzero((parent < 0) | (children[parent] > 1))
+    on_branch = defaultdict(list)
+    own = np.flatnonzero(kind == cell.kind[rows])
+    branch_of = np.full(len(cell), -1)
+    branch_of[rows[own]] = np.searchsorted(starts, own, side="right") - 1
+    for point, found in markers.items():
+        if point >= 0:
+            on_branch[branch_of[point]] += found
+    open_nodes: list[int] = []  # The point that each open bracket's branches leave; -1 for the tree's own.
+    for branch, (start, end) in enumerate(zip(starts, [*starts[1:], len(rows)], strict=False)):
+        node = parent[start]
+        if node < 0:
+            yield from ")" * len(open_nodes)
+            yield "(" + _KIND_WORDS.get(kind[start], " (Color White)")
+            open_nodes = [-1]
+        elif node == start - 1:
+            yield "("
+            open_nodes.append(node)
         else:
-            yield "|" if is_later_sibling else "("
-        yield from map(_point, cell.xyz_um[start:end], cell.diameter_um[start:end])
-        if boutons_of[branch]:
-            yield from ('(FilledCircle (Name "Bouton")', *boutons_of[branch], ")")
-        if structure.child_count[end - 1] == 0:
+            while open_nodes[-1] != node:
+                yield ")"
+                open_nodes.pop()
+            yield "|"
+        yield from points[start:end]
+        yield from _marker_blocks(on_branch[branch])
+        if children[end - 1] == 0:
             yield "Normal"
-    yield from ")" * open_brackets
+    yield from ")" * len(open_nodes)
+
+
+def _losses(cell: Morphology) -> Iterator[str]:
+    if changes := len(_type_changes(cell)):
+        yield f"an ASC tree has one type, so trees are cut at {counted(changes, 'change')} of type"
+    if codes := sorted(set(np.unique(cell.kind).tolist()) - {0, SOMA, *_KIND_WORDS}):
+        yield f"ASC drops the type codes {', '.join(map(str, codes[:10]))}; their trees are left untyped"
+    if np.count_nonzero(cell.kind == SOMA) > len(cell.somata):
+        yield "ASC keeps a soma's centre and size, but not its points"
+    if len(cell.somata) == 0:
+        return
+    starts = np.flatnonzero((cell.kind != SOMA) & ((cell.parent < 0) | (cell.kind[cell.parent] == SOMA)))
+    gap_um = np.linalg.norm(cell.xyz_um[starts, None] - cell.somata.xyz_um, axis=2)
+    near = (gap_um - cell.somata.diameter_um / 2).min(axis=1) <= REACH_UM
+    if far := np.count_nonzero(~near & (cell.parent[starts] >= 0)):
+        yield f"ASC has no links to the soma: {counted(far, 'tree')} far from it may be read as fragments"
+    if fragments := np.count_nonzero(cell.detached[starts]):
+        yield (
+            f"ASC does not mark its {counted(fragments, 'fragment')}: one within {REACH_UM:g} µm "
+            "of the soma or a dendrite is read as attached"
+        )

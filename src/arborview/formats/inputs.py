@@ -1,24 +1,24 @@
 """From paths of files and folders to cells."""
 
 import os
-import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any, TypeVar
 
-from arborview.errors import ArborviewError, require_choice, sole_file
-from arborview.formats.asc import read_asc
-from arborview.formats.swc import read_swc
-from arborview.formats.text import read_text
+import numpy as np
+
+from arborview.errors import ArborviewError, Notice, sole_file
+from arborview.formats.readers import files_in, read_file
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import combine
-from arborview.morphology.tracing import assemble
+from arborview.morphology.source import Source
 
 PathLike = str | os.PathLike[str]
+Scale = float | Sequence[float]
+T = TypeVar("T")
 
-UM_PER_UNIT = {"um": 1.0, "nm": 1e-3, "mm": 1e3}
-_SUFFIXES = (".swc", ".asc")
-_OPENS_WITH_BRACKET = re.compile(r"(?:\s++|;[^\n]*+)*\(")
-_OPENS_WITH_MARKUP = re.compile(r"\s*+[<{\[]")
+EVERY_FILE = "*"
 
 
 def load(
@@ -26,53 +26,128 @@ def load(
     *,
     units: str = "um",
     bouton_names: str | Collection[str] | None = None,
+    scale: Scale | Mapping[Any, Scale] = 1.0,
+    axis_order: str | Mapping[Any, str] = "xyz",
+    run_hoc: bool = False,
+    skip_bad: bool = False,
 ) -> Morphology:
-    """Read SWC and Neurolucida ASC files, or folders of them, as one morphology with a cell for each file.
+    """Read reconstructions, or folders of them, as one morphology with a cell for each neuron.
 
-    `units` is the files' unit of length: um, nm or mm. `bouton_names` keeps only the markers of these names
-    as boutons, free ones included. What was mended or is doubtful is in the result's `notices`.
+    `units` is the files' unit of length: um, nm or mm. `scale` multiplies it, by one number or one for each
+    of the file's axes. `axis_order` names the file's axes that become x, y and z, such as "zyx" or "x-yz".
+    Either may be a dict from a file's name, a path or a pattern such as "*.json" to its value.
+    `bouton_names` keeps only the markers of these names as boutons, free ones included.
+    A HOC file is a program, and is run only with `run_hoc`. `skip_bad` goes on without the files that
+    cannot be read. What was skipped, mended or doubted is in the result's `notices`.
     """
-    return combine(load_each(source, units=units, bouton_names=bouton_names))
+    sources = sources_for(source, units=units, bouton_names=bouton_names, scale=scale, axis_order=axis_order)
+    return load_sources(sources, run_hoc=run_hoc, skip_bad=skip_bad)
+
+
+def sources_for(
+    source: PathLike | Iterable[PathLike],
+    *,
+    units: str = "um",
+    bouton_names: str | Collection[str] | None = None,
+    scale: Scale | Mapping[Any, Scale] = 1.0,
+    axis_order: str | Mapping[Any, str] = "xyz",
+) -> list[Source]:
+    """One for each path. A folder whose files are read in different ways gives one for each file."""
+    names = [bouton_names] if isinstance(bouton_names, str) else bouton_names
+    scales = scale if isinstance(scale, Mapping) else {EVERY_FILE: scale}
+    orders = axis_order if isinstance(axis_order, Mapping) else {EVERY_FILE: axis_order}
+    unused = {os.fspath(key) for key in (*scales, *orders)} - {EVERY_FILE}
+    per_file = bool(unused)
+
+    def value_for(path: Path, values: Mapping[Any, T], default: T) -> T:
+        keys = [key for key in values if key != EVERY_FILE and _names_file(os.fspath(key), path)]
+        unused.difference_update(map(os.fspath, keys))
+        return values[keys[-1]] if keys else values.get(EVERY_FILE, default)
+
+    def source_for(path: Path) -> Source:
+        factors = np.asarray(value_for(path, scales, 1.0), float).tolist()
+        return Source(
+            str(path),
+            units,
+            tuple(factors) if isinstance(factors, list) else factors,
+            value_for(path, orders, "xyz"),
+            None if names is None else tuple(names),
+        )
+
+    sources = []
+    for path in map(Path, [source] if isinstance(source, str | os.PathLike) else source):
+        whole = source_for(path)
+        each = [source_for(file) for file in files_in(path)] if per_file and path.is_dir() else []
+        sources += each if any(replace(one, path=whole.path) != whole for one in each) else [whole]
+    if unused:
+        raise ArborviewError(f"a scale or an axis order is given for {min(unused)!r}, which is not an input")
+    return sources
+
+
+def _names_file(key: str, path: Path) -> bool:
+    """By its name or the end of its path, a pattern for those, or a folder that holds it."""
+    whole = path.resolve()
+    if Path(key).resolve() in (whole, whole.parent):
+        return True
+    return bool(Path(key).parts) and (key == path.name or path.absolute().match(key))
+
+
+def load_sources(sources: Sequence[Source], *, run_hoc: bool = False, skip_bad: bool = False) -> Morphology:
+    """All the sources' cells as one morphology, which remembers them in `sources`."""
+    files = load_each(sources, run_hoc=run_hoc, skip_bad=skip_bad)
+    cells = combine(files)
+    if any(notice.code == "skipped-file" for notice in cells.notices):
+        sources = [source for file in files for source in file.sources]
+    return _remembering(cells, sources)
 
 
 def load_each(
-    source: PathLike | Iterable[PathLike], *, units: str, bouton_names: str | Collection[str] | None
+    sources: Sequence[Source], *, run_hoc: bool = False, skip_bad: bool = False
 ) -> list[Morphology]:
-    require_choice("units", units, UM_PER_UNIT)
-    names = [bouton_names] if isinstance(bouton_names, str) else bouton_names
-    cells = [_read(path, UM_PER_UNIT[units], names) for path in _find_files(source)]
-    present = {name for cell in cells for name in cell.markers.name}
-    for name in names or ():
-        if name.casefold() not in map(str.casefold, present):
-            known = ", ".join(map(repr, sorted(present))) or "none"
-            file = sole_file([cell.files[0] for cell in cells])
-            raise ArborviewError(f"no marker is named {name!r}; the names found are: {known}", file)
+    """One morphology for each file. The first has the notices of skipped files."""
+    each = [
+        replace(source, path=str(file))
+        for source in sources
+        for file in (files_in(Path(source.path)) if Path(source.path).is_dir() else [source.path])
+    ]
+    if not each:
+        raise ArborviewError("no input was given")
+    read, failures = [], []
+    for source in each:
+        try:
+            read.append((read_file(source, run_hoc=run_hoc), source))
+        except ArborviewError as error:
+            if len(each) == 1:
+                raise
+            if not skip_bad:
+                raise _with_advice(error, "--skip-bad goes on without this file") from None
+            failures.append(error)
+    if not read:
+        raise _with_advice(failures[0], f"none of the {len(each):,} files could be read")
+    _check_bouton_names(read)
+    if failures:
+        skipped = [Notice("skipped-file", f"skipped: {_cause(e)}", e.file, e.line) for e in failures]
+        read[0] = replace(read[0][0], notices=(*skipped, *read[0][0].notices)), read[0][1]
+    return [_remembering(cells, [source]) for cells, source in read]
+
+
+def _cause(error: ArborviewError) -> str:
+    return str(error).removeprefix(str(ArborviewError("", error.file, error.line)))
+
+
+def _with_advice(error: ArborviewError, advice: str) -> ArborviewError:
+    return ArborviewError(f"{_cause(error)} ({advice})", error.file, error.line)
+
+
+def _remembering(cells: Morphology, sources: Sequence[Source]) -> Morphology:
+    object.__setattr__(cells, "sources", tuple(sources))
     return cells
 
 
-def _find_files(source: PathLike | Iterable[PathLike]) -> list[Path]:
-    files = []
-    for path in map(Path, [source] if isinstance(source, str | os.PathLike) else source):
-        if not path.is_dir():
-            files.append(path)
-            continue
-        # Hidden files include the "._name.swc" that macOS leaves on other systems' disks.
-        inside = [
-            entry
-            for entry in sorted(path.iterdir())
-            if entry.suffix.lower() in _SUFFIXES and not entry.name.startswith(".") and not entry.is_dir()
-        ]
-        if not inside:
-            raise ArborviewError("the folder holds no .swc or .asc file", str(path))
-        files += inside
-    if not files:
-        raise ArborviewError("no input was given")
-    return files
-
-
-def _read(path: Path, um_per_unit: float, bouton_names: Collection[str] | None) -> Morphology:
-    text, suffix = read_text(path), path.suffix.lower()
-    if suffix not in _SUFFIXES and _OPENS_WITH_MARKUP.match(text):
-        raise ArborviewError("XML and JSON are not supported; export SWC or Neurolucida ASC", str(path))
-    reader = read_asc if suffix == ".asc" or _OPENS_WITH_BRACKET.match(text) else read_swc
-    return assemble(reader(text, str(path), um_per_unit), bouton_names)
+def _check_bouton_names(read: Sequence[tuple[Morphology, Source]]) -> None:
+    present = {name for cells, _ in read for name in cells.markers.name}
+    for name in dict.fromkeys(name for _, source in read for name in source.bouton_names or ()):
+        if name.casefold() not in map(str.casefold, present):
+            known = ", ".join(map(repr, sorted(present))) or "none"
+            file = sole_file([source.path for _, source in read])
+            raise ArborviewError(f"no marker is named {name!r}; the names found are: {known}", file)

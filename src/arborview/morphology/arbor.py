@@ -8,6 +8,7 @@ import numpy as np
 from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import Notice, counted, require_positive
 from arborview.morphology.parts import SOMA, Boutons, Contour, Markers, Somata
+from arborview.morphology.source import Source
 from arborview.morphology.structure import Structure, find_structure
 
 
@@ -16,7 +17,7 @@ class Morphology:
     """Traced or generated cells. Get one from `load` or `grow_axons`.
 
     There is one row a point, in depth-first order with siblings in the file's order. The segment of a point
-    runs from its parent to it. A cell is all that one file holds.
+    runs from its parent to it. A cell is all that one file holds, or one of its neurons.
     """
 
     xyz_um: Floats
@@ -42,6 +43,8 @@ class Morphology:
     contours: tuple[Contour, ...] = ()
     soma_outlines: tuple[Contour, ...] = ()
     notices: tuple[Notice, ...] = ()
+    sources: tuple[Source, ...] = field(default=(), init=False)
+    """How to load these cells again. Empty once they are changed, and for generated ones."""
 
     def __post_init__(self) -> None:
         for owner in (self, self.somata, self.markers, self.boutons, *self.contours, *self.soma_outlines):

@@ -48,6 +48,12 @@ class Markers(Spheres):
     """Every marker of the file. `point` is the traced point that it follows, or -1 for a free marker."""
 
     name: tuple[str, ...] = ()
+    cell: Ints = field(default_factory=_no_indices)
+    """Whose file each came from. Left out, all are the first cell's."""
+
+    def __post_init__(self) -> None:
+        if len(self.cell) == 0:
+            object.__setattr__(self, "cell", np.zeros(len(self.point), np.int64))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,3 +70,4 @@ class Contour:
     name: str
     xyz_um: Floats
     closed: bool
+    cell: int = 0

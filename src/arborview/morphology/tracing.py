@@ -13,6 +13,7 @@ from arborview.morphology.boutons import with_boutons
 from arborview.morphology.nearest import nearest_on_segments
 from arborview.morphology.parts import SOMA, Contour, Markers, is_dendrite
 from arborview.morphology.somata import somata_from_points, spheres_from_outlines
+from arborview.morphology.source import Source
 from arborview.morphology.walks import depth_first_order, reroot, root_of
 
 REACH_UM = 50.0
@@ -42,6 +43,27 @@ class Tracing:
 
     def line_of(self, row: int) -> int | None:
         return None if self.line is None else int(self.line[row])
+
+
+def calibrated(tracing: Tracing, source: Source) -> Tracing:
+    """From the file's units and axes to micrometres along ours."""
+    markers = tracing.markers
+
+    def placed(lines: tuple[Contour, ...]) -> tuple[Contour, ...]:
+        return tuple(replace(line, xyz_um=source.positions_um(line.xyz_um)) for line in lines)
+
+    return replace(
+        tracing,
+        xyz_um=source.positions_um(tracing.xyz_um),
+        diameter_um=source.sizes_um(tracing.diameter_um),
+        markers=replace(
+            markers,
+            xyz_um=source.positions_um(markers.xyz_um),
+            diameter_um=source.sizes_um(markers.diameter_um),
+        ),
+        contours=placed(tracing.contours),
+        soma_outlines=placed(tracing.soma_outlines),
+    )
 
 
 def assemble(tracing: Tracing, bouton_names: Collection[str] | None = None) -> Morphology:

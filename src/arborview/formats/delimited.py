@@ -1,0 +1,159 @@
+"""Rows of cells as people save them: what separates the cells, and how their numbers are spelled."""
+
+import csv
+import re
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+
+from arborview.arrays import Floats, Mask
+from arborview.errors import ArborviewError
+
+BLANKS = " "
+"""The delimiter that stands for any run of blanks and tabs."""
+
+NO_CONTENT = " \t,;|\"'\xa0"
+SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?", "#NULL!")
+MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "<na>"})
+
+_LONGEST_ROW = 100_000
+_SAMPLE_ROWS = 60
+_EXPONENT = r"(?:[eE][-+−]?[0-9]++)?"
+_GROUP_MARKS = " '\u2019\xa0\u202f\u2009"
+
+
+def _spelling(decimal: str, group: str) -> re.Pattern[str]:
+    whole = rf"(?:[1-9][0-9]{{0,2}}(?:[{group}{_GROUP_MARKS}][0-9]{{3}})+|[0-9]++)"
+    return re.compile(rf"[-+−]?(?:{whole}(?:[{decimal}][0-9]++|\.)?|[{decimal}][0-9]++){_EXPONENT}")
+
+
+_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_TO_PLAIN = {
+    ".": str.maketrans("−", "-", "," + _GROUP_MARKS),
+    ",": str.maketrans("−,", "-.", "." + _GROUP_MARKS),
+}
+_NOT_PLAIN = {mark: re.compile(rf"[^-+0-9eE\n{mark}]") for mark in ".,"}
+
+
+def is_number(cell: str) -> bool:
+    """With either decimal mark."""
+    return bool(_SPELLINGS["."].fullmatch(cell) or _SPELLINGS[","].fullmatch(cell))
+
+
+def mostly_numbers(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return 2 * sum(map(is_number, filled)) > len(filled)
+
+
+def sample(rows: Sequence[str]) -> Sequence[str]:
+    """Rows from all over the file, counted from the end because titles come first."""
+    return rows[:: -max(1, len(rows) // _SAMPLE_ROWS)]
+
+
+def split_row(row: str, delimiter: str) -> list[str]:
+    if '"' not in row:
+        cells = row.split() if delimiter == BLANKS else row.split(delimiter)
+    else:
+        row = " ".join(row.split()) if delimiter == BLANKS else row
+        cells = next(csv.reader([row[:_LONGEST_ROW]], delimiter=delimiter, skipinitialspace=True), [])
+    # A spreadsheet puts an apostrophe before a number that it holds as text.
+    return [cell.strip().strip("'") for cell in cells]
+
+
+def find_delimiter(rows: Sequence[str]) -> str:
+    """The mark that most rows hold and that sets the most numbers apart."""
+    rows = [row[:_LONGEST_ROW] for row in sample(rows)]
+    cells = {
+        mark: [cell for row in rows for cell in split_row(row, mark) if cell]
+        for mark in ("\t", ";", "|", ",", BLANKS)
+        if mark == BLANKS or 2 * sum(mark in row.strip() for row in rows) >= len(rows)
+    }
+    numbers = {mark: sum(map(is_number, found)) for mark, found in cells.items()}
+    best = max((mark for mark in cells if mark != BLANKS), key=numbers.__getitem__, default=BLANKS)
+    if best == ",":  # The commas may be decimal ones, between blanks.
+        blanks_win = numbers[BLANKS] * len(cells[best]) > numbers[best] * len(cells[BLANKS])
+    else:  # Tabs may be mixed with blanks.
+        runs = [cell.split() for cell in cells[best] if " " in cell and not is_number(cell)]
+        blanks_win = any(all(map(is_number, run)) for run in runs) or numbers[best] == 0
+        blanks_win &= numbers[BLANKS] > numbers[best] and mostly_numbers(cells[BLANKS])
+    return BLANKS if blanks_win else best
+
+
+def split_rows(rows: Sequence[str], delimiter: str) -> list[list[str]]:
+    """An empty cell keeps its place, unless tabs are repeated only to line the columns up."""
+    table = [split_row(row, delimiter) for row in rows]
+    if delimiter != "\t":
+        return table
+    gapped = sum("\t\t" in row.rstrip() for row in rows)
+    filled = [[cell for cell in cells if cell] for cells in table] if gapped else table
+    if not gapped or len(set(map(len, filled))) > 1:
+        return table
+    for stop in (8, 4):
+        starts = {tuple(word.start() for word in re.finditer(r"\S+", row.expandtabs(stop))) for row in rows}
+        if len(starts) == 1:
+            return filled
+    return filled if 2 * gapped > len(rows) else table
+
+
+def find_decimal_mark(
+    columns: Sequence[Sequence[str]], delimiter: str, file: str, lines: Sequence[int]
+) -> str:
+    """One mark holds for a whole file. Where 1,234 could be either and nothing else tells, it is refused."""
+    with_comma = [column for column in columns if "," in "".join(column)]
+    doubtful = None
+    for column in with_comma:
+        for row, cell in enumerate(column):
+            if "," in cell and _SPELLINGS[","].fullmatch(cell):
+                if not _SPELLINGS["."].fullmatch(cell):
+                    return "." if _shows_decimal_points(columns) else ","
+                doubtful = doubtful or (cell, lines[row])
+    if doubtful is None or _shows_decimal_points(columns):
+        return "."
+    if delimiter == ";":
+        return ","
+    cause = f"the comma in {doubtful[0]!r} may mark decimals or thousands; save with decimal points"
+    raise ArborviewError(cause, file, doubtful[1])
+
+
+def _shows_decimal_points(columns: Sequence[Sequence[str]]) -> bool:
+    """More numbers need a decimal point than need a decimal comma."""
+    balance = 0
+    for cell in chain.from_iterable(map(sample, columns)):
+        balance += bool(_SPELLINGS["."].fullmatch(cell)) - bool(_SPELLINGS[","].fullmatch(cell))
+    return balance > 0
+
+
+def to_numbers(cells: Sequence[str], decimal_mark: str) -> tuple[Floats, Mask]:
+    """The cells' values, with NaN where there is none, and which cells hold something else than a number."""
+    joined = "\n".join(cells)
+    if not _NOT_PLAIN[decimal_mark].search(joined):
+        plain = cells if decimal_mark == "." else joined.replace(",", ".").split("\n")
+        try:
+            return np.array([cell or "nan" for cell in plain], float), np.zeros(len(cells), bool)
+        except ValueError:
+            pass
+    spelling, to_plain = _SPELLINGS[decimal_mark], _TO_PLAIN[decimal_mark]
+    # In a file of decimal commas, 1.234 may be a stray decimal point as well as a thousand.
+    value_of = {
+        cell: float(cell.translate(to_plain))
+        for cell in set(cells)
+        if spelling.fullmatch(cell) and not _is_doubtful(cell, decimal_mark)
+    }
+    values = np.array([value_of.get(cell, np.nan) for cell in cells], float)
+    return values, np.array([cell not in value_of and cell.casefold() not in MISSING for cell in cells], bool)
+
+
+def _is_doubtful(cell: str, decimal_mark: str) -> bool:
+    return decimal_mark not in cell and cell.count("," if decimal_mark == "." else ".") == 1
+
+
+def why_not_a_number(cell: str) -> str:
+    """The end of a sentence that starts with a column's name."""
+    if not cell:
+        return "is empty"
+    if cell.startswith(SPREADSHEET_ERRORS):
+        return f"is {cell[:30]!r}: a spreadsheet's error stands for a number"
+    if is_number(cell):
+        return f"is {cell[:30]!r}, but the file mixes decimal points and commas; use one of them throughout"
+    return f"is {cell[:30]!r}, not a number"

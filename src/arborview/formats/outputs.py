@@ -1,0 +1,75 @@
+"""From cells to files, in the format that a name asks for."""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from arborview.errors import ArborviewError, Notice, require_choice
+from arborview.formats.archive import ARCHIVE_SUFFIX, write_archive
+from arborview.formats.asc_writer import write_asc
+from arborview.formats.hoc_writer import write_hoc
+from arborview.formats.staging import staged_file, staged_folder
+from arborview.formats.swc_writer import write_swc
+from arborview.morphology.arbor import Morphology
+from arborview.morphology.combine import distinct_names, split
+
+_Writer = Callable[[Morphology, str], tuple[str, list[Notice]]]
+
+CELL_WRITERS: dict[str, _Writer] = {"swc": write_swc, "asc": write_asc, "hoc": write_hoc}
+WHOLE_WRITERS: dict[str, Callable[[Morphology, Path], Iterable[Notice] | None]] = {
+    ARCHIVE_SUFFIX[1:]: write_archive,
+    "npz": write_archive,
+}
+"""Formats that hold any number of cells in one file. Each stages its own output."""
+FILE_FORMATS = (*CELL_WRITERS, *WHOLE_WRITERS)
+_UNSAFE_IN_A_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^\.')
+_LONGEST_NAME = 100
+
+
+def save(
+    morphology: Morphology, path: str | os.PathLike[str], *, format: str | None = None, comment: str = ""
+) -> tuple[Notice, ...]:
+    """Write cells as SWC, Neurolucida ASC or NEURON HOC, and return notices of what the format drops.
+
+    A name that ends in .swc, .asc or .hoc takes one cell, and one that ends in .arbors any number, exactly.
+    Any other is a folder, which gets a file for each cell in `format`: swc, asc or hoc. `comment` heads
+    each text file. An input is never overwritten.
+    """
+    target = Path(path)
+    suffix = target.suffix.lower().removeprefix(".")
+    is_folder = target.is_dir() or os.fspath(path).endswith(("/", os.sep))
+    if format is not None:
+        format = format.lower().removeprefix(".")
+        require_choice("the format", format, CELL_WRITERS)
+    if suffix in FILE_FORMATS and not is_folder:
+        if format not in (None, suffix):
+            raise ArborviewError(f"the name ends in .{suffix}, but the format is {format}", str(target))
+        if suffix in WHOLE_WRITERS:
+            return tuple(WHOLE_WRITERS[suffix](morphology, target) or ())
+        if (count := len(morphology.cell_names)) != 1:
+            cause = f"one file takes one cell; for {count:,}, name a folder and the format {suffix}"
+            raise ArborviewError(cause, str(target))
+        with staged_file(target, morphology.files) as draft:
+            return tuple(_write(morphology, draft, suffix, comment))
+    if format is None:
+        endings = ", ".join(f".{name}" for name in FILE_FORMATS)
+        raise ArborviewError(f"name a file that ends in {endings}, or a folder and a format", str(target))
+    with staged_folder(target, morphology.files) as folder:
+        return tuple(
+            notice
+            for cell, name in zip(split(morphology), _file_stems(morphology.cell_names), strict=True)
+            for notice in _write(cell, folder / f"{name}.{format}", format, comment)
+        )
+
+
+def _write(cell: Morphology, path: Path, format: str, comment: str) -> Iterable[Notice]:
+    text, notices = CELL_WRITERS[format](cell, comment)
+    path.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+    return notices
+
+
+def _file_stems(names: Sequence[str]) -> tuple[str, ...]:
+    """Names from inside a file must stay in the folder, and distinct on disks that ignore letter case."""
+    safe = [_UNSAFE_IN_A_NAME.sub("_", name)[:_LONGEST_NAME] or "cell" for name in names]
+    return distinct_names(safe, key=str.casefold)

@@ -1,0 +1,49 @@
+"""How one path is read."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.errors import ArborviewError, require_choice, require_positive
+
+UM_PER_UNIT = {"um": 1.0, "nm": 1e-3, "mm": 1e3}
+_AXIS = re.compile(r"([-+]?)([xyz])")
+_LARGEST_SCALE = 1e9
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file or a folder, and the arguments of `load` that apply to it. All are plain values."""
+
+    path: str
+    units: str = "um"
+    scale: float | tuple[float, float, float] = 1.0
+    axis_order: str = "xyz"
+    bouton_names: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("units", self.units, UM_PER_UNIT)
+        if np.shape(self.scale) not in ((), (3,)):
+            raise ArborviewError(f"a scale is one number or three, not {np.size(self.scale)}")
+        require_positive("a scale", *np.ravel(self.scale))
+        if not 1 / _LARGEST_SCALE <= np.min(self.scale) <= np.max(self.scale) <= _LARGEST_SCALE:
+            raise ArborviewError(f"a scale must lie between {1 / _LARGEST_SCALE:g} and {_LARGEST_SCALE:g}")
+        order = self.axis_order.lower()
+        if _AXIS.sub("", order) or sorted(axis for _, axis in _AXIS.findall(order)) != ["x", "y", "z"]:
+            cause = f"an axis order names x, y and z once each, such as zyx or x-yz, not {self.axis_order!r}"
+            raise ArborviewError(cause)
+
+    def positions_um(self, xyz: Floats) -> Floats:
+        """Scaled along the file's axes, then put in `axis_order`."""
+        signs, axes = zip(*_AXIS.findall(self.axis_order.lower()), strict=True)
+        scaled = xyz * (UM_PER_UNIT[self.units] * np.asarray(self.scale))
+        if self.axis_order == "xyz":
+            return scaled
+        # Adding zero turns -0 into 0.
+        return scaled[:, ["xyz".index(axis) for axis in axes]] * [float(f"{sign}1") for sign in signs] + 0.0
+
+    def sizes_um(self, sizes: Floats) -> Floats:
+        """Diameters are measured in the image plane, so they take the mean of the scales of x and y."""
+        return sizes * (UM_PER_UNIT[self.units] * np.broadcast_to(self.scale, 3)[:2].mean())
