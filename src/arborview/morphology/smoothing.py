@@ -1,10 +1,11 @@
-"""Diameters averaged along each branch."""
+"""Diameters averaged along each branch, and filled in where they are missing."""
 
 import numpy as np
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import require_positive
 from arborview.morphology.structure import Structure
+from arborview.morphology.walks import root_of
 
 
 def smoothed_diameters(structure: Structure, diameter_um: Floats, window_um: float) -> Floats:
@@ -34,3 +35,14 @@ def smoothed_diameters(structure: Structure, diameter_um: Floats, window_um: flo
     smoothed_um = np.empty(len(rows))
     smoothed_um[rows] = np.where(measured_um > 1e-6, mean_um, own_um)
     return smoothed_um
+
+
+def filled_diameters(diameter_um: Floats, parent: Ints, missing: Mask) -> Floats:
+    """Fill from upstream, else from the tree's first positive diameter. A tree that has none keeps zeros."""
+    origin = root_of(parent)
+    known = np.flatnonzero(diameter_um > 0)
+    trees, first = np.unique(origin[known], return_index=True)
+    fallback_um = np.zeros(len(parent))
+    fallback_um[trees] = diameter_um[known[first]]
+    filled_um = diameter_um[root_of(np.where(missing, parent, -1))]
+    return np.where(missing & (filled_um <= 0), fallback_um[origin], filled_um)
