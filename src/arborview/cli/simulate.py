@@ -1,5 +1,6 @@
 """arborview simulate"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -7,7 +8,8 @@ import typer
 
 from arborview.cli.console import complain
 from arborview.cli.input_options import Inputs
-from arborview.cli.simulation_options import Simulation
+from arborview.cli.simulation_options import Simulation, run_reporting
+from arborview.errors import ArborviewError
 
 _MAXSIM_CLASS_WIDTH_UM = 0.26
 
@@ -30,18 +32,42 @@ def simulate(
     class_width: Annotated[
         float | None, typer.Option(metavar="UM", help="The width of a diameter class. 0.26 µm.")
     ] = None,
+    split_delays: Annotated[
+        bool,
+        typer.Option("--split-delays", help="Add each delay's parts: cable, branch points and varicosities."),
+    ] = False,
+    failures: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="Write the places where a spike failed.")
+    ] = None,
+    traces: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="Write the voltages at the points of --trace.")
+    ] = None,
 ) -> None:
     """Write the spike's arrival times as a table, and summarise them."""
     from arborview.conduction.summary import summary
+    from arborview.conduction.tables import failure_table
+    from arborview.formats.csv_table import write_table
 
     if error_bounds and class_width is None:
         class_width = _MAXSIM_CLASS_WIDTH_UM
+    protocol = replace(simulation.protocol(class_width), split_delays=split_delays)
+    if bool(protocol.trace or protocol.trace_near_um) != (traces is not None):
+        raise ArborviewError(
+            "voltage traces need both points (--trace or --trace-near) and a table (--traces)"
+        )
+    outputs = [path for path in (output, failures, traces) if path is not None]
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise ArborviewError("--output, --failures and --traces need a file each")
     _, cells = simulation.corrected(inputs.load())
-    spike = simulation.run(cells, class_width)
+    spike = run_reporting(cells, simulation.conduction_model(), protocol)
     if at == "boutons" and len(cells.boutons) == 0:
         complain("warning", "there are no boutons, so the table has no rows; --bouton-name chooses markers")
     if output is not None:
         spike.save_table(output, at=at)
+    if failures is not None:
+        write_table(failures, failure_table(spike), cells.files)
+    if traces is not None and spike.traces is not None:
+        write_table(traces, spike.traces.table(), cells.files)
     print(summary(spike, at))
-    if output is not None:
-        print(f"Wrote {output}")
+    for path in outputs:
+        print(f"Wrote {path}")

@@ -1,26 +1,64 @@
 """The options of a simulation, shared by simulate, render and movie."""
 
-from dataclasses import dataclass, replace
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 import arborview as av
 from arborview.cli import parsing
-from arborview.cli.console import report
-from arborview.errors import ArborviewError
+from arborview.cli.console import complain, progress_bar, report
+
+if TYPE_CHECKING:
+    from arborview.conduction.models import Model
+    from arborview.conduction.protocol import Protocol
 
 _option = partial(typer.Option, rich_help_panel="Simulation")
+_cable = partial(typer.Option, rich_help_panel="Cable models (defaults: hh; myelinated)")
+
+_PATIENCE_S = 1.0
+_MODEL_FIELDS = {
+    "g_ratio": "g_ratio",
+    "node_delays": "node_delays",
+    "temperature": "temperature_c",
+    "q10": "q10",
+    "gna": "g_na_ms_per_cm2",
+    "gk": "g_k_ms_per_cm2",
+    "gl": "g_leak_ms_per_cm2",
+    "ena": "e_na_mv",
+    "ek": "e_k_mv",
+    "el": "e_leak_mv",
+    "ri": "ri_ohm_cm",
+    "cm": "cm_uf_per_cm2",
+    "myelin_cm": "myelin_cm_uf_per_cm2",
+    "myelin_above": "myelin_above_um",
+    "threshold": "threshold_mv",
+    "dt": "step_ms",
+    "per_lambda": "compartments_per_lambda",
+    "varicosities": "varicosities",
+    "varicosity_diameter": "varicosity_diameter_um",
+    "varicosity_length": "varicosity_length_um",
+    "varicosity_gap": "varicosity_gap_um",
+    "varicosity_order": "varicosity_order",
+    "varicosity_walls": "varicosity_walls",
+}
 
 
 @dataclass(frozen=True)
 class Simulation:
-    model: Annotated[Literal["maxsim"], _option(help="The conduction model.")] = "maxsim"
+    model: Annotated[Literal["maxsim", "hh", "myelinated"], _option(help="The conduction model.")] = "maxsim"
     g_ratio: Annotated[float, _option(metavar="G", help="Axon diameter over fibre diameter.")] = 0.77
     node_delays: Annotated[bool, _option("--node-delays", help="Add 0.06 (GR - 1) ms at each node.")] = False
     diameter: Annotated[
         str | None, _option(metavar="UM[,UM...]", help="Replace the diameters: one for all, or one an order.")
+    ] = None
+    smooth_diameters: Annotated[
+        float | None, _option(metavar="UM", help="Average the diameters over this length of each branch.")
     ] = None
     start: Annotated[
         list[str] | None,
@@ -36,6 +74,9 @@ class Simulation:
         _option(metavar="MS[,MS...]", help="Start delays: one for all, one an axon or one a file."),
     ] = None
     stagger: Annotated[float, _option(metavar="MS", help="Start each axon this long after the last.")] = 0.0
+    train: Annotated[str | None, _option(metavar="MS[,MS...]", help="Send a spike at each time.")] = None
+    rate: Annotated[float | None, _option(metavar="HZ", help="Send a regular train.")] = None
+    spikes: Annotated[int | None, _option(metavar="N", help="How many spikes at that rate. 5.")] = None
     shrinkage: Annotated[float, _option(metavar="FACTOR", help="Multiply all coordinates.")] = 1.0
     z_compression: Annotated[float, _option(metavar="FACTOR", help="Multiply z as well.")] = 1.0
     correct: Annotated[
@@ -43,40 +84,117 @@ class Simulation:
         _option(help="Apply these two to the numbers too, or to the picture alone."),
     ] = "numbers"
 
+    trace: Annotated[
+        list[str] | None, _cable(metavar="[CELL:]ID", help="Record the voltage at this point. Repeatable.")
+    ] = None
+    trace_near: Annotated[
+        list[str] | None,
+        _cable(metavar="X,Y,Z", help="Record at the axon point nearest to here. Repeatable."),
+    ] = None
+    temperature: Annotated[float | None, _cable(metavar="C", help="20; 33.3 °C.")] = None
+    q10: Annotated[float | None, _cable(metavar="FACTOR", help="The gates' speed-up for 10 °C. 3.")] = None
+    gna: Annotated[float | None, _cable(metavar="G", help="Sodium conductance. 120; 250 mS/cm².")] = None
+    gk: Annotated[float | None, _cable(metavar="G", help="Potassium conductance. 36 mS/cm².")] = None
+    gl: Annotated[float | None, _cable(metavar="G", help="Leak conductance. 0.3; 0.166 mS/cm².")] = None
+    ena: Annotated[float | None, _cable(metavar="MV", help="Sodium reversal. 50; 71.5 mV.")] = None
+    ek: Annotated[float | None, _cable(metavar="MV", help="Potassium reversal. -77; -89.1 mV.")] = None
+    el: Annotated[float | None, _cable(metavar="MV", help="Leak reversal. -54.4011; -60 mV.")] = None
+    ri: Annotated[float | None, _cable(metavar="R", help="Axial resistivity. 100; 123 Ω·cm.")] = None
+    cm: Annotated[float | None, _cable(metavar="C", help="Bare membrane's capacitance. 1 µF/cm².")] = None
+    myelin_cm: Annotated[float | None, _cable(metavar="C", help="The same under myelin. 0.15.")] = None
+    myelin_above: Annotated[float | None, _cable(metavar="UM", help="Myelin above this diameter. 0.28.")] = (
+        None
+    )
+    threshold: Annotated[float | None, _cable(metavar="MV", help="A spike must cross this. -40 mV.")] = None
+    dt: Annotated[float | None, _cable(metavar="MS", help="The time step. 0.01; 0.001 ms.")] = None
+    per_lambda: Annotated[
+        float | None, _cable(metavar="N", help="Compartments a length constant. 10; 30.")
+    ] = None
+    varicosities: Annotated[
+        Literal["none", "markers", "regular"],
+        _cable(help="Model boutons as swellings: at the file's markers, or at regular gaps."),
+    ] = "none"
+    varicosity_diameter: Annotated[float | None, _cable(metavar="UM", help="1.6 µm.")] = None
+    varicosity_length: Annotated[float | None, _cable(metavar="UM", help="1.6 µm.")] = None
+    varicosity_gap: Annotated[float | None, _cable(metavar="UM", help="Between regular ones. 4 µm.")] = None
+    varicosity_order: Annotated[
+        int | None, _cable(metavar="N", help="Regular ones are on this order and up. 2.")
+    ] = None
+    varicosity_walls: Annotated[
+        bool, _cable("--varicosity-walls", help="Count the membrane on their flat ends.")
+    ] = False
+
     def corrected(self, cells: "av.Morphology") -> tuple["av.Morphology", "av.Morphology"]:
         """The cells to draw, and the cells to simulate."""
         drawn = cells.corrected(shrinkage=self.shrinkage, z_compression=self.z_compression)
         return drawn, drawn if self.correct == "numbers" else cells
 
-    def run(self, cells: "av.Morphology", class_width_um: float | None = None) -> "av.Activation":
-        spike = av.simulate(
-            cells,
-            av.Maxsim(g_ratio=self.g_ratio, node_delays=self.node_delays),
-            start=self._start_ids(cells),
-            start_near_um=[parsing.point("--start-near", text) for text in self.start_near or ()],
-            both_directions=self.both_directions,
-            delays_ms=parsing.numbers("--delay", ",".join(self.delay or ["0"])),
-            stagger_ms=self.stagger,
-            diameters_um=None if self.diameter is None else parsing.numbers("--diameter", self.diameter),
-            class_width_um=class_width_um,
+    def conduction_model(self, name: str | None = None) -> "Model":
+        """The chosen model, with a warning about options that it has no use for; or quietly the named one."""
+        from arborview.conduction.models import MODELS
+
+        kind, unset = MODELS[name or self.model], Simulation()
+        given = [option for option in _MODEL_FIELDS if getattr(self, option) != getattr(unset, option)]
+        known = {field.name for field in fields(kind)}
+        idle = [f"--{option.replace('_', '-')}" for option in given if _MODEL_FIELDS[option] not in known]
+        if idle and name is None:
+            complain("warning", f"the model {self.model} has no use for {', '.join(idle)}; see --model")
+        return kind(
+            **{
+                _MODEL_FIELDS[option]: getattr(self, option)
+                for option in given
+                if _MODEL_FIELDS[option] in known
+            }
         )
-        report(spike.notices)
-        return spike
+
+    def protocol(self, class_width_um: float | None = None) -> "Protocol":
+        from arborview.conduction.protocol import Protocol
+
+        def numbers(option: str, text: str | None) -> tuple[float, ...] | None:
+            return None if text is None else tuple(parsing.numbers(option, text))
+
+        return Protocol(
+            start=tuple(self.start or ()),
+            start_near_um=tuple(parsing.point("--start-near", text) for text in self.start_near or ()),
+            both_directions=self.both_directions,
+            delays_ms=tuple(parsing.numbers("--delay", ",".join(self.delay))) if self.delay else 0.0,
+            stagger_ms=self.stagger,
+            diameters_um=numbers("--diameter", self.diameter),
+            smoothing_um=self.smooth_diameters,
+            class_width_um=class_width_um,
+            train_ms=numbers("--train", self.train),
+            rate_hz=self.rate,
+            spike_count=self.spikes,
+            trace=tuple(self.trace or ()),
+            trace_near_um=tuple(parsing.point("--trace-near", text) for text in self.trace_near or ()),
+        )
+
+    def run(self, cells: "av.Morphology", class_width_um: float | None = None) -> "av.Activation":
+        return run_reporting(cells, self.conduction_model(), self.protocol(class_width_um))
 
     @property
     def is_default(self) -> bool:
         """Whether no option asks for a spike. The corrections concern the picture as well."""
         return replace(self, shrinkage=1.0, z_compression=1.0, correct="numbers") == Simulation()
 
-    def _start_ids(self, cells: "av.Morphology") -> dict[str, list[int]]:
-        ids: dict[str, list[int]] = {}
-        for text in self.start or ():
-            name, _, point_id = text.rpartition(":")
-            if not point_id.isdecimal():
-                raise ArborviewError(f"--start takes a point's id, or CELL:ID, not {text!r}")
-            if not name and len(cells.cell_names) > 1:
-                raise ArborviewError(
-                    f"with several files, name the cell: --start {cells.cell_names[0]}:{text}"
-                )
-            ids.setdefault(name or cells.cell_names[0], []).append(int(point_id))
-        return ids
+
+def run_reporting(cells: "av.Morphology", model: "Model", protocol: "Protocol") -> "av.Activation":
+    """Simulate, with progress and notices on standard error."""
+    from arborview.conduction.simulation import run_protocol
+
+    with patient_progress() as progress:
+        spike = run_protocol(cells, model, protocol, progress)
+    report(spike.notices)
+    return spike
+
+
+@contextmanager
+def patient_progress() -> Iterator[Callable[[int, int], None]]:
+    """A bar that appears only in a terminal, and only once the run proves long."""
+    due = time.monotonic() + _PATIENCE_S
+    with progress_bar("Simulating") as advance:
+        yield (
+            lambda done, total: (
+                advance(done, total) if sys.stderr.isatty() and time.monotonic() > due else None
+            )
+        )

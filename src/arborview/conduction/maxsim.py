@@ -1,6 +1,6 @@
 """Maxsim's rule (Tettoni et al.): velocity in proportion to diameter, with optional delays at nodes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,11 +31,13 @@ class Maxsim:
             raise ArborviewError(f"the g-ratio must be above 0 and at most 1, not {self.g_ratio:g}")
 
 
-def conduct(model: Maxsim, morphology: Morphology, diameter_um: Floats, starts: Starts) -> Activation:
-    structure = morphology.structure
-    backward = np.zeros(len(morphology), bool)
-    if starts.both_directions:
-        _mark_paths_to_origin(structure.tree_parent, starts.points, backward)
+def um_per_ms_per_um(model: Maxsim) -> float:
+    return 1000 * _M_PER_S_PER_UM_OF_FIBRE / model.g_ratio
+
+
+def conduct(model: Maxsim, morphology: Morphology, diameter_um: Floats, starts: Starts) -> list[Activation]:
+    """One activation a spike; the first holds the notices. The rule has no memory: all are alike."""
+    structure, backward = morphology.structure, starts.backward
     delay_ms = np.zeros(len(morphology))
     clamped: Ints = np.empty(0, np.int64)
     if model.node_delays:
@@ -44,14 +46,13 @@ def conduct(model: Maxsim, morphology: Morphology, diameter_um: Floats, starts: 
         # Rounding keeps a ratio of exactly 2, the commonest of all, from counting as outside.
         clamped = nodes[(ratio.round(9) < _LOWEST_GR) | (ratio.round(9) > _HIGHEST_GR)]
     arrival_ms = np.full(len(morphology), np.nan)
-    arrival_ms[starts.points] = starts.delays_ms
+    arrival_ms[starts.points] = starts.delays_ms + starts.train_ms[0]
     segment_ms = np.empty((len(morphology), 2))
-    um_per_ms_per_um = 1000 * _M_PER_S_PER_UM_OF_FIBRE / model.g_ratio
     _propagate(
         structure.tree_parent,
         structure.length_um,
         diameter_um,
-        um_per_ms_per_um,
+        um_per_ms_per_um(model),
         delay_ms,
         backward,
         arrival_ms,
@@ -61,13 +62,19 @@ def conduct(model: Maxsim, morphology: Morphology, diameter_um: Floats, starts: 
     notices: list[Notice] = notices_by_cell(
         morphology, clamped[~np.isnan(arrival_ms[clamped])], "clamped-ratio", "node", fault
     )
-    return Activation(
+    first = Activation(
         morphology=morphology,
+        model=model,
+        starts=starts,
+        diameter_um=diameter_um,
         arrival_ms=arrival_ms,
         segment_ms=segment_ms,
-        start_points=starts.points,
         notices=tuple(notices),
     )
+    return [first] + [
+        replace(first, arrival_ms=arrival_ms + later_ms, segment_ms=segment_ms + later_ms, notices=())
+        for later_ms in starts.train_ms[1:] - starts.train_ms[0]
+    ]
 
 
 def _geometric_ratios(
@@ -86,14 +93,6 @@ def _geometric_ratios(
     with np.errstate(divide="ignore", invalid="ignore"):
         # Zero over zero arises only in an error bound's thinnest case, past a segment that never ends.
         return nodes, np.nan_to_num((total - incoming)[nodes] / incoming[nodes], nan=1.0, posinf=1e9)
-
-
-@compiled
-def _mark_paths_to_origin(parent: Ints, start_points: Ints, backward: Mask) -> None:
-    for point in start_points:
-        while parent[point] >= 0:
-            backward[point] = True
-            point = parent[point]
 
 
 @compiled

@@ -2,59 +2,136 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
-import numpy as np
-
+from arborview.arrays import Floats
+from arborview.conduction import maxsim
 from arborview.conduction.activation import Activation
+from arborview.conduction.bounds import with_bounds
+from arborview.conduction.cable import conduct as cable
+from arborview.conduction.cable.threads import PROGRESS_TOTAL, Progress
+from arborview.conduction.delays import with_delays_split
 from arborview.conduction.diameters import conducting_diameters
-from arborview.conduction.maxsim import Maxsim, conduct
-from arborview.conduction.starts import Places, StartIds, choose_starts
-from arborview.errors import ArborviewError, Notice, require_positive, sole_file
+from arborview.conduction.maxsim import Maxsim
+from arborview.conduction.models import Model
+from arborview.conduction.protocol import NamedPoints, Places, Protocol, numbers, places, point_names
+from arborview.conduction.starts import choose_starts, chosen_rows
+from arborview.conduction.traces import record_traces
+from arborview.errors import ArborviewError, Notice, counted, sole_file
 from arborview.morphology.arbor import Morphology, notices_by_cell
 from arborview.morphology.parts import AXON
+from arborview.morphology.smoothing import smoothed_diameters
+
+_MOST_TRAIN_TIMES = 100_000_000
 
 
 def simulate(
     morphology: Morphology,
-    model: Maxsim | None = None,
+    model: Model | None = None,
     *,
-    start: StartIds | None = None,
+    start: NamedPoints | None = None,
     start_near_um: Places | None = None,
     both_directions: bool = False,
     delays_ms: float | Sequence[float] = 0.0,
     stagger_ms: float = 0.0,
     diameters_um: float | Sequence[float] | None = None,
+    smoothing_um: float | None = None,
     class_width_um: float | None = None,
+    train_ms: float | Sequence[float] | None = None,
+    rate_hz: float | None = None,
+    spike_count: int | None = None,
+    trace: NamedPoints | None = None,
+    trace_near_um: Places | None = None,
+    split_delays: bool = False,
+    progress: Progress | None = None,
 ) -> Activation:
-    """Send one spike down each axon, by default from its first point at time 0.
+    """Send a spike or a train down each axon, by default one spike from its first point at time 0.
 
+    model: `Maxsim` (the default), `HodgkinHuxley` or `Myelinated`.
     start: a point id, several on different axons, or a mapping from cell names to either.
     start_near_um: x, y and z, or several such places; the nearest axon point is the start.
     both_directions: the spike also runs towards the soma, and from there into the other branches.
     delays_ms: one for all axons, one for each axon, or one for each cell.
     stagger_ms: each axon starts this much after the one before, on top of its delay.
     diameters_um: replaces the file's: one for all, or one for each order, the last serving higher orders.
+    smoothing_um: average the diameters over this length of each branch.
     class_width_um: also run with diameters half of this thicker and thinner, for the result's `bounds`.
+    train_ms: the times of a train's spikes, to which each axon adds its delay.
+    rate_hz, spike_count: a regular train instead, from time 0, of 5 spikes by default.
+    trace, trace_near_um: points, chosen like starts, whose voltages become the result's `traces`.
+    split_delays: add the table's columns `cable_ms`, `branch_points_ms` and `varicosities_ms`.
+    progress: called now and then with the work done and the total. An exception from it cancels the run.
     """
-    model = model or Maxsim()
-    require_positive("the diameter class width", class_width_um)
+    protocol = Protocol(
+        start=point_names(start),
+        start_near_um=places(start_near_um),
+        both_directions=both_directions,
+        delays_ms=numbers(delays_ms),
+        stagger_ms=stagger_ms,
+        diameters_um=None if diameters_um is None else numbers(diameters_um),
+        smoothing_um=smoothing_um,
+        class_width_um=class_width_um,
+        train_ms=None if train_ms is None else numbers(train_ms),
+        rate_hz=rate_hz,
+        spike_count=spike_count,
+        trace=point_names(trace),
+        trace_near_um=places(trace_near_um),
+        split_delays=split_delays,
+    )
+    return run_protocol(morphology, model or Maxsim(), protocol, progress)
+
+
+def run_protocol(
+    morphology: Morphology, model: Model, protocol: Protocol, progress: Progress | None = None
+) -> Activation:
+    if not isinstance(model, Model):
+        raise ArborviewError(f"the model must be Maxsim(), HodgkinHuxley() or Myelinated(), not {model!r}")
     if len(morphology.structure.axon_origins) == 0:
         file = sole_file(morphology.files)
         raise ArborviewError("there is no axon or other tree for a spike to run through", file)
-    starts = choose_starts(morphology, start, start_near_um, delays_ms, stagger_ms, both_directions)
-    diameter_um, diameter_notices = conducting_diameters(morphology, diameters_um)
-    activation = conduct(model, morphology, diameter_um, starts)
-    notices = [*_no_axon_notices(morphology), *diameter_notices, *activation.notices]
-    if class_width_um is None:
-        return replace(activation, notices=tuple(notices))
-    error_um = class_width_um / 2
-    earliest = conduct(model, morphology, diameter_um + error_um, starts)
-    latest = conduct(model, morphology, np.maximum(diameter_um - error_um, 0.0), starts)
-    fault = f"at or past a diameter of {error_um:g} µm or less, so with no latest time (inf)"
-    notices += notices_by_cell(
-        morphology, np.flatnonzero(np.isinf(latest.arrival_ms)), "unbounded", "point", fault
+    starts = choose_starts(morphology, protocol)
+    if len(starts.train_ms) > 1 and len(starts.train_ms) * len(morphology) > _MOST_TRAIN_TIMES:
+        sizes = f"{counted(len(starts.train_ms), 'spike')} at {counted(len(morphology), 'point')}"
+        raise ArborviewError(f"the times of {sizes} would not fit in memory; use fewer spikes or cells")
+    traced = chosen_rows(morphology, protocol.trace, protocol.trace_near_um, "trace")
+    if traced and isinstance(model, Maxsim):
+        raise ArborviewError("Maxsim's rule has no voltages to trace; use the model hh or myelinated")
+    diameter_um, diameter_notices = conducting_diameters(morphology, protocol.diameters_um)
+    if protocol.smoothing_um is not None:
+        diameter_um = smoothed_diameters(morphology.structure, diameter_um, protocol.smoothing_um)
+
+    passes = 1 + 2 * (protocol.class_width_um is not None) + protocol.split_delays + bool(traced)
+    begun = count()
+
+    def next_pass() -> Progress | None:
+        before = next(begun) * PROGRESS_TOTAL
+        return progress and (lambda done, _: progress(before + done, passes * PROGRESS_TOTAL))
+
+    def conduct(model: Model, diameter_um: Floats, spikes: int | None = None) -> list[Activation]:
+        sent = replace(starts, train_ms=starts.train_ms[:spikes])
+        if isinstance(model, Maxsim):
+            return maxsim.conduct(model, morphology, diameter_um, sent)
+        return cable.conduct(model, morphology, diameter_um, sent, next_pass())
+
+    spikes = [replace(spike, protocol=protocol) for spike in conduct(model, diameter_um)]
+    if protocol.class_width_um is not None:
+        spikes = with_bounds(
+            spikes, protocol.class_width_um / 2, lambda changed_um: conduct(model, changed_um)
+        )
+    if protocol.split_delays:
+        spikes = with_delays_split(spikes, model, lambda plain, even_um: conduct(plain, even_um, 1)[0])
+    notices = (
+        *_no_axon_notices(morphology),
+        *diameter_notices,
+        *spikes[0].notices,
+        *_failure_notices(spikes),
     )
-    return replace(activation, bounds=(earliest, latest), notices=tuple(notices))
+    return replace(
+        spikes[0],
+        notices=notices,
+        train=tuple(spikes) if len(spikes) > 1 else (),
+        traces=record_traces(spikes, traced, next_pass()) if traced else None,
+    )
 
 
 def _no_axon_notices(morphology: Morphology) -> list[Notice]:
@@ -64,3 +141,12 @@ def _no_axon_notices(morphology: Morphology) -> list[Notice]:
         for file, first, end in zip(morphology.files, offsets, offsets[1:], strict=False)
         if not (morphology.kind[first:end] == AXON).any()
     ]
+
+
+def _failure_notices(spikes: Sequence[Activation]) -> list[Notice]:
+    """Later spikes fail by nature, but when the first does, the tracing may be at fault."""
+    first = spikes[0]
+    fault = f"where the {'first ' if len(spikes) > 1 else ''}spike fails"
+    if first.protocol.smoothing_um is None and first.protocol.diameters_um is None:
+        fault += "; if noisy diameters are the cause, try --smooth-diameters 20"
+    return notices_by_cell(first.morphology, first.failures, "conduction-failure", "place", fault)

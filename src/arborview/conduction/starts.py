@@ -1,49 +1,89 @@
-"""Where and when each axon's spike starts."""
+"""Where and when each axon's spikes start."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from arborview.arrays import Floats, Ints
+from arborview.arrays import Floats, Ints, Mask
+from arborview.conduction.protocol import Place, PointName, Protocol
 from arborview.errors import ArborviewError, counted, require_finite, suggestion
 from arborview.morphology.arbor import Morphology, cell_of
+from arborview.morphology.compiled import compiled
 from arborview.morphology.parts import SOMA
-
-PointIds = int | Sequence[int]
-StartIds = PointIds | Mapping[str, PointIds]
-Places = Sequence[float] | Sequence[Sequence[float]]
 
 
 @dataclass(frozen=True, eq=False)
 class Starts:
     points: Ints
     delays_ms: Floats
+    train_ms: Floats
+    """The spikes' times, to which each axon adds its delay."""
     both_directions: bool
+    backward: Mask
+    """The segments that a spike crosses towards the origin."""
 
 
-def choose_starts(
-    morphology: Morphology,
-    ids: StartIds | None,
-    near_um: Places | None,
-    delays_ms: float | Sequence[float],
-    stagger_ms: float,
-    both_directions: bool,
-) -> Starts:
+def choose_starts(morphology: Morphology, protocol: Protocol) -> Starts:
     """One start an axon: the user's where there is one, else the origin. Fragments fire only if chosen."""
     origins = morphology.structure.axon_origins
     start_of = {int(origin): int(origin) for origin in origins[~morphology.detached[origins]]}
     chosen: dict[int, int] = {}
-    for point in [*_rows_with_ids(morphology, ids), *_rows_near(morphology, near_um)]:
+    for point in chosen_rows(morphology, protocol.start, protocol.start_near_um, "start"):
         other = chosen.setdefault(_origin_of(morphology, point), point)
         if other != point:
             first, second = morphology.point_id[[other, point]]
             cause = f"points {first} and {second} are on the same axon, which takes one start"
             raise ArborviewError(cause, _file_of(morphology, point))
     points = np.array([point for _, point in sorted((start_of | chosen).items())], np.int64)
-    require_finite("the stagger", stagger_ms)
-    delays = _delay_of_each(morphology, points, delays_ms) + stagger_ms * np.arange(len(points))
-    return Starts(points, delays, both_directions)
+    require_finite("the stagger", protocol.stagger_ms)
+    delays_ms = _delay_of_each(morphology, points, protocol.delays_ms)
+    delays_ms = delays_ms + protocol.stagger_ms * np.arange(len(points))
+    backward = np.zeros(len(morphology), bool)
+    if protocol.both_directions:
+        _mark_paths_to_origin(morphology.structure.tree_parent, points, backward)
+    return Starts(points, delays_ms, protocol.spike_times_ms, protocol.both_directions, backward)
+
+
+def chosen_rows(
+    morphology: Morphology, names: Sequence[PointName], near_um: Sequence[Place], purpose: str
+) -> list[int]:
+    """The axon points with these names, then those nearest to these places, for a "start" or a "trace"."""
+    rows = []
+    for name in names:
+        row = _row_named(morphology, str(name), purpose)
+        if morphology.structure.conducts[row]:
+            rows.append(row)
+        elif (purpose, morphology.kind[row]) != (
+            "start",
+            SOMA,
+        ):  # From the soma, axons start at their origins.
+            cause = f"point {morphology.point_id[row]} is not on an axon"
+            raise ArborviewError(cause, _file_of(morphology, row))
+    for place in near_um:
+        require_finite(f"a place to {purpose} at", *place)
+        axon = np.flatnonzero(morphology.structure.conducts)
+        rows.append(int(axon[((morphology.xyz_um[axon] - place) ** 2).sum(axis=1).argmin()]))
+    return rows
+
+
+def _row_named(morphology: Morphology, text: str, purpose: str) -> int:
+    names = morphology.cell_names
+    name, _, point_id = text.rpartition(":")
+    if not point_id.removeprefix("-").isdecimal():
+        raise ArborviewError(f"--{purpose} takes a point's id, or CELL:ID, not {text!r}")
+    if not name and len(names) > 1:
+        raise ArborviewError(
+            f"with several cells a {purpose} must name its cell: --{purpose} {names[0]}:{text}"
+        )
+    if name and name not in names:
+        raise ArborviewError(f"no cell is named {name!r}{suggestion(name, names)}")
+    cell = names.index(name) if name else 0
+    first, end = morphology.cell_offsets[cell : cell + 2]
+    found = first + np.flatnonzero(morphology.point_id[first:end] == int(point_id))
+    if len(found) == 0:
+        raise ArborviewError(f"there is no point {point_id} to {purpose} from", morphology.files[cell])
+    return int(found[0])
 
 
 def _file_of(morphology: Morphology, point: int) -> str:
@@ -58,42 +98,6 @@ def _origin_of(morphology: Morphology, point: int) -> int:
     return int(structure.branch_start[branch])
 
 
-def _rows_with_ids(morphology: Morphology, ids: StartIds | None) -> list[int]:
-    if ids is None:
-        return []
-    names = morphology.cell_names
-    if not isinstance(ids, Mapping):
-        if len(names) > 1:
-            raise ArborviewError(f"with several cells a start must name its cell, such as {names[0]!r}")
-        ids = {names[0]: ids}
-    rows = []
-    for name, cell_ids in ids.items():
-        if name not in names:
-            raise ArborviewError(f"no cell is named {name!r}{suggestion(name, names)}")
-        cell = names.index(name)
-        first, end = morphology.cell_offsets[cell : cell + 2]
-        for point_id in np.atleast_1d(cell_ids):
-            found = first + np.flatnonzero(morphology.point_id[first:end] == point_id)
-            if len(found) == 0:
-                raise ArborviewError(f"there is no point {point_id} to start from", morphology.files[cell])
-            if morphology.structure.conducts[found[0]]:
-                rows.append(int(found[0]))
-            elif morphology.kind[found[0]] != SOMA:  # From the soma, every axon starts at its origin.
-                raise ArborviewError(f"point {point_id} is not on an axon", morphology.files[cell])
-    return rows
-
-
-def _rows_near(morphology: Morphology, near_um: Places | None) -> list[int]:
-    if near_um is None or len(near_um) == 0:
-        return []
-    places = np.atleast_2d(np.array(near_um, float))
-    if places.shape[1] != 3:
-        raise ArborviewError("a starting place needs three coordinates: x, y and z")
-    require_finite("a starting place", *places.flat)
-    axon = np.flatnonzero(morphology.structure.conducts)
-    return [int(axon[((morphology.xyz_um[axon] - place) ** 2).sum(axis=1).argmin()]) for place in places]
-
-
 def _delay_of_each(morphology: Morphology, points: Ints, delays_ms: float | Sequence[float]) -> Floats:
     delays = np.atleast_1d(np.array(delays_ms, float))
     require_finite("a start delay", *delays)
@@ -105,3 +109,11 @@ def _delay_of_each(morphology: Morphology, points: Ints, delays_ms: float | Sequ
         f"{counted(len(delays), 'start delay')} for {counted(len(points), 'axon')} in "
         f"{counted(len(morphology.cell_names), 'cell')}; give one in all, one an axon, or one a cell"
     )
+
+
+@compiled
+def _mark_paths_to_origin(parent: Ints, start_points: Ints, backward: Mask) -> None:
+    for point in start_points:
+        while parent[point] >= 0:
+            backward[point] = True
+            point = parent[point]

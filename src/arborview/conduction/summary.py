@@ -3,29 +3,84 @@
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.conduction.activation import Activation, default_sites
+from arborview.conduction.activation import Activation
+from arborview.conduction.delays import PARTS
+from arborview.conduction.tables import Table, default_sites, failure_table
 from arborview.errors import counted
+from arborview.morphology.arbor import describe_place
 
-_MOST_CELLS_LISTED = 20
+_MOST_LISTED = 20
+_MOST_FAILURES_LISTED = 10
 
 
 def summary(activation: Activation, at: str | None = None) -> str:
-    cells = activation.morphology
+    cells, spikes = activation.morphology, activation.spikes
     at = at or default_sites(cells)
-    table = activation.table(at)
-    lines = [f"{counted(len(activation.start_points), 'spike')}: {_arrivals(table['arrival_ms'], at)}"]
-    if 1 < len(cells.cell_names) <= _MOST_CELLS_LISTED:
-        lines += [
-            f"  {name}: {_arrivals(table['arrival_ms'][table['cell'] == name], at)}"
-            for name in cells.cell_names
-        ]
-    reached = ~np.isnan(table["arrival_ms"])
+    table, axons = activation.table(at), len(activation.start_points)
+    arrival_ms = table["arrival_ms"]
+    if len(spikes) > 1:
+        lines = [f"A train of {len(spikes):,} spikes in {counted(axons, 'axon')}:"]
+        by_spike_ms = arrival_ms.reshape(len(spikes), -1)
+        lines += [f"  spike {n}: {_arrivals(ms, at)}" for n, ms in enumerate(by_spike_ms[:_MOST_LISTED], 1)]
+        if len(spikes) > _MOST_LISTED:
+            lines.append(f"  and {len(spikes) - _MOST_LISTED:,} more")
+        always = np.count_nonzero(~np.isnan(by_spike_ms).any(axis=0))
+        lines.append(f"Every spike reached {always:,} of {counted(by_spike_ms.shape[1], at[:-1])}")
+    else:
+        lines = [f"{counted(axons, 'spike')}: {_arrivals(arrival_ms, at)}"]
+        if 1 < len(cells.cell_names) <= _MOST_LISTED:
+            lines += [
+                f"  {name}: {_arrivals(arrival_ms[table['cell'] == name], at)}" for name in cells.cell_names
+            ]
+    reached = ~np.isnan(arrival_ms)
     if activation.bounds is not None and reached.any():
         earliest_ms, latest_ms = (table[name][reached].mean() for name in ("earliest_ms", "latest_ms"))
         lines.append(
             f"With the error in diameters, the mean lies between {earliest_ms:.4g} and {latest_ms:.4g} ms"
         )
-    return "\n".join(lines)
+    if "peak_mv" in table and reached.any():
+        peak_mv = table["peak_mv"][reached]
+        lines.append(
+            f"Peaks from {peak_mv.min():.1f} to {peak_mv.max():.1f} mV; rest {activation.rest_mv:.2f} mV"
+        )
+    return "\n".join([*lines, *_delay_lines(table), *_failure_lines(activation)])
+
+
+def _delay_lines(table: Table) -> list[str]:
+    names = [name for name in PARTS if name in table]
+    parts_ms = np.array([table[name] for name in names])
+    if not names or not (known := ~np.isnan(parts_ms).any(axis=0)).any():
+        return []
+    means_ms = parts_ms[:, known].mean(axis=1)
+    shares = means_ms / (means_ms.sum() or 1)
+    parts = [
+        f"{PARTS[name]} {ms:.3g} ms ({share:.0%})"
+        for name, ms, share in zip(names, means_ms, shares, strict=True)
+    ]
+    return [f"The mean delay of {means_ms.sum():.4g} ms comes from {', '.join(parts)}"]
+
+
+def _failure_lines(activation: Activation) -> list[str]:
+    if not any(len(spike.failures) for spike in activation.spikes):
+        return []
+    table = failure_table(activation)
+    rows = np.concatenate([spike.failures for spike in activation.spikes])
+    _, firsts = np.unique(rows, return_index=True)
+    lines = [f"Conduction failed at {counted(len(firsts), 'place')}:"]
+    for first in np.sort(firsts)[:_MOST_FAILURES_LISTED]:
+        cell = f"{table['cell'][first]}, " if len(activation.morphology.cell_names) > 1 else ""
+        place = describe_place(np.array([table[axis][first] for axis in ("x_um", "y_um", "z_um")]))
+        line = f"  {cell}before point {table['point_id'][first]}, at {place}, order {table['order'][first]}"
+        if len(activation.spikes) > 1:
+            numbers = [str(number) for number in table["spike"][rows == rows[first]]]
+            listed = ", ".join(numbers[:_MOST_FAILURES_LISTED]) + ", ..." * (
+                len(numbers) > _MOST_FAILURES_LISTED
+            )
+            line += f": spike{'s' * (len(numbers) > 1)} {listed}"
+        lines.append(line)
+    if len(firsts) > _MOST_FAILURES_LISTED:
+        lines.append(f"  and {len(firsts) - _MOST_FAILURES_LISTED:,} more; --failures writes them all")
+    return lines
 
 
 def _arrivals(arrival_ms: Floats, at: str) -> str:

@@ -10,9 +10,9 @@ R = TypeVar("R")
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile on first call and cache on disk. Division by zero gives inf, as in numpy."""
+    """Compile on first call and cache on disk. It releases the GIL. Division by zero gives inf, as in numpy."""
     try:
-        kernel = numba.njit(cache=True, error_model="numpy")(function)
+        kernel = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # Neither the package nor the home folder is writable.
-        kernel = numba.njit(error_model="numpy")(function)
+        kernel = numba.njit(nogil=True, error_model="numpy")(function)
     return cast(Callable[P, R], kernel)

@@ -1,0 +1,1 @@
+"""Hodgkin–Huxley conduction on the branched cable."""

@@ -1,0 +1,127 @@
+"""Run a cable model on every axon, and gather the compartments' times at the tracing's points."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from arborview.arrays import Floats, Ints
+from arborview.conduction.activation import Activation, SiteValues
+from arborview.conduction.cable.compartments import Compartments
+from arborview.conduction.cable.cylinders import Axon, axons_of, electrical
+from arborview.conduction.cable.firing import Firing
+from arborview.conduction.cable.models import CableModel, Myelinated
+from arborview.conduction.cable.threads import Progress, run_jobs
+from arborview.conduction.cable.travelling import step_error, travelling_spike
+from arborview.conduction.starts import Starts
+from arborview.errors import Notice
+from arborview.morphology.arbor import Morphology, notices_by_cell
+
+_TOLERATED_STEP_ERROR = 0.02
+
+
+def conduct(
+    model: CableModel,
+    morphology: Morphology,
+    diameter_um: Floats,
+    starts: Starts,
+    progress: Progress | None = None,
+    *,
+    front_only: bool = True,
+) -> list[Activation]:
+    """One activation a spike; the first holds the notices. A train always takes the full solver."""
+    notices = _membrane_notices(model, diameter_um[morphology.structure.conducts])
+    boutons, spikes = morphology.boutons, len(starts.train_ms)
+    arrival_ms, peak_mv = np.full((2, spikes, len(morphology)), np.nan)
+    bouton_ms, bouton_peak_mv = np.full((2, spikes, len(boutons)), np.nan)
+    failures: list[list[tuple[Ints, Floats]]] = [[] for _ in range(spikes)]
+    echoing = []
+
+    def fire(axon: Axon, report: Callable[[float], None]) -> None:
+        firing = Firing(model, axon, diameter_um, starts.train_ms, front_only=front_only and spikes == 1)
+        arrivals, compartments = firing.arrivals(report), firing.compartments
+        points = compartments.locate(axon.rows, np.ones(len(axon.rows)))
+        own_boutons = compartments.locate(boutons.point, boutons.fraction)
+        for spike in range(spikes):
+            for values, at_points, at_boutons in (
+                (arrivals.time_ms[:, spike], arrival_ms, bouton_ms),
+                (arrivals.peak_mv[:, spike], peak_mv, bouton_peak_mv),
+            ):
+                at_points[spike, axon.rows] = points.blend(values[points.compartments])
+                at_boutons[spike, own_boutons.found] = own_boutons.blend(values[own_boutons.compartments])
+            arrival_ms[spike, axon.rows[axon.start]] = arrivals.time_ms[0, spike]
+            failures[spike].append(_failures(compartments, ~np.isnan(arrivals.time_ms[:, spike])))
+        if arrivals.echoed:
+            echoing.append(axon.rows[axon.start])
+
+    axons = axons_of(morphology, starts)
+    run_jobs([partial(fire, axon) for axon in axons], [axon.ends_um[-1] for axon in axons], progress)
+    fault = "also fired reflected spikes, which the table leaves out and voltage traces show"
+    notices += notices_by_cell(morphology, np.sort(np.array(echoing, int)), "reflection", "axon", fault)
+    parent = morphology.structure.tree_parent
+    activations = []
+    for spike in range(spikes):
+        times_ms = arrival_ms[spike]
+        segment_ms = np.column_stack([np.where(parent < 0, times_ms, times_ms[parent]), times_ms])
+        segment_ms[np.isnan(segment_ms).any(axis=1)] = np.nan
+        rows, xyz_um = (
+            np.concatenate(column)
+            for column in zip((np.empty(0, np.int64), np.empty((0, 3))), *failures[spike], strict=True)
+        )
+        rows, first = np.unique(rows, return_index=True)
+        activations.append(
+            Activation(
+                morphology=morphology,
+                model=model,
+                starts=starts,
+                diameter_um=diameter_um,
+                arrival_ms=times_ms,
+                segment_ms=segment_ms,
+                solved_bouton_ms=bouton_ms[spike],
+                failures=rows,
+                failure_xyz_um=xyz_um[first],
+                measures={"peak_mv": SiteValues(peak_mv[spike], bouton_peak_mv[spike])},
+                notices=() if spike else tuple(notices),
+            )
+        )
+    return activations
+
+
+def _failures(compartments: Compartments, reached: np.ndarray) -> tuple[Ints, Floats]:
+    """On each path where the spike dies: the first point that it misses, and how far it gets."""
+    axon = compartments.axon
+    at_lower, at_upper = reached[compartments.link_compartments]
+    link = np.flatnonzero(at_lower != at_upper)
+    forward = at_lower[link]
+    place_um = compartments.link_ends_um[link + ~forward]
+    segment = np.searchsorted(axon.ends_um, np.where(forward, np.nextafter(place_um, np.inf), place_um)) - 1
+    fraction = (place_um - axon.ends_um[segment]) / np.diff(axon.ends_um)[segment]
+    rows, xyz_um = axon.rows[segment], axon.morphology.xyz_um
+    above = np.where(segment == 0, rows, axon.morphology.structure.tree_parent[rows])
+    return np.where(forward, rows, above), xyz_um[above] + fraction[:, None] * (xyz_um[rows] - xyz_um[above])
+
+
+def _membrane_notices(model: CableModel, diameter_um: Floats) -> list[Notice]:
+    """Also raises what is wrong with the membrane, before any axon is run."""
+    present = set(np.unique(electrical(model, diameter_um)[1]).tolist())
+    notices = []
+    for cm in dict.fromkeys(model.capacitances_uf_per_cm2):
+        carries = not np.isnan(travelling_spike(model, cm).lambdas_per_ms)
+        if cm not in present:
+            continue
+        kind = "axon"
+        if isinstance(model, Myelinated):
+            kind = "bare axon" if cm == model.cm_uf_per_cm2 else "myelinated axon"
+        if not carries:
+            message = (
+                f"at {model.temperature_c:g} °C this membrane carries no spike even along a uniform {kind}; "
+                "lower the temperature or raise the sodium conductance"
+            )
+            notices.append(Notice("no-conduction", message))
+        elif abs(error := step_error(model, cm)) > _TOLERATED_STEP_ERROR:
+            message = (
+                f"the steps are coarse for this membrane: the velocity in a uniform {kind} is about "
+                f"{abs(error):.0%} too {'high' if error > 0 else 'low'}; lower --dt or raise --per-lambda"
+            )
+            notices.append(Notice("coarse-steps", message))
+    return notices

@@ -1,0 +1,123 @@
+"""One axon's voltages, stepped through time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from arborview.arrays import Floats, Ints
+from arborview.conduction.cable.kernel import ACTIVE_MV, COMPARTMENT, EXCURSION, advance
+from arborview.conduction.cable.membrane import Membrane
+
+SETTLED_MV = 1e-4
+_SETTLED_GATE = 1e-6
+# In length constants. What the front leaves behind is then too far off to matter, even near a block.
+_KEPT_BEHIND = 1.0
+# Far ahead of a spike, exact zeros would fill with subnormal numbers, which are slow on many processors.
+_NEARLY_ZERO_MV = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """Compartments sorted by `distance` from the start, which is compartment 0 and its own parent."""
+
+    parent: Ints
+    axial_ms: Floats
+    """The conductance to the parent, in mS."""
+    area_cm2: Floats
+    capacitance_uf: Floats
+    distance: Floats
+    """In length constants of bare membrane; myelin counts for less, as a spike crosses it sooner."""
+
+    def __len__(self) -> int:
+        return len(self.parent)
+
+
+class Solver:
+    """`drive` gives the start's voltage above rest at any steps. At step 0 all is at rest.
+
+    With `front_from`, only the spike's front is integrated, and from that step on what lies behind it is
+    dropped. That gives the arrival of a single spike, and nothing of the recovery.
+    """
+
+    def __init__(
+        self,
+        membrane: Membrane,
+        circuit: Circuit,
+        drive: Callable[[Ints], Floats],
+        *,
+        most_excursions: int = 0,
+        front_from: float | None = None,
+    ) -> None:
+        model, rest_mv = membrane.model, membrane.rest_mv
+        self.step = 0
+        self.excursions = np.zeros((len(circuit), most_excursions), EXCURSION)
+        self.counts = np.zeros(len(circuit), np.int64)
+        self._membrane, self._distance, self._drive = membrane, circuit.distance, drive
+        self._cable = _at_rest(membrane, circuit)
+        self._channels = tuple(
+            float(value)
+            for value in (
+                *(model.g_na_ms_per_cm2, model.g_k_ms_per_cm2),
+                *(model.e_na_mv - rest_mv, model.e_k_mv - rest_mv),
+                model.g_leak_ms_per_cm2 * (model.e_leak_mv - rest_mv),
+            )
+        )
+        self._front = np.array([1, 1, 0, 1])
+        longest = float((circuit.distance - circuit.distance[circuit.parent]).max())
+        self._margins = (
+            (np.inf,) * 3 if front_from is None else (_KEPT_BEHIND, 2 * longest, float(front_from))
+        )
+
+    def advance(self, steps: int) -> Floats:
+        """Returns the middle compartment's voltage above rest after each step."""
+        probe_mv = np.empty(steps)
+        advance(
+            self._cable,
+            self._membrane.gate_table,
+            self._channels,  # type: ignore[arg-type]
+            self._membrane.model.threshold_mv - self._membrane.rest_mv,
+            self.step,
+            self._drive(np.arange(self.step + 1, self.step + steps + 1)),
+            self._distance,
+            self._front,
+            self._margins,
+            self.excursions,
+            self.counts,
+            probe_mv,
+        )
+        self.step += steps
+        return probe_mv
+
+    def voltages_mv(self, rows: Ints, step: float) -> Floats:
+        """Above rest, at a moment within the last step."""
+        mv = self._cable["mv"][rows]
+        return mv - 2 * (self.step - step) * (mv - self._cable["midstep_mv"][rows])
+
+    @property
+    def is_active(self) -> bool:
+        """Whether a spike may still be under way."""
+        _, first_active, _, end = self._front
+        return bool(self._cable["mv"][first_active:end].max() >= ACTIVE_MV)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether all is at rest, so that time may pass without steps."""
+        return bool(np.abs(self._cable["mv"]).max() < SETTLED_MV) and all(
+            np.abs(self._cable[gate] - resting).max() < _SETTLED_GATE
+            for gate, resting in zip("mhn", self._membrane.resting_gates, strict=True)
+        )
+
+
+def _at_rest(membrane: Membrane, circuit: Circuit) -> np.ndarray:
+    model = membrane.model
+    cable = np.zeros(len(circuit), COMPARTMENT)
+    cable["m"], cable["h"], cable["n"] = membrane.resting_gates
+    cable["parent"], cable["axial"], cable["area_cm2"] = circuit.parent, circuit.axial_ms, circuit.area_cm2
+    cable["capacitive"] = 2 * circuit.capacitance_uf / model.step_ms
+    joined_ms = circuit.axial_ms + np.bincount(circuit.parent, circuit.axial_ms, len(circuit))
+    cable["passive"] = cable["capacitive"] + joined_ms + circuit.area_cm2 * model.g_leak_ms_per_cm2
+    cable["diagonal"] = cable["capacitive"] + joined_ms + circuit.area_cm2 * membrane.resting_ms_per_cm2
+    cable["mv"] = cable["midstep_mv"] = _NEARLY_ZERO_MV
+    cable["source"] = cable["capacitive"] * _NEARLY_ZERO_MV
+    return cable
