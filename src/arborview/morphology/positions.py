@@ -1,13 +1,16 @@
 """Positions: cell bodies with no arbors, from a table or a generated block."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from arborview.arrays import Floats
 from arborview.errors import Notice, counted
+from arborview.morphology.combine import distinct_names
 
 DEFAULT_SOMA_DIAMETER_UM = 10.0
 
@@ -29,3 +32,32 @@ class Positions:
 
     def __repr__(self) -> str:
         return f"<Positions: {counted(len(self), 'cell')}, columns {list(self.columns)}>"
+
+
+def as_text(values: NDArray[Any]) -> NDArray[Any]:
+    """A column's values as labels. A missing number is empty."""
+    if values.dtype == object:
+        return values
+    distinct, which = np.unique(values, return_inverse=True)
+    labels = ["" if value != value else str(value).removesuffix(".0") for value in distinct.tolist()]
+    return np.array(labels, object)[which]
+
+
+def joined(tables: Sequence[Positions]) -> Positions:
+    """Tables of one file each as one, with a column for the file. A column is empty where a file lacks it."""
+    if len(tables) == 1:
+        return tables[0]
+    columns = {}
+    for name in dict.fromkeys(name for table in tables for name in table.columns):
+        parts = [table.columns.get(name, np.full(len(table), np.nan)) for table in tables]
+        is_text = any(part.dtype == object for part in parts)
+        columns[name] = np.concatenate([as_text(part) for part in parts] if is_text else parts)
+    names = np.array(distinct_names([Path(table.files[0]).stem for table in tables]), object)
+    columns["source_file" if "file" in columns else "file"] = np.repeat(names, list(map(len, tables)))
+    return Positions(
+        xyz_um=np.concatenate([table.xyz_um for table in tables]),
+        diameter_um=np.concatenate([table.diameter_um for table in tables]),
+        columns=columns,
+        files=tuple(table.files[0] for table in tables),
+        notices=tuple(notice for table in tables for notice in table.notices),
+    )
