@@ -70,10 +70,17 @@ def place_um(name: str, xyz_um: Sequence[float] | Floats) -> Floats:
     return place
 
 
-def nearest_row(morphology: Morphology, xyz_um: Sequence[float] | Floats) -> int:
-    if len(morphology) == 0:
+def nearest_point(
+    morphology: Morphology, xyz_um: Sequence[float], name: str | None = None
+) -> tuple[str, int]:
+    """The cell and the id of the nearest traced point, in the cell called `name` or in any."""
+    first, end = 0, len(morphology)
+    if name is not None:
+        first, end = morphology.cell_offsets[cell_named(morphology, name) :][:2]
+    if first == end:
         raise ArborviewError("there are no traced points", sole_file(morphology.files))
-    return int(((morphology.xyz_um - place_um("a place", xyz_um)) ** 2).sum(axis=1).argmin())
+    row = first + ((morphology.xyz_um[first:end] - place_um("a place", xyz_um)) ** 2).sum(axis=1).argmin()
+    return morphology.cell_names[cell_of(morphology, np.array([row]))[0]], int(morphology.point_id[row])
 
 
 def neurite_kinds(morphology: Morphology) -> Ints:

@@ -1,0 +1,78 @@
+"""Edits that move every point: shift, rotate, mirror and correct for shrinkage."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.errors import ArborviewError, require_choice, require_finite
+from arborview.morphology.arbor import Morphology
+from arborview.morphology.selection import place_um
+
+_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
+_ORIGIN = (0.0, 0.0, 0.0)
+
+
+def move(morphology: Morphology, by_um: Sequence[float]) -> Morphology:
+    """Shift the cells, with their markers and contours, along x, y and z."""
+    return transformed(morphology, np.eye(3), place_um("the shift", by_um))
+
+
+def rotate(
+    morphology: Morphology,
+    degrees: float,
+    *,
+    axis: str | Sequence[float] = "z",
+    about_um: Sequence[float] = _ORIGIN,
+) -> Morphology:
+    """Turn anticlockwise, as seen from the tip of `axis`: x, y, z or a vector, through `about_um`."""
+    require_finite("the angle", degrees)
+    unit, angle = _unit(axis), np.radians(degrees)
+    cross = np.cross(np.eye(3), unit)
+    matrix = np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
+    # Rounding makes a right angle exact.
+    return _about(morphology, matrix.round(15), about_um)
+
+
+def mirror(
+    morphology: Morphology, axis: str | Sequence[float] = "x", *, about_um: Sequence[float] = _ORIGIN
+) -> Morphology:
+    """Reverse `axis`: reflect in the plane across it that holds `about_um`."""
+    unit = _unit(axis)
+    return _about(morphology, np.eye(3) - 2 * np.outer(unit, unit), about_um)
+
+
+def correct_shrinkage(morphology: Morphology, factor: float = 1.0, *, z_factor: float = 1.0) -> Morphology:
+    """Multiply all coordinates by `factor`, and z also by `z_factor`. Diameters stay as measured."""
+    return morphology.corrected(shrinkage=factor, z_compression=z_factor)
+
+
+def transformed(morphology: Morphology, matrix: Floats, shift_um: Floats) -> Morphology:
+    def placed(owner: Any) -> Any:
+        # Term by term, so that equal places stay equal, as a bouton and its marker must.
+        return replace(owner, xyz_um=sum(owner.xyz_um[:, [n]] * matrix[:, n] for n in range(3)) + shift_um)
+
+    return replace(
+        placed(morphology),
+        somata=placed(morphology.somata),
+        markers=placed(morphology.markers),
+        boutons=placed(morphology.boutons),
+        contours=tuple(map(placed, morphology.contours)),
+        soma_outlines=tuple(map(placed, morphology.soma_outlines)),
+    )
+
+
+def _about(morphology: Morphology, matrix: Floats, about_um: Sequence[float]) -> Morphology:
+    fixed_um = place_um("the fixed point", about_um)
+    return transformed(morphology, matrix, fixed_um - matrix @ fixed_um)
+
+
+def _unit(axis: str | Sequence[float]) -> Floats:
+    if isinstance(axis, str):
+        require_choice("the axis", axis, _AXES)
+    direction = place_um("the axis", _AXES[axis] if isinstance(axis, str) else axis)
+    if not direction.any():
+        raise ArborviewError("the axis needs a direction, not 0, 0, 0")
+    return direction / np.linalg.norm(direction)

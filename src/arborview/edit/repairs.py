@@ -1,0 +1,45 @@
+"""The repairs that need no judgement."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from arborview.arrays import Mask
+from arborview.edit.draft import Draft
+from arborview.edit.joining import join
+from arborview.morphology.arbor import Morphology, notices_by_cell
+from arborview.morphology.lone_forks import LoneForks
+from arborview.morphology.parts import SOMA
+from arborview.morphology.smoothing import filled_diameters
+
+TOUCHING_UM = 1.0
+"""Maxsim's accuracy of tracing. A fragment that ends this near to the arbor is part of it."""
+
+
+def repair(morphology: Morphology) -> Morphology:
+    """Join fragments that touch the arbor, fill in zero diameters, and drop repeated points.
+
+    The result's last `notices` say what was done. Whatever needs a look at the tissue is left alone.
+    """
+    cells = join(morphology, within_um=TOUCHING_UM)
+    missing = (cells.diameter_um <= 0) & (cells.kind != SOMA)
+    diameter_um = filled_diameters(cells.diameter_um, cells.structure.tree_parent, missing)
+    filled = np.flatnonzero(missing & (diameter_um > 0))
+    notices = tuple(notice for notice in cells.notices if not isinstance(notice, LoneForks))
+    draft = Draft(replace(cells, diameter_um=diameter_um, notices=notices))
+    repeated = needless_points(cells)
+    draft.merge_into_parents(repeated)
+    draft.notices += [
+        *notices_by_cell(cells, filled, "filled", "zero diameter", "filled in from upstream"),
+        *notices_by_cell(cells, np.flatnonzero(repeated), "merged", "repeated point", "removed"),
+    ]
+    return draft.finish()
+
+
+def needless_points(morphology: Morphology) -> Mask:
+    """Those that lie on their parents, less one for each branch that would vanish and change the orders."""
+    structure = morphology.structure
+    repeated = (structure.length_um == 0) & (structure.tree_parent >= 0)
+    would_vanish = np.bincount(structure.branch, ~repeated) == 0
+    repeated[structure.branch_end[would_vanish]] = False
+    return repeated
