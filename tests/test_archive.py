@@ -25,7 +25,7 @@ MARKED_ASC = FORK_ASC.replace("(0 40 0 1)", '(0 40 0 1) (Dot (Name "Bouton") (0.
 def assert_same(one, other):
     for name, value in vars(one).items():
         twin = getattr(other, name)
-        if name in ("files", "notices", "structure", "source"):
+        if name in ("files", "notices", "structure", "source", "sources"):
             continue
         if name in ("contours", "soma_outlines"):
             for line, twin_line in zip(value, twin, strict=True):
@@ -38,7 +38,7 @@ def assert_same(one, other):
 
 @pytest.fixture
 def cells(load):
-    return combine([load(MARKED_ASC), load(FORK, "fork.swc").corrected(shrinkage=np.pi)])
+    return combine([load(FORK, "fork.swc").corrected(shrinkage=np.pi), load(MARKED_ASC)])
 
 
 @pytest.fixture

@@ -18,3 +18,7 @@ def shader_source(*names: str, **defines: int) -> str:
 
 def example_axons() -> list[Path]:
     return sorted((_folder("assets") / "axons").glob("*.asc"))
+
+
+def dendrite_presets() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((_folder("assets") / "dendrites").glob("*.toml"))}

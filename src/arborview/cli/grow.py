@@ -5,11 +5,15 @@ from typing import Annotated, Literal
 
 import typer
 
+from arborview.cli import grow_dendrites, grow_forest
+from arborview.cli.option_groups import with_option_groups
 from arborview.errors import ArborviewError, counted
 
 _LABEL = "A synthetic callosal axon, not a reconstruction."
 
 app = typer.Typer(help="Generate synthetic arbors.")
+for command in (grow_dendrites.cells, grow_forest.forest, grow_dendrites.fit):
+    app.command()(with_option_groups(command))
 
 
 @app.command()

@@ -46,8 +46,8 @@ class _Header(_Label):
     cell_names: tuple[str, ...]
     tissue_section_names: tuple[str, ...]
     marker_names: tuple[str, ...]
-    outlines: dict[str, list[tuple[str, bool, int]]]
-    """Each one's name, whether it is closed, and its number of points."""
+    outlines: dict[str, list[tuple[str, bool, int, int]]]
+    """Each one's name, whether it is closed, its cell, and its number of points."""
     notices: tuple[Notice, ...]
     copy_names: tuple[str, ...] | None
     """If the cells are only the templates of copies."""
@@ -89,7 +89,7 @@ def write_archive(morphology: Morphology, path: Path, inputs: Iterable[str] = ()
         marker_names=_as_text(cells.markers.name),
         outlines={
             owner: [
-                (*_as_text([line.name]), bool(line.closed), len(line.xyz_um))
+                (*_as_text([line.name]), bool(line.closed), int(line.cell), len(line.xyz_um))
                 for line in getattr(cells, owner)
             ]
             for owner in _OUTLINES
@@ -160,11 +160,11 @@ def _read(archive: zipfile.ZipFile, header: _Header, file: str, size_bytes: int)
 
     def outlines(owner: str) -> tuple[Contour, ...]:
         xyz_um, lines = array(f"{owner}.xyz_um"), header.outlines[owner]
-        sizes = [size for _, _, size in lines]
+        sizes = [size for *_, size in lines]
         require(min(sizes, default=1) > 0 and sum(sizes) == len(xyz_um), f"{owner} lack points")
         pieces = np.split(xyz_um, np.cumsum(sizes, dtype=int)[:-1])
         return tuple(
-            Contour(name, piece, closed) for (name, closed, _), piece in zip(lines, pieces, strict=False)
+            Contour(name, piece, closed, cell) for (name, closed, cell, _), piece in zip(lines, pieces, strict=False)
         )
 
     content: dict[str, Any] = {name: array(name) for name in (*_POINT_ARRAYS, "cell_offsets")}

@@ -1,5 +1,6 @@
 """What an unpacked archive must satisfy. Compiled code trusts every index, so none may go unchecked."""
 
+import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.morphology.arbor import Morphology
@@ -33,6 +34,8 @@ def check_cells(cells: Morphology) -> None:
     for spheres, lowest in ((cells.somata, 0), (cells.boutons, 0), (cells.markers, -1)):
         require(len({len(values) for values in vars(spheres).values()}) == 1, "arrays differ in length")
         require(_within(spheres.point, lowest, count - 1), "a soma, bouton or marker has no point")
+    owners = np.append(cells.markers.cell, [line.cell for line in (*cells.contours, *cells.soma_outlines)])
+    require(_within(owners, 0, len(cells.cell_names) - 1), "a marker or a contour has no cell")
     require(_within(cells.boutons.fraction, 0, 1), "a bouton is off its segment")
     for part in (cells, cells.somata, cells.boutons, cells.markers):
         require(_within(part.diameter_um, -_LARGEST_UM, _LARGEST_UM), "a diameter is not a finite number")

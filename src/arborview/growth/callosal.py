@@ -1,15 +1,15 @@
 """Synthetic callosal axons with the statistics that Foubert et al. measured in cat visual cortex."""
 
 from dataclasses import replace
-from numbers import Integral
 
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.errors import ArborviewError, require_choice
+from arborview.errors import require_choice
 from arborview.growth.callosal_paths import Branch, Grower
 from arborview.growth.callosal_plan import Plan, draw_plan
 from arborview.growth.callosal_tables import ARCHITECTURES, REARINGS
+from arborview.growth.parameters import require_whole
 from arborview.growth.tissue import outlines_around
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import combine
@@ -36,9 +36,8 @@ def grow_each(count: int, seed: int, rearing: str, architecture: str | None) -> 
     require_choice("the rearing", rearing, REARINGS)
     if architecture is not None:
         require_choice("the architecture", architecture, ARCHITECTURES)
-    for name, value, least in (("count", count, 1), ("seed", seed, 0)):
-        if not isinstance(value, Integral) or int(value) < least:
-            raise ArborviewError(f"the {name} must be a whole number of at least {least}, not {value}")
+    require_whole("count", count, 1)
+    require_whole("seed", seed, 0)
     axons = []
     for number in range(1, count + 1):
         rng = np.random.default_rng([seed, number])

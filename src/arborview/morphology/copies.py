@@ -68,6 +68,8 @@ def copied(
             new[item.name] = (
                 tuple(np.array(values, object)[rows]) if isinstance(values, tuple) else values[rows]
             )
+        if "cell" in new:
+            new["cell"] = copy
         return type(old)(**{**new, "xyz_um": moved(new["xyz_um"], copy), "point": new["point"] + shift[copy]})
 
     arrays: dict[str, Any] = {

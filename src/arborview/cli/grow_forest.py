@@ -1,0 +1,124 @@
+"""arborview grow forest"""
+
+import re
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from arborview.cli.console import report
+from arborview.cli.grow_dendrites import Format, GrowthOptions, Seed, Workers, save_cells
+from arborview.cli.input_options import Inputs
+from arborview.cli.parsing import point
+from arborview.errors import ArborviewError, counted
+
+if TYPE_CHECKING:
+    from arborview.growth.forest import Forest
+
+_option = partial(typer.Option, rich_help_panel="Planting")
+
+
+@dataclass(frozen=True)
+class Planting:
+    layout: Annotated[
+        Literal["cubic", "columns", "positions"] | None,
+        _option(help="By default, whichever the other options are for; else cubic."),
+    ] = None
+    count: Annotated[
+        int | None, _option(metavar="N", help="How many cells: a random choice of the places.")
+    ] = None
+    grid: Annotated[str | None, _option(metavar="XxYxZ", help="Cubic: the cells each way. 4x4x4.")] = None
+    spacing: Annotated[float | None, _option(metavar="UM", help="Cubic: between neighbours. 125.")] = None
+    box: Annotated[
+        str | None, _option(metavar="XxYxZ", help="Columns: the block's size in µm. 400x200x100.")
+    ] = None
+    block: Annotated[Path | None, _option(metavar="FILE", help="Columns: a parameter file of `columns`.")] = (
+        None
+    )
+    positions: Annotated[Path | None, _option(metavar="TABLE", help="A table of places to plant at.")] = None
+    offset: Annotated[str, _option(metavar="X,Y,Z", help="Move the forest by so many µm.")] = "0,0,0"
+    pia: Annotated[float | None, _option(metavar="UM", help="The y that apical dendrites grow to.")] = None
+    variants: Annotated[int | None, _option(metavar="N", help="Grow N cells, and plant copies of them.")] = (
+        None
+    )
+
+    def forest(self, has_table: bool, seed: int) -> "Forest":
+        from arborview import columns
+        from arborview.growth.forest import Forest
+
+        given = {
+            "positions": has_table,
+            "columns": (self.box, self.block) != (None, None),
+            "cubic": (self.grid, self.spacing) != (None, None),
+        }
+        layouts = [name for name, used in given.items() if used or name == self.layout] or ["cubic"]
+        if len(layouts) > 1:
+            raise ArborviewError(
+                f"the options are for different layouts, {' and '.join(layouts)}; choose one"
+            )
+        values: dict[str, Any] = {
+            "layout": layouts[0],
+            "counts": None if self.grid is None else _three("--grid", self.grid, int),
+            "spacing_um": self.spacing,
+            "box_um": None if self.box is None else _three("--box", self.box, float),
+            "block": None if self.block is None else columns.Parameters.load(self.block),
+        }
+        return Forest(
+            **{name: value for name, value in values.items() if value is not None},
+            count=self.count,
+            offset_um=point("--offset", self.offset),
+            pia_um=self.pia,
+            variants=self.variants,
+            seed=seed,
+        )
+
+
+def _three(option: str, text: str, number: type) -> tuple[Any, ...]:
+    try:
+        values = tuple(map(number, re.split("[xX×,]", text)))
+    except ValueError:
+        values = ()
+    if len(values) not in (1, 3):
+        raise ArborviewError(f"{option} takes one size or three, such as 8x2x4, not {text!r}")
+    return values if len(values) == 3 else values * 3
+
+
+def forest(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="An .arbors file, or a folder for SWC files.")
+    ],
+    planting: Planting,
+    growth: GrowthOptions,
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[INPUT...]", help="Reconstructions to plant copies of, and a table of positions."
+        ),
+    ] = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    file_format: Format = None,
+) -> None:
+    """Plant grown cells, or copies of reconstructions, on an array, on microcolumns or at given places."""
+    from arborview.formats.positions import load_positions
+    from arborview.formats.readers import input_kind
+    from arborview.growth.forest import default_preset, grow_forest
+
+    tables = [path for path in paths or () if input_kind(path) == "positions"]
+    originals = [path for path in paths or () if path not in tables]
+    tables += [planting.positions] if planting.positions else []
+    plan = planting.forest(bool(tables), seed)
+    if not originals or growth != GrowthOptions():
+        plan = replace(plan, parameters=growth.parameters(default_preset(plan.layout)))
+    positions = load_positions(tables) if tables else None
+    report(() if positions is None else positions.notices)
+    if output.exists() and any(output.samefile(table) for table in tables):
+        raise ArborviewError("is an input and will not be overwritten; choose another name", str(output))
+    templates = Inputs(originals).load() if originals else None
+    planted = grow_forest(plan, positions=positions, templates=templates, workers=workers)
+    origin = "A turned and moved copy" if originals else "A synthetic cell, not a reconstruction"
+    save_cells(planted, output, file_format, f"{origin}, from arborview grow forest --seed {seed}{growth}")
+    segments = len(planted) - int((planted.parent < 0).sum())
+    print(f"Wrote {counted(len(planted.cell_names), 'cell')} with {counted(segments, 'segment')} to {output}")

@@ -1,0 +1,171 @@
+"""Many cells, planted on a cubic array, on a block of microcolumns or at given positions."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from arborview import columns
+from arborview.arrays import Floats, Ints, Mask
+from arborview.errors import ArborviewError, require_choice, require_finite, require_positive, sole_file
+from arborview.growth.cells import Sites, cell_names, grow_at, grow_cells, require_cell_count
+from arborview.growth.parameters import GrowthParameters, as_parameters, require_whole
+from arborview.morphology.arbor import Morphology
+from arborview.morphology.copies import Placements, copied
+from arborview.morphology.parts import APICAL_DENDRITE
+from arborview.morphology.positions import DEFAULT_SOMA_DIAMETER_UM, Positions
+
+LAYOUTS = ("cubic", "columns", "positions")
+_DEFAULT_COUNTS = (4, 4, 4)
+_LEAST_UNDER_PIA_UM = 150.0
+# Cell n draws from the stream [seed, n], so the forest's own draws have a longer key.
+_CHOOSING, _COPYING = (0, 1), (0, 2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forest:
+    """What to plant, and where. Columns run along y, and the pia is at +y."""
+
+    layout: Literal["cubic", "columns", "positions"] | None = None
+    """By default, positions if they are given, else cubic."""
+    counts: tuple[int, int, int] | None = None
+    """Cubic: the cells along x, y and z. By default the least cube that holds `count`, or 4 each way."""
+    spacing_um: float = 125.0
+    """Cubic: between neighbours. The default is the chapter's, for motoneurons."""
+    block: columns.Parameters | None = None
+    """Columns: the tissue. By default the published one."""
+    box_um: tuple[float, float, float] = (400.0, 200.0, 100.0)
+    """Columns: the size of the block of somata."""
+    count: int | None = None
+    """Plant at only so many of the places, chosen at random."""
+    offset_um: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """Added to every place. Arrays and blocks are otherwise centred on the origin."""
+    parameters: GrowthParameters | str | None = None
+    """Or a preset's name, or a file's. By default motoneuron for a cubic array, else cortical."""
+    variants: int | None = None
+    """Grow only so many cells, and plant copies of them. By default each cell is unique."""
+    pia_um: float | None = None
+    """The y that no unique cell grows above. By default, a typical apical dendrite's height over the somata."""
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.layout is not None:
+            require_choice("the layout", self.layout, LAYOUTS)
+        for name in ("counts", "box_um", "offset_um"):
+            if getattr(self, name) is not None and np.shape(getattr(self, name)) != (3,):
+                raise ArborviewError(f"{name} takes three numbers, for x, y and z")
+        for count in (*(() if self.counts is None else self.counts), self.count, self.variants):
+            require_cell_count(1 if count is None else count)
+        require_whole("seed", self.seed, 0)
+        require_positive("the spacing", self.spacing_um)
+        require_positive("the box's size", *self.box_um)
+        require_finite("the offset", *self.offset_um)
+        require_finite("the pia's height", self.pia_um or 0)
+
+
+def grow_forest(
+    forest: Forest | None = None,
+    *,
+    positions: Positions | Floats | None = None,
+    templates: Morphology | None = None,
+    workers: int | None = None,
+) -> Morphology:
+    """Plant a forest, as one morphology.
+
+    `positions` are a table of cells, or an array with a row of x, y and z for each. Those whose `kind` is
+    interneuron get no apical dendrite. `templates` are cells to copy in place of grown ones; each copy is
+    turned at random about the y axis.
+    """
+    forest = forest or Forest()
+    layout = forest.layout or ("cubic" if positions is None else "positions")
+    if (layout == "positions") != (positions is not None):
+        fault = "needs a table of positions" if positions is None else "takes no table of positions"
+        raise ArborviewError(f"the layout {layout!r} {fault}")
+    sites = _sites(forest, layout, positions)
+    if templates is not None:
+        if forest.parameters is not None or forest.variants is not None:
+            raise ArborviewError(
+                "a forest is of copies or of grown cells; give reconstructions or parameters"
+            )
+        return _copies(templates, sites, forest)
+    cell = as_parameters(forest.parameters or default_preset(layout))
+    if forest.variants is not None:
+        return _copies(grow_cells(forest.variants, cell, seed=forest.seed, workers=workers), sites, forest)
+    return grow_at(sites, cell, forest.seed, workers, _pia_um(forest, cell, sites.xyz_um[:, 1]))
+
+
+def default_preset(layout: str | None) -> str:
+    return "motoneuron" if layout == "cubic" else "cortical"
+
+
+def _sites(forest: Forest, layout: str, positions: Positions | Floats | None) -> Sites:
+    if layout == "columns":
+        positions = columns.build(forest.block, box_um=forest.box_um, seed=forest.seed)
+    elif layout == "cubic":
+        positions = _cubic_array(forest)
+    table = positions if isinstance(positions, Positions) else None
+    xyz_um = np.asarray(table.xyz_um if table is not None else positions, float)
+    file = sole_file(table.files) if table is not None else None
+    if xyz_um.ndim != 2 or xyz_um.shape[1] != 3 or not np.isfinite(xyz_um).all():
+        raise ArborviewError("positions need a row of three finite numbers for each cell", file)
+    if len(xyz_um) < (forest.count or 1):
+        raise ArborviewError(
+            f"there are {len(xyz_um):,} places, too few to plant {forest.count or 1:,}", file
+        )
+    chosen = np.sort(
+        np.random.default_rng([forest.seed, *_CHOOSING]).permutation(len(xyz_um))[: forest.count]
+    )
+    require_cell_count(len(chosen))
+    soma_um, interneuron = np.full(len(xyz_um), np.nan), np.zeros(len(xyz_um), bool)
+    if table is not None:
+        # A table with no sizes has the default throughout; a block's sizes keep its somata apart.
+        if layout == "columns" or (table.diameter_um != DEFAULT_SOMA_DIAMETER_UM).any():
+            soma_um = table.diameter_um.astype(float)
+        if "kind" in table.columns:
+            interneuron = np.char.lower(table.columns["kind"].astype(str)) == "interneuron"
+    return Sites(xyz_um[chosen] + forest.offset_um, soma_um[chosen], interneuron[chosen])
+
+
+def _cubic_array(forest: Forest) -> Floats:
+    counts = forest.counts
+    if counts is None:
+        side = math.ceil((forest.count or 0) ** (1 / 3) - 1e-9)
+        counts = (side, side, side) if side else _DEFAULT_COUNTS
+    require_cell_count(math.prod(map(int, counts)))
+    return (np.indices(counts).reshape(3, -1).T - (np.array(counts) - 1) / 2) * forest.spacing_um
+
+
+def _pia_um(forest: Forest, cell: GrowthParameters, y_um: Floats) -> float | None:
+    if forest.pia_um is not None and forest.pia_um <= y_um.max():
+        raise ArborviewError(
+            f"the pia at y = {forest.pia_um:g} µm is not above the highest soma, at {y_um.max():g}"
+        )
+    if forest.pia_um is not None or cell.apical is None:
+        return forest.pia_um
+    return float(max(y_um.mean() + np.median(cell.apical.height_um), y_um.max() + _LEAST_UNDER_PIA_UM))
+
+
+def _copies(templates: Morphology, sites: Sites, forest: Forest) -> Morphology:
+    if forest.pia_um is not None:
+        raise ArborviewError("copies keep their own height, so a pia can be set only for unique cells")
+    usable = np.diff(templates.cell_offsets) > 0
+    if not usable.any():
+        raise ArborviewError("there is no cell to copy", sole_file(templates.files))
+    draws = np.random.default_rng([forest.seed, *_COPYING]).random((len(sites.xyz_um), 2))
+    apical_points = np.append(0, np.cumsum(templates.kind == APICAL_DENDRITE))
+    pyramidal = np.diff(apical_points[templates.cell_offsets]) > 0
+    template = _dealt(usable, draws[:, 0])
+    if sites.interneuron.any() and pyramidal.any() and (usable & ~pyramidal).any():
+        others, pyramids = _dealt(usable & ~pyramidal, draws[:, 0]), _dealt(pyramidal, draws[:, 0])
+        template = np.where(sites.interneuron, others, pyramids)
+    angle = 2 * np.pi * draws[:, 1]
+    placements = Placements(template, np.column_stack([np.cos(angle), np.sin(angle)]), sites.xyz_um)
+    numbers = cell_names("", len(template))
+    names = tuple(templates.cell_names[cell] + number for cell, number in zip(template, numbers, strict=True))
+    return copied(templates, placements, names, tuple(templates.files[cell] for cell in template))
+
+
+def _dealt(among: Mask, draws: Floats) -> Ints:
+    """The templates in equal shares, shuffled."""
+    return np.resize(np.flatnonzero(among), len(draws))[np.argsort(draws)]
