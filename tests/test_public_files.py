@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from conftest import PUBLIC_DATA
 from samples import codes
+from test_writing import lengths, morphio_lengths
 
 import arborview as av
 
@@ -16,9 +17,7 @@ def reference_rows():
     if not PUBLIC_DATA.is_dir():
         return [{"file": "absent", "morphio": "agrees"}]
     with (PUBLIC_DATA / "expected.tsv").open(encoding="utf-8") as stream:
-        return [
-            row for row in csv.DictReader(stream, delimiter="\t") if row["file"].endswith((".swc", ".asc"))
-        ]
+        return list(csv.DictReader(stream, delimiter="\t"))
 
 
 @pytest.mark.parametrize("row", reference_rows(), ids=lambda row: row["file"])
@@ -67,6 +66,8 @@ def test_terminal_times_and_orders_match_a_walk_over_morphio_sections(public_dat
         ("child_before_parent.swc", {}, []),
         ("latin1_comment.swc", {}, []),
         ("three_point_soma.swc", {"somata": 1}, []),
+        ("corners.swc", {"axon_length_um": 410, "terminals": 1, "branch_points": 0}, []),
+        ("two_widths.swc", {"axon_length_um": 200, "branch_points": 0}, []),
         ("nanometres.swc", {"axon_length_um": 130_000}, ["implausible-size"]),
     ],
 )
@@ -75,3 +76,47 @@ def test_quirks(public_data, file, differences, notices):
     expected = {"axon_length_um": 130, "terminals": 2, "branch_points": 1, **differences}
     assert {key: av.info(cell)[key] for key in expected} == pytest.approx(expected)
     assert codes(cell) == notices
+
+
+def test_a_section_that_joins_mid_way(public_data):
+    cell = av.load(public_data / "quirks/mid_section_connect.hoc", run_hoc=True)
+    assert [av.info(cell)[key] for key in ("axon_length_um", "terminals", "branch_points")] == [130, 2, 1]
+    assert cell.xyz_um[cell.structure.child_count == 2].tolist() == [[0, 60, 0]]
+    assert cell.structure.distance_um[cell.xyz_um[:, 0] == 30].tolist() == [80]
+
+
+def test_a_soma_stack_with_stretched_depths_is_one_soma(public_data):
+    assert len(av.load(public_data / "neurostr/real.asc").somata) == 1
+
+
+def test_a_binary_neurolucida_file_is_told_how_to_be_exported(public_data):
+    with pytest.raises(av.ArborviewError, match=r"Neurolucida DAT.*ASC or XML"):
+        av.load(public_data / "neurolucida-dat")
+
+
+def test_mouselight_folders_with_different_axes(public_data):
+    old, new = public_data / "mouselight-legacy-frame/AA0245.swc", public_data / "mouselight-ccfv3-frame"
+    assert codes(av.load([old, new])) == ["mixed-axes"]
+    cells = av.load([old, new], axis_order={new: "zyx"})
+    assert (codes(cells), cells.cell_names) == ([], ("AA0245", "AA0004", "AA0003", "AA0002", "AA0001"))
+
+
+@pytest.mark.parametrize("format", ["swc", "asc"])
+@pytest.mark.parametrize(
+    "file",
+    [
+        "modeldb-244688-migliore/mpg141208_B_idA.asc",
+        "nrn/111200A.asc",
+        "neurostr/real.asc",
+        "lfpy-markram/C010398B-P2.CNG.swc",
+        "mouselight-legacy-frame/AA1507.json",
+        "mouselight-legacy-frame/AA1507.cell.nml",
+        "neurolucida-xml/L395_ROT.xml",
+        "neurom/Neuron.h5",
+        "navis/722817260.swc",
+    ],
+)
+def test_morphio_reads_what_we_convert_with_the_same_lengths(public_data, tmp_path, file, format):
+    cell = av.load(public_data / file)
+    av.save(cell, tmp_path / f"out.{format}")
+    assert morphio_lengths(tmp_path / f"out.{format}") == pytest.approx(lengths(cell), rel=1e-5)

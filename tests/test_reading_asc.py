@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from samples import FORK, FORK_ASC, SOMA_ASC, SPEED, codes
 
 import arborview as av
+from arborview.formats.asc import read_asc
 from arborview.morphology.nearest import nearest_on_segments
 
 MARKED = (
@@ -109,7 +110,13 @@ def test_a_tree_reaches_the_soma_within_50_um_of_it_or_of_a_dendrite(load, start
         ("( (Axon)\n(0 0 0 1))\n)", "line 3: this '.' closes nothing"),
         ("( (Axon)\n(0 0 0 1)\n(0 nan 0 1))", "line 3: expected a point"),
         ("( (Axon)\n(0 0 0 1)\n(0 0 0 nan))", "line 3: expected a point"),
-        ("( (Axon)\n(0 0 0 1)\n(0,5 9,5 0,0 1,0))", "line 3: expected a point"),
+        ("( (Axon)\n(0 0 0 1)\n(0,5 9.5 0 1))", "line 3: expected a point"),
+        ("( (Axon)\n(0 0 0 1)\n(0,5 9,5))", "line 3: expected a point"),
+        ("( (Axon)\n(0 0 0 1)\n(0,5,9,5,0,0,1,0))", "line 3: expected a point"),
+        ("( (Axon)\n(0 0 0 1)\n(0,,9,0,1))", "line 3: expected a point"),
+        ("( (Axon)\n(0 0 0 1)\n(0 9 0 1.2.3))", "line 3: expected a point"),
+        ("( (Axon)\n(0 0 0 1)\n(0 9 0 1um))", "line 3: expected a point"),
+        ("( (Axon)\n(0 0 0 1)\n(0 1e999 0 1))", "line 3: y is 1e.308, which is too large"),
         ("( (Axon)\n(0 0 0 1)\n(0 9))", "line 3: expected a point"),
         ("( (Axon)\n(0 0 0 1)\n(oops 9 0 1))", "line 3: expected a point"),
         ('("pia"\n(0 0 0 1)\n(0 x 0 1))', "line 3: expected a point"),
@@ -124,8 +131,52 @@ def test_bad_files_name_the_place_and_the_cause(load, content, message):
 
 
 def test_deeply_nested_forks_need_no_recursion(load):
-    depth = 3000
+    depth = 10_000
     forks = "".join(f"( ({n} 1 0 1) | ({n + 1} 0 0 1) " for n in range(depth))
     cell = load("( (Axon) (0 0 0 1) " + forks + ")" * (depth + 1))
     assert cell.structure.order.max() == depth
     assert av.simulate(cell).table()["address_path"][-1] == "2" * depth
+
+
+@pytest.mark.parametrize(
+    "point",
+    [
+        "(40,70,0,0.5)",
+        "(40, 70, 0, 0.5)",
+        "( 40 , 70 , 0 , .5 )",
+        "(40,0 70,00 0 0,5)",
+        "(4e1\t+7.E+1\n\N{MINUS SIGN}0 5e-1)",
+        "(40\N{NO-BREAK SPACE}70 0 0.500000000000000000000001)",
+        "(40,70,0,0.5,S1)",
+        "(40 70 0 0.5 12)",
+    ],
+)
+def test_points_as_people_write_them(load, point):
+    assert av.info(load(FORK_ASC.replace("(40 70 0 0.5)", point))) == av.info(load(FORK_ASC))
+
+
+@given(st.lists(st.decimals(-(10**8), 10**8, places=6), min_size=3, max_size=3))
+def test_numbers_are_read_exactly_as_python_reads_them(values):
+    tracing = read_asc("((Axon) ({} {} {} 1))".format(*values), "cell.asc")
+    assert tracing.xyz_um.tolist() == [[float(value) for value in values]]
+
+
+def test_a_title_and_a_label_without_a_font_are_no_trees(load):
+    cell = load("Cell 3 (rat 5)\n" + FORK_ASC + '( (Color Red) (7 7 7 1) "a label")', "cell.txt")
+    assert av.info(cell) == av.info(load(FORK_ASC))
+
+
+def test_a_soma_of_one_point_has_its_diameter(load):
+    somata = load('("Soma 1" (1 2 3 12))\n( (Axon) (1 9 3 1) (1 20 3 1))').somata
+    np.testing.assert_allclose([*somata.xyz_um[0], *somata.diameter_um], [1, 2, 3, 12])
+
+
+def test_a_small_outline_far_above_a_soma_is_part_of_it_unless_it_has_trees(load):
+    cap = '("CellBody" (CellBody) (-1 0 25 1) (0 1 25 1) (1 0 25 1) (0 -1 25 1))\n'
+    assert load(cap + FORK_ASC).somata.xyz_um.tolist() == [[0, 0, 0]]
+    assert len(load(cap + FORK_ASC + "( (Dendrite) (2 0 25 1) (9 0 25 1))").somata) == 2
+
+
+def test_a_fork_with_one_branch_is_reported(load):
+    cell = load("( (Axon) (0 0 0 1) (0 5 0 1) ( (0 9 0 1) ( (1 9 0 1) | (2 9 0 1))))")
+    assert [(notice.code, notice.point_ids) for notice in cell.notices] == [("one-child", (2,))]

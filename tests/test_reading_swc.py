@@ -1,4 +1,5 @@
 import codecs
+import gzip
 
 import numpy as np
 import pytest
@@ -7,6 +8,10 @@ from samples import FORK, by_id, codes
 import arborview as av
 
 ROWS = FORK.splitlines()
+
+
+def reordered(*places, by=" "):
+    return "".join(by.join(row.split()[place] for place in places) + "\n" for row in ROWS)
 
 
 def measures(morphology):
@@ -49,6 +54,19 @@ SAVED_FORMS = {
     "extra columns and comments": FORK.replace("\n", " 7 label # note\n\n"),
     "ids as floats": "\n".join(" ".join(str(float(field)) for field in row.split()) for row in ROWS),
     "root marked by 0": FORK.replace("4 -1", "4 0"),
+    "a header in another order": "parent,Z (µm),y,X,Radius,ID,Type\n"
+    + reordered(6, 4, 3, 2, 5, 0, 1, by=","),
+    "a commented header in another order": "# id x y z type r parent\n" + reordered(0, 2, 3, 4, 1, 5, 6),
+    "a comment that the points contradict": "# id x y z r parent type\n" + FORK,
+    "a table's own index": ",node_id,label,x,y,z,radius,parent_id\n" + reordered(0, *range(7), by=","),
+    "diameters": "n T x y z diameter P\n"
+    + FORK.replace(" 0.5 ", " 1 ").replace("0.25", "0.5").replace("4 -1", "8 -1"),
+    "comments like a spreadsheet's errors": "#N/A in 2 fields\n#REF! Smith 2001\n#N/A\n" + FORK,
+    "tabs that line columns up": "1\t1\t0.0000000\t0\t0\t4\t-1\n"
+    + "".join("{}\t{}\t{}\t\t{}\t{}\t{}\t{}\n".format(*row.split()) for row in ROWS[1:]),
+    "a leading tab": "".join(f"\t{row}\n" for row in FORK.replace(" ", "\t").splitlines()),
+    "blanks and tabs mixed": FORK.replace(" 2 ", "\t2 \t"),
+    "gzipped": gzip.compress(FORK.encode()),
     "children first": "\n".join([*ROWS[3:], *ROWS[2::-1]]),
 }
 
@@ -70,11 +88,15 @@ def test_files_as_people_save_them(load, form):
         (FORK + "6 2 0 1e300 0 1 5\n", "line 6: y is 1e.300, which is too large"),
         (FORK + "6.5 2 0 0 0 1 5\n", "line 6: id is 6.5"),
         (FORK + "6 2 0 0", "line 6: expected 7 columns"),
-        (FORK + "#N/A 2 0 0 0 1 5\n", "line 6: a spreadsheet's error"),
+        (FORK + "#N/A 2 0 0 0 1 5\n", "line 6: id is '#N/A': a spreadsheet's error"),
         ("1\t2\t0\t0\t0\t1\t-1\t1\n2\t2\t\t9\t0\t1\t1\t1\n", "line 2: x is empty"),
         ("1 1 oops 0 0 4 -1\n", "line 1: x is 'oops'"),
         ("1,2,0,0,0,1,5,-1\n", "line 1: commas may be both"),
-        ("id type z y x radius parent\n" + FORK, "line 1: the header's columns"),
+        ("id type z y x size parent\n" + FORK, "line 1: the header names no radius column"),
+        ("1\t2\t0\t0\t0\t1\t-1\n2\t2\t\t9\t0\t1\t1\t1\n", "line 2: x is empty"),
+        ("1\t2\t0\t0\t0\t1\t-1\t0\t0\n2\t2\t5\t\t0\t1\t1\t1\n", "line 2: y is empty"),
+        (FORK + "6 2 0,5 0 0 1 5\n", "line 6: x is '0,5', but the file mixes"),
+        (FORK + "6 2 #REF! 0 0 1 5\n", "line 6: x is '#REF!'"),
         ("# only a comment\n", "no points found"),
         ("", "empty"),
         (b"\x01\x02\x00\x00\x00\x07" * 9, "binary"),

@@ -9,16 +9,15 @@ import numpy as np
 from arborview.arrays import Floats, Ints
 from arborview.errors import Notice, counted
 from arborview.formats import writing
-from arborview.formats.asc import TREE_KINDS
+from arborview.formats.asc_syntax import SECTION_TAG
+from arborview.formats.neurolucida import TREE_KINDS
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import SOMA, Contour
-from arborview.morphology.somata import spheres_from_outlines
+from arborview.morphology.somata import circle, nearest_soma, spheres_from_outlines
 from arborview.morphology.tracing import REACH_UM
 from arborview.morphology.walks import depth_first_order
 
 _KIND_WORDS = {kind: f" ({word.capitalize()})" for word, kind in TREE_KINDS.items()}
-_CIRCLE = np.array([(np.cos(angle), np.sin(angle), 0) for angle in np.arange(16) * np.pi / 8])
-_TAG = re.compile(r"(?!(?i:nan|inf))[A-Za-z_]\w*|\d+", re.ASCII)
 
 
 def asc_text(cell: Morphology, comment: str) -> str:
@@ -52,11 +51,17 @@ def _quoted(name: str) -> str:
 def _soma_outlines(cell: Morphology) -> list[Contour]:
     """The traced outlines while they still describe the somata, and otherwise a circle for each."""
     somata = cell.somata
-    centre_um, size_um = spheres_from_outlines(cell.soma_outlines)
-    if len(size_um) == len(somata) and np.allclose(np.sort(centre_um, 0), np.sort(somata.xyz_um, 0)):
+    centre_um, size_um = spheres_from_outlines(cell.soma_outlines, cell.xyz_um[_tree_starts(cell)])
+    traced, present = (
+        np.column_stack([centre_um, size_um]),
+        np.column_stack([somata.xyz_um, somata.diameter_um]),
+    )
+    if traced.shape == present.shape and np.allclose(
+        np.sort(traced, 0), np.sort(present, 0), rtol=0.01, atol=0.01
+    ):
         return list(cell.soma_outlines)
     return [
-        Contour("CellBody", centre + _CIRCLE * size / 2, closed=True)
+        Contour("CellBody", circle(centre, size), closed=True)
         for centre, size in zip(somata.xyz_um, somata.diameter_um, strict=True)
     ]
 
@@ -94,6 +99,10 @@ def _marker_blocks(markers: list[tuple[str, str]]) -> Iterator[str]:
         yield from (f"(FilledCircle (Name {_quoted(name)})", *texts, ")")
 
 
+def _tree_starts(cell: Morphology) -> Ints:
+    return np.flatnonzero((cell.kind != SOMA) & ((cell.parent < 0) | (cell.kind[cell.parent] == SOMA)))
+
+
 def _type_changes(cell: Morphology) -> Ints:
     above = cell.kind[cell.parent]
     return np.flatnonzero((cell.parent >= 0) & (cell.kind != above) & (cell.kind != SOMA) & (above != SOMA))
@@ -122,7 +131,7 @@ def _trees(cell: Morphology, markers: dict[int, list[tuple[str, str]]]) -> Itera
     points = _points(cell.xyz_um[rows], cell.diameter_um[rows])
     if cell.tissue_section_names:
         tags = [
-            f" {name if _TAG.fullmatch(name) else 'S_' + re.sub(r'[^A-Za-z0-9]', '_', name)})"
+            f" {name if SECTION_TAG.fullmatch(name) else 'S_' + re.sub(r'[^A-Za-z0-9]', '_', name)})"
             for name in cell.tissue_section_names
         ] + [")"]
         points = [text[:-1] + tags[tag] for text, tag in zip(points, cell.tissue_section[rows], strict=True)]
@@ -166,9 +175,8 @@ def _losses(cell: Morphology) -> Iterator[str]:
         yield "ASC keeps a soma's centre and size, but not its points"
     if len(cell.somata) == 0:
         return
-    starts = np.flatnonzero((cell.kind != SOMA) & ((cell.parent < 0) | (cell.kind[cell.parent] == SOMA)))
-    gap_um = np.linalg.norm(cell.xyz_um[starts, None] - cell.somata.xyz_um, axis=2)
-    near = (gap_um - cell.somata.diameter_um / 2).min(axis=1) <= REACH_UM
+    starts = _tree_starts(cell)
+    near = nearest_soma(cell.xyz_um[starts], cell.somata.xyz_um, cell.somata.diameter_um)[1] <= REACH_UM
     if far := np.count_nonzero(~near & (cell.parent[starts] >= 0)):
         yield f"ASC has no links to the soma: {counted(far, 'tree')} far from it may be read as fragments"
     if fragments := np.count_nonzero(cell.detached[starts]):

@@ -61,9 +61,46 @@ def split_row(row: str, delimiter: str) -> list[str]:
     return [cell.strip().strip("'") for cell in cells]
 
 
+def cells_of(row: str) -> list[str]:
+    """Split a row by its own evidence."""
+    return split_row(row, find_delimiter([row]))
+
+
+def content_rows(every: list[str]) -> tuple[list[str], list[int], list[tuple[int, str]]]:
+    """Of a file's lines: those that hold something, their numbers, and the numbered comments."""
+    firsts = [row.lstrip(NO_CONTENT)[:1] for row in every]
+    comments = [
+        (line, every[line - 1])
+        for line, first in enumerate(firsts, 1)
+        if first == "#" and _is_comment(every[line - 1])
+    ]
+    for line, _ in comments:
+        firsts[line - 1] = ""
+    lines = [line for line, first in enumerate(firsts, 1) if first]
+    return [every[line - 1] for line in lines], lines, comments
+
+
+def _is_comment(row: str) -> bool:
+    """Not a row whose first cell is a spreadsheet's error."""
+    if row.lstrip(NO_CONTENT).startswith(SPREADSHEET_ERRORS):
+        cells = [cell for cell in cells_of(row) if cell and cell not in SPREADSHEET_ERRORS]
+        return not mostly_numbers(cells) if cells else len(cells_of(row)) == 1
+    return True
+
+
+def without_header(rows: list[str], lines: list[int], header: str | None) -> tuple[list[str], list[int]]:
+    """Tables joined end to end repeat their header."""
+    if header is None or header not in rows:
+        return rows, lines
+    kept = [line for line, row in zip(lines, rows, strict=True) if row != header]
+    return [row for row in rows if row != header], kept
+
+
 def find_delimiter(rows: Sequence[str]) -> str:
     """The mark that most rows hold and that sets the most numbers apart."""
     rows = [row[:_LONGEST_ROW] for row in sample(rows)]
+    if not any(mark in row for row in rows for mark in "\t;|,"):
+        return BLANKS
     cells = {
         mark: [cell for row in rows for cell in split_row(row, mark) if cell]
         for mark in ("\t", ";", "|", ",", BLANKS)
@@ -97,7 +134,7 @@ def split_rows(rows: Sequence[str], delimiter: str) -> list[list[str]]:
 
 
 def find_decimal_mark(
-    columns: Sequence[Sequence[str]], delimiter: str, file: str, lines: Sequence[int]
+    columns: Sequence[Sequence[str]], file: str, lines: Sequence[int], *, commas_are_decimal: bool
 ) -> str:
     """One mark holds for a whole file. Where 1,234 could be either and nothing else tells, it is refused."""
     with_comma = [column for column in columns if "," in "".join(column)]
@@ -110,7 +147,7 @@ def find_decimal_mark(
                 doubtful = doubtful or (cell, lines[row])
     if doubtful is None or _shows_decimal_points(columns):
         return "."
-    if delimiter == ";":
+    if commas_are_decimal:
         return ","
     cause = f"the comma in {doubtful[0]!r} may mark decimals or thousands; save with decimal points"
     raise ArborviewError(cause, file, doubtful[1])
@@ -146,6 +183,16 @@ def to_numbers(cells: Sequence[str], decimal_mark: str) -> tuple[Floats, Mask]:
 
 def _is_doubtful(cell: str, decimal_mark: str) -> bool:
     return decimal_mark not in cell and cell.count("," if decimal_mark == "." else ".") == 1
+
+
+def number_table(
+    names: Sequence[str], columns: Sequence[Sequence[str]], decimal_mark: str, file: str, lines: Sequence[int]
+) -> Floats:
+    """The columns side by side, or an error at the first cell that is not a number."""
+    table = np.column_stack([to_numbers(column, decimal_mark)[0] for column in columns])
+    for row, place in np.argwhere(np.isnan(table))[:1]:
+        raise ArborviewError(f"{names[place]} {why_not_a_number(columns[place][row])}", file, lines[row])
+    return table
 
 
 def why_not_a_number(cell: str) -> str:

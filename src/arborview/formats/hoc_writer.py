@@ -19,7 +19,7 @@ def write_hoc(cell: Morphology, comment: str) -> tuple[str, list[Notice]]:
     children = np.bincount(parent[parent >= 0], minlength=len(cell))
     starts = np.flatnonzero((parent < 0) | (children[parent] > 1) | (kind != kind[parent]) | is_soma)
     number = writing.number_format(cell.xyz_um, cell.diameter_um)
-    template = f"  pt3dadd({number}, {number}, {number}, {number})"
+    template = f"{{pt3dadd({number}, {number}, {number}, {number})}}"
     points = writing.formatted_rows(template, *cell.xyz_um.T, cell.diameter_um)
 
     counts = Counter[str]()
@@ -30,7 +30,7 @@ def write_hoc(cell: Morphology, comment: str) -> tuple[str, list[Notice]]:
         section = f"{name}[{counts[name]}]"
         counts[name] += 1
         # One statement a line, because NEURON limits the size of a block.
-        sections.extend([f"access {section}", *(f"{{{line.strip()}}}" for line in lines)])
+        sections.extend([f"access {section}", *lines])
         return section
 
     # Where a child of each point connects. A cylinder as long as it is wide has the sphere's area.

@@ -9,7 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from arborview.errors import ArborviewError, Notice, sole_file
-from arborview.formats.readers import files_in, read_file
+from arborview.formats.hoc import NEEDS_CONSENT
+from arborview.formats.readers import Reading, read_file
+from arborview.formats.recognition import files_in
+from arborview.formats.text import DAT_ADVICE
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import combine
 from arborview.morphology.source import Source
@@ -77,7 +80,8 @@ def sources_for(
     sources = []
     for path in map(Path, [source] if isinstance(source, str | os.PathLike) else source):
         whole = source_for(path)
-        each = [source_for(file) for file in files_in(path)] if per_file and path.is_dir() else []
+        inside = files_in(path) if per_file and path.is_dir() else {}
+        each = [source_for(file) for file, format in inside.items() if format != "dat"]
         sources += each if any(replace(one, path=whole.path) != whole for one in each) else [whole]
     if unused:
         raise ArborviewError(f"a scale or an axis order is given for {min(unused)!r}, which is not an input")
@@ -104,18 +108,12 @@ def load_sources(sources: Sequence[Source], *, run_hoc: bool = False, skip_bad: 
 def load_each(
     sources: Sequence[Source], *, run_hoc: bool = False, skip_bad: bool = False
 ) -> list[Morphology]:
-    """One morphology for each file. The first has the notices of skipped files."""
-    each = [
-        replace(source, path=str(file))
-        for source in sources
-        for file in (files_in(Path(source.path)) if Path(source.path).is_dir() else [source.path])
-    ]
-    if not each:
-        raise ArborviewError("no input was given")
+    """One morphology for each file. The first has the notices that concern the whole set."""
+    each, notices = _each_file(sources, run_hoc)
     read, failures = [], []
     for source in each:
         try:
-            read.append((read_file(source, run_hoc=run_hoc), source))
+            read.append(read_file(source, run_hoc=run_hoc))
         except ArborviewError as error:
             if len(each) == 1:
                 raise
@@ -125,10 +123,43 @@ def load_each(
     if not read:
         raise _with_advice(failures[0], f"none of the {len(each):,} files could be read")
     _check_bouton_names(read)
-    if failures:
-        skipped = [Notice("skipped-file", f"skipped: {_cause(e)}", e.file, e.line) for e in failures]
-        read[0] = replace(read[0][0], notices=(*skipped, *read[0][0].notices)), read[0][1]
-    return [_remembering(cells, [source]) for cells, source in read]
+    notices += [Notice("skipped-file", f"skipped: {_cause(e)}", e.file, e.line) for e in failures]
+    notices += _mixed_axes(read)
+    if notices:
+        first = read[0].cells
+        read[0] = replace(read[0], cells=replace(first, notices=(*notices, *first.notices)))
+    return [_remembering(reading.cells, [reading.source]) for reading in read]
+
+
+def _each_file(sources: Sequence[Source], run_hoc: bool) -> tuple[list[Source], list[Notice]]:
+    """Programs and binary originals often lie beside the reconstructions, and must not stop a folder."""
+    unread = {"dat": DAT_ADVICE} | ({} if run_hoc else {"hoc": NEEDS_CONSENT})
+    each, notices = [], []
+    for source in sources:
+        if not Path(source.path).is_dir():
+            each.append(source)
+            continue
+        files = files_in(Path(source.path))
+        left_out = {file: unread[format] for file, format in files.items() if format and format in unread}
+        if len(left_out) == len(files):
+            left_out = {}
+        each += [replace(source, path=str(file)) for file in files if file not in left_out]
+        notices += [Notice("left-out", f"left out: {why}", str(file)) for file, why in left_out.items()]
+    if not each:
+        raise ArborviewError("no input was given")
+    return each, notices
+
+
+def _mixed_axes(read: Sequence[Reading]) -> list[Notice]:
+    example = {reading.anterior_axis: reading.source for reading in reversed(read) if reading.anterior_axis}
+    if len(example) < 2:
+        return []
+    (axis, one), (other_axis, other) = sorted(example.items())[:2]
+    message = (
+        f"MouseLight has two axis orders: front to back is {other_axis} here, but {axis} in {one.path}; "
+        "--axis-order FILE=zyx swaps x and z in a file or a folder"
+    )
+    return [Notice("mixed-axes", message, other.path)]
 
 
 def _cause(error: ArborviewError) -> str:
@@ -144,10 +175,10 @@ def _remembering(cells: Morphology, sources: Sequence[Source]) -> Morphology:
     return cells
 
 
-def _check_bouton_names(read: Sequence[tuple[Morphology, Source]]) -> None:
-    present = {name for cells, _ in read for name in cells.markers.name}
-    for name in dict.fromkeys(name for _, source in read for name in source.bouton_names or ()):
+def _check_bouton_names(read: Sequence[Reading]) -> None:
+    for name in dict.fromkeys(name for reading in read for name in reading.source.bouton_names or ()):
+        present = {name for reading in read for name in reading.cells.markers.name}
         if name.casefold() not in map(str.casefold, present):
             known = ", ".join(map(repr, sorted(present))) or "none"
-            file = sole_file([source.path for _, source in read])
+            file = sole_file([reading.source.path for reading in read])
             raise ArborviewError(f"no marker is named {name!r}; the names found are: {known}", file)

@@ -17,11 +17,11 @@ from arborview.morphology.combine import distinct_names, split
 _Writer = Callable[[Morphology, str], tuple[str, list[Notice]]]
 
 CELL_WRITERS: dict[str, _Writer] = {"swc": write_swc, "asc": write_asc, "hoc": write_hoc}
-WHOLE_WRITERS: dict[str, Callable[[Morphology, Path], Iterable[Notice] | None]] = {
+WHOLE_WRITERS: dict[str, Callable[[Morphology, Path, Iterable[str]], Iterable[Notice] | None]] = {
     ARCHIVE_SUFFIX[1:]: write_archive,
     "npz": write_archive,
 }
-"""Formats that hold any number of cells in one file. Each stages its own output."""
+"""Formats that hold any number of cells in one file. Each stages its output, and spares the inputs."""
 FILE_FORMATS = (*CELL_WRITERS, *WHOLE_WRITERS)
 _UNSAFE_IN_A_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^\.')
 _LONGEST_NAME = 100
@@ -42,20 +42,22 @@ def save(
     if format is not None:
         format = format.lower().removeprefix(".")
         require_choice("the format", format, CELL_WRITERS)
+    skipped = [notice.file for notice in morphology.notices if notice.code in ("skipped-file", "left-out")]
+    inputs = {*morphology.files, *filter(None, skipped)}
     if suffix in FILE_FORMATS and not is_folder:
         if format not in (None, suffix):
             raise ArborviewError(f"the name ends in .{suffix}, but the format is {format}", str(target))
         if suffix in WHOLE_WRITERS:
-            return tuple(WHOLE_WRITERS[suffix](morphology, target) or ())
+            return tuple(WHOLE_WRITERS[suffix](morphology, target, inputs) or ())
         if (count := len(morphology.cell_names)) != 1:
             cause = f"one file takes one cell; for {count:,}, name a folder and the format {suffix}"
             raise ArborviewError(cause, str(target))
-        with staged_file(target, morphology.files) as draft:
+        with staged_file(target, inputs) as draft:
             return tuple(_write(morphology, draft, suffix, comment))
     if format is None:
         endings = ", ".join(f".{name}" for name in FILE_FORMATS)
         raise ArborviewError(f"name a file that ends in {endings}, or a folder and a format", str(target))
-    with staged_folder(target, morphology.files) as folder:
+    with staged_folder(target, inputs) as folder:
         return tuple(
             notice
             for cell, name in zip(split(morphology), _file_stems(morphology.cell_names), strict=True)

@@ -70,7 +70,10 @@ def read_table(path: str | os.PathLike[str]) -> Table:
 
 
 def parse_table(text: str, file: str) -> Table:
-    rows, lines, comments = _content(text)
+    every = text.split("\n")
+    if '"' in text:
+        _join_quoted_lines(every)
+    rows, lines, comments = delimited.content_rows(every)
     if not rows:
         raise ArborviewError("the table has no rows", file)
     delimiter = delimited.find_delimiter(rows)
@@ -80,11 +83,9 @@ def parse_table(text: str, file: str) -> Table:
         message = f"skipped as a heading: {rows[titles[0]].strip()[:40]!r}"
         notices.append(Notice("skipped-line", message, file, lines[titles[0]]))
     names = [] if header is None else _names(rows[header:first], delimiter)
-    heading = None if header is None else rows[header]
-    rows, lines = rows[first:], lines[first:]
-    if heading in rows:  # Tables joined end to end repeat their header.
-        lines = [line for line, row in zip(lines, rows, strict=True) if row != heading]
-        rows = [row for row in rows if row != heading]
+    rows, lines = delimited.without_header(
+        rows[first:], lines[first:], None if header is None else rows[header]
+    )
     if not rows:
         raise ArborviewError("the table has a header but no rows", file)
     width = len(split_row(rows[0], delimiter))
@@ -99,7 +100,7 @@ def parse_table(text: str, file: str) -> Table:
     columns, decimal_mark = _plain_columns(rows, delimiter, names), "."
     if columns is None:
         cells = _cell_columns(rows, delimiter, names, file, lines)
-        decimal_mark = delimited.find_decimal_mark(cells, delimiter, file, lines)
+        decimal_mark = delimited.find_decimal_mark(cells, file, lines, commas_are_decimal=delimiter == ";")
         columns = [_typed(column, decimal_mark) for column in cells]
     labels = distinct_names(
         [name or f"column {place}" for place, (name, _) in enumerate(zip_longest(names, columns), 1)]
@@ -113,26 +114,6 @@ def parse_table(text: str, file: str) -> Table:
         _decimal_mark=decimal_mark,
         _cells_of=lambda name: _cell_columns(rows, delimiter, names, file, lines)[labels.index(name)],
     )
-
-
-def _content(text: str) -> tuple[list[str], list[int], list[tuple[int, str]]]:
-    """The rows that hold something, their line numbers, and the numbered comments."""
-    every = text.split("\n")
-    if '"' in text:
-        _join_quoted_lines(every)
-    lines = [number for number, row in enumerate(every, 1) if row.strip(delimited.NO_CONTENT)]
-    comments = []
-    if "#" in text:
-        comments = [(line, every[line - 1]) for line in lines if _is_comment(every[line - 1])]
-        commented = {line for line, _ in comments}
-        lines = [line for line in lines if line not in commented]
-    return [every[line - 1] for line in lines], lines, comments
-
-
-def _is_comment(row: str) -> bool:
-    if row.startswith(delimited.SPREADSHEET_ERRORS):
-        return not any(map(is_number, split_row(row, delimited.find_delimiter([row]))))
-    return row.lstrip(' \t"').startswith("#")
 
 
 def _join_quoted_lines(rows: list[str]) -> None:

@@ -1,9 +1,13 @@
 """The one way from a file's bytes to text with plain line ends."""
 
 import codecs
+import re
+import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from arborview.errors import ArborviewError
+from arborview.formats import limits
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = (
@@ -13,39 +17,100 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DOS_END_OF_FILE = "\x1a"
+_DECLARED_ENCODING = re.compile(rb"\s*+<\?xml[^>]{0,80}?encoding=[\"']([-\w]{1,30})")
+_GZIP = b"\x1f\x8b"
+_DAT = re.compile(rb".?V\d DAT file", re.DOTALL)
+DAT_ADVICE = (
+    "this is a binary Neurolucida DAT file; open it in Neurolucida or Neurolucida Explorer, "
+    "and save or export it as ASC or XML"
+)
+_BINARY_ADVICE = {
+    b"PK\x03\x04": "this is a zip file or a workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "this is a workbook; save the sheet as CSV",
+    b"MATLAB ": "this is a MATLAB file; export it as SWC or CSV",
+}
+_CHUNK_BYTES = 1 << 24
 
 
 def read_text(path: Path) -> str:
+    return decode(read_bytes(path), str(path))
+
+
+def read_bytes(path: Path) -> bytes:
+    """Unpacked, if it is gzipped."""
+    chunks: list[bytes] = []
     try:
-        data = path.read_bytes()
+        limits.require_readable_size(path.stat().st_size, str(path))
+        with path.open("rb") as stream:
+            while chunk := stream.read(_CHUNK_BYTES):  # A pipe has no size to ask for.
+                chunks.append(chunk)
+                limits.require_readable_size(sum(map(len, chunks)), str(path))
     except OSError as error:
         raise ArborviewError(f"cannot be read: {error.strerror}", str(path)) from None
+    data = b"".join(chunks)
+    return _unzipped(data, str(path)) if data.startswith(_GZIP) else data
+
+
+def _unzipped(data: bytes, file: str) -> bytes:
+    unpacked = bytearray()
+    while data.strip(b"\0"):
+        member = zlib.decompressobj(wbits=31)
+        with suppress(zlib.error):
+            unpacked += member.decompress(data, limits.LARGEST_FILE_BYTES + 1 - len(unpacked))
+        limits.require_readable_size(len(unpacked), file)
+        if not member.eof:
+            raise ArborviewError("this gzip file is damaged or cut short", file)
+        data = member.unused_data
+    return bytes(unpacked)
+
+
+def is_neurolucida_dat(data: bytes) -> bool:
+    return _DAT.match(data) is not None
+
+
+def decode(data: bytes, file: str) -> str:
     try:
         text = _decode(data)
     except UnicodeDecodeError as error:
-        raise ArborviewError(f"damaged {error.encoding} text at byte {error.start}", str(path)) from None
+        raise ArborviewError(f"damaged {error.encoding} text at byte {error.start}", file) from None
     # Files joined end to end keep a byte-order mark at each seam.
-    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.rstrip(_DOS_END_OF_FILE + "\0")
+    text = text.replace("\ufeff", "").rstrip(_DOS_END_OF_FILE + "\0")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise ArborviewError("this is a binary file; export it as SWC or Neurolucida ASC text", str(path))
-    if not text.strip():
-        raise ArborviewError("the file is empty", str(path))
+        advice = (advice for start, advice in _BINARY_ADVICE.items() if data.startswith(start))
+        raise ArborviewError(next(advice, "this is a binary file; export it as SWC, ASC or CSV text"), file)
+    if not text or text.isspace():
+        raise ArborviewError("the file is empty", file)
+    if text.startswith("version https://git-lfs"):
+        raise ArborviewError("this is a Git LFS pointer, not the file itself; run git lfs pull", file)
     return text
 
 
-def _decode(data: bytes) -> str:
+def decode_start(data: bytes) -> str:
+    """Enough of the text to tell its format, from bytes that may end anywhere."""
+    return data.decode(_wide_encoding(data) or "utf-8", "replace").replace("\ufeff", "").replace("\r", "\n")
+
+
+def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
-            return data.decode(encoding)
+            return encoding
     # Without a mark, UTF-16 shows as a zero in every other byte.
     even, odd = data[0:400:2], data[1:400:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
+            return encoding
+    return None
+
+
+def _decode(data: bytes) -> str:
+    if wide := _wide_encoding(data):
+        return data.decode(wide)
+    data = data.removeprefix(codecs.BOM_UTF8)
+    # An editor that saves as UTF-8 leaves the declaration as it was, so valid UTF-8 outranks it.
+    declared = _DECLARED_ENCODING.match(data)
+    for encoding in ("utf-8", *([declared[1].decode()] if declared else []), "cp1252"):
+        with suppress(ValueError, LookupError):
             return data.decode(encoding)
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
     return data.decode("latin-1")

@@ -8,6 +8,7 @@ from arborview.arrays import Floats, Ints
 from arborview.errors import Notice, counted
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import SOMA
+from arborview.morphology.somata import nearest_soma
 
 _FEWEST_DECIMALS, _MOST_DECIMALS = 2, 6
 
@@ -34,8 +35,8 @@ def parents_with_soma_links(cell: Morphology) -> Ints:
     parent = cell.parent.copy()
     loose = np.flatnonzero((parent < 0) & (cell.kind != SOMA) & ~cell.detached)
     if len(loose) and len(cell.somata):
-        gap_um = np.linalg.norm(cell.xyz_um[loose, None] - cell.somata.xyz_um, axis=2)
-        parent[loose] = cell.somata.point[gap_um.argmin(axis=1)]
+        somata = cell.somata
+        parent[loose] = somata.point[nearest_soma(cell.xyz_um[loose], somata.xyz_um, somata.diameter_um)[0]]
     return parent
 
 

@@ -45,8 +45,12 @@ def _is_bouton(cell: Morphology, names: Collection[str] | None) -> Mask:
     free = markers.point < 0
     on_axon = np.zeros(len(markers), bool)
     on_axon[~free] = cell.kind[markers.point[~free]] == AXON
-    if names is not None:
-        wanted = {name.casefold() for name in names}
-        return (on_axon | free) & np.array([name.casefold() in wanted for name in markers.name], bool)
-    says_so = [any(word in name.casefold() for word in _BOUTON_WORDS) for name in markers.name]
-    return on_axon | (free & np.array(says_so, bool))
+    if names is None:
+        wanted = {
+            name for name in set(markers.name) if any(word in name.casefold() for word in _BOUTON_WORDS)
+        }
+    else:
+        folded = {name.casefold() for name in names}
+        wanted = {name for name in set(markers.name) if name.casefold() in folded}
+    named = np.fromiter(map(wanted.__contains__, markers.name), bool, len(markers))
+    return on_axon | (free & named) if names is None else (on_axon | free) & named

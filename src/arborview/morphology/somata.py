@@ -8,6 +8,10 @@ from arborview.arrays import Floats, Ints
 from arborview.morphology.parts import SOMA, Contour, Somata
 from arborview.morphology.walks import root_of
 
+_UNIT_CIRCLE = np.array([(np.cos(angle), np.sin(angle), 0) for angle in np.arange(16) * np.pi / 8])
+_TALLEST_STACK = 5
+"""In diameters of the soma."""
+
 
 def somata_from_points(xyz_um: Floats, diameter_um: Floats, parent: Ints, kind: Ints) -> Somata:
     """Linked soma points are one soma: a single point, three points, a stack of cylinders or an outline."""
@@ -22,21 +26,53 @@ def somata_from_points(xyz_um: Floats, diameter_um: Floats, parent: Ints, kind: 
     return Somata(centre_um, size_um, firsts)
 
 
-def spheres_from_outlines(outlines: Sequence[Contour]) -> tuple[Floats, Floats]:
-    """Centres and diameters. Outlines stacked over one another are one soma traced at several depths."""
+def circle(centre_um: Floats, diameter_um: float) -> Floats:
+    """An outline in the plane of x and y."""
+    return centre_um + _UNIT_CIRCLE * abs(diameter_um) / 2
+
+
+def spheres_from_outlines(
+    outlines: Sequence[Contour], roots_um: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Centres and diameters. Outlines stacked over one another are one soma traced at several depths.
+
+    Depths can be far out of scale, so a smaller outline straight above or below a soma is part of it,
+    unless it is the nearest to one of the trees that start at `roots_um`.
+    """
     if not outlines:
         return np.empty((0, 3)), np.empty(0)
     centres_um = np.array([outline.xyz_um.mean(axis=0) for outline in outlines])
     radii_um = np.array(
-        [np.linalg.norm(line.xyz_um - line.xyz_um.mean(axis=0), axis=1).mean() for line in outlines]
+        [
+            np.linalg.norm(line.xyz_um - centre_um, axis=1).mean()
+            for line, centre_um in zip(outlines, centres_um, strict=True)
+        ]
     )
+    if len(outlines) == 1:
+        return centres_um, 2 * radii_um
     soma = np.arange(len(outlines))
     for index, (centre_um, radius_um) in enumerate(zip(centres_um, radii_um, strict=True)):
         offset_um, reach_um = centres_um - centre_um, np.maximum(radii_um, radius_um)
         stacked = (np.hypot(*offset_um[:, :2].T) <= reach_um) & (np.abs(offset_um[:, 2]) <= 2 * reach_um)
         soma[np.isin(soma, soma[stacked])] = soma[index]
-    groups = [soma == label for label in dict.fromkeys(soma)]
-    return (
-        np.array([centres_um[group].mean(axis=0) for group in groups]),
-        np.array([2 * radii_um[group].max() for group in groups]),
-    )
+    groups = [np.flatnonzero(soma == label) for label in dict.fromkeys(soma)]
+    centres_um = np.array([centres_um[group].mean(axis=0) for group in groups])
+    sizes_um = np.array([2 * radii_um[group].max() for group in groups])
+    kept = np.ones(len(groups), bool)
+    if roots_um is not None:
+        has_trees = np.isin(np.arange(len(groups)), nearest_soma(roots_um, centres_um, sizes_um)[0])
+        for centre_um, size_um in zip(centres_um[has_trees], sizes_um[has_trees], strict=True):
+            offset_um = centres_um - centre_um
+            in_line = (np.hypot(*offset_um[:, :2].T) <= size_um / 4) & (sizes_um < size_um)
+            kept &= has_trees | ~in_line | (np.abs(offset_um[:, 2]) > _TALLEST_STACK * size_um)
+    return centres_um[kept], sizes_um[kept]
+
+
+def nearest_soma(places_um: Floats, centres_um: Floats, diameters_um: Floats) -> tuple[Ints, Floats]:
+    """For each place, the sphere whose surface is nearest, and the gap to it."""
+    nearest, gap_um = np.zeros(len(places_um), np.int64), np.full(len(places_um), np.inf)
+    for soma, (centre_um, diameter_um) in enumerate(zip(centres_um, diameters_um, strict=True)):
+        own_um = np.linalg.norm(places_um - centre_um, axis=1) - diameter_um / 2
+        nearest[own_um < gap_um] = soma
+        gap_um = np.minimum(gap_um, own_um)
+    return nearest, gap_um

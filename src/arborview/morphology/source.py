@@ -27,22 +27,29 @@ class Source:
         require_choice("units", self.units, UM_PER_UNIT)
         if np.shape(self.scale) not in ((), (3,)):
             raise ArborviewError(f"a scale is one number or three, not {np.size(self.scale)}")
-        require_positive("a scale", *np.ravel(self.scale))
-        if not 1 / _LARGEST_SCALE <= np.min(self.scale) <= np.max(self.scale) <= _LARGEST_SCALE:
+        factors = self.scale if isinstance(self.scale, tuple) else (self.scale,)
+        require_positive("a scale", *factors)
+        if not 1 / _LARGEST_SCALE <= min(factors) <= max(factors) <= _LARGEST_SCALE:
             raise ArborviewError(f"a scale must lie between {1 / _LARGEST_SCALE:g} and {_LARGEST_SCALE:g}")
         order = self.axis_order.lower()
         if _AXIS.sub("", order) or sorted(axis for _, axis in _AXIS.findall(order)) != ["x", "y", "z"]:
             cause = f"an axis order names x, y and z once each, such as zyx or x-yz, not {self.axis_order!r}"
             raise ArborviewError(cause)
 
+    @property
+    def changes_nothing(self) -> bool:
+        return (self.units, self.scale, self.axis_order) == ("um", 1.0, "xyz")
+
     def positions_um(self, xyz: Floats) -> Floats:
         """Scaled along the file's axes, then put in `axis_order`."""
         signs, axes = zip(*_AXIS.findall(self.axis_order.lower()), strict=True)
         scaled = xyz * (UM_PER_UNIT[self.units] * np.asarray(self.scale))
-        if self.axis_order == "xyz":
-            return scaled
         # Adding zero turns -0 into 0.
         return scaled[:, ["xyz".index(axis) for axis in axes]] * [float(f"{sign}1") for sign in signs] + 0.0
+
+    def axis_for(self, file_axis: str) -> str:
+        """Which of x, y and z one of the file's axes becomes."""
+        return "xyz"[[axis for _, axis in _AXIS.findall(self.axis_order.lower())].index(file_axis)]
 
     def sizes_um(self, sizes: Floats) -> Floats:
         """Diameters are measured in the image plane, so they take the mean of the scales of x and y."""

@@ -8,19 +8,22 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError, Notice
-from arborview.morphology.arbor import Morphology, notices_by_cell, segment_lengths_um
+from arborview.morphology.arbor import Morphology, describe_place, notices_by_cell, segment_lengths_um
 from arborview.morphology.boutons import with_boutons
 from arborview.morphology.nearest import nearest_on_segments
 from arborview.morphology.parts import SOMA, Contour, Markers, is_dendrite
-from arborview.morphology.somata import somata_from_points, spheres_from_outlines
+from arborview.morphology.somata import nearest_soma, somata_from_points, spheres_from_outlines
 from arborview.morphology.source import Source
 from arborview.morphology.walks import depth_first_order, reroot, root_of
 
 REACH_UM = 50.0
 """Where a format has no links to the soma, a tree that starts this near a soma or a dendrite reaches it."""
 
+MOST_SOMA_OUTLINES = 20_000
+
 _IMPLAUSIBLE_EXTENT_UM = 100_000.0
 _IMPLAUSIBLE_MEDIAN_DIAMETER_UM = 30.0
+_TINY_EXTENT_UM, _TINY_MEDIAN_DIAMETER_UM = 30.0, 0.02
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,6 +31,8 @@ class Tracing:
     """One file's points in the file's order. `parent` holds rows, or -1."""
 
     file: str
+    name: str | None = None
+    """The cell's, if it is not the file's."""
     xyz_um: Floats
     diameter_um: Floats
     parent: Ints
@@ -47,6 +52,8 @@ class Tracing:
 
 def calibrated(tracing: Tracing, source: Source) -> Tracing:
     """From the file's units and axes to micrometres along ours."""
+    if source.changes_nothing:
+        return tracing
     markers = tracing.markers
 
     def placed(lines: tuple[Contour, ...]) -> tuple[Contour, ...]:
@@ -68,7 +75,8 @@ def calibrated(tracing: Tracing, source: Source) -> Tracing:
 
 def assemble(tracing: Tracing, bouton_names: Collection[str] | None = None) -> Morphology:
     near_soma = np.zeros(len(tracing.parent), bool)
-    if tracing.soma_outlines:
+    is_unlinked = bool(tracing.soma_outlines) and not (tracing.kind == SOMA).any()
+    if is_unlinked:
         tracing, near_soma = _add_soma_points(tracing)
     tracing, order = _root_at_soma(tracing)
     row_of = np.append(np.argsort(order), -1)  # The last entry maps -1 to itself.
@@ -78,7 +86,7 @@ def assemble(tracing: Tracing, bouton_names: Collection[str] | None = None) -> M
     if (kind == SOMA).any():
         root = root_of(parent)
         detached = ~((kind == SOMA) | near_soma[order])[root]
-        if tracing.soma_outlines:
+        if is_unlinked:
             detached = _detached_from_dendrites(xyz_um, parent, kind, root, detached)
     sections = tracing.tissue_section
     cell = Morphology(
@@ -91,7 +99,7 @@ def assemble(tracing: Tracing, bouton_names: Collection[str] | None = None) -> M
         tissue_section=(np.full(len(order), -1) if sections is None else sections[order]).astype(np.int32),
         tissue_section_names=tracing.tissue_section_names,
         cell_offsets=np.array([0, len(order)]),
-        cell_names=(PurePath(tracing.file).stem,),
+        cell_names=(tracing.name or PurePath(tracing.file.removesuffix(".gz")).stem,),
         files=(tracing.file,),
         somata=somata_from_points(xyz_um, diameter_um, parent, kind),
         markers=replace(tracing.markers, point=row_of[tracing.markers.point]),
@@ -110,11 +118,14 @@ def assemble(tracing: Tracing, bouton_names: Collection[str] | None = None) -> M
 
 def _add_soma_points(tracing: Tracing) -> tuple[Tracing, Mask]:
     """Give each outlined soma a point, with ids after the trees', and tell which roots are within reach."""
-    centre_um, diameter_um = spheres_from_outlines(tracing.soma_outlines)
-    count, added = len(tracing.parent), len(centre_um)
+    if len(tracing.soma_outlines) > MOST_SOMA_OUTLINES:
+        raise ArborviewError(
+            f"there are over {MOST_SOMA_OUTLINES:,} soma outlines, which is the limit", tracing.file
+        )
     roots = np.flatnonzero(tracing.parent < 0)
-    gap_um = np.linalg.norm(tracing.xyz_um[roots, None] - centre_um, axis=2) - diameter_um / 2
-    nearest, gap_um = gap_um.argmin(axis=1), gap_um.min(axis=1)
+    centre_um, diameter_um = spheres_from_outlines(tracing.soma_outlines, tracing.xyz_um[roots])
+    count, added = len(tracing.parent), len(centre_um)
+    nearest, gap_um = nearest_soma(tracing.xyz_um[roots], centre_um, diameter_um)
     near_soma = np.zeros(count + added, bool)
     near_soma[roots] = gap_um <= REACH_UM
     # A link is drawn, so only a tree that starts at the soma's edge gets one.
@@ -163,6 +174,8 @@ def _cycle_error(tracing: Tracing, reachable: Ints) -> ArborviewError:
         seen.add(row)
         row = int(tracing.parent[row])
     cause = f"point {tracing.point_id[row]} is its own ancestor: the parents form a cycle"
+    if tracing.line is None:
+        cause += f", at {describe_place(tracing.xyz_um[row])}"
     return ArborviewError(cause, tracing.file, tracing.line_of(row))
 
 
@@ -193,12 +206,18 @@ def _size_notices(cell: Morphology) -> list[Notice]:
     neurite = cell.kind != SOMA
     if not neurite.any():
         return []
-    extent_um = np.ptp(cell.xyz_um, axis=0).max()
+    extent_um = max(np.ptp(axis) for axis in cell.xyz_um.T)
     typical_um = np.median(cell.diameter_um[neurite])
+    if 0 < typical_um < _TINY_MEDIAN_DIAMETER_UM and extent_um < _TINY_EXTENT_UM:
+        message = (
+            f"the cell spans {extent_um:.2g} µm with a median diameter of {typical_um:.2g} µm: "
+            "it may be in millimetres (then use --units mm)"
+        )
+        return [Notice("implausible-size", message, cell.files[0])]
     if typical_um < _IMPLAUSIBLE_MEDIAN_DIAMETER_UM and extent_um < _IMPLAUSIBLE_EXTENT_UM:
         return []
     message = (
         f"the cell spans {extent_um / 1000:,.1f} mm with a median diameter of {typical_um:,.1f} µm: "
-        "it may be in nanometres (then use --units nm) or voxels"
+        "it may be in nanometres (then use --units nm) or voxels (then give their size with --scale)"
     )
     return [Notice("implausible-size", message, cell.files[0])]

@@ -1,0 +1,68 @@
+"""The H5 morphologies of the Blue Brain Project, through MorphIO."""
+
+import re
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from arborview.errors import ArborviewError
+from arborview.formats.extras import require_library
+from arborview.formats.limits import first_unusable
+from arborview.formats.sections import Sections, trace_sections
+from arborview.morphology.parts import SOMA, Contour
+from arborview.morphology.somata import spheres_from_outlines
+from arborview.morphology.tracing import Tracing
+
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+
+
+def read_h5(data: bytes, file: str) -> Tracing:
+    require_library("morphio", "reading H5", file)
+    import morphio
+
+    # MorphIO goes by a file's name, and takes only names that it can spell.
+    with tempfile.TemporaryDirectory(prefix="arborview-") as folder:
+        copy = Path(folder, "cell.h5")
+        copy.write_bytes(data)
+        try:
+            cell = morphio.Morphology(str(copy), warning_handler=morphio.WarningHandlerCollector())
+            points = np.column_stack([cell.points, cell.diameters]).astype(float).reshape(-1, 4)
+            soma = np.column_stack([cell.soma.points, cell.soma.diameters]).astype(float).reshape(-1, 4)
+            sizes = np.diff(np.array(cell.section_offsets, np.int64))
+            kind, children = np.array(cell.section_types, np.int64), cell.connectivity
+        except (morphio.MorphioError, RuntimeError, ValueError, IndexError) as error:
+            reason = " ".join(_TERMINAL_COLOUR.sub("", str(error)).replace(str(copy), "the file").split())
+            raise ArborviewError(
+                f"this is no H5 morphology, or a damaged one: {reason[:200]}", file
+            ) from None
+    if found := first_unusable(np.vstack([soma, points])):
+        raise ArborviewError(f"row {found[0]} of the points: {found[1]}", file)
+    if (sizes < 1).any() or sizes.sum() != len(points):
+        raise ArborviewError("the sections' offsets do not divide the points between them", file)
+    parent = np.full(len(sizes), -1)
+    for section, below in children.items():
+        if not -1 <= section < len(sizes):
+            raise ArborviewError(
+                f"section {below[0] + 1} has parent {section + 1}, which is not in the file", file
+            )
+        parent[below] = section
+    names = [f"section {number}" for number in range(len(sizes) + 1)]
+    outlines = (Contour("CellBody", soma[:, :3], closed=True),) if len(soma) > 2 else ()
+    if outlines:
+        soma = np.column_stack(spheres_from_outlines(outlines))
+    if len(soma):
+        points, sizes, kind = np.vstack([soma, points]), np.append(len(soma), sizes), np.append(SOMA, kind)
+        parent = np.append(-1, parent + 1)
+    if len(points) == 0:
+        raise ArborviewError("no points found", file)
+    sections = Sections(
+        points=points,
+        sizes=sizes,
+        kind=kind,
+        parent=parent,
+        fraction=np.ones(len(sizes)),
+        names=names[-len(sizes) :],
+    )
+    return replace(trace_sections(sections, file, keep_places=True), soma_outlines=outlines)

@@ -1,0 +1,66 @@
+"""XML as a stream of opening and closing tags. No entity is expanded, and nothing is fetched."""
+
+import re
+from collections.abc import Callable, Sequence
+from xml.parsers import expat
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.errors import ArborviewError
+from arborview.formats import delimited, limits
+
+Attributes = dict[str, str]
+
+# The text is decoded already, and a document type that only names a definition adds nothing.
+_PROLOGUE = re.compile(r"<\?xml\s[^>]{0,200}>|<!DOCTYPE\s[^>\[]{0,400}>", re.IGNORECASE)
+# Programs write names such as "R&D", and control characters, into XML as they were typed.
+_BARE_AMPERSAND = re.compile(r"&(?!#?\w{1,40};)")
+_CONTROL_CHARACTER = re.compile("[\x01-\x08\x0b\x0c\x0e-\x1f]")
+_CUT_SHORT = {
+    expat.errors.codes[message]
+    for message in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN)
+}
+
+
+def walk_xml(
+    text: str, file: str, opened: Callable[[str, Attributes, int], None], closed: Callable[[str], None]
+) -> None:
+    """Call `opened` with each tag's name, attributes and line. Names are in lower case, with no prefix."""
+    parser = expat.ParserCreate("utf-8")
+    tags: list[str] = []
+
+    def start(name: str, attributes: Attributes) -> None:
+        tags.append(name.rpartition(":")[2].lower())
+        if len(tags) > limits.DEEPEST_NESTING:
+            raise ArborviewError(limits.TOO_DEEP, file, parser.CurrentLineNumber)
+        opened(tags[-1], {key.lower(): value for key, value in attributes.items()}, parser.CurrentLineNumber)
+
+    def refuse_declarations(*_: object) -> None:
+        cause = "the file declares XML entities or a document type of its own, which are never expanded"
+        raise ArborviewError(cause, file, parser.CurrentLineNumber)
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: closed(tags.pop())
+    parser.StartDoctypeDeclHandler = refuse_declarations
+    text = _PROLOGUE.sub(lambda match: "\n" * match[0].count("\n"), text, count=2)
+    text = _CONTROL_CHARACTER.sub(" ", _BARE_AMPERSAND.sub("&amp;", text))
+    try:
+        parser.Parse(text.encode(errors="replace"), True)
+    except expat.ExpatError as error:
+        cause = f"damaged XML: {expat.ErrorString(error.code)}"
+        if error.code in _CUT_SHORT and tags:
+            cause = f"the file ends inside <{tags[-1][:30]}>; it may be cut short"
+        raise ArborviewError(cause, file, error.lineno) from None
+
+
+def point_table(points: Sequence[Sequence[str]], lines: list[int], file: str) -> Floats:
+    """From attributes as they were written to rows of x, y, z and diameter."""
+    if not points:
+        return np.empty((0, 4))
+    columns = list(zip(*points, strict=True))
+    # XML has no marks for thousands, so a comma is a decimal one.
+    columns = [[cell.strip().replace(",", ".") for cell in column] for column in columns]
+    table = delimited.number_table(("x", "y", "z", "the diameter"), columns, ".", file, lines)
+    limits.require_usable(table, file, lines)
+    return table
