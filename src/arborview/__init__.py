@@ -8,30 +8,47 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from arborview import columns
+    from arborview import columns, edit, measure
     from arborview.api import Scene
     from arborview.conduction.activation import Activation
+    from arborview.conduction.cable.models import HodgkinHuxley, Myelinated
+    from arborview.conduction.contacts import Contacts, contacts
     from arborview.conduction.maxsim import Maxsim
     from arborview.conduction.simulation import simulate
+    from arborview.edit.checks import Fault, check
     from arborview.errors import ArborviewError, Notice
     from arborview.formats.inputs import load
+    from arborview.formats.outputs import save
+    from arborview.formats.positions import load_positions
     from arborview.growth.callosal import grow_axons
     from arborview.morphology.arbor import Morphology
     from arborview.morphology.measures import info
+    from arborview.morphology.positions import Positions
     from arborview.scene.camera import Camera
 
 __all__ = [
     "Activation",
     "ArborviewError",
     "Camera",
+    "Contacts",
+    "Fault",
+    "HodgkinHuxley",
     "Maxsim",
     "Morphology",
+    "Myelinated",
     "Notice",
+    "Positions",
     "Scene",
+    "check",
     "columns",
+    "contacts",
+    "edit",
     "grow_axons",
     "info",
     "load",
+    "load_positions",
+    "measure",
+    "save",
     "simulate",
 ]
 
@@ -40,17 +57,26 @@ _HOMES = {
     "Activation": "conduction.activation",
     "ArborviewError": "errors",
     "Camera": "scene.camera",
+    "Contacts": "conduction.contacts",
+    "Fault": "edit.checks",
+    "HodgkinHuxley": "conduction.cable.models",
     "Maxsim": "conduction.maxsim",
     "Morphology": "morphology.arbor",
+    "Myelinated": "conduction.cable.models",
     "Notice": "errors",
+    "Positions": "morphology.positions",
     "Scene": "api",
+    "check": "edit.checks",
+    "contacts": "conduction.contacts",
     "grow_axons": "growth.callosal",
     "info": "morphology.measures",
     "load": "formats.inputs",
+    "load_positions": "formats.positions",
+    "save": "formats.outputs",
     "simulate": "conduction.simulation",
 }
 
-_PACKAGES = ("columns",)
+_PACKAGES = ("columns", "edit", "measure")
 
 if not TYPE_CHECKING:  # A type checker must still catch a misspelt name.
 

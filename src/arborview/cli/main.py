@@ -8,7 +8,22 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from arborview.cli import columns, demo, doctor, grow, info, movie, render, reproduce, simulate
+from arborview.cli import (
+    check,
+    columns,
+    contacts,
+    convert,
+    demo,
+    doctor,
+    edit,
+    grow,
+    info,
+    measure,
+    movie,
+    render,
+    reproduce,
+    simulate,
+)
 from arborview.cli.console import complain
 from arborview.cli.option_groups import with_option_groups
 from arborview.cli.parsing import with_pairs_split
@@ -22,7 +37,12 @@ for command in (
     movie.movie,
     render.render,
     simulate.simulate,
+    contacts.contacts,
     info.info,
+    check.check,
+    edit.edit,
+    measure.measure,
+    convert.convert,
     reproduce.reproduce,
     doctor.doctor,
 ):
