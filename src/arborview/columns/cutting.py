@@ -29,7 +29,7 @@ from arborview.errors import ArborviewError, require_finite, require_positive
 from arborview.morphology.positions import Positions
 
 FIELD_COLUMNS = ("field_width_um", "field_height_um")
-THICKNESS_COLUMN, TILT_COLUMN = "section_thickness_um", "tilt_deg"
+THICKNESS_COLUMN, ROTATION_COLUMN, TILT_COLUMN = "section_thickness_um", "rotation_deg", "tilt_deg"
 _MOST_SECTIONS = 10_000_000
 
 Angles = float | tuple[float, float]
@@ -78,11 +78,16 @@ def sections(
         columns={
             "section": cells.section + 1,
             "kind": kind_names(cells.is_interneuron),
-            "rotation_deg": rotations_deg.round(3)[cells.section],
+            ROTATION_COLUMN: rotations_deg.round(3)[cells.section],
             TILT_COLUMN: tilts_deg.round(3)[cells.section],
             **{name: np.full(len(cells.section), length_um) for name, length_um in sizes},
         },
     )
+
+
+def was_cut_here(cells: Positions) -> bool:
+    """Whether the table says how it was cut, as those from `sections` do."""
+    return {*FIELD_COLUMNS, THICKNESS_COLUMN, ROTATION_COLUMN, TILT_COLUMN} <= set(cells.columns)
 
 
 def cut(

@@ -27,9 +27,13 @@ class Boxes:
     size_um: Floats
 
 
-def random_streams(seed: int, count: int) -> list[np.random.Generator]:
+def require_seed(seed: int) -> None:
     if seed < 0:
         raise ArborviewError(f"the seed must be 0 or more, not {seed}")
+
+
+def random_streams(seed: int, count: int) -> list[np.random.Generator]:
+    require_seed(seed)
     return np.random.default_rng(seed).spawn(count)
 
 

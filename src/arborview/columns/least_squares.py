@@ -1,0 +1,86 @@
+"""Gauss-Newton for the fit's five unknowns, with differences wide enough to see past a simulation's noise."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.columns.fit_model import Model
+from arborview.columns.fit_targets import Target
+
+PRIOR_SD = np.array([0.5, 0.5, 0.25, 0.25, 0.25])
+"""A weak pull towards the start, which decides only what the data leave open."""
+
+_SCAN = np.log([0.55, 0.65, 0.75, 0.87, 1.0, 1.15, 1.32, 1.52, 1.75, 2.0])
+_REACH = np.log(3)
+_LARGEST_SHARE = 1.0
+_LONGEST_STEP = 0.12
+_ROUNDS = 6
+_SCAN_CELLS, _SLOPE_CELLS, _FINAL_CELLS = 80_000, 200_000, 1_200_000
+
+
+@dataclass(frozen=True)
+class Solution:
+    unknowns: Floats
+    covariance: Floats
+    misfit: float
+    """The root mean square of the residuals."""
+
+
+def solve(
+    model: Model, target: Target, start: Floats, differences: Floats, progress: Callable[[int, int], None]
+) -> Solution:
+    from scipy.optimize import lsq_linear
+
+    low = np.concatenate([start[:2] - _REACH, np.zeros(3)])
+    high = np.concatenate([start[:2] + _REACH, np.full(3, _LARGEST_SHARE)])
+
+    def with_prior(residuals: Floats, unknowns: Floats) -> Floats:
+        return np.concatenate([residuals, (unknowns - start) / PRIOR_SD])
+
+    def step_from(unknowns: Floats, misses: Floats, slopes: Floats) -> Floats:
+        limits = np.maximum(low - unknowns, -_LONGEST_STEP), np.minimum(high - unknowns, _LONGEST_STEP)
+        return np.clip(unknowns + lsq_linear(slopes, -misses, limits).x, low, high) - unknowns
+
+    def misses_at(unknowns: Floats, count: int) -> Floats:
+        return with_prior(target.residuals(unknowns, count), unknowns)
+
+    def slopes_at(unknowns: Floats, count: int) -> Floats:
+        ends = [(np.maximum(unknowns - move, low), unknowns + move) for move in np.diag(differences)]
+        return np.column_stack([(misses_at(b, count) - misses_at(a, count)) / (b - a).sum() for a, b in ends])
+
+    progress(0, _ROUNDS + 2)
+    unknowns, count = start, model.section_count(start, _SCAN_CELLS)
+    target.weigh(start)
+    # A lattice at a wrong spacing can match some of the peaks, so each spacing is first tried far and wide.
+    for axis in np.eye(len(start))[:2]:
+        trials = unknowns + _SCAN[:, None] * axis
+        unknowns = min(trials, key=lambda trial: _size(misses_at(trial, count)))
+    for done in range(_ROUNDS):
+        progress(done + 1, _ROUNDS + 2)
+        target.weigh(unknowns)
+        count, before = model.section_count(unknowns, _SLOPE_CELLS), unknowns
+        slopes, misses = slopes_at(unknowns, count), misses_at(unknowns, count)
+        for damping in (1.0, 1.0, 0.4):
+            trial = unknowns + damping * step_from(unknowns, misses, slopes)
+            if _size(trial_misses := misses_at(trial, count)) < _size(misses):
+                unknowns, misses = trial, trial_misses
+        if (np.abs(unknowns - before) < differences / 2).all():
+            break
+    # A last step on many more sections takes out most of the model's own noise.
+    progress(_ROUNDS + 1, _ROUNDS + 2)
+    count = model.section_count(unknowns, _FINAL_CELLS)
+    misses = misses_at(unknowns, count)
+    trial = unknowns + step_from(unknowns, misses, slopes)
+    if _size(trial_misses := misses_at(trial, count)) < _size(misses):
+        unknowns, misses = trial, trial_misses
+    progress(_ROUNDS + 2, _ROUNDS + 2)
+    misfit = float(np.sqrt(np.mean(misses[: -len(start)] ** 2)))
+    # Where the model misses by more than the noise, the data count for less.
+    slopes[: -len(start)] /= max(misfit, 1)
+    return Solution(unknowns, np.linalg.inv(slopes.T @ slopes), misfit)
+
+
+def _size(misses: Floats) -> float:
+    return float(misses @ misses)
