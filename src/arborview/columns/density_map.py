@@ -72,10 +72,12 @@ class DensityMap:
 
     @cached_property
     def g(self) -> Floats:
-        return np.divide(self.pairs, self.chance, out=np.full(self.chance.shape, np.nan), where=self.chance > 0)
+        return np.divide(
+            self.pairs, self.chance, out=np.full(self.chance.shape, np.nan), where=self.chance > 0
+        )
 
     def z_scores(self, weights: Floats) -> Floats:
-        """How many standard errors each weighted sum of `pairs` is above 0. Weights have its shape, or more."""
+        """How many standard errors a weighted sum of `pairs` is above 0, for each array of weights."""
         weights = (weights * (self.chance > 0)).reshape(-1, self.chance.size)
         by_part = weights @ self.part_pairs.reshape(len(self.part_pairs), -1).T.astype(float)
         total = by_part.sum(axis=1)
@@ -125,7 +127,9 @@ def density_map(
     counted = np.zeros((parts, shape[0] * (1 + signed), shape[1]), np.int32)
     _count_pairs(key[order], x[order], y[order], part[order], band_height, *bin_um, signed, counted)
     partners = np.bincount(part, np.repeat(sections.counts - 1.0, sections.counts), parts)
-    return DensityMap(bin_um, counted, partners / max(partners.sum(), 1), _chance(sections, bin_um, shape, signed))
+    return DensityMap(
+        bin_um, counted, partners / max(partners.sum(), 1), _chance(sections, bin_um, shape, signed)
+    )
 
 
 @compiled
@@ -168,9 +172,12 @@ def _chance(sections: Sections, bin_um: tuple[float, float], shape: tuple[int, i
     nodes = np.linspace(0, 1, _NODES)
     dx, dy = np.meshgrid(nodes * bin_um[0] * shape[0], nodes * bin_um[1] * shape[1], indexing="ij")
     dx, dy = np.array([-dx, dx]), np.array([dy, dy])
-    at_nodes = sum(amount * field.overlap(*_turned(dx, dy, -angle)) for (field, angle), amount in amounts.items())
+    at_nodes = sum(
+        amount * field.overlap(*_turned(dx, dy, -angle)) for (field, angle), amount in amounts.items()
+    )
     across, along = (
-        np.maximum(1 - np.abs((np.arange(bins)[:, None] + 0.5) / bins - nodes) * (_NODES - 1), 0) for bins in shape
+        np.maximum(1 - np.abs((np.arange(bins)[:, None] + 0.5) / bins - nodes) * (_NODES - 1), 0)
+        for bins in shape
     )
     left, right = across @ at_nodes @ along.T
     per_um2 = np.concatenate([left[::-1], right]) if signed else left + right

@@ -26,7 +26,9 @@ class Rectangle:
 
     def overlap(self, dx_um: Floats, dy_um: Floats) -> Floats:
         """The share of the field that a shifted copy still covers."""
-        return np.maximum(1 - np.abs(dx_um) / self.width_um, 0) * np.maximum(1 - np.abs(dy_um) / self.height_um, 0)
+        return np.maximum(1 - np.abs(dx_um) / self.width_um, 0) * np.maximum(
+            1 - np.abs(dy_um) / self.height_um, 0
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,12 +71,19 @@ Field = Rectangle | Polygon
 
 
 def outline_field(corners_um: Floats, file: str | None) -> Polygon:
-    if corners_um.ndim != 2 or corners_um.shape[1] < 2 or len(corners_um) < 3 or not np.isfinite(corners_um).all():
+    if (
+        corners_um.ndim != 2
+        or corners_um.shape[1] < 2
+        or len(corners_um) < 3
+        or not np.isfinite(corners_um).all()
+    ):
         raise ArborviewError("an outline needs the x and y of three corners or more", file)
     field = Polygon(corners_um[:, :2])
     masked_um2 = field.mask.mean() * np.ptp(field.corners_um, axis=0).prod()
     if not 0.95 * masked_um2 < field.area_um2 < 1.05 * masked_um2:
-        raise ArborviewError("the outline crosses itself or encloses nothing; list its corners in order", file)
+        raise ArborviewError(
+            "the outline crosses itself or encloses nothing; list its corners in order", file
+        )
     return field
 
 

@@ -58,7 +58,9 @@ class Model:
         """The omitted share follows from the density."""
         lengths = dict(zip(UNKNOWNS, lengths_um(unknowns).tolist(), strict=True))
         closest_um = math.exp(unknowns[:2].min())
-        tissue = Parameters(**lengths, radius_um=0.45 * closest_um, interneuron_fraction=self.interneuron_fraction)
+        tissue = Parameters(
+            **lengths, radius_um=0.45 * closest_um, interneuron_fraction=self.interneuron_fraction
+        )
         roomy_um = _LARGEST_RADIUS * site_volume_um3(tissue) ** (1 / 3)
         tissue = replace(tissue, radius_um=min(self.radius_um, tissue.radius_um, roomy_um))
         if self.density_per_um2 is None:

@@ -53,7 +53,9 @@ class Profiles:
     @staticmethod
     def _sums(density: DensityMap) -> tuple[Floats, Floats]:
         """Each part's pairs, and the pairs by chance, in each bin of the two profiles."""
-        both = np.concatenate([density.part_pairs * (density.chance > 0), density.chance[None]])[..., _FIRST_ROW:]
+        both = np.concatenate([density.part_pairs * (density.chance > 0), density.chance[None]])[
+            ..., _FIRST_ROW:
+        ]
         sums = np.concatenate([both.sum(axis=2), both[:, :_STRIP_BINS].sum(axis=1)], axis=1)
         return sums[:-1], sums[-1]
 
@@ -61,13 +63,17 @@ class Profiles:
         tissue = self._model.tissue(unknowns)
         count = min(_NOISE_SECTIONS, self._model.section_count(unknowns, 1_000_000))
         # The rarest cells give too few pairs to show their noise, which is then that of counting.
-        sections = self._model.sections(replace(tissue, omitted_fraction=min(tissue.omitted_fraction, 0.9)), count)
+        sections = self._model.sections(
+            replace(tissue, omitted_fraction=min(tissue.omitted_fraction, 0.9)), count
+        )
         density = self._map(sections, count)
         pairs, chance = (sums[..., self._usable] for sums in self._sums(density))
         scatter = (pairs - density.part_shares[:, None] * pairs.sum(axis=0)) / np.sqrt(chance * self._chance)
         covariance = scatter.T @ scatter
         floor = np.maximum(np.diag(covariance), 1 / self._chance)
-        self._whitening = np.linalg.inv(np.linalg.cholesky((1 - _SHRINKAGE) * covariance + _SHRINKAGE * np.diag(floor)))
+        self._whitening = np.linalg.inv(
+            np.linalg.cholesky((1 - _SHRINKAGE) * covariance + _SHRINKAGE * np.diag(floor))
+        )
 
     def residuals(self, unknowns: Floats, count: int) -> Floats:
         pairs, chance = self._sums(self._map(self._model.full_sections(unknowns, count), 1))
@@ -92,7 +98,10 @@ class Values:
         density = density_map(sections, bin_sizes_um(self._model.windows_um), SHAPE, section_parts=1)
         found = measures(density, columnar=True, test_peaks=False)
         # On a logarithmic scale, since L can be many times too long.
-        misses = [math.log(max(found[name], 1e-3) / value) * value / sd for name, (value, sd) in self._values.items()]
+        misses = [
+            math.log(max(found[name], 1e-3) / value) * value / sd
+            for name, (value, sd) in self._values.items()
+        ]
         return np.nan_to_num(misses, nan=_MISS_OF_AN_UNDEFINED_MEASURE)
 
 

@@ -41,7 +41,7 @@ _SPACINGS_A_SECTION = (0.01, 20.0)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fit:
-    """Get one from `fit`. Where there are no columns to fit, `parameters` is None and `statement` says why."""
+    """Get one from `fit`. Where there are no columns, `parameters` is None and `statement` says why."""
 
     statement: str
     target: Mapping[str, float | None]
@@ -119,9 +119,16 @@ def fit(
 
 
 def _how_cut(
-    measured: Measurement | None, thickness_um: float | None, tilt_deg: Angles | None, windows_um: tuple[float, float]
+    measured: Measurement | None,
+    thickness_um: float | None,
+    tilt_deg: Angles | None,
+    windows_um: tuple[float, float],
 ) -> dict[str, Any]:
-    cutting: dict[str, Any] = {"thickness_um": THICKNESS_UM, "tilt_deg": (0.0, MAX_TILT_DEG), "rotation_deg": (0.0, 360.0)}
+    cutting: dict[str, Any] = {
+        "thickness_um": THICKNESS_UM,
+        "tilt_deg": (0.0, MAX_TILT_DEG),
+        "rotation_deg": (0.0, 360.0),
+    }
     if measured is not None and was_cut_here((sample := measured._sample).cells):
         cutting["thickness_um"] = float(sample.by_section(THICKNESS_COLUMN).mean())
         for name in (TILT_COLUMN, ROTATION_COLUMN):
@@ -132,10 +139,14 @@ def _how_cut(
     if tilt_deg is not None:
         cutting["tilt_deg"] = angle_range_deg("the tilt", tilt_deg)
     if abs(math.cos(math.radians(np.mean(cutting["tilt_deg"])))) < math.cos(math.radians(_STEEPEST_TILT_DEG)):
-        raise ArborviewError(f"sections tilted by over {_STEEPEST_TILT_DEG:g}° cut across the columns, and cannot be fitted")
+        raise ArborviewError(
+            f"sections tilted by over {_STEEPEST_TILT_DEG:g}° cut across the columns, and cannot be fitted"
+        )
     low, high = np.multiply(_SPACINGS_A_SECTION, windows_um[0])
     if not low <= cutting["thickness_um"] <= high or max(windows_um) > 20 * min(windows_um):
-        sizes = "{:g} µm thick, with a P near {:g} µm and a Y near {:g} µm".format(cutting["thickness_um"], *windows_um)
+        sizes = "{:g} µm thick, with a P near {:g} µm and a Y near {:g} µm".format(
+            cutting["thickness_um"], *windows_um
+        )
         raise ArborviewError(f"cannot fit sections {sizes}; give all three in µm")
     return cutting
 
@@ -152,7 +163,11 @@ def _start(model: Model, given: Mapping[str, Any]) -> Floats:
 
 
 def _reported(
-    model: Model, solution: Solution, given: Mapping[str, Any], measured: Measurement | None, density_error: float
+    model: Model,
+    solution: Solution,
+    given: Mapping[str, Any],
+    measured: Measurement | None,
+    density_error: float,
 ) -> Fit:
     exact = model.tissue(solution.unknowns)
     tissue = Parameters(**{name: float(f"{value:.4g}") for name, value in asdict(exact).items()})
@@ -164,11 +179,13 @@ def _reported(
             covariance[1, 1] += cosines.var() / cosines.mean() ** 2 / measured.sections
             message = (
                 f"the fit averages over the angles of the cut, which {counted(measured.sections, 'section')} "
-                "cannot do; the spacings may be further off than their errors say, so give --tilt if it is known"
+                "cannot do; the spacings may be further off than their errors say. Give --tilt if known"
             )
             notices.append(Notice("few-sections", message))
     if (excess := (model.density_per_um2 or 0) / model.full_density_per_um2(tissue)) > 1.05:
-        message = f"the cells are {excess:.2g} times as dense as the model with none omitted; check --thickness"
+        message = (
+            f"the cells are {excess:.2g} times as dense as the model with none omitted; check --thickness"
+        )
         notices.append(Notice("too-dense", message))
     if exact.radius_um < model.radius_um:
         message = f"the radius was lowered to {tissue.radius_um:g} µm, to leave room at these spacings"
@@ -184,7 +201,11 @@ def _reported(
     how = {"thickness_um": model.thickness_um, "tilt_deg": model.tilt_deg}
     cut: dict[str, Any] = {**how, "rotation_deg": model.rotation_deg, "field_um": model.field_um}
     fresh = measure(sections(tissue, seed=model.seed + 1, **cut), expected_um=model.windows_um)
-    statement = "The model matches the target." if solution.misfit < _POOR_MISFIT else "The model matches the target poorly."
+    statement = (
+        "The model matches the target."
+        if solution.misfit < _POOR_MISFIT
+        else "The model matches the target poorly."
+    )
     if open_names := [name for name, error in errors.items() if error is None]:
         statement += f" The data do not determine {', '.join(open_names)}."
     return Fit(
@@ -202,7 +223,13 @@ def _reported(
 
 def _standard_errors(unknowns: Floats, covariance: Floats) -> dict[str, float | None]:
     nudge = 1e-6
-    slopes = np.column_stack([lengths_um(unknowns + move) - lengths_um(unknowns) for move in nudge * np.eye(5)]) / nudge
+    slopes = (
+        np.column_stack([lengths_um(unknowns + move) - lengths_um(unknowns) for move in nudge * np.eye(5)])
+        / nudge
+    )
     errors_um = np.sqrt(np.diag(slopes @ covariance @ slopes.T))
     determined = np.sqrt(np.diag(covariance)) < _DETERMINED * PRIOR_SD
-    return {name: float(error) if known else None for name, error, known in zip(UNKNOWNS, errors_um, determined, strict=True)}
+    return {
+        name: float(error) if known else None
+        for name, error, known in zip(UNKNOWNS, errors_um, determined, strict=True)
+    }

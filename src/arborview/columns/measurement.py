@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from arborview.arrays import Floats
-from arborview.columns.density_map import Sections
+from arborview.columns.density_map import DensityMap, Sections
 from arborview.columns.measures import NAMES
 from arborview.columns.samples import Sample
 from arborview.errors import Notice
@@ -42,12 +42,19 @@ class Measurement:
     """How far the columns were taken to lean from +y towards +x; None if sections differ."""
     expected_um: tuple[float, float] | None = None
     """The P and Y to which the windows were scaled."""
-    density_map: Floats | None = None
-    """g by bin of |Δx| and of |Δy|; NaN where an offset barely fits in the field."""
-    bin_um: tuple[float, float] | None = None
     notices: tuple[Notice, ...] = ()
     _sample: Sample
     _sections: Sections | None = None
+    _density: DensityMap | None = None
+
+    @property
+    def density_map(self) -> Floats | None:
+        """g by bin of |Δx| and of |Δy|; NaN where an offset barely fits in the field."""
+        return None if self._density is None else self._density.g
+
+    @property
+    def bin_um(self) -> tuple[float, float] | None:
+        return None if self._density is None else self._density.bin_um
 
     def __repr__(self) -> str:
         found = [f"{name} {value:.3g}" for name in NAMES if (value := getattr(self, name)) is not None]
@@ -55,5 +62,15 @@ class Measurement:
 
     def to_dict(self) -> dict[str, Any]:
         """What `arborview columns measure --json` prints."""
-        names = (*NAMES, "sd", "columnar", "statement", "cells", "sections", "angle_deg", "expected_um", "groups")
+        names = (
+            *NAMES,
+            "sd",
+            "columnar",
+            "statement",
+            "cells",
+            "sections",
+            "angle_deg",
+            "expected_um",
+            "groups",
+        )
         return {name: getattr(self, name) for name in names}

@@ -10,7 +10,16 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.columns.density_map import DensityMap
 
-NAMES = ("S", "T", "W", "P", "L", "Y", "density")
+MEANINGS = {
+    "S": "strength of columns",
+    "T": "strength of neighbouring columns",
+    "W": "column width (µm)",
+    "P": "distance between columns (µm)",
+    "L": "column length (µm)",
+    "Y": "distance between neurons (µm)",
+    "density": "cells per µm²",
+}
+NAMES = tuple(MEANINGS)
 CALIBRATED_UM = (26.0, 21.0)
 """The P and Y that the windows suit as they stand."""
 SHAPE = (75, 225)
@@ -87,6 +96,15 @@ def measures(density: DensityMap, *, columnar: bool, test_peaks: bool = True) ->
     return {name: float(value) for name, value in values.items()}
 
 
+def is_a_summit(density: DensityMap, edge: int) -> bool:
+    """Whether h is higher about this bin than it is half a period further out."""
+    return _exceeds(density, (_about(edge, 0.8, 1.2), H_ROWS), (_about(edge, 1.35, 1.65), H_ROWS))
+
+
+def _about(edge: int, low: float, high: float) -> slice:
+    return slice(round(low * edge), round(high * edge))
+
+
 def _first_fall(profile: Floats) -> float:
     """Where it first falls below 1, short of the neighbouring columns."""
     edge = int(np.argmax(profile[: _P_EDGES[1]] < 1))
@@ -100,13 +118,11 @@ def _peak(profile: Floats, first: int, last: int) -> int:
 
 
 def _neighbours_stand_out(density: DensityMap, edge: int) -> bool:
-    peak, gap = (slice(round(low * edge), round(high * edge)) for low, high in ((0.8, 1.2), (0.35, 0.65)))
-    return _exceeds(density, (peak, H_ROWS), (gap, H_ROWS))
+    return _exceeds(density, (_about(edge, 0.8, 1.2), H_ROWS), (_about(edge, 0.35, 0.65), H_ROWS))
 
 
 def _next_cell_stands_out(density: DensityMap, edge: int) -> bool:
-    peak = slice(round(0.75 * edge), round(1.25 * edge))
-    return _exceeds(density, (V_STRIP, peak), (V_STRIP, slice(0, edge // 2)))
+    return _exceeds(density, (V_STRIP, _about(edge, 0.75, 1.25)), (V_STRIP, _about(edge, 0, 0.5)))
 
 
 def _exceeds(density: DensityMap, high: tuple[slice, slice], low: tuple[slice, slice]) -> bool:

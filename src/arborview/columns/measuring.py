@@ -12,7 +12,7 @@ from arborview.arrays import Floats, Ints
 from arborview.columns import measures as definitions
 from arborview.columns.cutting import was_cut_here
 from arborview.columns.density_map import DensityMap, Sections, density_map, pooled
-from arborview.columns.doubts import doubts_about, why_unmeasurable
+from arborview.columns.doubts import doubts_about, traces_a_line, why_too_crowded
 from arborview.columns.measurement import Measurement
 from arborview.columns.measures import CALIBRATED_UM, FEWEST_PAIRS, LEAST_STRENGTH, NAMES, SHAPE
 from arborview.columns.samples import (
@@ -20,12 +20,11 @@ from arborview.columns.samples import (
     chosen_rows,
     column_of,
     given_outline,
-    label_codes,
     section_fields,
     sorted_sample,
 )
 from arborview.columns.search import Z_AFTER_SEARCH, find_angle_deg, find_spacings_um
-from arborview.errors import ArborviewError, Notice, counted, require_finite, require_positive
+from arborview.errors import ArborviewError, Notice, require_finite, require_positive
 from arborview.morphology.positions import Positions, as_text
 
 _Z_OF_COLUMNS = 3.5
@@ -59,57 +58,73 @@ def measure(
         raise ArborviewError("give a field or an outline, not both")
     notices: list[Notice] = []
     outline = given_outline(outline_um)
-    sample = sorted_sample(cells, chosen_rows(cells, where or {}, outline, notices), section_by, group_by, notices)
+    sample = sorted_sample(
+        cells, chosen_rows(cells, where or {}, outline, notices), section_by, group_by, notices
+    )
+    given_um = _given_spacings_um(expected_um)
+    blank = Measurement(cells=len(sample.rows), sections=len(sample.starts), _sample=sample)
+    if traces_a_line(sample):
+        statement = "The rows trace a line, not cells. If it outlines a field, give it as --outline."
+        return replace(blank, statement=statement, notices=tuple(notices))
     fields = section_fields(sample, field_um, outline, notices)
     known = np.flatnonzero([field is not None for field in fields])
-    if 0 < len(known) < len(fields):
-        message = f"{counted(len(fields) - len(known), 'section')} left out, with too few cells to show a field"
-        notices.append(Notice("section-without-field", message, sample.file))
-    counts = np.diff(sample.starts, append=len(sample.rows))
-    every = Sections(sample.xy_um, counts, fields, _given_angles_deg(sample, angle_deg))  # type: ignore[arg-type]
-    sections = every.only(known)
-    windows_um = _given_spacings_um(expected_um)
-    group, names = _groups(sample, known, group_by, groups)
-    blank = Measurement(cells=len(sample.rows), sections=len(counts), notices=tuple(notices), _sample=sample)
-    if (refusal := why_unmeasurable(every, len(known), windows_um or CALIBRATED_UM)) is not None:
-        statement, has_density = refusal
-        return replace(blank, statement=statement, density=sections.density_per_um2 if has_density else None)
-
-    members = [np.flatnonzero(group == index) for index in range(len(names))]
+    members = _groups(sample, known, group_by, groups)
+    sections = Sections(
+        sample.xy_um.compress(np.repeat([field is not None for field in fields], sample.counts), axis=0),
+        sample.counts[known],
+        [field for field in fields if field is not None],
+        _given_angles_deg(sample, angle_deg)[known],
+    )
+    if len(known) == 0:
+        statement = "Too few cells to measure columns, or to tell the field in which they were counted."
+        return replace(blank, statement=statement, notices=tuple(notices))
+    if (crowding := why_too_crowded(sample, given_um or CALIBRATED_UM)) is not None:
+        density = None if field_um is None else sections.density_per_um2
+        return replace(blank, statement=crowding, density=density, notices=tuple(notices))
     search_angle = angle_deg is None and not was_cut_here(cells)
-    sections, windows_um, maps, z_needed = _best_view(sections, members, search_angle, windows_um)
-    whole = pooled(maps)
-    columnar = _is_columnar(whole, z_needed)
+    return _measured(sample, sections, members, search_angle, given_um, notices)
+
+
+def _measured(
+    sample: Sample,
+    sections: Sections,
+    members: dict[str, Ints],
+    search_angle: bool,
+    given_um: tuple[float, float] | None,
+    notices: list[Notice],
+) -> Measurement:
+    sections, windows_um, maps = _best_view(sections, list(members.values()), search_angle, given_um)
     if search_angle and sections.angles_deg[0] != 0:
-        message = f"the columns lean by {sections.angles_deg[0]:g}° from +y towards +x; --angle overrides this"
+        message = f"the columns lean by {sections.angles_deg[0]:g}° from +y towards +x; --angle sets this"
         notices.append(Notice("estimated-angle", message, sample.file))
-    if expected_um is None and windows_um != CALIBRATED_UM:
-        message = "the windows were scaled to a P near {:.0f} µm and a Y near {:.0f} µm; --expect overrides this"
+    if given_um is None and windows_um != CALIBRATED_UM:
+        message = "the windows were scaled to a P near {:g} µm and a Y near {:g} µm; --expect sets these"
         notices.append(Notice("scaled-windows", message.format(*windows_um), sample.file))
+    whole = pooled(maps)
+    columnar = _is_columnar(whole, _Z_OF_COLUMNS)
     overall = {**definitions.measures(whole, columnar=columnar), "density": sections.density_per_um2}
     by_group = [
         {
             **definitions.measures(one, columnar=columnar and _is_columnar(one, _Z_OF_COLUMNS)),
             "density": sections.only(chosen).density_per_um2,
         }
-        for one, chosen in zip(maps, members, strict=True)
+        for one, chosen in zip(maps, members.values(), strict=True)
     ]
     values, spreads = _summarised(overall, by_group)
-    return replace(
-        blank,
+    return Measurement(
         **values,
         sd=spreads,
-        groups={name: _without_nan(one) for name, one in zip(names, by_group, strict=True)},
+        groups={name: _without_nan(one) for name, one in zip(members, by_group, strict=True)},
         columnar=columnar,
         statement=_statement(whole, columnar, values),
         cells=len(sections.xy_um),
         sections=len(sections.counts),
         angle_deg=None if np.ptp(sections.angles_deg) else float(sections.angles_deg[0]),
         expected_um=windows_um,
-        notices=(*notices, *doubts_about(sample, sections, whole)),
-        density_map=whole.g,
-        bin_um=whole.bin_um,
+        notices=(*notices, *doubts_about(sample, sections, whole, values["P"])),
+        _sample=sample,
         _sections=sections,
+        _density=whole,
     )
 
 
@@ -124,8 +139,8 @@ def windows_for(found_um: Sequence[float]) -> tuple[float, float]:
 
 def _best_view(
     sections: Sections, members: list[Ints], search_angle: bool, given_um: tuple[float, float] | None
-) -> tuple[Sections, tuple[float, float], list[DensityMap], float]:
-    """The sections stood upright, the windows, each group's map, and the z that columns need.
+) -> tuple[Sections, tuple[float, float], list[DensityMap]]:
+    """The sections stood upright, the windows, and each group's map.
 
     A direction or a scale from the search stands only if columns show under it.
     """
@@ -144,8 +159,8 @@ def _best_view(
     if angle_deg or windows_um != plain_um:
         maps = maps_of(turned, windows_um)
         if _is_columnar(pooled(maps), Z_AFTER_SEARCH):
-            return turned, windows_um, maps, Z_AFTER_SEARCH
-    return sections, plain_um, maps_of(sections, plain_um), _Z_OF_COLUMNS
+            return turned, windows_um, maps
+    return sections, plain_um, maps_of(sections, plain_um)
 
 
 def _is_columnar(density: DensityMap, z_needed: float) -> bool:
@@ -174,18 +189,18 @@ def _given_spacings_um(expected_um: Sequence[float] | None) -> tuple[float, floa
     return float(expected_um[0]), float(expected_um[1])
 
 
-def _groups(sample: Sample, known: Ints, group_by: str | None, count: int) -> tuple[Ints, list[str]]:
-    """The group of each of the `known` sections, and the groups' names."""
+def _groups(sample: Sample, known: Ints, group_by: str | None, count: int) -> dict[str, Ints]:
+    """By each group's name, which of the `known` sections it has."""
     if group_by is None:
         if not 1 <= count <= _MOST_GROUPS:
             raise ArborviewError(f"the number of groups must be from 1 to {_MOST_GROUPS:,}, not {count}")
-        count = min(count, len(known))
-        return np.arange(len(known)) * count // max(len(known), 1), [str(n + 1) for n in range(count)]
+        runs = np.array_split(np.arange(len(known)), count)
+        return {str(number): run for number, run in enumerate(runs, 1) if len(run)}
     labels = as_text(column_of(sample.cells, group_by)[sample.rows[sample.starts[known]]])
     names = list(dict.fromkeys(labels.tolist()))
     if len(names) > _MOST_GROUPS:
         raise ArborviewError(f"the column {group_by!r} makes over {_MOST_GROUPS:,} groups", sample.file)
-    return label_codes(labels), names
+    return {name: np.flatnonzero(labels == name) for name in names}
 
 
 def _summarised(
@@ -196,7 +211,9 @@ def _summarised(
     for name in NAMES:
         found = [one[name] for one in by_group if math.isfinite(one[name])]
         values[name] = float(np.mean(found)) if len(found) == len(by_group) else overall[name]
-        spreads[name] = float(np.std(found, ddof=1)) if len(found) > 1 and math.isfinite(values[name]) else math.nan
+        spreads[name] = (
+            float(np.std(found, ddof=1)) if len(found) > 1 and math.isfinite(values[name]) else math.nan
+        )
     return _without_nan(values), _without_nan(spreads)
 
 
@@ -221,5 +238,5 @@ def _statement(whole: DensityMap, columnar: bool, values: dict[str, Any]) -> str
             "so it may come from chance or uneven density. W, P, L and Y are undefined."
         )
     if missing := [name for name in "WPLY" if values[name] is None]:
-        return f"The cells form columns, but the map has no clear feature from which to read {', '.join(missing)}."
+        return f"The cells form columns, but no clear feature of the map gives {', '.join(missing)}."
     return "The cells form columns."

@@ -86,8 +86,6 @@ class Parameters:
 
 def write_parameters(path: Path, tissue: Parameters, comment: str = "", inputs: Iterable[str] = ()) -> None:
     with staged_file(path, inputs) as draft:
-        if path.suffix.lower() != ".toml":
-            raise ArborviewError("a parameter file's name must end in .toml", str(path))
         draft.write_text(settings_text(tissue, _FILE_KIND, comment), encoding="utf-8")
 
 

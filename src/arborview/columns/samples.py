@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,10 @@ class Sample:
         return sole_file(self.cells.files)
 
     @property
+    def counts(self) -> Ints:
+        return np.diff(self.starts, append=len(self.rows))
+
+    @cached_property
     def xy_um(self) -> Floats:
         return self.cells.xyz_um.take(self.rows, axis=0)[:, :2]
 
@@ -47,7 +52,9 @@ class Sample:
 
 def column_of(cells: Positions, name: str) -> NDArray[Any]:
     if name not in cells.columns:
-        hint = suggestion(name, cells.columns) or f"; besides coordinates it has {_listed(list(cells.columns))}"
+        hint = (
+            suggestion(name, cells.columns) or f"; besides coordinates it has {_listed(list(cells.columns))}"
+        )
         raise ArborviewError(f"there is no column {name!r}{hint}", sole_file(cells.files))
     return cells.columns[name]
 
@@ -61,7 +68,9 @@ def label_codes(values: NDArray[Any]) -> Ints:
     return np.argsort(np.argsort(first))[which]
 
 
-def chosen_rows(cells: Positions, where: Mapping[str, Any], outline: Polygon | None, notices: list[Notice]) -> Mask:
+def chosen_rows(
+    cells: Positions, where: Mapping[str, Any], outline: Polygon | None, notices: list[Notice]
+) -> Mask:
     file, chosen = sole_file(cells.files), np.ones(len(cells), bool)
     for name, wanted in where.items():
         labels = as_text(column_of(cells, name))
@@ -75,7 +84,9 @@ def chosen_rows(cells: Positions, where: Mapping[str, Any], outline: Polygon | N
     if outline is not None:
         outside = chosen & ~outline.holds(cells.xyz_um[:, :2])
         if not (chosen := chosen & ~outside).any():
-            raise ArborviewError("no cell lies inside the outline; check that both share a frame and a unit", file)
+            raise ArborviewError(
+                "no cell lies inside the outline; check that both share a frame and a unit", file
+            )
         if outside.any():
             message = f"{counted(int(outside.sum()), 'cell')} outside the outline left out"
             notices.append(Notice("outside-outline", message, file))
@@ -83,7 +94,11 @@ def chosen_rows(cells: Positions, where: Mapping[str, Any], outline: Polygon | N
 
 
 def sorted_sample(
-    cells: Positions, chosen: Mask, section_by: str | Sequence[str] | None, group_by: str | None, notices: list[Notice]
+    cells: Positions,
+    chosen: Mask,
+    section_by: str | Sequence[str] | None,
+    group_by: str | None,
+    notices: list[Notice],
 ) -> Sample:
     if section_by is None:
         names = _section_columns(cells)
@@ -122,6 +137,9 @@ def section_fields(
         fields = guess_fields(sample.xy_um, sample.starts)
         if any(fields):
             notices.append(Notice("guessed-field", _describe_guess(fields), sample.file))
+            if unknown := fields.count(None):
+                message = f"{counted(unknown, 'section')} left out, with too few cells to show a field"
+                notices.append(Notice("section-without-field", message, sample.file))
         return fields
     spanned_um = spans_um(sample.xy_um, sample.starts)
     if (over := (spanned_um > _FIELD_SLACK * sizes_um).any(axis=1)).any():
@@ -134,7 +152,9 @@ def _describe_guess(fields: Sequence[Field | None]) -> str:
     if len(set(fields)) > 1:
         shape = "each section's field is taken from the extent of its cells"
     elif isinstance(fields[0], Rectangle):
-        shape = f"the field is taken as {fields[0].width_um:.4g} × {fields[0].height_um:.4g} µm from the cells"
+        shape = (
+            f"the field is taken as {fields[0].width_um:.4g} × {fields[0].height_um:.4g} µm from the cells"
+        )
     else:
         shape = "the field is taken as the convex hull of the cells"
     return f"{shape}; --field or --outline gives the true one"
@@ -146,11 +166,15 @@ def _section_columns(cells: Positions) -> list[str]:
     for name, values in cells.columns.items():
         words = set(words_of(name)) - _LABEL_WORDS
         if name == "section" or (
-            words and words <= _SECTION_WORDS | _SUBJECT_WORDS and 1 <= label_codes(values).max() < len(values) / 2
+            words
+            and words <= _SECTION_WORDS | _SUBJECT_WORDS
+            and 1 <= label_codes(values).max() < len(values) / 2
         ):
             names.append(name)
     return names
 
 
 def _listed(labels: Sequence[str]) -> str:
-    return (", ".join(map(repr, labels[:_LABELS_SHOWN])) or "none") + " and more" * (len(labels) > _LABELS_SHOWN)
+    return (", ".join(map(repr, labels[:_LABELS_SHOWN])) or "none") + " and more" * (
+        len(labels) > _LABELS_SHOWN
+    )

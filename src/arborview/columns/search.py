@@ -52,7 +52,7 @@ def find_angle_deg(sections: Sections, scale: float | None) -> float:
 
 
 def find_spacings_um(sections: Sections) -> tuple[float | None, float | None]:
-    """Rough values of P and Y: the strongest periods across the columns and along them, where there is one."""
+    """Roughly P and Y: the strongest periods across the columns and along them, where there is one."""
     wide = density_map(sections, (1.0, 1.0), _WIDE_SHAPE)
     across_um = _period_um(wide, np.s_[:, :_ROWS_FOR_ACROSS], 1)
     if across_um is None:
