@@ -108,7 +108,7 @@ class Simulation:
     threshold: Annotated[float | None, _cable(metavar="MV", help="A spike must cross this. -40 mV.")] = None
     dt: Annotated[float | None, _cable(metavar="MS", help="The time step. 0.01; 0.001 ms.")] = None
     per_lambda: Annotated[
-        float | None, _cable(metavar="N", help="Compartments a length constant. 10; 30.")
+        float | None, _cable(metavar="N", help="Compartments a length constant. 15; 30.")
     ] = None
     varicosities: Annotated[
         Literal["none", "markers", "regular"],

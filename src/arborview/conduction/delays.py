@@ -50,8 +50,7 @@ def with_delays_split(
         own_ms = _latency_ms(spike)
         parts_ms = shared_ms + [own_ms - total_ms] * (len(spikes) > 1)
         measures = {
-            # Rounding to a picosecond leaves a part that is absent at zero.
-            name: SiteValues(*np.split(part_ms.round(9) + 0 * own_ms, [len(morphology)]))
+            name: SiteValues(*np.split(np.where(np.isnan(own_ms), np.nan, part_ms), [len(morphology)]))
             for name, part_ms in zip(PARTS, parts_ms, strict=False)
         }
         split.append(replace(spike, measures={**spike.measures, **measures}))

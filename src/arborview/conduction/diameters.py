@@ -8,7 +8,7 @@ from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError, Notice, require_positive
 from arborview.morphology.arbor import Morphology, notices_by_cell
 from arborview.morphology.compiled import compiled
-from arborview.morphology.walks import root_of
+from arborview.morphology.smoothing import filled_diameters
 
 _UNKNOWN_DIAMETER_UM = 1.0
 
@@ -26,7 +26,9 @@ def conducting_diameters(
     diameter_um, notices = morphology.diameter_um, []
     missing = structure.conducts & (diameter_um <= 0)
     if missing.any():
-        diameter_um, unknown = _filled(diameter_um, structure.tree_parent, missing)
+        diameter_um = filled_diameters(diameter_um, structure.tree_parent, missing)
+        unknown = missing & (diameter_um <= 0)
+        diameter_um = np.where(unknown, _UNKNOWN_DIAMETER_UM, diameter_um)
         fault = "of zero diameter, given the nearest positive one upstream"
         notices += notices_by_cell(
             morphology, np.flatnonzero(missing & ~unknown), "zero-diameter", "point", fault
@@ -39,19 +41,6 @@ def conducting_diameters(
     uniform = origins[~varies & (structure.child_count[origins] > 0) & ~morphology.detached[origins]]
     fault = "with a single diameter throughout, so times only reflect path length; --diameter sets others"
     return diameter_um, notices + notices_by_cell(morphology, uniform, "single-diameter", "axon", fault)
-
-
-def _filled(diameter_um: Floats, parent: Ints, missing: Mask) -> tuple[Floats, Mask]:
-    """Fill from upstream, else from the axon's first positive diameter. Also tell where it has none."""
-    origin = root_of(parent)
-    known = np.flatnonzero(diameter_um > 0)
-    trees, first = np.unique(origin[known], return_index=True)
-    fallback_um = np.zeros(len(parent))
-    fallback_um[trees] = diameter_um[known[first]]
-    filled_um = diameter_um[root_of(np.where(missing, parent, -1))]
-    filled_um = np.where(filled_um > 0, filled_um, fallback_um[origin])
-    unknown = missing & (filled_um <= 0)
-    return np.where(unknown, _UNKNOWN_DIAMETER_UM, filled_um), unknown
 
 
 @compiled

@@ -7,9 +7,8 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.errors import ArborviewError, require_finite, require_positive
+from arborview.morphology.selection import PointIds
 
-PointIds = int | Sequence[int]
-NamedPoints = PointIds | Mapping[str, PointIds]
 Places = Sequence[float] | Sequence[Sequence[float]]
 
 PointName = int | str
@@ -68,7 +67,7 @@ class Protocol:
         return np.sort(np.array((0.0,) if self.train_ms is None else self.train_ms, float))
 
 
-def point_names(points: NamedPoints | None) -> tuple[PointName, ...]:
+def point_names(points: PointIds | None) -> tuple[PointName, ...]:
     if isinstance(points, Mapping):
         return tuple(f"{cell}:{point}" for cell, ids in points.items() for point in point_names(ids))
     ids = [] if points is None else np.atleast_1d(points).tolist()

@@ -14,12 +14,13 @@ from arborview.conduction.delays import with_delays_split
 from arborview.conduction.diameters import conducting_diameters
 from arborview.conduction.maxsim import Maxsim
 from arborview.conduction.models import Model
-from arborview.conduction.protocol import NamedPoints, Places, Protocol, numbers, places, point_names
+from arborview.conduction.protocol import Places, Protocol, numbers, places, point_names
 from arborview.conduction.starts import choose_starts, chosen_rows
 from arborview.conduction.traces import record_traces
 from arborview.errors import ArborviewError, Notice, counted, sole_file
 from arborview.morphology.arbor import Morphology, notices_by_cell
 from arborview.morphology.parts import AXON
+from arborview.morphology.selection import PointIds
 from arborview.morphology.smoothing import smoothed_diameters
 
 _MOST_TRAIN_TIMES = 100_000_000
@@ -29,7 +30,7 @@ def simulate(
     morphology: Morphology,
     model: Model | None = None,
     *,
-    start: NamedPoints | None = None,
+    start: PointIds | None = None,
     start_near_um: Places | None = None,
     both_directions: bool = False,
     delays_ms: float | Sequence[float] = 0.0,
@@ -40,7 +41,7 @@ def simulate(
     train_ms: float | Sequence[float] | None = None,
     rate_hz: float | None = None,
     spike_count: int | None = None,
-    trace: NamedPoints | None = None,
+    trace: PointIds | None = None,
     trace_near_um: Places | None = None,
     split_delays: bool = False,
     progress: Progress | None = None,

@@ -7,10 +7,11 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.conduction.protocol import Place, PointName, Protocol
-from arborview.errors import ArborviewError, counted, require_finite, suggestion
+from arborview.errors import ArborviewError, counted, require_finite
 from arborview.morphology.arbor import Morphology, cell_of
-from arborview.morphology.compiled import compiled
 from arborview.morphology.parts import SOMA
+from arborview.morphology.selection import cell_named, file_of
+from arborview.morphology.walks import on_paths_to_root
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +35,15 @@ def choose_starts(morphology: Morphology, protocol: Protocol) -> Starts:
         if other != point:
             first, second = morphology.point_id[[other, point]]
             cause = f"points {first} and {second} are on the same axon, which takes one start"
-            raise ArborviewError(cause, _file_of(morphology, point))
+            raise ArborviewError(cause, file_of(morphology, point))
     points = np.array([point for _, point in sorted((start_of | chosen).items())], np.int64)
     require_finite("the stagger", protocol.stagger_ms)
     delays_ms = _delay_of_each(morphology, points, protocol.delays_ms)
     delays_ms = delays_ms + protocol.stagger_ms * np.arange(len(points))
     backward = np.zeros(len(morphology), bool)
     if protocol.both_directions:
-        _mark_paths_to_origin(morphology.structure.tree_parent, points, backward)
+        parent = morphology.structure.tree_parent
+        backward = on_paths_to_root(parent, points) & (parent >= 0)
     return Starts(points, delays_ms, protocol.spike_times_ms, protocol.both_directions, backward)
 
 
@@ -59,7 +61,7 @@ def chosen_rows(
             SOMA,
         ):  # From the soma, axons start at their origins.
             cause = f"point {morphology.point_id[row]} is not on an axon"
-            raise ArborviewError(cause, _file_of(morphology, row))
+            raise ArborviewError(cause, file_of(morphology, row))
     for place in near_um:
         require_finite(f"a place to {purpose} at", *place)
         axon = np.flatnonzero(morphology.structure.conducts)
@@ -76,18 +78,12 @@ def _row_named(morphology: Morphology, text: str, purpose: str) -> int:
         raise ArborviewError(
             f"with several cells a {purpose} must name its cell: --{purpose} {names[0]}:{text}"
         )
-    if name and name not in names:
-        raise ArborviewError(f"no cell is named {name!r}{suggestion(name, names)}")
-    cell = names.index(name) if name else 0
+    cell = cell_named(morphology, name) if name else 0
     first, end = morphology.cell_offsets[cell : cell + 2]
     found = first + np.flatnonzero(morphology.point_id[first:end] == int(point_id))
     if len(found) == 0:
         raise ArborviewError(f"there is no point {point_id} to {purpose} from", morphology.files[cell])
     return int(found[0])
-
-
-def _file_of(morphology: Morphology, point: int) -> str:
-    return morphology.files[cell_of(morphology, np.array([point]))[0]]
 
 
 def _origin_of(morphology: Morphology, point: int) -> int:
@@ -109,11 +105,3 @@ def _delay_of_each(morphology: Morphology, points: Ints, delays_ms: float | Sequ
         f"{counted(len(delays), 'start delay')} for {counted(len(points), 'axon')} in "
         f"{counted(len(morphology.cell_names), 'cell')}; give one in all, one an axon, or one a cell"
     )
-
-
-@compiled
-def _mark_paths_to_origin(parent: Ints, start_points: Ints, backward: Mask) -> None:
-    for point in start_points:
-        while parent[point] >= 0:
-            backward[point] = True
-            point = parent[point]

@@ -62,7 +62,8 @@ def arrival_table(activation: "Activation", at: str | None) -> Table:
             table["spike"] = np.full(len(rows), number)
             table["latency_ms"] = table["arrival_ms"] - sent_ms(spike)[rows]
         for name, values in spike.measures.items():
-            table[name] = values.boutons if at == "boutons" else values.points[rows]
+            # Rounding leaves a difference of equal times at zero, without a sign.
+            table[name] = (values.boutons if at == "boutons" else values.points[rows]).round(9) + 0.0
         tables.append(table)
     return _stacked(tables)
 

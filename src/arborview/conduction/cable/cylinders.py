@@ -11,7 +11,8 @@ from arborview.arrays import Floats, Ints, Mask
 from arborview.conduction.cable.models import CableModel, Myelinated
 from arborview.conduction.starts import Starts
 from arborview.errors import ArborviewError
-from arborview.morphology.arbor import Morphology, cell_of
+from arborview.morphology.arbor import Morphology
+from arborview.morphology.selection import file_of
 from arborview.morphology.walks import root_of
 
 # Repeated points, and the first point, get this length, so that no case needs handling apart.
@@ -35,7 +36,7 @@ class Axon:
 
     @property
     def file(self) -> str:
-        return self.morphology.files[cell_of(self.morphology, self.rows[:1])[0]]
+        return file_of(self.morphology, self.rows[0])
 
     @property
     def ends_branch(self) -> Mask:

@@ -86,7 +86,8 @@ class Firing:
         )
         stays = np.take_along_axis(solver.excursions, np.maximum(chosen, 0), axis=1)
         steps = stays["peak" if self._model.arrives_at_peak else "crossing"]
-        time_ms = np.where(chosen < 0, np.nan, self._step_0_ms + steps * step_ms)
+        # A sealed end close to the start can peak some microseconds before it, but nothing arrives unsent.
+        time_ms = np.where(chosen < 0, np.nan, np.maximum(self._step_0_ms + steps * step_ms, self._sent_ms))
         peak_mv = np.where(chosen < 0, np.nan, stays["peak_mv"] + self._membrane.rest_mv)
         time_ms[0], peak_mv[0] = self._sent_ms, spike.mv[spike.peak] + self._membrane.rest_mv
         _bridge_dips(circuit.parent, time_ms, peak_mv, float(self._model.threshold_mv))

@@ -50,7 +50,7 @@ class CableModel:
     cm_uf_per_cm2: float = 1.0
     threshold_mv: float = -40.0
     step_ms: float = 0.01
-    compartments_per_lambda: float = 10.0
+    compartments_per_lambda: float = 15.0
     varicosities: Varicosities = "none"
     varicosity_diameter_um: float = 1.6
     varicosity_length_um: float = 1.6
