@@ -74,7 +74,9 @@ def neuron(job: Job) -> Runner:
         section.L, section.nseg, section.Ra = length_um.sum(), int(count), MODEL.ri_ohm_cm
         along_um = np.append(0, length_um.cumsum())
         summed = np.append(0, (length_um * job.spike.diameter_um[rows]).cumsum())
-        means_um = np.diff(np.interp(np.linspace(0, section.L, count + 1), along_um, summed)) * count / section.L
+        means_um = (
+            np.diff(np.interp(np.linspace(0, section.L, count + 1), along_um, summed)) * count / section.L
+        )
         for segment, diameter_um in zip(section, means_um, strict=True):
             segment.diam = diameter_um
         section.insert("hh")
@@ -178,7 +180,9 @@ def first_runs_s() -> list[float]:
     """With an empty cache of compiled code, and then with a full one."""
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        return [float(subprocess.check_output([sys.executable, "-c", FIRST_RUN], env=environment)) for _ in "12"]
+        return [
+            float(subprocess.check_output([sys.executable, "-c", FIRST_RUN], env=environment)) for _ in "12"
+        ]
 
 
 def main() -> None:

@@ -9,7 +9,14 @@ from arborview.conduction.cable.models import HodgkinHuxley, Myelinated
 
 MEMBRANES = {
     "hh": {"celsius": 20, "gna": 0.12, "gl": 3e-4, "e": (50, -77, -54.4011), "ra": 100, "rest": -65},
-    "myelinated": {"celsius": 33.3, "gna": 0.25, "gl": 1.66e-4, "e": (71.5, -89.1, -60), "ra": 123, "rest": -70.25},
+    "myelinated": {
+        "celsius": 33.3,
+        "gna": 0.25,
+        "gl": 1.66e-4,
+        "e": (71.5, -89.1, -60),
+        "ra": 123,
+        "rest": -70.25,
+    },
 }
 MODELS = {"hh": HodgkinHuxley(), "myelinated": Myelinated()}
 
@@ -108,8 +115,10 @@ def test_the_waveform_and_its_recovery():
 
 
 def test_a_train_loses_the_same_spikes_at_a_fork():
-    fork = cell([(2, 0, 0, 0, 1, -1), (2, 800, 0, 0, 1, 0), (2, 2000, 0, 0, 2, 1), (2, 800, 1200, 0, 2, 1)])
-    times_ms, voltages_mv = neuron_run(fork, "hh", 30, kicks_ms=np.arange(6) * 4.5)
+    fork = cell(
+        [(2, 0, 0, 0, 1, -1), (2, 800, 0, 0, 1, 0), (2, 2000, 0, 0, 2.8, 1), (2, 800, 1200, 0, 2.8, 1)]
+    )
+    times_ms, voltages_mv = neuron_run(fork, "hh", 30, kicks_ms=np.arange(6) * 4.0)
     sent_ms, seen_ms = (
         times_ms[1:-1][(mv[1:-1] > 0) & (mv[1:-1] > mv[:-2]) & (mv[1:-1] >= mv[2:])] for mv in voltages_mv[:2]
     )

@@ -16,3 +16,11 @@ def compiled(function: Callable[P, R]) -> Callable[P, R]:
     except RuntimeError:  # Neither the package nor the home folder is writable.
         kernel = numba.njit(nogil=True, error_model="numpy")(function)
     return cast(Callable[P, R], kernel)
+
+
+def inlined(function: Callable[P, R]) -> Callable[P, R]:
+    """For the body of a kernel's loop, which can only be vectorised if it holds no call.
+
+    numba's cache does not notice a change to such a function in another file: touch the kernel's file too.
+    """
+    return cast(Callable[P, R], numba.njit(inline="always", error_model="numpy")(function))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
-from arborview.conduction.cable.cylinders import MOST_PIECES, Axon, Cylinders, cylinders_of, numbered
+from arborview.conduction.cable.cylinders import MOST_PIECES, Axon, Cylinders, cylinders_of, merged, numbered
 from arborview.conduction.cable.membrane import Membrane
 from arborview.conduction.cable.solver import Circuit
 from arborview.morphology.compiled import compiled
@@ -78,7 +78,7 @@ def compartments_of(membrane: Membrane, axon: Axon, diameter_um: Floats) -> Comp
     forks = np.searchsorted(axon.rows, axon.morphology.structure.tree_parent[axon.rows[last[:-1] + 1]])
     lower[last_compartment[:-1]] = last_compartment[np.searchsorted(last, forks)]
 
-    cuts_um = np.union1d(cylinders.ends_um, ends_um)
+    cuts_um = merged(cylinders.ends_um, ends_um)
     link, cylinder = (np.searchsorted(ends, cuts_um[1:]) - 1 for ends in (ends_um, cylinders.ends_um))
     length_um = np.diff(cuts_um)
     share = _share(resistance, ends_um, link, cuts_um[1:] - length_um / 2)
@@ -87,8 +87,9 @@ def compartments_of(membrane: Membrane, axon: Axon, diameter_um: Floats) -> Comp
     link_kohm = np.bincount(link, kohm_per_um[cylinder] * length_um)
 
     def shared(amount: Floats) -> Floats:
-        both = np.concatenate([lower[link], upper[link]])
-        return np.bincount(both, np.concatenate([amount * (1 - share), amount * share]))
+        at_upper = np.bincount(link, amount * share)
+        at_lower = np.bincount(link, amount) - at_upper
+        return np.append(0.0, at_upper) + np.bincount(lower, at_lower, len(ends_um))
 
     backward = np.repeat(axon.backward[last], counts)
     near, far = np.where(backward, upper, lower), np.where(backward, lower, upper)

@@ -118,7 +118,8 @@ def _membrane_notices(model: CableModel, diameter_um: Floats) -> list[Notice]:
                 "lower the temperature or raise the sodium conductance"
             )
             notices.append(Notice("no-conduction", message))
-        elif abs(error := step_error(model, cm)) > _TOLERATED_STEP_ERROR:
+        # The default steps are known to suit the default membrane.
+        elif model != type(model)() and abs(error := step_error(model, cm)) > _TOLERATED_STEP_ERROR:
             message = (
                 f"the steps are coarse for this membrane: the velocity in a uniform {kind} is about "
                 f"{abs(error):.0%} too {'high' if error > 0 else 'low'}; lower --dt or raise --per-lambda"

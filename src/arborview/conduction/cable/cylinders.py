@@ -104,7 +104,7 @@ def electrical(model: CableModel, diameter_um: Floats) -> tuple[Floats, Floats]:
 
 def cylinders_of(model: CableModel, axon: Axon, diameter_um: Floats) -> Cylinders:
     left_um, right_um = _varicosities(model, axon)
-    ends_um = np.unique(np.concatenate([axon.ends_um, left_um, right_um]))
+    ends_um = merged(axon.ends_um, left_um, right_um)
     traced_um = diameter_um[axon.rows[np.searchsorted(axon.ends_um, ends_um[1:]) - 1]]
     swollen = np.searchsorted(np.sort(left_um), ends_um[1:]) > np.searchsorted(np.sort(right_um), ends_um[1:])
     width_um, cm_uf_per_cm2 = electrical(model, traced_um)
@@ -118,6 +118,12 @@ def cylinders_of(model: CableModel, axon: Axon, diameter_um: Floats) -> Cylinder
         np.pi * (width_um + walls_um),
         np.where(swollen, model.cm_uf_per_cm2, cm_uf_per_cm2),
     )
+
+
+def merged(*places_um: Floats) -> Floats:
+    """In order, without repeats. Unlike `np.unique`, it profits from the runs that are in order already."""
+    all_um = np.sort(np.concatenate(places_um), kind="stable")
+    return all_um[np.append(True, np.diff(all_um) > 0)]
 
 
 def numbered(counts: Ints) -> tuple[Ints, Ints]:
@@ -135,7 +141,8 @@ def _varicosities(model: CableModel, axon: Axon) -> tuple[Floats, Floats]:
     if model.varicosities == "markers":
         boutons = axon.morphology.boutons
         _, segment, centre_um = axon.find(boutons.point, boutons.fraction)
-        branch, right_um = np.searchsorted(last, segment), centre_um + length_um / 2
+        branch: Ints = np.searchsorted(last, segment)
+        right_um = centre_um + length_um / 2
     else:
         structure, period_um = axon.morphology.structure, length_um + model.varicosity_gap_um
         studded = structure.branch_order[structure.branch[axon.rows[last]]] >= model.varicosity_order

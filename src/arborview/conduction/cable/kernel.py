@@ -11,118 +11,102 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arborview.arrays import Floats, Ints
+from arborview.conduction.cable.gates import rates_per_ms, relaxed
 from arborview.morphology.compiled import compiled
 
-TABLE_REACH_MV = 200.0
-ROWS_PER_MV = 4.0
 ACTIVE_MV = 1.0
 _WAKING_MV = 0.001
 
 Records = NDArray[Any]
 
-COMPARTMENT = np.dtype(
-    [
-        *((name, float) for name in ("mv", "midstep_mv", "m", "h", "n", "diagonal", "source")),
-        ("axial", float),  # To the parent.
-        ("area_cm2", float),
-        ("capacitive", float),  # The capacitance over half a step.
-        ("passive", float),  # The part of the diagonal that never changes.
-        ("parent", np.uint64),
-    ]
-)
 EXCURSION = np.dtype([(name, float) for name in ("crossing", "peak", "peak_mv", "last_rise_mv")])
 """One stay above the threshold."""
 
 
 @compiled
 def advance(
-    cable: Records,
-    gate_table: Floats,
-    channels: tuple[float, float, float, float, float],
-    threshold_mv: float,
+    state: Floats,
+    circuit: Floats,
+    parent: Ints,
+    membrane: Floats,
+    front: Ints,
+    margins: Floats,
     first_step: int,
     drive_mv: Floats,
-    distance: Floats,
-    front: Ints,
-    margins: tuple[float, float, float],
     excursions: Records,
     counts: Ints,
     probe_mv: Floats,
 ) -> None:
     """Take a step for each of `drive_mv`, to which compartment 0 is clamped.
 
-    channels: the sodium and potassium conductances, their reversal potentials, and the leak's current.
-    front: the first row that is integrated, the first that is active, the last that is awake, and the end.
-    margins: the distance kept behind the first active row and ahead of the last awake one, and the step
-        from which rows may retire.
-    probe_mv: receives the middle compartment's voltage.
+    The first six arrays bundle what is unpacked below. Rows from `low` up to `high` are integrated, and
+    those outside keep their voltages, which so become the boundary values. `probe_mv` receives the middle
+    compartment's voltages.
     """
-    g_na, g_k, e_na, e_k, leak_current = channels
-    behind, ahead, retiring_from = margins
-    low, active, awake, high = front[0], front[1], front[2], front[3]
+    mv, midstep_mv, m, h, n = state[0], state[1], state[2], state[3], state[4]
+    diagonal, source = state[5], state[6]
+    axial, area_cm2, capacitive, passive, distance = (
+        circuit[0],
+        circuit[1],
+        circuit[2],
+        circuit[3],
+        circuit[4],
+    )
+    g_na, g_k, e_na, e_k, leak_current, rest_mv, threshold_mv, gate_step_ms = membrane
+    low, first_active, last_awake, high = front
+    kept_behind, kept_ahead, retiring_from = margins
     for step in range(len(drive_mv)):
         now = first_step + step
-        cable[0]["midstep_mv"] = (cable[0]["mv"] + drive_mv[step]) / 2
-        cable[0]["mv"] = drive_mv[step]
-        while high < len(cable) and distance[high] <= distance[awake] + ahead:
+        midstep_mv[0], mv[0] = (mv[0] + drive_mv[step]) / 2, drive_mv[step]
+        while high < len(mv) and distance[high] <= distance[last_awake] + kept_ahead:
             high += 1
-        # Rows outside the front keep their voltages, which so become the boundary values.
-        for row in range(high - 1, low - 1, -1):
-            here = cable[np.uint64(row)]
-            parent = cable[here["parent"]]
-            inverse = 1 / here["diagonal"]
-            share, source = here["axial"] * inverse, here["source"]
-            here["diagonal"], here["source"] = share, source * inverse
-            parent["diagonal"] -= share * here["axial"]
-            parent["source"] += share * source
-        for row in range(low, high):
-            here = cable[np.uint64(row)]
-            midstep_mv = here["source"] + here["diagonal"] * cable[here["parent"]]["midstep_mv"]
-            old_mv = here["mv"]
-            mv = 2 * midstep_mv - old_mv
-            here["mv"], here["midstep_mv"] = mv, midstep_mv
-
-            place = (min(TABLE_REACH_MV, max(-TABLE_REACH_MV, mv)) + TABLE_REACH_MV) * ROWS_PER_MV
-            below = np.uint32(place)
-            above, upper = below + np.uint32(1), place - below
-            lower = 1 - upper
-            m, h, n = here["m"], here["h"], here["n"]
-            m = lower * (gate_table[below, 0] + gate_table[below, 3] * m) + upper * (
-                gate_table[above, 0] + gate_table[above, 3] * m
-            )
-            h = lower * (gate_table[below, 1] + gate_table[below, 4] * h) + upper * (
-                gate_table[above, 1] + gate_table[above, 4] * h
-            )
-            n = lower * (gate_table[below, 2] + gate_table[below, 5] * n) + upper * (
-                gate_table[above, 2] + gate_table[above, 5] * n
-            )
-            here["m"], here["h"], here["n"] = m, h, n
-            sodium, potassium = (g_na * m) * (m * m) * h, g_k * (n * n) * (n * n)
-            here["diagonal"] = here["passive"] + here["area_cm2"] * (sodium + potassium)
+        # Unsigned rows spare the test for negative indices, which would keep the loops from vectorising.
+        first, end = np.uint64(low), np.uint64(high)
+        for row in range(first, end):
+            rates = rates_per_ms(rest_mv + mv[row])
+            m[row] = relaxed(m[row], rates[0], rates[1], gate_step_ms)
+            h[row] = relaxed(h[row], rates[2], rates[3], gate_step_ms)
+            n[row] = relaxed(n[row], rates[4], rates[5], gate_step_ms)
+        for row in range(first, end):
+            sodium = g_na * m[row] * m[row] * m[row] * h[row]
+            potassium = g_k * (n[row] * n[row]) * (n[row] * n[row])
+            diagonal[row] = passive[row] + area_cm2[row] * (sodium + potassium)
             current = sodium * e_na + potassium * e_k + leak_current
-            here["source"] = here["capacitive"] * mv + here["area_cm2"] * current
-
-            if max(mv, old_mv) > threshold_mv:
-                rise_mv = mv - old_mv
+            source[row] = capacitive[row] * mv[row] + area_cm2[row] * current
+        for signed_row in range(high - 1, low - 1, -1):
+            child = np.uint64(signed_row)
+            inverse, inflow = 1 / diagonal[child], source[child]
+            diagonal[parent[child]] -= axial[child] * axial[child] * inverse
+            source[parent[child]] += axial[child] * inflow * inverse
+            diagonal[child], source[child] = axial[child] * inverse, inflow * inverse
+        for row in range(first, end):
+            midstep_mv[row] = source[row] + diagonal[row] * midstep_mv[parent[row]]
+            old_mv = mv[row]
+            new_mv = mv[row] = 2 * midstep_mv[row] - old_mv
+            if max(new_mv, old_mv) > threshold_mv:
                 counts[row] += old_mv <= threshold_mv
                 if counts[row] <= excursions.shape[1]:
-                    stay = excursions[row, counts[row] - 1]
-                    if old_mv <= threshold_mv:
-                        stay["crossing"] = now + (threshold_mv - old_mv) / rise_mv
-                    elif rise_mv <= 0 < stay["last_rise_mv"] and old_mv > stay["peak_mv"]:
-                        # The top of the parabola through the last three voltages.
-                        slope_mv = (stay["last_rise_mv"] + rise_mv) / 2
-                        offset = slope_mv / (stay["last_rise_mv"] - rise_mv)
-                        stay["peak"], stay["peak_mv"] = now + offset, old_mv + slope_mv * offset / 2
-                    stay["last_rise_mv"] = rise_mv
-        probe_mv[step] = cable[len(cable) // 2]["mv"]
-        for row in range(high - 1, awake, -1):
-            if cable[row]["mv"] > _WAKING_MV:
-                awake = row
+                    _note(excursions[row, counts[row] - 1], now, old_mv, new_mv - old_mv, threshold_mv)
+        probe_mv[step] = mv[len(mv) // 2]
+        for row in range(high - 1, last_awake, -1):
+            if mv[row] > _WAKING_MV:
+                last_awake = row
                 break
         if now >= retiring_from:
-            while active < high - 1 and cable[active]["mv"] < ACTIVE_MV:
-                active += 1
-            while distance[low] < distance[active] - behind:
+            while first_active < high - 1 and mv[first_active] < ACTIVE_MV:
+                first_active += 1
+            while distance[low] < distance[first_active] - kept_behind:
                 low += 1
-    front[0], front[1], front[2], front[3] = low, active, awake, high
+    front[0], front[1], front[2], front[3] = low, first_active, last_awake, high
+
+
+@compiled
+def _note(stay: Any, now: int, old_mv: float, rise_mv: float, threshold_mv: float) -> None:
+    if old_mv <= threshold_mv:
+        stay["crossing"] = now + (threshold_mv - old_mv) / rise_mv
+    elif rise_mv <= 0 < stay["last_rise_mv"] and old_mv > stay["peak_mv"]:
+        # The top of the parabola through the last three voltages.
+        slope_mv = (stay["last_rise_mv"] + rise_mv) / 2
+        offset = slope_mv / (stay["last_rise_mv"] - rise_mv)
+        stay["peak"], stay["peak_mv"] = now + offset, old_mv + slope_mv * offset / 2
+    stay["last_rise_mv"] = rise_mv

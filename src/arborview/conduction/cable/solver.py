@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.conduction.cable.kernel import ACTIVE_MV, COMPARTMENT, EXCURSION, advance
-from arborview.conduction.cable.membrane import Membrane
+from arborview.conduction.cable.kernel import ACTIVE_MV, EXCURSION, advance
+from arborview.conduction.cable.membrane import Membrane, rate_factor
 
 SETTLED_MV = 1e-4
 _SETTLED_GATE = 1e-6
@@ -53,71 +53,51 @@ class Solver:
         self.step = 0
         self.excursions = np.zeros((len(circuit), most_excursions), EXCURSION)
         self.counts = np.zeros(len(circuit), np.int64)
-        self._membrane, self._distance, self._drive = membrane, circuit.distance, drive
-        self._cable = _at_rest(membrane, circuit)
-        self._channels = tuple(
-            float(value)
-            for value in (
-                *(model.g_na_ms_per_cm2, model.g_k_ms_per_cm2),
-                *(model.e_na_mv - rest_mv, model.e_k_mv - rest_mv),
-                model.g_leak_ms_per_cm2 * (model.e_leak_mv - rest_mv),
-            )
-        )
+        self._drive = drive
+        self._resting = np.array([_NEARLY_ZERO_MV, _NEARLY_ZERO_MV, *membrane.resting_gates, 0, 0])[:, None]
+        self._state = self._resting.repeat(len(circuit), axis=1)
         self._front = np.array([1, 1, 0, 1])
-        longest = float((circuit.distance - circuit.distance[circuit.parent]).max())
-        self._margins = (
-            (np.inf,) * 3 if front_from is None else (_KEPT_BEHIND, 2 * longest, float(front_from))
+        capacitive = 2 * circuit.capacitance_uf / model.step_ms
+        joined_ms = circuit.axial_ms + np.bincount(circuit.parent, circuit.axial_ms, len(circuit))
+        passive = capacitive + joined_ms + circuit.area_cm2 * model.g_leak_ms_per_cm2
+        longest = (circuit.distance - circuit.distance[circuit.parent]).max()
+        self._arguments = (
+            self._state,
+            np.array([circuit.axial_ms, circuit.area_cm2, capacitive, passive, circuit.distance]),
+            circuit.parent.astype(np.uint32),
+            np.array(
+                [
+                    *(model.g_na_ms_per_cm2, model.g_k_ms_per_cm2),
+                    *(model.e_na_mv - rest_mv, model.e_k_mv - rest_mv),
+                    model.g_leak_ms_per_cm2 * (model.e_leak_mv - rest_mv),
+                    *(rest_mv, model.threshold_mv - rest_mv, model.step_ms * rate_factor(model)),
+                ]
+            ),
+            self._front,
+            np.array([np.inf] * 3 if front_from is None else [_KEPT_BEHIND, 2 * longest, front_from]),
         )
 
     def advance(self, steps: int) -> Floats:
         """Returns the middle compartment's voltage above rest after each step."""
-        probe_mv = np.empty(steps)
-        advance(
-            self._cable,
-            self._membrane.gate_table,
-            self._channels,  # type: ignore[arg-type]
-            self._membrane.model.threshold_mv - self._membrane.rest_mv,
-            self.step,
-            self._drive(np.arange(self.step + 1, self.step + steps + 1)),
-            self._distance,
-            self._front,
-            self._margins,
-            self.excursions,
-            self.counts,
-            probe_mv,
-        )
+        drive_mv, probe_mv = self._drive(np.arange(self.step + 1, self.step + steps + 1)), np.empty(steps)
+        advance(*self._arguments, self.step, drive_mv, self.excursions, self.counts, probe_mv)
         self.step += steps
         return probe_mv
 
     def voltages_mv(self, rows: Ints, step: float) -> Floats:
         """Above rest, at a moment within the last step."""
-        mv = self._cable["mv"][rows]
-        return mv - 2 * (self.step - step) * (mv - self._cable["midstep_mv"][rows])
+        mv = self._state[0][rows]
+        return mv - 2 * (self.step - step) * (mv - self._state[1][rows])
 
     @property
     def is_active(self) -> bool:
         """Whether a spike may still be under way."""
         _, first_active, _, end = self._front
-        return bool(self._cable["mv"][first_active:end].max() >= ACTIVE_MV)
+        return bool(self._state[0, first_active:end].max() >= ACTIVE_MV)
 
     @property
     def is_settled(self) -> bool:
         """Whether all is at rest, so that time may pass without steps."""
-        return bool(np.abs(self._cable["mv"]).max() < SETTLED_MV) and all(
-            np.abs(self._cable[gate] - resting).max() < _SETTLED_GATE
-            for gate, resting in zip("mhn", self._membrane.resting_gates, strict=True)
-        )
-
-
-def _at_rest(membrane: Membrane, circuit: Circuit) -> np.ndarray:
-    model = membrane.model
-    cable = np.zeros(len(circuit), COMPARTMENT)
-    cable["m"], cable["h"], cable["n"] = membrane.resting_gates
-    cable["parent"], cable["axial"], cable["area_cm2"] = circuit.parent, circuit.axial_ms, circuit.area_cm2
-    cable["capacitive"] = 2 * circuit.capacitance_uf / model.step_ms
-    joined_ms = circuit.axial_ms + np.bincount(circuit.parent, circuit.axial_ms, len(circuit))
-    cable["passive"] = cable["capacitive"] + joined_ms + circuit.area_cm2 * model.g_leak_ms_per_cm2
-    cable["diagonal"] = cable["capacitive"] + joined_ms + circuit.area_cm2 * membrane.resting_ms_per_cm2
-    cable["mv"] = cable["midstep_mv"] = _NEARLY_ZERO_MV
-    cable["source"] = cable["capacitive"] * _NEARLY_ZERO_MV
-    return cable
+        if np.abs(self._state[0]).max() >= SETTLED_MV:
+            return False
+        return bool(np.abs(self._state[2:5] - self._resting[2:5]).max() < _SETTLED_GATE)

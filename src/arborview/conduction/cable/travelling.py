@@ -17,7 +17,8 @@ from arborview.conduction.cable.models import CableModel
 from arborview.conduction.cable.solver import SETTLED_MV, Circuit, Solver
 from arborview.errors import ArborviewError
 
-_CABLE_LAMBDAS = 12
+_CABLE_LAMBDAS = 10
+_RECOVERED_MV = 0.02
 _KICK_MV = 100.0
 _LONGEST_RECOVERY_KICKS = 200
 
@@ -60,7 +61,9 @@ def travelling_spike(model: CableModel, cm_uf_per_cm2: float) -> TravellingSpike
     solver, kick_mv = _kicked_cable(model, cm_uf_per_cm2, front_only=False)
     middle = len(solver.counts) // 2
     pieces = [solver.advance(len(kick_mv))]
-    while len(pieces) < _LONGEST_RECOVERY_KICKS and (solver.is_active or abs(pieces[-1]).max() > SETTLED_MV):
+    while len(pieces) < _LONGEST_RECOVERY_KICKS and (
+        solver.is_active or abs(pieces[-1]).max() > _RECOVERED_MV
+    ):
         pieces.append(solver.advance(len(kick_mv)))
         if solver.counts[middle] > 1:
             break
@@ -73,8 +76,9 @@ def travelling_spike(model: CableModel, cm_uf_per_cm2: float) -> TravellingSpike
         threshold_mv = model.threshold_mv - membrane_of(model).rest_mv
         crossing = float((kick_mv > threshold_mv).argmax())
         return TravellingSpike(
-            kick_mv, crossing, kick_mv.argmax() if model.arrives_at_peak else crossing, np.nan
+            kick_mv, crossing, float(kick_mv.argmax()) if model.arrives_at_peak else crossing, np.nan
         )
+    pieces[-1] *= np.linspace(1, 0, len(kick_mv))
     mv = np.concatenate([[0.0], *pieces])
     foot = int((mv > SETTLED_MV).argmax()) - 1
     stay = solver.excursions[middle, 0]
