@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from arborview.formats.outputs import save
     from arborview.formats.positions import load_positions
     from arborview.growth.callosal import grow_axons
+    from arborview.growth.cells import grow_cells
+    from arborview.growth.fitting import GrowthFit, fit_growth
+    from arborview.growth.forest import Forest, grow_forest
+    from arborview.growth.parameters import GrowthParameters
     from arborview.morphology.arbor import Morphology
     from arborview.morphology.measures import info
     from arborview.morphology.positions import Positions
@@ -32,6 +36,9 @@ __all__ = [
     "Camera",
     "Contacts",
     "Fault",
+    "Forest",
+    "GrowthFit",
+    "GrowthParameters",
     "HodgkinHuxley",
     "Maxsim",
     "Morphology",
@@ -43,7 +50,10 @@ __all__ = [
     "columns",
     "contacts",
     "edit",
+    "fit_growth",
     "grow_axons",
+    "grow_cells",
+    "grow_forest",
     "info",
     "load",
     "load_positions",
@@ -59,6 +69,9 @@ _HOMES = {
     "Camera": "scene.camera",
     "Contacts": "conduction.contacts",
     "Fault": "edit.checks",
+    "Forest": "growth.forest",
+    "GrowthFit": "growth.fitting",
+    "GrowthParameters": "growth.parameters",
     "HodgkinHuxley": "conduction.cable.models",
     "Maxsim": "conduction.maxsim",
     "Morphology": "morphology.arbor",
@@ -68,7 +81,10 @@ _HOMES = {
     "Scene": "api",
     "check": "edit.checks",
     "contacts": "conduction.contacts",
+    "fit_growth": "growth.fitting",
     "grow_axons": "growth.callosal",
+    "grow_cells": "growth.cells",
+    "grow_forest": "growth.forest",
     "info": "morphology.measures",
     "load": "formats.inputs",
     "load_positions": "formats.positions",
