@@ -72,7 +72,7 @@ def _draw_curves(axes: Axes, name: str, real: Curves, grown: Curves) -> None:
         axes.plot(*grown[name], "o", color=INK, markerfacecolor="white", markeredgewidth=0.7)
         axes.set(
             xlabel="Weight of the parent's direction, P",
-            ylabel="RMS error of the angles (% of branch points)",
+            ylabel="RMS error of the angles (%)",
         )
     else:
         for ends, (color, marker, _) in _SERIES.items():
@@ -85,10 +85,11 @@ def _draw_curves(axes: Axes, name: str, real: Curves, grown: Curves) -> None:
             axes.set(xlim=(0, 180), xticks=range(0, 181, 30))
         else:
             # A few grown branches in thousands lie far out, and must not squeeze the rest.
-            ends = [real[f"{each}.count.{by}"][0][-1] for each in ("parents", "tips")]
-            axes.set_xlim(-0.4 if by == "order" else 0, min(axes.get_xlim()[1], 1.3 * max(ends) + 1))
+            x, count = real[f"tips.count.{by}"]
+            far = np.interp(0.99, np.cumsum(count) / count.sum(), x)
+            axes.set_xlim(-0.4 if by == "order" else 0, 1.25 * far + 1.4)
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    top = axes.get_ylim()[1]
+    top = 1.05 * axes.get_ylim()[1]
     axes.set_ylim(-0.03 * top, top)
 
 

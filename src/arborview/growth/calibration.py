@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from arborview.arrays import Floats, Ints
+from arborview.arrays import Floats, Ints, Mask
 from arborview.growth.dendrogram import RunawayError, Workspace
 from arborview.growth.embedding import meander
 from arborview.growth.estimates import rounded, units
 from arborview.growth.observed import Branches
 from arborview.growth.parameters import Meander, Trees
-from arborview.growth.rules import STEMMED, rules_for_trees, set_meander
+from arborview.growth.rules import STEMMED, Records, rules_for_trees, set_meander
 from arborview.growth.vectors import UP
 from arborview.morphology.compiled import compiled
 
@@ -26,52 +26,89 @@ _MOST_MEANDER_DEG = 120.0
 _MEANDER_STEPS = 20_000
 
 
-def calibrate_taper(trees: Trees, branches: Branches, step_um: float, seed: int) -> float:
-    """The taper at which the real stems grow the real number of tips, length and membrane area."""
-    stems = np.flatnonzero(branches.parent < 0)
-    amounts = (branches.daughters == 0, branches.length_um, branches.area_um2)
-    count = math.ceil(_TRIAL_STEPS * len(stems) / max(branches.length_um.sum() / step_um, 10 * len(stems)))
-    stems = np.resize(np.random.default_rng(seed).permutation(stems), count)
-    real = np.array([np.bincount(branches.tree, amount)[stems].sum() for amount in amounts]) + 1e-9
-    stems_um = branches.start_diameter_um[stems].clip(trees.least_diameter_um)
+class Trials:
+    """Trees grown on a family's real stems, and set beside the real trees."""
 
-    def misfits(tapers: Floats) -> Floats:
-        grown = [
-            _grown_amounts(replace(trees, taper=taper), stems_um, step_um, seed, real[0]) for taper in tapers
-        ]
-        return np.log(np.array(grown) / real)
+    def __init__(self, branches: Branches, step_um: float, seed: int) -> None:
+        self._branches, self._step_um, self._seed = branches, step_um, seed
+        stems = np.flatnonzero(branches.parent < 0)
+        steps_a_tree = max(branches.length_um.sum() / step_um / len(stems), 100)
+        stems = np.resize(np.random.default_rng(seed).permutation(stems), math.ceil(_TRIAL_STEPS / steps_a_tree))
+        amounts = (branches.daughters == 0, branches.length_um, branches.area_um2)
+        self._real = np.array([np.bincount(branches.tree, amount)[stems].sum() for amount in amounts]) + 1e-9
+        self._stems_um = branches.start_diameter_um[stems]
 
-    coarse = (_TAPERS * real[2] / (np.pi * real[1]) / _reach_um(branches, step_um)).clip(-1)
-    errors = (misfits(coarse) ** 2).sum(axis=1)
-    if not np.isfinite(errors).any():
-        raise RunawayError("with the fitted rates, growth runs away at any taper; fit more cells")
-    best = int(errors.argmin())
-    fine = np.linspace(coarse[max(best - 1, 0)], coarse[min(best + 1, len(coarse) - 1)], 7)
-    misfit = misfits(fine)
-    kept = np.isfinite(misfit).all(axis=1)
-    if kept.sum() < 4 or fine[0] == fine[-1]:
-        return rounded(coarse[best])
-    # Parabolas through the trials smooth away their noise.
-    dense = np.linspace(fine[kept][0], fine[kept][-1], 200)
-    smooth = np.vander(dense, 3) @ np.polyfit(fine[kept], misfit[kept], 2)
-    return float(f"{dense[(smooth**2).sum(axis=1).argmin()]:.3g}")
+    def with_taper(self, trees: Trees) -> Trees:
+        """With the taper that gives the real number of tips, length and membrane area."""
 
+        def misfits(tapers: Floats) -> Floats:
+            return np.array([self._misfit(self._grow(replace(trees, taper=taper))) for taper in tapers])
 
-def _grown_amounts(trees: Trees, stems_um: Floats, step_um: float, seed: int, real_tips: float) -> Floats:
-    workspace, rng = Workspace(rules_for_trees(trees, step_um)), np.random.default_rng(seed)
-    amounts = np.zeros(3)
-    for start in range(0, len(stems_um), _STEMS_AT_ONCE):
-        batch_um = stems_um[start : start + _STEMS_AT_ONCE]
-        try:
-            grown = workspace.trees(rng, batch_um)
-        except RunawayError:
+        mean_diameter_um = self._real[2] / (np.pi * self._real[1])
+        coarse = (_TAPERS * mean_diameter_um / _reach_um(self._branches, self._step_um)).clip(-1)
+        best = int((misfits(coarse) ** 2).sum(axis=1).argmin())
+        fine = np.linspace(coarse[max(best - 1, 0)], coarse[min(best + 1, len(coarse) - 1)], 7)
+        misfit, taper = misfits(fine), coarse[best]
+        kept = np.isfinite(misfit).all(axis=1)
+        if kept.sum() >= 4 and fine[0] != fine[-1]:
+            # Parabolas through the trials smooth away their noise.
+            dense = np.linspace(fine[kept][0], fine[kept][-1], 200)
+            smooth = np.vander(dense, 3) @ np.polyfit(fine[kept], misfit[kept], 2)
+            taper = dense[(smooth**2).sum(axis=1).argmin()]
+        return replace(trees, taper=float(f"{taper:.3g}"))
+
+    def error(self, trees: Trees) -> float:
+        """The root of the summed squares of the three log ratios and the two KS distances; inf for a runaway."""
+        batches = self._grow(trees)
+        if not batches:
+            return math.inf
+        distance_um = self._step_um * np.concatenate([_steps_from_stem(each) for each in batches])
+        tip = np.concatenate([~np.isin(np.arange(len(each)), each["parent"]) for each in batches])
+        gaps = np.nan_to_num(ks_distances(self._branches, distance_um, tip))
+        return math.hypot(*self._misfit(batches), *gaps)
+
+    def _grow(self, trees: Trees) -> list[Records]:
+        """Nothing, if growth runs away."""
+        workspace, rng = Workspace(rules_for_trees(trees, self._step_um)), np.random.default_rng(self._seed)
+        stems_um, batches, count = self._stems_um.clip(trees.least_diameter_um), [], 0
+        for start in range(0, len(stems_um), _STEMS_AT_ONCE):
+            try:
+                batches.append(workspace.trees(rng, stems_um[start : start + _STEMS_AT_ONCE]))
+            except RunawayError:
+                return []
+            if (count := count + len(batches[-1])) > 20 * self._real[0]:
+                return []
+        return batches
+
+    def _misfit(self, batches: list[Records]) -> Floats:
+        if not batches:
             return np.full(3, np.inf)
-        length_um = grown["steps"] * step_um
-        area_um2 = np.pi * length_um @ (grown["start_um"] + grown["end_um"]) / 2
-        amounts += (len(grown) + len(batch_um)) / 2, length_um.sum(), area_um2
-        if amounts[0] > 10 * real_tips:
-            return np.full(3, np.inf)
-    return amounts
+        steps, start_um, end_um = (
+            np.concatenate([each[name] for each in batches]) for name in ("steps", "start_um", "end_um")
+        )
+        tips, length_um = (len(steps) + len(self._stems_um)) / 2, steps * self._step_um
+        return np.log([tips, length_um.sum(), np.pi * length_um @ (start_um + end_um) / 2] / self._real)
+
+
+@compiled
+def _steps_from_stem(dendrogram: Records) -> Ints:
+    steps = np.zeros(len(dendrogram) + 1, np.int64)  # The last is where a stem's parent of -1 points.
+    for index in range(len(dendrogram)):
+        steps[index] = steps[dendrogram[index].parent] + dendrogram[index].steps
+    return steps[:-1]
+
+
+def ks_distances(real: Branches, distance_um: Floats, is_tip: Mask) -> tuple[float, float]:
+    """The widest gaps between the cumulative path distances of branch points, and of tips."""
+
+    def gap(*samples: Floats) -> float:
+        if min(map(len, samples)) == 0:
+            return math.nan
+        one, other = (np.searchsorted(np.sort(each), np.hstack(samples), "right") / len(each) for each in samples)
+        return float(np.abs(one - other).max())
+
+    forks = gap(real.distance_um[real.daughters > 0], distance_um[~is_tip])
+    return forks, gap(real.distance_um[real.daughters == 0], distance_um[is_tip])
 
 
 def _reach_um(branches: Branches, step_um: float) -> float:
@@ -87,7 +124,7 @@ def straightness(branches: Branches) -> tuple[float, float]:
 
 
 def calibrate_meander(trees: Trees, branches: Branches, step_um: float, seed: int) -> Meander:
-    """Of the mixes of drift and jitter that give the real ratio of chord to length, the one with the real bow."""
+    """Of the mixes of drift and jitter that give the real chords, the one with the real bow."""
     chord_ratio, bow = straightness(branches)
     # Each branch cuts its last run short, and so hides about half a turn.
     run_um = rounded(max(branches.traced_um.sum() / (branches.turns.sum() + len(branches) / 2), step_um / 2))

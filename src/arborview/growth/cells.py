@@ -128,7 +128,7 @@ def _plan(
     cell: GrowthParameters, workspace: Workspace, sites: Sites, number: int, seed: int, pia_um: float | None
 ) -> Plan:
     rng, y_um = np.random.default_rng([seed, number + 1]), float(sites.xyz_um[number, 1])
-    size = rng.random()  # One draw, since a large soma has a thick, tall trunk.
+    size = rng.random()  # One draw, since a large soma has a thick, tall trunk with many branches.
     given_um = float(sites.soma_diameter_um[number])
     soma_um = given_um if given_um > 0 else _quantile(cell.soma_diameter_um, size)
     if cell.apical is None or sites.interneuron[number]:
@@ -137,7 +137,7 @@ def _plan(
     trunk_um = (height_um * (1 - cell.apical.tuft_share) - soma_um / 2) / cell.apical.climb
     steps = max(1, round(trunk_um / cell.step_um))
     require_room(steps)
-    branches = workspace.cell(rng, steps, _quantile(cell.apical.diameter_um, size))
+    branches = workspace.cell(rng, steps, _quantile(cell.apical.diameter_um, size), size)
     return Plan(branches, soma_um, y_um + height_um, rng)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.growth.calibration import straightness
+from arborview.growth.calibration import ks_distances, straightness
 from arborview.growth.cells import Plan, embedded, grow_cells
 from arborview.growth.estimates import PARENT_WEIGHTS, correlation, fit_angles, pairs, relative_diameters
 from arborview.growth.observed import Branches, Observed, observe
@@ -73,12 +73,8 @@ def compare(real: Observed, parameters: GrowthParameters, seed: int) -> Comparis
         theirs, ours = (each.only(each.is_apical == apical) for each in (real.branches, grown))
         if len(theirs) and len(ours):
             bin_um = distance_bin_um(theirs)
-            gaps = {
-                f"KS distance of {ends}": ks_distance(
-                    _end_distances_um(theirs, tips), _end_distances_um(ours, tips)
-                )
-                for ends, tips in (("branch points", False), ("tips", True))
-            }
+            forks, tips = ks_distances(theirs, ours.distance_um, ours.daughters == 0)
+            gaps = {"KS distance of branch points": forks, "KS distance of tips": tips}
             real_curves, grown_curves = curves_of(theirs, bin_um), curves_of(ours, bin_um)
             if not apical and (angles := fit_angles(theirs)) is not None:
                 weights = PARENT_WEIGHTS[::2]
@@ -118,8 +114,9 @@ def statistics(branches: Branches) -> dict[str, float]:
 
 
 def distance_bin_um(branches: Branches) -> float:
-    wide_enough = (width for width in _DISTANCE_BINS_UM if width * _MOST_BINS >= branches.distance_um.max())
-    return float(next(wide_enough, branches.distance_um.max() / _MOST_BINS))
+    far_um = np.quantile(branches.distance_um, 0.99)
+    wide_enough = (width for width in _DISTANCE_BINS_UM if width * _MOST_BINS >= far_um)
+    return float(next(wide_enough, far_um / _MOST_BINS))
 
 
 def curves_of(branches: Branches, bin_um: float) -> Curves:
@@ -174,21 +171,6 @@ def weight_errors(
         ours = _angle_curves(in_space(repeats, replace(parameters, dendrites=trees), seed))
         errors.append(np.sqrt(np.mean([(ours[name][1] - real[name][1]) ** 2 for name in ours])))
     return weights, np.array(errors)
-
-
-def ks_distance(one: Floats, other: Floats) -> float:
-    """Kolmogorov and Smirnov's: the widest gap between two cumulative distributions."""
-    if not (len(one) and len(other)):
-        return np.nan
-    shares = [
-        np.searchsorted(np.sort(each), np.append(one, other), side="right") / len(each)
-        for each in (one, other)
-    ]
-    return float(np.abs(shares[0] - shares[1]).max())
-
-
-def _end_distances_um(branches: Branches, tips: bool) -> Floats:
-    return branches.distance_um[(branches.daughters == 0) == tips]
 
 
 def _daughter_angles_deg(branches: Branches) -> Floats:

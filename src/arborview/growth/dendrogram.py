@@ -33,9 +33,9 @@ class Workspace:
         self._branches = np.empty(MOST_BRANCHES, BRANCH)
         self._waiting = np.empty((MOST_BRANCHES + 2, 4))
 
-    def cell(self, rng: Generator, trunk_steps: int = 0, trunk_diameter_um: float = 0.0) -> Records:
-        """A cell with no trunk has no apical dendrite."""
-        count = _grow_cell(self._rules, trunk_steps, trunk_diameter_um, rng, self._branches, self._waiting)
+    def cell(self, rng: Generator, trunk_steps: int = 0, trunk_um: float = 0.0, size: float = 0.0) -> Records:
+        """In a cell with a trunk, the quantile `size` sets the numbers of stems, and half sets their widths."""
+        count = _grow_cell(self._rules, trunk_steps, trunk_um, size, rng, self._branches, self._waiting)
         return self._result(count)
 
     def trees(self, rng: Generator, stem_diameters_um: Floats) -> Records:
@@ -67,16 +67,17 @@ def _grow_trees(rules: Records, stems_um: Floats, rng: Generator, branches: Reco
 
 @compiled
 def _grow_cell(
-    rules: Records, trunk_steps: int, trunk_um: float, rng: Generator, branches: Records, waiting: Floats
+    rules: Records, trunk_steps: int, trunk_um: float, size: float, rng: Generator, branches: Records, waiting: Floats
 ) -> int:
-    stems_um = np.empty(_stem_count(rules[STEMMED], rng))
+    stems_um = np.empty(_stem_count(rules[STEMMED], size if trunk_steps else rng.random()))
     for stem in range(len(stems_um)):
-        stems_um[stem] = at(rules[STEMMED].stem_diameter_um, rng.random())
+        draw = rng.random()
+        stems_um[stem] = at(rules[STEMMED].stem_diameter_um, (size + draw) / 2 if trunk_steps else draw)
     count = _grow_trees(rules, stems_um, rng, branches, waiting)
     if trunk_steps == 0:
         return count
-    # Two of the tuft's stems leave the trunk's end, and any others its last part, so that all forks are in two.
-    obliques, tuft_stems = _stem_count(rules[OBLIQUE], rng), _stem_count(rules[TUFT], rng)
+    # Two of the tuft's stems leave the trunk's end and any others its last part, so every fork is in two.
+    obliques, tuft_stems = _stem_count(rules[OBLIQUE], size), _stem_count(rules[TUFT], size)
     side_family = np.zeros(trunk_steps + 1, np.int64)
     for side in range(obliques + max(tuft_stems - 2, 0)):
         draw = rng.random()
@@ -99,14 +100,14 @@ def _grow_cell(
         count += 1
         family = TUFT if step == trunk_steps else side_family[step]
         for _ in range(min(tuft_stems, 2) if step == trunk_steps else 1):
-            stem_um = min(at(rules[family].stem_diameter_um, rng.random()), section.end_um)
+            stem_um = at(rules[family].stem_diameter_um, (size + rng.random()) / 2)
             count = _grow_tree(rules, family, stem_um, below, rng, branches, count, waiting)
     return count
 
 
 @compiled
-def _stem_count(rule: Any, rng: Generator) -> int:
-    return int(at(rule.stem_count, rng.random()) + 0.5)
+def _stem_count(rule: Any, quantile: float) -> int:
+    return int(at(rule.stem_count, quantile) + 0.5)
 
 
 @compiled

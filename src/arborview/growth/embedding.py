@@ -72,7 +72,7 @@ def embed(
         ceiling_um = pia_um - _UNDER_PIA_UM * rng.random()
         first_step = point
         for _ in range(branch.steps):
-            direction = _under(row(xyz_um, point), ceiling_um - place_um[1], rule.step_um)
+            direction = _under(row(xyz_um, point), heading, ceiling_um - place_um[1], rule.step_um)
             place_um = blend(1.0, place_um, rule.step_um, direction)
             _place(xyz_um, point, place_um)
             point += 1
@@ -109,7 +109,7 @@ def meander(
 ) -> None:
     """Fill in a unit vector a step, with their sum along `heading`.
 
-    The course drifts at random, ever more with path distance, of which `behind_um` lies before the branch, and each straight run
+    The course drifts ever more with path distance, which is `behind_um` at the start, and each straight run
     strays from it afresh. The whole is then rolled about its chord, to start as near to `axis` as it can.
     """
     drift = math.radians(rule.drift_deg)
@@ -132,7 +132,7 @@ def meander(
 
 @compiled
 def _stem_heading(rule: Any, stems: Floats, count: int, rng: Generator) -> Vector:
-    """Of a few tries, the farthest from the earlier stems. Where angles are given, only the azimuth is tried."""
+    """Of a few tries, the farthest from the earlier stems. With given angles, only azimuths are tried."""
     angle_deg = at(rule.stem_angle_deg, rng.random())
     best, best_nearness = UP, np.inf
     for _ in range(_STEM_TRIES):
@@ -149,13 +149,16 @@ def _stem_heading(rule: Any, stems: Floats, count: int, rng: Generator) -> Vecto
 
 
 @compiled
-def _under(direction: Vector, room_um: float, step_um: float) -> Vector:
-    """A unit vector that levels off as the room above runs out."""
+def _under(direction: Vector, heading: Vector, room_um: float, step_um: float) -> Vector:
+    """A unit vector that levels off, towards the side that its branch heads for, as the room above runs out."""
     zone_um = max(_UNDER_PIA_UM, step_um)
     if direction[1] <= 0 or room_um >= zone_um:
         return direction
-    rise = direction[1] * max(room_um, 0.0) / zone_um
-    return blend(math.sqrt(1 - rise**2), unit((direction[0] + 1e-9, 0.0, direction[2])), rise, UP)
+    # The part of the meander that points down is kept, or the branch would run dead level.
+    rise = direction[1] * max(room_um, 0.0) / zone_um + min(direction[1] - heading[1], 0.0)
+    rise = max(rise, -1.0)
+    aside = blend(1.0, direction, direction[1] - rise, unit((heading[0] + 1e-9, 0.0, heading[2])))
+    return blend(math.sqrt(1 - rise**2), unit((aside[0] + 1e-9, 0.0, aside[2])), rise, UP)
 
 
 @compiled

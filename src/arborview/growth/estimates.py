@@ -12,6 +12,8 @@ from arborview.growth.rules import STEMMED
 from arborview.measure.tables import angles_deg
 
 PARENT_WEIGHTS = np.linspace(0, 1, 21)
+DIAMETER, DISTANCE = 1, 2
+"""Columns of an Exposure."""
 _MOST_QUANTILES = 21
 _SLOPE_PRIOR_SD = 5.0
 """For each standard deviation of diameter or distance. It matters only where there are few events."""
@@ -54,15 +56,15 @@ def exposure(branches: Branches, cylinders: Cylinders, step_um: float) -> Exposu
     )
 
 
-def fit_rates(seen: Exposure, events: Ints | Mask, *, by_distance: bool, may_bend: bool) -> tuple[Rate, ...]:
-    """By maximum likelihood. A second rate is kept only if Akaike's criterion prefers it."""
+def fit_rates(seen: Exposure, events: Ints | Mask, causes: list[int], *, may_bend: bool) -> tuple[Rate, ...]:
+    """By maximum likelihood, from DIAMETER, DISTANCE or both. A second rate must pass Akaike's criterion."""
     from scipy.optimize import minimize
 
-    size = 3 if by_distance else 2
-    mean = np.average(seen.along, axis=0, weights=seen.length_um)[:size]
-    spread = np.sqrt(np.average((seen.along[:, :size] - mean) ** 2, axis=0, weights=seen.length_um)) + 1e-6
+    used, size = [0, *causes], 1 + len(causes)
+    mean = np.average(seen.along[:, used], axis=0, weights=seen.length_um)
+    spread = np.sqrt(np.average((seen.along[:, used] - mean) ** 2, axis=0, weights=seen.length_um)) + 1e-6
     mean[0], spread[0] = 0, 1
-    along, ends = (seen.along[:, :size] - mean) / spread, (seen.ends[events > 0, :size] - mean) / spread
+    along, ends = (seen.along[:, used] - mean) / spread, (seen.ends[events > 0][:, used] - mean) / spread
     counts = events[events > 0].astype(float)
     if len(counts) == 0:
         return (Rate(per_um=0.0),)
@@ -86,14 +88,12 @@ def fit_rates(seen: Exposure, events: Ints | Mask, *, by_distance: bool, may_ben
         )
         if double.fun < min(best.fun, single.fun - size):
             best = double
-    lines = best.x.reshape(-1, size) / spread
+    lines = np.zeros((len(best.x) // size, 3))
+    lines[:, used] = best.x.reshape(-1, size) / spread
+    lines[:, 0] -= lines[:, causes] @ mean[1:]
     return tuple(
-        Rate(
-            per_um=rounded(math.exp(min(line[0] - line[1:] @ mean[1:], 25))),
-            diameter=rounded(np.clip(line[1], -1e4, 1e4)),
-            distance=rounded(np.clip(line[2], -1e4, 1e4)) if by_distance else 0.0,
-        )
-        for line in lines[np.argsort(-lines[:, 1])]
+        Rate(per_um=rounded(math.exp(min(log_rate, 25))), diameter=rounded(diameter), distance=rounded(distance))
+        for log_rate, diameter, distance in lines[np.argsort(-lines[:, causes[0]])].clip(-1e4, 1e4)
     )
 
 

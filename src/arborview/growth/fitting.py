@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from arborview.arrays import Mask
 from arborview.errors import ArborviewError, Notice, counted, require_positive, sole_file
 from arborview.growth import estimates
 from arborview.growth.apical import Uprights, trunk_estimates, with_families
-from arborview.growth.calibration import calibrate_meander, calibrate_taper
-from arborview.growth.estimates import PARENT_WEIGHTS, quantiles, rounded
+from arborview.growth.calibration import Trials, calibrate_meander
+from arborview.growth.estimates import DIAMETER, DISTANCE, PARENT_WEIGHTS, quantiles, rounded
 from arborview.growth.observed import Branches, Cylinders, Observed, observe
 from arborview.growth.parameters import Apical, GrowthParameters, Trees, require_whole
 from arborview.growth.rules import OBLIQUE, STEMMED, TRUNK, TUFT
@@ -18,6 +19,7 @@ from arborview.morphology.arbor import Morphology
 
 FEWEST_FORKS = 8
 _FEW_FORKS = 100
+_GOOD_FIT, _CLEARLY_BETTER = 0.2, 0.7
 _MOST_OF_ONE_DIAMETER, _MOST_WITH_NO_DIAMETER = 0.95, 0.2
 _FAMILY_NAMES = {STEMMED: "dendrites", OBLIQUE: "oblique dendrites", TUFT: "tufts"}
 
@@ -55,12 +57,10 @@ def fit_growth(
     dendrites = fitter.trees(STEMMED)
     if dendrites is None:
         raise ArborviewError("there are only apical dendrites, and the fit needs basal ones too", fitter.file)
-    soma_um = seen.soma_diameter_um[seen.soma_diameter_um > 0]
+    soma_um = seen.soma_diameter_um[seen.soma_diameter_um >= 1e-3]
     parameters = GrowthParameters(
         step_um=seen.step_um,
-        soma_diameter_um=quantiles(
-            (soma_um if len(soma_um) else dendrites.stem_diameter_um[-1:] * np.ones(1)).clip(1e-3)
-        ),
+        soma_diameter_um=quantiles(soma_um) if len(soma_um) else dendrites.stem_diameter_um[-1:],
         dendrites=dendrites,
         apical=fitter.apical(dendrites),
     )
@@ -97,7 +97,8 @@ class _Fitter:
         branches = self.seen.branches.only(chosen)
         forks, name = len(estimates.pairs(branches)), _FAMILY_NAMES[family]
         angles = estimates.fit_angles(branches)
-        found: dict[str, Any] = {**self._stems(branches, family), **self._rates(branches, chosen)}
+        causes = [DIAMETER, DISTANCE] if self.model == 2 else [DIAMETER]
+        found: dict[str, Any] = {**self._stems(branches, family), **self._rates(branches, chosen, causes)}
         if forks >= FEWEST_FORKS and angles is not None:
             best = angles[:, 2].argmax()
             daughters: dict[str, Any] = estimates.fit_daughters(branches, grandparent=self.model == 2)
@@ -123,8 +124,18 @@ class _Fitter:
         if forks < _FEW_FORKS:
             message = f"the {name} have only {counted(forks, 'bifurcation')}, {advice}"
             self.notices.append(Notice("few-branches", message, self.file))
-        meander = calibrate_meander(trees, branches, step_um, self.seed)
-        return replace(trees, taper=calibrate_taper(trees, branches, step_um, self.seed), meander=meander)
+        trials = Trials(branches, step_um, self.seed)
+        trees = trials.with_taper(trees)
+        error = trials.error(trees)
+        if self.model == 2 and error > _GOOD_FIT:
+            other = trials.with_taper(replace(trees, **self._rates(branches, chosen, [DISTANCE])))
+            if (other_error := trials.error(other)) < _CLEARLY_BETTER * error:
+                trees, error = other, other_error
+                message = f"the {name} grow better with rates that go by path distance alone, not by diameter"
+                self.notices.append(Notice("distance-only", message, self.file))
+        if error == np.inf:
+            raise ArborviewError(f"with the fitted rates the {name} run away; fit more cells", self.file)
+        return replace(trees, meander=calibrate_meander(trees, branches, step_um, self.seed))
 
     def _stems(self, branches: Branches, family: int) -> dict[str, Any]:
         stems, upright = branches.parent < 0, ~np.isnan(self.uprights.height_um)
@@ -138,7 +149,7 @@ class _Fitter:
             "stem_angle_deg": quantiles(angle_deg) if len(angle_deg) else None,
         }
 
-    def _rates(self, branches: Branches, chosen: Any) -> dict[str, Any]:
+    def _rates(self, branches: Branches, chosen: Mask, causes: list[int]) -> dict[str, Any]:
         every, step_um = self.seen.cylinders, self.seen.step_um
         own = chosen[every.branch]
         number = (np.cumsum(chosen) - 1)[every.branch[own]]
@@ -149,12 +160,9 @@ class _Fitter:
         step_loss_um = (branches.start_diameter_um - branches.end_diameter_um).sum() / spans_um * step_um
         # A branch that has tapered to the least diameter had to end, which says nothing of the rate.
         by_chance = (branches.daughters == 0) & (branches.end_diameter_um >= least_um + step_loss_um)
-        by_distance = self.model == 2
         return {
-            "branching": estimates.fit_rates(
-                seen, (branches.daughters - 1).clip(0), by_distance=by_distance, may_bend=True
-            ),
-            "termination": estimates.fit_rates(seen, by_chance, by_distance=by_distance, may_bend=False),
+            "branching": estimates.fit_rates(seen, (branches.daughters - 1).clip(0), causes, may_bend=True),
+            "termination": estimates.fit_rates(seen, by_chance, causes, may_bend=DIAMETER not in causes),
             "least_diameter_um": least_um,
             "taper": 0.0,
         }
