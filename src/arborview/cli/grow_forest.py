@@ -29,7 +29,7 @@ class Planting:
     count: Annotated[
         int | None, _option(metavar="N", help="How many cells: a random choice of the places.")
     ] = None
-    grid: Annotated[str | None, _option(metavar="XxYxZ", help="Cubic: the cells each way. 4x4x4.")] = None
+    grid: Annotated[str | None, _option(metavar="XxYxZ", help="Cubic: the cells each way. 10x2x3.")] = None
     spacing: Annotated[float | None, _option(metavar="UM", help="Cubic: between neighbours. 125.")] = None
     box: Annotated[
         str | None, _option(metavar="XxYxZ", help="Columns: the block's size in µm. 400x200x100.")
@@ -104,14 +104,14 @@ def forest(
     """Plant grown cells, or copies of reconstructions, on an array, on microcolumns or at given places."""
     from arborview.formats.positions import load_positions
     from arborview.formats.readers import input_kind
-    from arborview.growth.forest import default_preset, grow_forest
+    from arborview.growth.forest import DEFAULT_PRESET, grow_forest
 
     tables = [path for path in paths or () if input_kind(path) == "positions"]
     originals = [path for path in paths or () if path not in tables]
     tables += [planting.positions] if planting.positions else []
     plan = planting.forest(bool(tables), seed)
     if not originals or growth != GrowthOptions():
-        plan = replace(plan, parameters=growth.parameters(default_preset(plan.layout)))
+        plan = replace(plan, parameters=growth.parameters(DEFAULT_PRESET))
     positions = load_positions(tables) if tables else None
     report(() if positions is None else positions.notices)
     if output.exists() and any(output.samefile(table) for table in tables):

@@ -38,7 +38,8 @@ def write_comparison(folder: Path, comparison: Comparison, real: Morphology, suf
 
 def _title(comparison: Comparison, part: str) -> str:
     name = "Dendrites" if part == "dendrites" else f"{part.capitalize()} dendrites"
-    return f"{name} of {counted(comparison.real_count, 'real cell')} and {len(comparison.grown.cell_names)} grown ones"
+    real, grown = counted(comparison.real_count, "real cell"), len(comparison.grown.cell_names)
+    return f"{name} of {real} and {grown} grown ones"
 
 
 def _shown(value: float) -> str:

@@ -33,7 +33,9 @@ class Trials:
         self._branches, self._step_um, self._seed = branches, step_um, seed
         stems = np.flatnonzero(branches.parent < 0)
         steps_a_tree = max(branches.length_um.sum() / step_um / len(stems), 100)
-        stems = np.resize(np.random.default_rng(seed).permutation(stems), math.ceil(_TRIAL_STEPS / steps_a_tree))
+        stems = np.resize(
+            np.random.default_rng(seed).permutation(stems), math.ceil(_TRIAL_STEPS / steps_a_tree)
+        )
         amounts = (branches.daughters == 0, branches.length_um, branches.area_um2)
         self._real = np.array([np.bincount(branches.tree, amount)[stems].sum() for amount in amounts]) + 1e-9
         self._stems_um = branches.start_diameter_um[stems]
@@ -104,7 +106,9 @@ def ks_distances(real: Branches, distance_um: Floats, is_tip: Mask) -> tuple[flo
     def gap(*samples: Floats) -> float:
         if min(map(len, samples)) == 0:
             return math.nan
-        one, other = (np.searchsorted(np.sort(each), np.hstack(samples), "right") / len(each) for each in samples)
+        one, other = (
+            np.searchsorted(np.sort(each), np.hstack(samples), "right") / len(each) for each in samples
+        )
         return float(np.abs(one - other).max())
 
     forks = gap(real.distance_um[real.daughters > 0], distance_um[~is_tip])

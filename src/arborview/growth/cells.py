@@ -11,12 +11,12 @@ import numpy as np
 from numpy.random import Generator
 
 from arborview.arrays import Floats, Mask
+from arborview.errors import ArborviewError
 from arborview.formats.inputs import PathLike
 from arborview.growth.dendrogram import Workspace
 from arborview.growth.embedding import embed, point_count
 from arborview.growth.parameters import GrowthParameters, Quantiles, as_parameters, require_whole
 from arborview.growth.rules import Records, rules_for
-from arborview.errors import ArborviewError
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.copies import require_room
 from arborview.morphology.parts import Somata

@@ -67,7 +67,13 @@ def _grow_trees(rules: Records, stems_um: Floats, rng: Generator, branches: Reco
 
 @compiled
 def _grow_cell(
-    rules: Records, trunk_steps: int, trunk_um: float, size: float, rng: Generator, branches: Records, waiting: Floats
+    rules: Records,
+    trunk_steps: int,
+    trunk_um: float,
+    size: float,
+    rng: Generator,
+    branches: Records,
+    waiting: Floats,
 ) -> int:
     stems_um = np.empty(_stem_count(rules[STEMMED], size if trunk_steps else rng.random()))
     for stem in range(len(stems_um)):

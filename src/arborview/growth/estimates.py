@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -56,8 +57,13 @@ def exposure(branches: Branches, cylinders: Cylinders, step_um: float) -> Exposu
     )
 
 
-def fit_rates(seen: Exposure, events: Ints | Mask, causes: list[int], *, may_bend: bool) -> tuple[Rate, ...]:
-    """By maximum likelihood, from DIAMETER, DISTANCE or both. A second rate must pass Akaike's criterion."""
+def fit_rates(
+    seen: Exposure, events: Ints | Mask, causes: list[int], *, may_bend: bool, rising: bool = False
+) -> tuple[Rate, ...]:
+    """By maximum likelihood, from DIAMETER, DISTANCE or both. A second rate must pass Akaike's criterion.
+
+    A `rising` rate may not fall with distance: if termination did, a few branches would hardly ever end.
+    """
     from scipy.optimize import minimize
 
     used, size = [0, *causes], 1 + len(causes)
@@ -79,20 +85,29 @@ def fit_rates(seen: Exposure, events: Ints | Mask, causes: list[int], *, may_ben
         value = expected.sum() - counts @ log_rate[len(along) :] + (precision * lines**2).sum() / 2
         return value, (pull.T @ rows + precision * lines).ravel()
 
+    bounds = [(0 if rising and column == DISTANCE else None, None) for column in used]
+
+    def best_from(*lines: Floats) -> Any:
+        return minimize(
+            cost, np.hstack(lines), jac=True, method="L-BFGS-B", bounds=bounds * len(lines), tol=1e-12
+        )
+
     level = np.array([math.log(counts.sum() / seen.length_um.sum()), 0, 0][:size])
-    best = single = minimize(cost, level, jac=True, method="BFGS")
+    best = single = best_from(level)
     for knee in np.quantile(ends[:, 1], (0.15, 0.35, 0.6)) if may_bend else ():
         bend = np.array([-knee, 1, 0][:size])
-        double = minimize(
-            cost, np.append(single.x + 2 * bend, single.x - 0.2 * bend), jac=True, method="BFGS"
-        )
+        double = best_from(single.x + 2 * bend, single.x - 0.2 * bend)
         if double.fun < min(best.fun, single.fun - size):
             best = double
     lines = np.zeros((len(best.x) // size, 3))
     lines[:, used] = best.x.reshape(-1, size) / spread
     lines[:, 0] -= lines[:, causes] @ mean[1:]
     return tuple(
-        Rate(per_um=rounded(math.exp(min(log_rate, 25))), diameter=rounded(diameter), distance=rounded(distance))
+        Rate(
+            per_um=rounded(math.exp(min(log_rate, 25))),
+            diameter=rounded(diameter),
+            distance=rounded(distance),
+        )
         for log_rate, diameter, distance in lines[np.argsort(-lines[:, causes[0]])].clip(-1e4, 1e4)
     )
 

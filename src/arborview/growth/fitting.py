@@ -162,7 +162,9 @@ class _Fitter:
         by_chance = (branches.daughters == 0) & (branches.end_diameter_um >= least_um + step_loss_um)
         return {
             "branching": estimates.fit_rates(seen, (branches.daughters - 1).clip(0), causes, may_bend=True),
-            "termination": estimates.fit_rates(seen, by_chance, causes, may_bend=DIAMETER not in causes),
+            "termination": estimates.fit_rates(
+                seen, by_chance, causes, may_bend=DIAMETER not in causes, rising=True
+            ),
             "least_diameter_um": least_um,
             "taper": 0.0,
         }

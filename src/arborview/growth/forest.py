@@ -17,7 +17,8 @@ from arborview.morphology.parts import APICAL_DENDRITE
 from arborview.morphology.positions import DEFAULT_SOMA_DIAMETER_UM, Positions
 
 LAYOUTS = ("cubic", "columns", "positions")
-_DEFAULT_COUNTS = (4, 4, 4)
+DEFAULT_PRESET = "cortical"
+_DEFAULT_COUNTS = (10, 2, 3)
 _LEAST_UNDER_PIA_UM = 150.0
 # Cell n draws from the stream [seed, n], so the forest's own draws have a longer key.
 _CHOOSING, _COPYING = (0, 1), (0, 2)
@@ -30,7 +31,7 @@ class Forest:
     layout: Literal["cubic", "columns", "positions"] | None = None
     """By default, positions if they are given, else cubic."""
     counts: tuple[int, int, int] | None = None
-    """Cubic: the cells along x, y and z. By default the least cube that holds `count`, or 4 each way."""
+    """Cubic: the cells along x, y and z. By default the least cube that holds `count`, or 10 by 2 by 3."""
     spacing_um: float = 125.0
     """Cubic: between neighbours. The default is the chapter's, for motoneurons."""
     block: columns.Parameters | None = None
@@ -42,11 +43,11 @@ class Forest:
     offset_um: tuple[float, float, float] = (0.0, 0.0, 0.0)
     """Added to every place. Arrays and blocks are otherwise centred on the origin."""
     parameters: GrowthParameters | str | None = None
-    """Or a preset's name, or a file's. By default motoneuron for a cubic array, else cortical."""
+    """Or a preset's name, or a file's. By default cortical."""
     variants: int | None = None
     """Grow only so many cells, and plant copies of them. By default each cell is unique."""
     pia_um: float | None = None
-    """The y that no unique cell grows above. By default, a typical apical dendrite's height over the somata."""
+    """The y that no unique cell grows above. By default, the usual apical height above the somata."""
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -89,14 +90,10 @@ def grow_forest(
                 "a forest is of copies or of grown cells; give reconstructions or parameters"
             )
         return _copies(templates, sites, forest)
-    cell = as_parameters(forest.parameters or default_preset(layout))
+    cell = as_parameters(forest.parameters or DEFAULT_PRESET)
     if forest.variants is not None:
         return _copies(grow_cells(forest.variants, cell, seed=forest.seed, workers=workers), sites, forest)
     return grow_at(sites, cell, forest.seed, workers, _pia_um(forest, cell, sites.xyz_um[:, 1]))
-
-
-def default_preset(layout: str | None) -> str:
-    return "motoneuron" if layout == "cubic" else "cortical"
 
 
 def _sites(forest: Forest, layout: str, positions: Positions | Floats | None) -> Sites:

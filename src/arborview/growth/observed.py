@@ -181,7 +181,7 @@ def _dendrite_origins(cells: Morphology) -> Ints:
 
 
 def _somata_of(cells: Morphology, origins: Ints) -> tuple[Ints, Floats, Floats]:
-    """For each origin, its cell's nearest soma: a label, its centre and its size. Or the cell's first point."""
+    """For each origin, its cell's nearest soma: a label, its centre and its size; or its first point."""
     cell, somata = cell_of(cells, origins), cells.somata
     owner, centre_um = -1 - cell, cells.xyz_um[cells.cell_offsets[cell]]
     diameter_um, nearest_um = np.zeros(len(origins)), np.full(len(origins), np.inf)
@@ -210,8 +210,8 @@ def _contractions(cells: Morphology) -> tuple[Floats, tuple[Notice, ...]]:
         if stated:
             factors[file] = float(stated[1]) / 100
             message = (
-                f"its header says that anat2swc changed lengths to {factors[file]:.1%}, so the fit undoes that, "
-                "and reads the soma's radius as a diameter (--as-traced does neither)"
+                f"its header says that anat2swc changed lengths to {factors[file]:.1%}, so the fit "
+                "undoes that, and reads the soma's radius as a diameter (--as-traced does neither)"
             )
             notices.append(Notice("converted-lengths", message, file))
     return np.array([factors.get(file, np.nan) for file in cells.files]), tuple(notices)

@@ -40,7 +40,7 @@ class Meander:
     run_um: float = 100.0
     reach_um: float = 1000.0
     drift_deg: float = 0.0
-    """How far the course turns between runs at a path distance of `reach_um`. It goes as the distance squared."""
+    """How far the course turns between runs at the path distance `reach_um`. It goes as distance squared."""
     jitter_deg: float = 0.0
     """How far each run strays from the course."""
 

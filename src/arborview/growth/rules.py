@@ -17,7 +17,7 @@ STEMMED, OBLIQUE, TUFT, TRUNK = range(4)
 BRANCH = np.dtype(
     [("start_um", "f8"), ("end_um", "f8"), ("parent", "i4"), ("steps", "i4"), ("family", "i4")], align=True
 )
-"""A dendrogram is a table of these, depth first. The diameters are those of the first and the last segment."""
+"""A dendrogram is a table of these, depth first. The diameters are the first and last segments'."""
 
 _KNOTS = 241  # 240 has many divisors, so most lists of quantiles are kept exactly.
 _SCALARS = (
