@@ -33,7 +33,7 @@ class Measuring:
     bin_ms: Annotated[
         float | None, _sites("--bin", metavar="MS", help="The width of a histogram's bins.")
     ] = None
-    cluster_reach: Annotated[float | None, _sites(metavar="UM", help="Neighbours lie this near. 100 µm.")] = (
+    cluster_reach: Annotated[float | None, _sites(metavar="UM", help="Neighbours lie this near. 150 µm.")] = (
         None
     )
     cluster_least: Annotated[

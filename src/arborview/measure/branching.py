@@ -9,7 +9,7 @@ from arborview.measure.tables import (
     Groups,
     Table,
     angles_deg,
-    dendrites_unless,
+    part_or_default,
     ratio,
     select,
     tree_columns,
@@ -98,7 +98,7 @@ def nodes(morphology: Morphology, *, part: str = "all") -> Table:
 def hillman(morphology: Morphology, *, part: str | None = None) -> Table:
     """For each dendrite: Hillman's seven parameters of form. `branches` and `nodes` have each value."""
     structure = morphology.structure
-    origins = np.flatnonzero(dendrites_unless(morphology, part)[0] & (structure.tree_parent < 0))
+    origins = np.flatnonzero(part_or_default(morphology, part, "dendrite")[0] & (structure.tree_parent < 0))
     # Trees that are not measured fall into a spare group at the end.
     tree = np.full(len(morphology), len(origins))
     tree[origins] = np.arange(len(origins))

@@ -18,7 +18,7 @@ class Clustering:
     so that tufts above one another form one column.
     """
 
-    reach_um: float = 100.0
+    reach_um: float = 150.0
     least: int = 5
     column_axis: str | None = None
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arborview.arrays import Floats, Ints, Mask
-from arborview.measure.tables import Table, cell_names, dendrites_unless
+from arborview.measure.tables import Table, cell_names, part_or_default
 from arborview.morphology.arbor import Morphology, cell_of, segment_lengths_um
 from arborview.morphology.selection import centers_um, place_um
 
@@ -46,7 +46,7 @@ class Segments:
 
 
 def segments_of(morphology: Morphology, part: str | None, center_um: Sequence[float] | None) -> Segments:
-    chosen, part_of_cell = dendrites_unless(morphology, part)
+    chosen, part_of_cell = part_or_default(morphology, part, "dendrite")
     center = centers_um(morphology) if center_um is None else place_um("the centre", center_um)
     offset_um, length_um = morphology.xyz_um - center, segment_lengths_um(morphology)
     rows = np.flatnonzero(chosen & (length_um > 0))

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from arborview.arrays import Floats, Ints
+from arborview.arrays import Floats, Ints, Mask
 from arborview.conduction.activation import Activation
 from arborview.conduction.tables import default_sites, site_rows
 from arborview.errors import ArborviewError, require_choice, require_positive
 from arborview.measure.clustering import Clustering, cluster_numbers
-from arborview.measure.tables import Groups, Table, ratio, select, tree_numbers, xyz_columns
+from arborview.measure.tables import Groups, Table, ratio, select, tree_numbers, xyz_columns, xyz_of
 from arborview.morphology.walks import root_of
 
 Box = Sequence[Sequence[float]]
@@ -43,7 +43,7 @@ def clusters(
     """For each cluster: its size, centre, extent and arrival times. The arguments are those of `boutons`."""
     sites, axon = _clustered(activation, at, box_um, clustering)
     sites, labels, groups = _by_cluster(sites, axon)
-    xyz_um = [sites[f"{axis}_um"] for axis in "xyz"]
+    xyz_um = xyz_of(sites).T
     return {
         **labels,
         "count": groups.count(),
@@ -120,14 +120,16 @@ def sites_in_box(activation: Activation, at: str | None, box_um: Box | None) -> 
     table = activation.table(at)
     table = {"cell": table["cell"], "tree": np.tile(tree_numbers(cells)[rows], spikes), **table}
     axon = (spikes * root_of(cells.structure.tree_parent)[rows] + np.arange(spikes)[:, None]).ravel()
-    if box_um is None:
-        return table, axon
-    corners_um = np.array(box_um, float)
+    inside = in_box(table, box_um)
+    return select(table, inside), axon[inside]
+
+
+def in_box(sites: Table, box_um: Box | None) -> Mask:
+    corners_um = np.array([[-np.inf] * 3, [np.inf] * 3] if box_um is None else box_um, float)
     if corners_um.shape != (2, 3) or np.isnan(corners_um).any():
         raise ArborviewError("a box needs two opposite corners, each with x, y and z")
-    xyz_um = np.column_stack([table[f"{axis}_um"] for axis in "xyz"])
-    inside = ((xyz_um >= corners_um.min(axis=0)) & (xyz_um <= corners_um.max(axis=0))).all(axis=1)
-    return select(table, inside), axon[inside]
+    xyz_um = xyz_of(sites)
+    return ((xyz_um >= corners_um.min(axis=0)) & (xyz_um <= corners_um.max(axis=0))).all(axis=1)
 
 
 def grouped(sites: Table, key: Ints, names: Sequence[str]) -> tuple[Table, Groups]:
@@ -141,8 +143,7 @@ def _clustered(
     activation: Activation, at: str | None, box_um: Box | None, rule: Clustering | None
 ) -> tuple[Table, Ints]:
     sites, axon = sites_in_box(activation, at, box_um)
-    xyz_um = np.column_stack([sites[f"{axis}_um"] for axis in "xyz"])
-    return {**sites, "cluster": cluster_numbers(xyz_um, axon, rule or Clustering())}, axon
+    return {**sites, "cluster": cluster_numbers(xyz_of(sites), axon, rule or Clustering())}, axon
 
 
 def _by_cluster(sites: Table, axon: Ints) -> tuple[Table, Table, Groups]:

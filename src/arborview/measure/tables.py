@@ -49,18 +49,22 @@ def xyz_columns(xyz_um: Floats, prefix: str = "") -> Table:
     return {f"{prefix}{axis}_um": values for axis, values in zip("xyz", xyz_um.T, strict=True)}
 
 
+def xyz_of(table: Table) -> Floats:
+    return np.column_stack([table[f"{axis}_um"] for axis in "xyz"])
+
+
 def select(table: Table, rows: Mask | Ints) -> Table:
     return {name: values[rows] for name, values in table.items()}
 
 
-def dendrites_unless(morphology: Morphology, part: str | None) -> tuple[Mask, NDArray[Any]]:
-    """The points of `part`, and its name for each cell. By default dendrites, or all of a cell with none."""
+def part_or_default(morphology: Morphology, part: str | None, default: str) -> tuple[Mask, NDArray[Any]]:
+    """The points of a part, and its name for each cell. Of a cell that lacks the default, all are taken."""
     if part is not None:
         return require_part(morphology, part), np.full(len(morphology.cell_names), part, object)
-    dendrite, cell = in_part(morphology, "dendrite"), cell_of_each(morphology)
-    has_dendrite = np.bincount(cell[dendrite], minlength=len(morphology.cell_names)) > 0
-    chosen = np.where(has_dendrite[cell], dendrite, require_part(morphology, "all"))
-    return chosen, np.where(has_dendrite, "dendrite", "all").astype(object)
+    usual, cell = in_part(morphology, default), cell_of_each(morphology)
+    has_it = np.bincount(cell[usual], minlength=len(morphology.cell_names)) > 0
+    chosen = np.where(has_it[cell], usual, require_part(morphology, "all"))
+    return chosen, np.where(has_it, default, "all").astype(object)
 
 
 def ratio(above: NDArray[Any], below: NDArray[Any]) -> Floats:

@@ -1,0 +1,22 @@
+"""Plots. Each draws into the matplotlib axes that it is given; `key=False` leaves out a colour bar or legend.
+
+Those that show the arbor take `color_by`, `color`, `cmap`, `color_range` and `subtree` as `Scene.add` does.
+"""
+
+from arborview.export.plots.arrivals import arrival_distance, histogram, profiles
+from arborview.export.plots.shells import shell_map, sholl
+from arborview.export.plots.trees import binary_tree, dendrogram, space_time
+from arborview.export.plots.voltages import traces, voltage
+
+__all__ = [
+    "arrival_distance",
+    "binary_tree",
+    "dendrogram",
+    "histogram",
+    "profiles",
+    "shell_map",
+    "sholl",
+    "space_time",
+    "traces",
+    "voltage",
+]

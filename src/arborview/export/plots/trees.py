@@ -1,0 +1,159 @@
+"""Diagrams of the whole arbor: the dendrogram, Maxsim's binary tree, and the space-time diagram."""
+
+from typing import Unpack
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+
+from arborview.arrays import Floats
+from arborview.conduction.activation import Activation
+from arborview.errors import ArborviewError, counted, require_choice
+from arborview.export.plots.layout import Layout, binary_tree_layout, dendrogram_layout, space_time_layout
+from arborview.export.plots.paint import Colors, Paint, draw_key, draw_lines, shortened
+from arborview.measure.tables import Groups
+from arborview.morphology.arbor import Morphology
+from arborview.morphology.selection import cell_of_each
+
+DISTANCE_LABEL, TIME_LABEL = "Distance along the arbor (µm)", "Time (ms)"
+
+_MOST_CELLS_NAMED = 24
+_MOST_ADDRESSES_SHOWN = 15
+_MOST_VECTOR_DOTS = 20_000
+
+
+def dendrogram(
+    axes: Axes,
+    morphology: Morphology,
+    activation: Activation | None = None,
+    *,
+    against: str = "distance",
+    part: str | None = None,
+    boutons: bool = True,
+    key: bool = True,
+    **colors: Unpack[Colors],
+) -> None:
+    """Each branch as a horizontal line against `distance` in µm or `time` in ms, with its boutons as dots."""
+    require_choice("a dendrogram's axis", against, ("distance", "time"))
+    if against == "time" and activation is None:
+        raise ArborviewError("a dendrogram against time needs an activation")
+    paint = Paint.of(morphology, activation, **colors)
+    layout = dendrogram_layout(morphology, activation if against == "time" else None, part)
+    width_pt = _line_width_pt(axes, 1, layout.xy[:, 1])
+    draw_lines(axes, layout, paint, width_pt)
+    if boutons:
+        on, structure = morphology.boutons, morphology.structure
+        x = structure.distance_um[on.point] - (1 - on.fraction) * structure.length_um[on.point]
+        x = activation.bouton_arrival_ms if activation is not None and against == "time" else x
+        _draw_boutons(axes, morphology, paint, x, layout.xy[on.point, 1], 2.1 * width_pt)
+    axes.set_xlabel(TIME_LABEL if against == "time" else DISTANCE_LABEL)
+    axes.margins(0.015)
+    axes.yaxis.set_inverted(True)
+    axes.spines["left"].set_visible(False)
+    _name_cells(axes.yaxis, morphology, layout.xy[:, 1])
+    if key:
+        draw_key(axes, paint.scale)
+
+
+def binary_tree(
+    axes: Axes,
+    morphology: Morphology,
+    activation: Activation | None = None,
+    *,
+    part: str | None = None,
+    key: bool = True,
+    **colors: Unpack[Colors],
+) -> None:
+    """The branching alone, with first children on the left. A small tree shows its addresses."""
+    paint, layout = Paint.of(morphology, activation, **colors), binary_tree_layout(morphology, part)
+    draw_lines(axes, layout, paint, _line_width_pt(axes, 0, layout.xy[:, 0]))
+    _label_addresses(axes, morphology, layout)
+    axes.set_ylabel("Branch order")
+    axes.yaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axes.margins(0.02)
+    axes.yaxis.set_inverted(True)
+    axes.spines["bottom"].set_visible(False)
+    _name_cells(axes.xaxis, morphology, layout.xy[:, 0])
+    if len(morphology.cell_names) > 4:
+        axes.tick_params("x", labelrotation=90)
+    if key:
+        draw_key(axes, paint.scale)
+
+
+def space_time(
+    axes: Axes,
+    activation: Activation,
+    *,
+    against: str = "distance",
+    boutons: bool = True,
+    key: bool = True,
+    **colors: Unpack[Colors],
+) -> None:
+    """Where each spike is at each time: along the arbor (`distance`), where slope is speed, or in x, y or z."""
+    require_choice("a space-time diagram's axis", against, ("distance", "x", "y", "z"))
+    cells = activation.morphology
+    paint, on, structure = Paint.of(cells, activation, **colors), cells.boutons, cells.structure
+    if against == "distance":
+        bouton_um = structure.distance_um[on.point] - (1 - on.fraction) * structure.length_um[on.point]
+    else:
+        bouton_um = on.xyz_um[:, "xyz".index(against)]
+    for spike in activation.spikes:
+        draw_lines(axes, space_time_layout(spike, against), paint, 0.4)
+        if boutons:
+            _draw_boutons(axes, cells, paint, spike.bouton_arrival_ms, bouton_um, 1.1)
+    axes.set(xlabel=TIME_LABEL, ylabel=DISTANCE_LABEL if against == "distance" else f"{against} (µm)")
+    axes.margins(0.02)
+    if key:
+        draw_key(axes, paint.scale)
+
+
+def draw_dots(axes: Axes, x: Floats, y: Floats, rgb: Floats, diameter_pt: float) -> None:
+    many = len(x) > _MOST_VECTOR_DOTS
+    axes.scatter(x, y, s=diameter_pt**2, c=rgb, linewidths=0, zorder=3, rasterized=many)
+
+
+def _draw_boutons(axes: Axes, cells: Morphology, paint: Paint, x: Floats, y: Floats, size_pt: float) -> None:
+    shown = np.isfinite(x) & np.isfinite(y)
+    if shown.any():
+        rgb = paint.color(cells.boutons.point[shown], cells.boutons.fraction[shown])
+        draw_dots(axes, x[shown], y[shown], rgb, size_pt)
+
+
+def _line_width_pt(axes: Axes, direction: int, places: Floats) -> float:
+    """Thin enough for neighbouring terminals to stay apart, as far as print allows."""
+    room_pt = 72 * axes.get_position().size[direction] * axes.figure.bbox.size[direction] / axes.figure.dpi
+    return float(np.clip(0.45 * room_pt / (np.fmax.reduce(places, initial=0) + 1), 0.25, 1.1))
+
+
+def _name_cells(axis: Axis, morphology: Morphology, places: Floats) -> None:
+    names, drawn = morphology.cell_names, np.isfinite(places)
+    axis.set_tick_params(length=0)
+    if not 1 < len(names) <= _MOST_CELLS_NAMED:
+        axis.set_ticks([])
+        terminals = np.count_nonzero(drawn & (morphology.structure.child_count == 0))
+        whose = shortened(names[0]) if len(names) == 1 else counted(len(names), "cell")
+        axis.set_label_text(f"{whose}, {counted(int(terminals), 'terminal')}", parse_math=False)
+        return
+    cells = Groups(cell_of_each(morphology), len(names))
+    middle = (cells.least(places) + cells.greatest(places)) / 2
+    shown = np.flatnonzero(np.isfinite(middle))
+    axis.set_ticks(middle[shown], [shortened(names[cell]) for cell in shown], parse_math=False)
+
+
+def _label_addresses(axes: Axes, morphology: Morphology, layout: Layout) -> None:
+    structure = morphology.structure
+    shown = np.flatnonzero(np.isfinite(layout.xy[structure.branch_end, 0]))
+    if len(shown) > _MOST_ADDRESSES_SHOWN:
+        return
+    for branch in shown:
+        end, mother = layout.xy[structure.branch_end[branch]], structure.branch_parent[branch]
+        base = end - [0, 1] if mother < 0 else layout.xy[structure.branch_end[mother]]
+        side = -1 if end[0] < base[0] else 1
+        axes.annotate(
+            f"{structure.branch_address[branch]:.3g}",
+            tuple((base + end) / 2),
+            xytext=(3 * side, 1),
+            textcoords="offset points",
+            horizontalalignment="right" if side < 0 else "left",
+        )
