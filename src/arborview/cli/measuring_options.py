@@ -16,6 +16,7 @@ from arborview.errors import ArborviewError
 
 _sites = partial(typer.Option, rich_help_panel="Boutons and clusters")
 _space = partial(typer.Option, rich_help_panel="Spheres and shells")
+_COLOR_KEYWORDS = ("color_by", "color", "cmap", "color_range", "subtree", "background")
 
 Given = dict[str, tuple[str, Any]]
 """For each keyword of a function: the option that sets it, and its value or None."""
@@ -83,12 +84,12 @@ class Measuring:
 
 def keywords_for(function: Callable[..., object], given: Given, what: str) -> dict[str, Any]:
     """An option that would have no effect is a mistake."""
-    accepted = inspect.signature(function).parameters
     for keyword, (option, value) in given.items():
-        if value is not None and keyword not in accepted:
+        if value is not None and not takes(function, keyword):
             raise ArborviewError(f"{option} does not apply to {what}")
     return {keyword: value for keyword, (_, value) in given.items() if value is not None}
 
 
 def takes(function: Callable[..., object], parameter: str) -> bool:
-    return parameter in inspect.signature(function).parameters
+    parameters = inspect.signature(function).parameters
+    return parameter in parameters or ("colors" in parameters and parameter in _COLOR_KEYWORDS)

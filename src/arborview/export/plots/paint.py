@@ -10,7 +10,6 @@ from matplotlib.lines import Line2D
 
 from arborview.arrays import Floats, Ints
 from arborview.conduction.activation import Activation
-from arborview.errors import ArborviewError
 from arborview.export.plots.layout import Layout
 from arborview.morphology.arbor import Morphology
 from arborview.scene.coloring import ColorScale
@@ -43,8 +42,6 @@ class Paint:
 
     @classmethod
     def of(cls, morphology: Morphology, activation: Activation | None, **choices: Unpack[Colors]) -> "Paint":
-        if choices.get("color_by") == "depth":
-            raise ArborviewError("a plot has no viewer to measure depth from; colour by tissue-depth")
         return cls(*segment_colors(morphology, activation, **choices))
 
     def share(self, rows: Ints, along: Floats | float) -> Floats:
