@@ -94,7 +94,13 @@ def test_repair_mends_what_is_safe_and_keeps_the_times(load):
 
 
 def test_repair_keeps_a_branch_of_no_length_and_so_every_order():
-    rows = [(2, 0, 0, 0, 1, -1), (2, 9, 0, 0, 1, 0), (2, 9, 0, 0, 1, 1), (2, 9, 0, 0, 1, 2), (2, 20, 0, 0, 1, 1)]
+    rows = [
+        (2, 0, 0, 0, 1, -1),
+        (2, 9, 0, 0, 1, 0),
+        (2, 9, 0, 0, 1, 1),
+        (2, 9, 0, 0, 1, 2),
+        (2, 20, 0, 0, 1, 1),
+    ]
     repaired = av.edit.repair(cell(rows))
     assert repaired.point_id.tolist() == [1, 2, 4, 5]
     assert repaired.structure.order.tolist() == [0, 0, 1, 1]
@@ -113,8 +119,12 @@ def test_finding_faults_is_no_failure_unless_asked(command, write):
 def test_the_command_gives_json_a_table_and_a_repaired_file(command, write, tmp_path):
     path, table, repaired = write(FAULTY), tmp_path / "faults.csv", tmp_path / "repaired.swc"
     faults = json.loads(command("check", path, "--json", "-o", table, "--repair", repaired)[1])
-    assert faults[3].items() >= {"code": "z-jump", "cell": "cell", "point_id": 10, "xyz_um": [1, 51, 40]}.items()
-    assert [row["code"] for row in csv.DictReader(table.read_text().splitlines())] == [f["code"] for f in faults]
+    assert (
+        faults[3].items() >= {"code": "z-jump", "cell": "cell", "point_id": 10, "xyz_um": [1, 51, 40]}.items()
+    )
+    assert [row["code"] for row in csv.DictReader(table.read_text().splitlines())] == [
+        f["code"] for f in faults
+    ]
     assert len(av.check(av.load(repaired))) == 4
     status, _, error = command("check", path, "--repair", path)
     assert (status, path.read_text()) == (1, FAULTY)

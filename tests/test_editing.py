@@ -56,8 +56,12 @@ def joints_um(cells):
 )
 def test_diameters_change_only_where_asked(arbor, where, changed):
     old = diameters(arbor)
-    assert diameters(av.edit.set_diameter(arbor, 7, **where)) == [7 if n in changed else d for n, d in enumerate(old, 1)]
-    assert diameters(av.edit.scale_diameter(arbor, 3, **where)) == [d * 3 ** (n in changed) for n, d in enumerate(old, 1)]
+    assert diameters(av.edit.set_diameter(arbor, 7, **where)) == [
+        7 if n in changed else d for n, d in enumerate(old, 1)
+    ]
+    assert diameters(av.edit.scale_diameter(arbor, 3, **where)) == [
+        d * 3 ** (n in changed) for n, d in enumerate(old, 1)
+    ]
     assert diameters(arbor) == old
 
 
@@ -77,14 +81,21 @@ def test_pruning_takes_the_subtree_and_its_boutons_and_markers(arbor):
 
 
 @pytest.mark.parametrize(
-    ("rule", "gone"), [({"branch": 4}, {3, 4, 5, 6}), ({"above_order": 1}, {5, 6}), ({"shorter_than_um": 101}, {5, 6, 7, 8})]
+    ("rule", "gone"),
+    [({"branch": 4}, {3, 4, 5, 6}), ({"above_order": 1}, {5, 6}), ({"shorter_than_um": 101}, {5, 6, 7, 8})],
 )
 def test_pruning_by_rule(arbor, rule, gone):
     assert set(av.edit.prune(arbor, **rule).point_id) == set(range(1, 10)) - gone
 
 
 def test_pruning_dendrites_spares_the_one_that_the_axon_leaves():
-    rows = [(1, 0, 0, 0, 9, -1), (3, 5, 0, 0, 2, 0), (3, 9, 4, 0, 1, 1), (3, 9, -4, 0, 1, 1), (2, 30, -4, 0, 1, 3)]
+    rows = [
+        (1, 0, 0, 0, 9, -1),
+        (3, 5, 0, 0, 2, 0),
+        (3, 9, 4, 0, 1, 1),
+        (3, 9, -4, 0, 1, 1),
+        (2, 30, -4, 0, 1, 3),
+    ]
     assert av.edit.prune(cell(rows), above_order=0, part="dendrite").point_id.tolist() == [1, 2, 4, 5]
 
 
@@ -100,7 +111,9 @@ def test_rerooting_under_a_soma_moves_the_origin_and_survives_a_file(arbor, tmp_
     assert codes(turned) == ["soma-link-moved"]
     np.testing.assert_allclose(joints_um(turned), arbor.boutons.xyz_um, atol=1e-9)
     av.save(turned, tmp_path / "turned.swc")
-    assert np.sort(av.simulate(av.load(tmp_path / "turned.swc")).table()["distance_um"]) == pytest.approx([200, 220, 220])
+    assert np.sort(av.simulate(av.load(tmp_path / "turned.swc")).table()["distance_um"]) == pytest.approx(
+        [200, 220, 220]
+    )
 
 
 def test_a_graft_is_a_straight_link_from_a_new_node(arbor):
@@ -149,7 +162,9 @@ def test_moving_turning_and_mirroring_carry_everything_along(arbor):
     np.testing.assert_array_equal(parts(placed), np.column_stack([5 - y, -2 - x, z + 3]))
     cycled = av.edit.rotate(arbor, 120, axis=(1, 1, 1))
     np.testing.assert_allclose(parts(cycled), np.column_stack([z, x, y]), atol=1e-9)
-    np.testing.assert_allclose(parts(av.edit.correct_shrinkage(cycled, 2, z_factor=3))[:, 2], 6 * y, atol=1e-9)
+    np.testing.assert_allclose(
+        parts(av.edit.correct_shrinkage(cycled, 2, z_factor=3))[:, 2], 6 * y, atol=1e-9
+    )
 
 
 def test_editing_one_of_two_equal_cells_leaves_the_other_whole(arbor):
@@ -169,7 +184,9 @@ def test_rerooting_any_tree_keeps_its_size_and_every_path(data):
     turned = av.edit.reroot(tree, root)
     assert (turned.parent < np.arange(len(turned))).all()
     assert av.info(turned)["volume_um3"] == pytest.approx(av.info(tree)["volume_um3"])
-    assert by_id(turned, turned.structure.distance_um)[other] == pytest.approx(av.measure.path_length(tree, root, other))
+    assert by_id(turned, turned.structure.distance_um)[other] == pytest.approx(
+        av.measure.path_length(tree, root, other)
+    )
 
 
 @pytest.mark.parametrize(
@@ -192,7 +209,9 @@ def test_rerooting_any_tree_keeps_its_size_and_every_path(data):
     ],
 )
 def test_a_mistake_is_one_line_and_writes_nothing(command, write, tmp_path, arguments, cause):
-    status, _, error = command("edit", write(ARBOR, "cell.asc"), "-o", tmp_path / "out.asc", *arguments.split())
+    status, _, error = command(
+        "edit", write(ARBOR, "cell.asc"), "-o", tmp_path / "out.asc", *arguments.split()
+    )
     assert (status, error.count("\n")) == (1, 1)
     assert cause in error
     assert not (tmp_path / "out.asc").exists()

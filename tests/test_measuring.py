@@ -24,7 +24,11 @@ def two_tufts():
 
 def test_totals_are_those_of_cylinders(load):
     table = av.measure.totals(load(FORK + "6 3 0 -5 0 1 1\n7 3 0 -25 0 1 6\n"))
-    assert rows_of(table, "part", "length_um", "terminals") == [("axon", 130, 2), ("dendrite", 20, 1), ("all", 150, 3)]
+    assert rows_of(table, "part", "length_um", "terminals") == [
+        ("axon", 130, 2),
+        ("dendrite", 20, 1),
+        ("all", 150, 3),
+    ]
     assert table["area_um2"] == pytest.approx(np.pi * np.array([80, 40, 120]))
     assert table["volume_um3"] == pytest.approx(np.pi * np.array([13.75, 20, 33.75]))
 
@@ -39,8 +43,12 @@ def test_orders_set_fragments_apart(load):
 
 
 def test_a_branchs_diameter_is_weighted_by_length():
-    table = av.measure.branches(tube((0, 0, 0), (30, 0, 0), (30, 40, 0), (30, 40, 0), diameter=[2, 2, 1.3, 1.3]))
-    assert rows_of(table, "length_um", "chord_um", "mean_diameter_um", "taper") == [pytest.approx((70, 50, 1.6, -0.01))]
+    table = av.measure.branches(
+        tube((0, 0, 0), (30, 0, 0), (30, 40, 0), (30, 40, 0), diameter=[2, 2, 1.3, 1.3])
+    )
+    assert rows_of(table, "length_um", "chord_um", "mean_diameter_um", "taper") == [
+        pytest.approx((70, 50, 1.6, -0.01))
+    ]
 
 
 def test_a_nodes_ratio_power_and_angle(load):
@@ -48,7 +56,9 @@ def test_a_nodes_ratio_power_and_angle(load):
     assert rows_of(table, "point_id", "geometric_ratio", "branch_power", "daughter_angle_deg") == [
         pytest.approx((3, 2 * 0.5**1.5, 1, 90))
     ]
-    three = cell([(2, 0, 0, 0, 4, -1), (2, 9, 0, 0, 4, 0), *[(2, 20, n, 0, d, 1) for n, d in enumerate((1, 4, 1))]])
+    three = cell(
+        [(2, 0, 0, 0, 4, -1), (2, 9, 0, 0, 4, 0), *[(2, 20, n, 0, d, 1) for n, d in enumerate((1, 4, 1))]]
+    )
     table = av.measure.nodes(three)
     assert rows_of(table, "daughters", "geometric_ratio", "daughter_ratio") == [(3, 1.25, 4)]
     assert np.isnan(table["branch_power"]).all()
@@ -56,7 +66,12 @@ def test_a_nodes_ratio_power_and_angle(load):
 
 def test_path_length_goes_by_the_common_node_or_the_soma(load):
     cells = load(FORK_ASC + "((Dendrite) (0 -9 0 1) (0 -29 0 1))\n((Axon) (900 0 0 1) (950 0 0 1))")
-    assert [av.measure.path_length(cells, *pair) for pair in ((3, 4), (1, 4), (4, 4), (3, 6))] == [100, 80, 0, 100]
+    assert [av.measure.path_length(cells, *pair) for pair in ((3, 4), (1, 4), (4, 4), (3, 6))] == [
+        100,
+        80,
+        0,
+        100,
+    ]
     with pytest.raises(av.ArborviewError, match="no traced path joins points 3 and 8"):
         av.measure.path_length(cells, 3, 8)
 
@@ -71,8 +86,18 @@ def test_the_summary_gives_fouberts_trunks(length_um, diameter_um, velocity, tim
     assert table["trunk_velocity_m_per_s"] == pytest.approx(velocity, abs=0.05)
     assert table["trunk_time_ms"] == pytest.approx(time_ms, abs=0.01)
     twigs_ms = np.array([100, 300]) / (0.2 * SPEED)
-    assert rows_of(table, "terminals", "terminal_diameter_um", "mean_arrival_ms", "two_sd_ms", "range_ms") == [
-        pytest.approx((2, 0.2, 5 + table["trunk_time_ms"][0] + twigs_ms.mean(), 2 * twigs_ms.std(ddof=1), np.ptp(twigs_ms)))
+    assert rows_of(
+        table, "terminals", "terminal_diameter_um", "mean_arrival_ms", "two_sd_ms", "range_ms"
+    ) == [
+        pytest.approx(
+            (
+                2,
+                0.2,
+                5 + table["trunk_time_ms"][0] + twigs_ms.mean(),
+                2 * twigs_ms.std(ddof=1),
+                np.ptp(twigs_ms),
+            )
+        )
     ]
 
 
@@ -96,9 +121,9 @@ def test_each_tuft_is_a_cluster_with_its_own_profile(load):
         pytest.approx((6, -525, 50, 2050 / SPEED)),
     ]
     # The arrivals are 0.2100 to 0.2170 ms, and 0.2800 to 0.2940 ms.
-    assert rows_of(av.measure.profiles(spike, by_cluster=True), "cluster", "start_ms", "count", "cumulative_share") == [
-        pytest.approx(row) for row in [(1, 0.21, 6, 1), (2, 0.28, 4, 4 / 6), (2, 0.29, 2, 1)]
-    ]
+    assert rows_of(
+        av.measure.profiles(spike, by_cluster=True), "cluster", "start_ms", "count", "cumulative_share"
+    ) == [pytest.approx(row) for row in [(1, 0.21, 6, 1), (2, 0.28, 4, 4 / 6), (2, 0.29, 2, 1)]]
     assert av.measure.profiles(spike, bin_ms=0.1)["count"].tolist() == [1, 0, 12]
     columns = av.measure.clusters(spike, clustering=av.measure.Clustering(column_axis="x"))
     assert columns["count"].tolist() == [12]
@@ -154,7 +179,11 @@ def test_names_never_become_formulas(tmp_path):
 
 
 def test_matlab_gets_columns_with_valid_names(tmp_path):
-    table = {"cell": np.array(["=é", ""], object), "3 (mV)": np.array([1.5, np.nan]), "3_(mV)": np.array([1, 2])}
+    table = {
+        "cell": np.array(["=é", ""], object),
+        "3 (mV)": np.array([1.5, np.nan]),
+        "3_(mV)": np.array([1, 2]),
+    }
     write_table(tmp_path / "t.mat", table)
     read = loadmat(tmp_path / "t.mat")
     assert ["".join(text) for text in read["cell"][:, 0]] == ["=é", ""]
@@ -186,7 +215,15 @@ def test_every_table_is_the_same_as_json_text_and_matlab(command, write, tmp_pat
     assert loadmat(tmp_path / "t.mat")[column][:, 0].tolist() == values
 
 
-@pytest.mark.parametrize("content", ["1 1 0 0 0 4 -1\n", "1 2 0 0 0 0 -1\n", '("pia" (0 0 0 1) (9 0 0 1))', SOMA_ASC + "((Axon) (900 0 0 1) (950 0 0 1))"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 1 0 0 0 4 -1\n",
+        "1 2 0 0 0 0 -1\n",
+        '("pia" (0 0 0 1) (9 0 0 1))',
+        SOMA_ASC + "((Axon) (900 0 0 1) (950 0 0 1))",
+    ],
+)
 @pytest.mark.filterwarnings("error")
 def test_next_to_nothing_gives_a_table_or_a_message(command, write, content):
     path = write(content, "cell.asc" if "(" in content else "cell.swc")
@@ -206,7 +243,9 @@ def test_paths_boxes_groups_and_models_from_the_command_line(command, write):
     trunk = table(fork, "--against", tufts)[0]
     assert (trunk["measure"], trunk["first_mean"], trunk["second_mean"]) == ("trunk_length_um", 30, 1000)
     # Manor's cable: 0.337 m/s at 0.4 µm in NEURON, and so 0.533 m/s at 1 µm. The ends add a little.
-    assert table(tufts, "-t", "axons", "--model", "hh")[0]["trunk_velocity_m_per_s"] == pytest.approx(0.533, rel=0.1)
+    assert table(tufts, "-t", "axons", "--model", "hh")[0]["trunk_velocity_m_per_s"] == pytest.approx(
+        0.533, rel=0.1
+    )
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,9 @@ def test_shells_and_hexants_agree_with_fine_sampling(seed):
     assert hexants["length_um"] == pytest.approx(np.bincount(face, length_um, 6), abs=0.2)
     pierced = av.measure.shell_map(dendrite(*points), radius_um=15 * (count // 2))
     assert len(pierced["x_um"]) == shells["crossings"][count // 2 - 1]
-    assert np.linalg.norm([pierced[f"{axis}_um"] for axis in "xyz"], axis=0) == pytest.approx(15 * (count // 2))
+    assert np.linalg.norm([pierced[f"{axis}_um"] for axis in "xyz"], axis=0) == pytest.approx(
+        15 * (count // 2)
+    )
 
 
 def test_a_shell_map_gives_directions():
@@ -67,7 +69,13 @@ def test_centres_of_mass_are_weighted_by_area_unless_asked():
 
 def test_hillmans_parameters_of_a_symmetric_tree():
     thin = 4 / 2 ** (2 / 3)
-    rows = [SOMA, (3, 0, 10, 0, 5, 0), (3, 0, 110, 0, 4, 1), (3, 30, 150, 0, thin, 2), (3, -30, 150, 0, thin, 2)]
+    rows = [
+        SOMA,
+        (3, 0, 10, 0, 5, 0),
+        (3, 0, 110, 0, 4, 1),
+        (3, 30, 150, 0, thin, 2),
+        (3, -30, 150, 0, thin, 2),
+    ]
     expected = {
         "stem_diameter_um": 5,
         "terminal_diameter_um": thin,
@@ -91,9 +99,19 @@ def test_the_fit_recovers_the_curve_that_a_cell_was_made_from():
     edges_um = np.arange(0, 1001, 100.0)
     fraction = 1e-5 * (1200 / (edges_um[1:] - 50) - 1) ** 2.2
     diameter_um = np.sqrt(fraction * 4 / 3 * np.diff(edges_um**3) * 4 / 100)
-    rod = cell([SOMA, *[(3, x, 0, 0, size, row) for row, (x, size) in enumerate(zip(edges_um, [1, *diameter_um], strict=True))]])
+    rod = cell(
+        [
+            SOMA,
+            *[
+                (3, x, 0, 0, size, row)
+                for row, (x, size) in enumerate(zip(edges_um, [1, *diameter_um], strict=True))
+            ],
+        ]
+    )
     fit = av.measure.volume_fraction_fit(rod)
-    assert [fit[name].item() for name in ("alpha", "beta_um", "gamma")] == pytest.approx([2.2, 1200, 1e-5], rel=1e-3)
+    assert [fit[name].item() for name in ("alpha", "beta_um", "gamma")] == pytest.approx(
+        [2.2, 1200, 1e-5], rel=1e-3
+    )
     packed = av.measure.packing(rod)
     assert packed["fitted_volume_fraction"] == pytest.approx(packed["volume_fraction"], rel=1e-3)
 
@@ -107,7 +125,9 @@ def test_packing_is_the_sum_over_the_array_and_falls_as_the_cube_of_the_spacing(
     places_um = 150 * (qmc.Sobol(3, seed=0).random(2**14)[:, None] - 0.5)
     shell = np.minimum(np.linalg.norm(places_um - somata_um, axis=2) // 100, 6).astype(int)
     sampled = np.append(av.measure.volume_fraction(rod)["volume_fraction"], 0)[shell].sum(axis=1).mean()
-    assert av.measure.packing(rod, spacings_um=150, cells_per_side=4)["volume_fraction"] == pytest.approx(sampled, rel=0.002)
+    assert av.measure.packing(rod, spacings_um=150, cells_per_side=4)["volume_fraction"] == pytest.approx(
+        sampled, rel=0.002
+    )
 
 
 def test_the_motoneurons_have_their_published_branching(public_data):

@@ -69,7 +69,9 @@ class Page:
         height_mm = usual_height_mm * width_mm / usual_width_mm if self.height_mm is None else self.height_mm
         require_positive("the plot's size and resolution", width_mm, height_mm, self.dpi)
         if min(width_mm, height_mm) < _SMALLEST_MM:
-            raise ArborviewError(f"a plot needs {_SMALLEST_MM} mm each way for its labels, not {width_mm:g} by {height_mm:.3g}")
+            raise ArborviewError(
+                f"a plot needs {_SMALLEST_MM} mm each way for its labels, not {width_mm:g} by {height_mm:.3g}"
+            )
         return width_mm, height_mm
 
 
@@ -81,13 +83,16 @@ def plot(
     measuring: Measuring,
     simulation: Simulation,
     kind: Annotated[
-        str | None, typer.Option("--kind", "-k", metavar="KIND", help=f"{', '.join(_KINDS)}. The first by default.")
+        str | None,
+        typer.Option("--kind", "-k", metavar="KIND", help=f"{', '.join(_KINDS)}. The first by default."),
     ] = None,
     against: Annotated[
         str | None,
         typer.Option(metavar="AXIS", help="distance; time for a dendrogram; x, y or z for space-time."),
     ] = None,
-    to: Annotated[str | None, typer.Option(metavar="POINT", help="Where the path of a voltage plot ends.")] = None,
+    to: Annotated[
+        str | None, typer.Option(metavar="POINT", help="Where the path of a voltage plot ends.")
+    ] = None,
     no_boutons: Annotated[bool, typer.Option("--no-boutons", help="Leave out the boutons' dots.")] = False,
 ) -> None:
     """Draw a dendrogram, a histogram of arrivals, or another plot."""
@@ -100,17 +105,27 @@ def plot(
     function, width_mm, height_mm = _KINDS[kind]
     draw = getattr(plots, function)
     cells = simulation.corrected(inputs.load())[1]
-    given = measuring.given() | colors.given() | {
-        "against": ("--against", against),
-        "to": ("--to", None if to is None else point_ids(cells, "--to", [to])),
-        "boutons": ("--no-boutons", False if no_boutons else None),
-    }
+    given = (
+        measuring.given()
+        | colors.given()
+        | {
+            "against": ("--against", against),
+            "to": ("--to", None if to is None else point_ids(cells, "--to", [to])),
+            "boutons": ("--no-boutons", False if no_boutons else None),
+        }
+    )
     keywords: dict[str, Any] = keywords_for(draw, given, f"the plot {kind}")
-    keywords |= {name: value for name, value in (("key", not paper.bare), ("background", paper.background)) if takes(draw, name)}
+    keywords |= {
+        name: value
+        for name, value in (("key", not paper.bare), ("background", paper.background))
+        if takes(draw, name)
+    }
     if takes(draw, "morphology"):
         keywords["morphology"] = cells
     by_arrival = colors.color_by == "arrival" or (
-        colors.color_by is colors.color is None and measuring.part in (None, "all", "axon") and (cells.kind == AXON).any()
+        colors.color_by is colors.color is None
+        and measuring.part in (None, "all", "axon")
+        and (cells.kind == AXON).any()
     )
     if not takes(draw, "activation"):
         if not simulation.is_default:
@@ -120,6 +135,8 @@ def plot(
     if takes(draw, "at"):
         measuring.warn_of_missing_boutons(cells)
     width_mm, height_mm = paper.size_mm(width_mm, height_mm)
-    with page(output, width_mm, height_mm, dpi=paper.dpi, background=paper.background, inputs=cells.files) as figure:
+    with page(
+        output, width_mm, height_mm, dpi=paper.dpi, background=paper.background, inputs=cells.files
+    ) as figure:
         draw(figure.add_subplot(), **keywords)
     print(f"Wrote {output}")

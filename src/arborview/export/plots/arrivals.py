@@ -35,18 +35,21 @@ def histogram(
     box_um: Box | None = None,
     key: bool = True,
 ) -> None:
-    """Arrivals by time, with up to eight cells stacked. Bins are 0.01 ms wide, or wider for a long span."""
+    """Arrivals by time, for up to eight cells apart. Bins are 0.01 ms wide, or wider for a long span."""
     cells = activation.morphology
     sites = _reached(sites_in_box(activation, at, box_um)[0], activation)
     edges_ms, bins = _binned(sites["arrival_ms"], bin_ms)
-    apart = len(cells.cell_names) <= MOST_IN_A_LEGEND
-    below = np.zeros(len(edges_ms) - 1)
-    for index, own in enumerate([bins[sites["cell"] == name] for name in cells.cell_names] if apart else [bins]):
-        above = below + np.bincount(own, minlength=len(below))
-        axes.stairs(above, edges_ms, baseline=below, fill=True, color=f"C{index}", linewidth=0)
-        below = above
+    apart = 1 < len(cells.cell_names) <= MOST_IN_A_LEGEND
+    for index, own in enumerate(
+        [bins[sites["cell"] == name] for name in cells.cell_names] if apart else [bins]
+    ):
+        counts, color = np.bincount(own, minlength=len(edges_ms) - 1), f"C{index}"
+        axes.stairs(counts, edges_ms, fill=True, color=color, alpha=0.3 if apart else 1, linewidth=0)
+        if apart:
+            axes.stairs(counts, edges_ms, color=color, linewidth=0.6)
     what = (at or default_sites(cells)).capitalize()
-    axes.set(xlabel=ARRIVAL_LABEL, ylabel=f"{what} per {edges_ms[1] - edges_ms[0]:.4g} ms", ylim=(0, 1.04 * below.max()))
+    axes.set(xlabel=ARRIVAL_LABEL, ylabel=f"{what} per {edges_ms[1] - edges_ms[0]:.4g} ms")
+    axes.set_ylim(bottom=0)
     axes.use_sticky_edges = False
     axes.margins(x=0.04)
     axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

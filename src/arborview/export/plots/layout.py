@@ -67,7 +67,9 @@ def binary_tree_layout(morphology: Morphology, part: str | None = None) -> Layou
     whole_um = along_um[structure.branch_end][branch]
     # A branch of no length is drawn like any other.
     share = np.divide(along_um, whole_um, out=np.ones(len(branch)), where=whole_um > 0)
-    share_before = np.where(structure.branch_start[branch] == np.arange(len(branch)), 0, share[structure.tree_parent])
+    share_before = np.where(
+        structure.branch_start[branch] == np.arange(len(branch)), 0, share[structure.tree_parent]
+    )
 
     def place(share: Floats) -> tuple[Floats, Floats]:
         return across[base] + share * (across - across[base]), structure.order + share - 0.5
@@ -111,6 +113,16 @@ def _spread(morphology: Morphology, chosen: Mask) -> Floats:
     place[tips] = np.arange(len(tips)) + gap * trees_before
     _center_on_children(parent, place)
     return place
+
+
+@compiled
+def terminals_beyond(parent: Ints) -> Ints:
+    count = np.zeros(len(parent), np.int64)
+    for point in range(len(parent) - 1, -1, -1):
+        count[point] = max(count[point], 1)
+        if parent[point] >= 0:
+            count[parent[point]] += count[point]
+    return count
 
 
 @compiled

@@ -1,5 +1,6 @@
 """The 3D view's colours on lines and dots, and their key."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypedDict, Unpack
 
@@ -7,6 +8,7 @@ import numpy as np
 from matplotlib import cm, colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.typing import ColorType
 
 from arborview.arrays import Floats, Ints
 from arborview.conduction.activation import Activation
@@ -60,17 +62,23 @@ class Paint:
         return np.where(np.isnan(share)[:, None], self.rgb[rows, 1], ramp[index])
 
 
-def draw_lines(axes: Axes, layout: Layout, paint: Paint, width_pt: float) -> None:
-    """One artist a colour, in which straight runs are merged, so that a vector page stays small."""
+def draw_lines(axes: Axes, layout: Layout, paint: Paint, width_pt: Floats | float) -> None:
+    """One artist for each colour and width, in which straight runs merge, so that a vector page stays small."""
     line, start, end = _pieces(layout, paint)
     span, ends = layout.line_span[line], layout.lines[line]
     rgb = paint.color(layout.line_row[line], span[:, 0] + (start + end) / 2 * (span[:, 1] - span[:, 0]))
-    starts, stops = (ends[:, 0] * (1 - share[:, None]) + ends[:, 1] * share[:, None] for share in (start, end))
-    _, firsts, shade = np.unique(np.round(rgb * 255) @ [65536, 256, 1], return_index=True, return_inverse=True)
-    groups = np.split(np.argsort(shade, kind="stable"), np.cumsum(np.bincount(shade))[:-1])
+    widths_pt = np.broadcast_to(width_pt, len(layout.lines))[line]
+    starts, stops = (
+        ends[:, 0] * (1 - share[:, None]) + ends[:, 1] * share[:, None] for share in (start, end)
+    )
+    key = np.round(np.column_stack([100 * widths_pt, 255 * rgb])) @ 256.0 ** np.arange(3, -1, -1)
+    _, firsts, style = np.unique(key, return_index=True, return_inverse=True)
+    groups = np.split(np.argsort(style, kind="stable"), np.cumsum(np.bincount(style))[:-1])
     for first, group in zip(firsts, groups, strict=False):
-        path = _polyline(starts[group], stops[group])
-        axes.add_line(Line2D(*path.T, color=tuple(rgb[first]), linewidth=width_pt, solid_capstyle="projecting"))
+        x, y = _polyline(starts[group], stops[group]).T
+        axes.add_line(
+            Line2D(x, y, color=tuple(rgb[first]), linewidth=widths_pt[first], solid_capstyle="round")
+        )
     axes.autoscale_view()
 
 
@@ -89,7 +97,11 @@ def _polyline(starts: Floats, stops: Floats) -> Floats:
     step = stops - starts
     goes_on = (starts[1:] == stops[:-1]).all(axis=1)
     turn = np.abs(step[1:, 0] * step[:-1, 1] - step[1:, 1] * step[:-1, 0])
-    straight = goes_on & (turn <= 1e-6 * np.abs(step[1:, 0] * step[:-1, 1])) & ((step[1:] * step[:-1]).sum(axis=1) > 0)
+    straight = (
+        goes_on
+        & (turn <= 1e-6 * np.abs(step[1:, 0] * step[:-1, 1]))
+        & ((step[1:] * step[:-1]).sum(axis=1) > 0)
+    )
     begins = np.append(True, ~goes_on)
     vertices = np.stack([np.full_like(starts, np.nan), starts, stops], axis=1)
     return vertices[np.column_stack([begins, begins, np.append(~straight, True)])]
@@ -107,8 +119,7 @@ def draw_key(axes: Axes, scale: ColorScale) -> None:
 def draw_color_bar(
     axes: Axes, ramp: cm.ScalarMappable, title: str, extend: str = "neither", *, whole_numbers: bool = False
 ) -> None:
-    box = axes.get_position()
-    width_in, height_in = box.size * axes.figure.bbox.size / axes.figure.dpi
+    width_in, height_in = size_in(axes)
     tall = min(1.0, 1.3 / height_in)
     bar_axes = axes.inset_axes((1 + 0.1 / width_in, 1 - tall, 0.08 / width_in, tall))
     ticks = ticker.MaxNLocator(5, integer=whole_numbers, steps=[1, 2, 5, 10])
@@ -117,14 +128,13 @@ def draw_color_bar(
     bar.ax.tick_params(length=1.5)
 
 
-def draw_legend(axes: Axes, entries: list[tuple[str, object]]) -> None:
+def draw_legend(axes: Axes, entries: Sequence[tuple[str, ColorType]]) -> None:
     """Above the plot, where it hides nothing. A long list would say less than it costs."""
     if not 1 < len(entries) <= MOST_IN_A_LEGEND:
         return
     labels = [shortened(label) for label, _ in entries]
-    width_in = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi
-    columns = int(np.clip(width_in / (0.3 + 0.055 * max(map(len, labels))), 1, len(labels)))
-    handles = [Line2D([], [], color=colors.to_rgb(color), linewidth=2.5) for _, color in entries]  # type: ignore[arg-type]
+    columns = int(np.clip(1.15 * size_in(axes)[0] / (0.3 + 0.055 * max(map(len, labels))), 1, len(labels)))
+    handles = [Line2D([], [], color=color, linewidth=2.5) for _, color in entries]
     legend = axes.legend(
         handles,
         ["."] * len(labels),
@@ -132,11 +142,20 @@ def draw_legend(axes: Axes, entries: list[tuple[str, object]]) -> None:
         bbox_to_anchor=(0, 1.01),
         ncols=columns,
         frameon=False,
-        **dict(handlelength=1.0, handletextpad=0.5, columnspacing=1.2, borderaxespad=0, borderpad=0),
+        handlelength=1.0,
+        handletextpad=0.5,
+        columnspacing=1.2,
+        labelspacing=0.25,
+        borderaxespad=0,
+        borderpad=0,
     )
     # Set afterwards, because matplotlib drops a label that starts with an underscore.
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)
+
+
+def size_in(axes: Axes) -> Floats:
+    return axes.bbox.size / axes.figure.dpi
 
 
 def shortened(name: str) -> str:

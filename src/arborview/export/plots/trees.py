@@ -10,8 +10,14 @@ from matplotlib.axis import Axis
 from arborview.arrays import Floats
 from arborview.conduction.activation import Activation
 from arborview.errors import ArborviewError, counted, require_choice
-from arborview.export.plots.layout import Layout, binary_tree_layout, dendrogram_layout, space_time_layout
-from arborview.export.plots.paint import Colors, Paint, draw_key, draw_lines, shortened
+from arborview.export.plots.layout import (
+    Layout,
+    binary_tree_layout,
+    dendrogram_layout,
+    space_time_layout,
+    terminals_beyond,
+)
+from arborview.export.plots.paint import Colors, Paint, draw_key, draw_lines, shortened, size_in
 from arborview.measure.tables import Groups
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.selection import cell_of_each
@@ -20,6 +26,7 @@ DISTANCE_LABEL, TIME_LABEL = "Distance along the arbor (µm)", "Time (ms)"
 
 _MOST_CELLS_NAMED = 24
 _MOST_ADDRESSES_SHOWN = 15
+_THINNEST_PT, _WIDEST_PT = 0.25, 1.0
 _MOST_VECTOR_DOTS = 20_000
 
 
@@ -39,14 +46,14 @@ def dendrogram(
     if against == "time" and activation is None:
         raise ArborviewError("a dendrogram against time needs an activation")
     paint = Paint.of(morphology, activation, **colors)
-    layout = dendrogram_layout(morphology, activation if against == "time" else None, part)
-    width_pt = _line_width_pt(axes, 1, layout.xy[:, 1])
-    draw_lines(axes, layout, paint, width_pt)
+    timing = activation if against == "time" else None
+    layout = dendrogram_layout(morphology, timing, part)
+    width_pt = _draw_tree(axes, morphology, layout, paint, across=1)
     if boutons:
-        on, structure = morphology.boutons, morphology.structure
-        x = structure.distance_um[on.point] - (1 - on.fraction) * structure.length_um[on.point]
-        x = activation.bouton_arrival_ms if activation is not None and against == "time" else x
-        _draw_boutons(axes, morphology, paint, x, layout.xy[on.point, 1], 2.1 * width_pt)
+        x = _bouton_places_um(morphology, "distance") if timing is None else timing.bouton_arrival_ms
+        _draw_boutons(
+            axes, morphology, paint, x, layout.xy[morphology.boutons.point, 1], 0.6 + 1.5 * width_pt
+        )
     axes.set_xlabel(TIME_LABEL if against == "time" else DISTANCE_LABEL)
     axes.margins(0.015)
     axes.yaxis.set_inverted(True)
@@ -67,7 +74,7 @@ def binary_tree(
 ) -> None:
     """The branching alone, with first children on the left. A small tree shows its addresses."""
     paint, layout = Paint.of(morphology, activation, **colors), binary_tree_layout(morphology, part)
-    draw_lines(axes, layout, paint, _line_width_pt(axes, 0, layout.xy[:, 0]))
+    _draw_tree(axes, morphology, layout, paint, across=0)
     _label_addresses(axes, morphology, layout)
     axes.set_ylabel("Branch order")
     axes.yaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
@@ -93,11 +100,7 @@ def space_time(
     """Where each spike is at each time: along the arbor (`distance`), where slope is speed, or in x, y or z."""
     require_choice("a space-time diagram's axis", against, ("distance", "x", "y", "z"))
     cells = activation.morphology
-    paint, on, structure = Paint.of(cells, activation, **colors), cells.boutons, cells.structure
-    if against == "distance":
-        bouton_um = structure.distance_um[on.point] - (1 - on.fraction) * structure.length_um[on.point]
-    else:
-        bouton_um = on.xyz_um[:, "xyz".index(against)]
+    paint, bouton_um = Paint.of(cells, activation, **colors), _bouton_places_um(cells, against)
     for spike in activation.spikes:
         draw_lines(axes, space_time_layout(spike, against), paint, 0.4)
         if boutons:
@@ -113,6 +116,13 @@ def draw_dots(axes: Axes, x: Floats, y: Floats, rgb: Floats, diameter_pt: float)
     axes.scatter(x, y, s=diameter_pt**2, c=rgb, linewidths=0, zorder=3, rasterized=many)
 
 
+def _bouton_places_um(cells: Morphology, along: str) -> Floats:
+    on, structure = cells.boutons, cells.structure
+    if along != "distance":
+        return on.xyz_um[:, "xyz".index(along)]
+    return structure.distance_um[on.point] - (1 - on.fraction) * structure.length_um[on.point]
+
+
 def _draw_boutons(axes: Axes, cells: Morphology, paint: Paint, x: Floats, y: Floats, size_pt: float) -> None:
     shown = np.isfinite(x) & np.isfinite(y)
     if shown.any():
@@ -120,10 +130,13 @@ def _draw_boutons(axes: Axes, cells: Morphology, paint: Paint, x: Floats, y: Flo
         draw_dots(axes, x[shown], y[shown], rgb, size_pt)
 
 
-def _line_width_pt(axes: Axes, direction: int, places: Floats) -> float:
-    """Thin enough for neighbouring terminals to stay apart, as far as print allows."""
-    room_pt = 72 * axes.get_position().size[direction] * axes.figure.bbox.size[direction] / axes.figure.dpi
-    return float(np.clip(0.45 * room_pt / (np.fmax.reduce(places, initial=0) + 1), 0.25, 1.1))
+def _draw_tree(axes: Axes, morphology: Morphology, layout: Layout, paint: Paint, across: int) -> float:
+    """Return the terminals' width, at which neighbours stay apart if print allows. Limbs with room are wider."""
+    room_pt = 72 * size_in(axes)[across] / (np.fmax.reduce(layout.xy[:, across], initial=0) + 1)
+    thinnest_pt = float(np.clip(0.45 * room_pt, _THINNEST_PT, _WIDEST_PT))
+    served = terminals_beyond(morphology.structure.tree_parent)[layout.line_row]
+    draw_lines(axes, layout, paint, np.minimum(thinnest_pt * 1.5 ** (np.log2(served) // 2), _WIDEST_PT))
+    return thinnest_pt
 
 
 def _name_cells(axis: Axis, morphology: Morphology, places: Floats) -> None:

@@ -28,7 +28,11 @@ def voltage(
 ) -> None:
     """A space-time image of the potential from an axon's origin `to` a point; by default the last reached."""
     cells, structure = activation.morphology, activation.morphology.structure
-    last = int(np.nan_to_num(activation.arrival_ms, nan=-np.inf).argmax()) if to is None else row_with_id(cells, to)
+    last = (
+        int(np.nan_to_num(activation.arrival_ms, nan=-np.inf).argmax())
+        if to is None
+        else row_with_id(cells, to)
+    )
     path = np.flatnonzero(on_paths_to_root(structure.tree_parent, np.array([last])))
     whole_um = structure.distance_um[last]
     if not structure.conducts[last] or whole_um == 0:
@@ -39,7 +43,10 @@ def voltage(
     arrivals_ms = np.concatenate([spike.arrival_ms[path] for spike in activation.spikes])
     if np.isnan(arrivals_ms).all():
         raise ArborviewError(f"no spike runs towards point {cells.point_id[last]}", file_of(cells, last))
-    first_ms, last_ms = np.nanmin(arrivals_ms) - _AFTER_THE_LAST_MS / 4, np.nanmax(arrivals_ms) + _AFTER_THE_LAST_MS
+    first_ms, last_ms = (
+        np.nanmin(arrivals_ms) - _AFTER_THE_LAST_MS / 4,
+        np.nanmax(arrivals_ms) + _AFTER_THE_LAST_MS,
+    )
     times_ms = first_ms + (np.arange(_TIMES) + 0.5) * (last_ms - first_ms) / _TIMES
     image = axes.imshow(
         np.column_stack(list(activation.voltages(times_ms, rows, fractions))),
@@ -49,7 +56,10 @@ def voltage(
         aspect="auto",
         extent=(first_ms, last_ms, 0, whole_um),
     )
-    axes.set(xlabel=TIME_LABEL, ylabel=DISTANCE_LABEL.replace("along the arbor", f"towards point {cells.point_id[last]}"))
+    axes.set(
+        xlabel=TIME_LABEL,
+        ylabel=DISTANCE_LABEL.replace("along the arbor", f"towards point {cells.point_id[last]}"),
+    )
     if key:
         draw_color_bar(axes, image, _VOLTAGE_LABEL)
 
