@@ -19,7 +19,8 @@ def rows_of(table, *names):
 def two_tufts():
     """Six boutons on each of two branches, 1 mm apart and of different speeds, and one on the trunk."""
     tufts = [" ".join(f"({side * (500 + 10 * n)} 1000 0 1)" for n in range(6)) for side in (1, -1)]
-    return f"((Axon) (0 0 0 1) (0 1000 0 1) (Dot (0 200 0 1)) ((600 1000 0 1) (Dot {tufts[0]}) | (-600 1000 0 0.5) (Dot {tufts[1]})))"
+    branches = f"(600 1000 0 1) (Dot {tufts[0]}) | (-600 1000 0 0.5) (Dot {tufts[1]})"
+    return f"((Axon) (0 0 0 1) (0 1000 0 1) (Dot (0 200 0 1)) ({branches}))"
 
 
 def test_totals_are_those_of_cylinders(load):

@@ -1,18 +1,28 @@
 """arborview plot"""
 
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+import arborview as av
+from arborview.cli.column_options import Measuring as FieldOptions
+from arborview.cli.column_options import TableUnits
 from arborview.cli.console import complain
 from arborview.cli.input_options import Inputs
 from arborview.cli.measuring_options import Given, Measuring, keywords_for, takes
 from arborview.cli.points import point_ids
 from arborview.cli.simulation_options import Simulation
+from arborview.cli.table_options import CoordinateColumns
 from arborview.errors import ArborviewError, require_choice, require_positive
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _color = partial(typer.Option, rich_help_panel="Colour")
 _page = partial(typer.Option, rich_help_panel="Page")
@@ -20,23 +30,31 @@ _page = partial(typer.Option, rich_help_panel="Page")
 
 class _Kind(NamedTuple):
     function: str
+    """Within the package `export`."""
     width_mm: float
     height_mm: float
 
+    def load(self) -> Callable[..., None]:
+        module, _, name = self.function.rpartition(".")
+        return getattr(import_module(f"arborview.export.{module}"), name)
+
 
 _KINDS = {
-    "dendrogram": _Kind("dendrogram", 183, 120),
-    "tree": _Kind("binary_tree", 183, 85),
-    "histogram": _Kind("histogram", 89, 60),
-    "profiles": _Kind("profiles", 120, 110),
-    "arrival-distance": _Kind("arrival_distance", 89, 70),
-    "space-time": _Kind("space_time", 120, 85),
-    "voltage": _Kind("voltage", 120, 75),
-    "traces": _Kind("traces", 120, 65),
-    "sholl": _Kind("sholl", 89, 65),
-    "shell-map": _Kind("shell_map", 120, 70),
+    "dendrogram": _Kind("plots.dendrogram", 183, 120),
+    "tree": _Kind("plots.binary_tree", 183, 95),
+    "histogram": _Kind("plots.histogram", 89, 60),
+    "profiles": _Kind("plots.profiles", 120, 110),
+    "arrival-distance": _Kind("plots.arrival_distance", 89, 70),
+    "space-time": _Kind("plots.space_time", 120, 85),
+    "voltage": _Kind("plots.voltage", 120, 75),
+    "traces": _Kind("plots.traces", 120, 65),
+    "models": _Kind("model_plot.models", 89, 70),
+    "sholl": _Kind("plots.sholl", 89, 65),
+    "shell-map": _Kind("plots.shell_map", 120, 70),
+    "density": _Kind("density_figure.draw_density_map", 140, 75),
 }
-_SMALLEST_MM = 25
+_INCHES_A_PROFILE, _INCHES_ABOUT_PROFILES, _TALLEST_IN = 0.19, 0.9, 9.0
+_SMALLEST_MM, _LOWEST_DPI, _MOST_PIXELS_A_SIDE = 25, 20, 30_000
 
 
 @dataclass(frozen=True)
@@ -64,15 +82,24 @@ class Page:
     background: Annotated[str, _page(metavar="NAME", help="A colour, or transparent.")] = "white"
     bare: Annotated[bool, _page("--bare", help="No colour bar or legend.")] = False
 
-    def size_mm(self, usual_width_mm: float, usual_height_mm: float) -> tuple[float, float]:
-        width_mm = usual_width_mm if self.width_mm is None else self.width_mm
-        height_mm = usual_height_mm * width_mm / usual_width_mm if self.height_mm is None else self.height_mm
+    def keywords(self, draw: Callable[..., None]) -> dict[str, Any]:
+        offered = {"key": not self.bare, "background": self.background}
+        return {name: value for name, value in offered.items() if takes(draw, name)}
+
+    def open(self, path: Path, kind: _Kind, inputs: Iterable[str]) -> "AbstractContextManager[Figure]":
+        from arborview.export.pages import page
+
+        width_mm = kind.width_mm if self.width_mm is None else self.width_mm
+        height_mm = kind.height_mm * width_mm / kind.width_mm if self.height_mm is None else self.height_mm
         require_positive("the plot's size and resolution", width_mm, height_mm, self.dpi)
         if min(width_mm, height_mm) < _SMALLEST_MM:
+            size = f"{width_mm:g} by {height_mm:.3g}"
+            raise ArborviewError(f"a plot needs {_SMALLEST_MM} mm each way for its labels, not {size}")
+        if not _LOWEST_DPI <= self.dpi <= _MOST_PIXELS_A_SIDE * 25.4 / max(width_mm, height_mm):
             raise ArborviewError(
-                f"a plot needs {_SMALLEST_MM} mm each way for its labels, not {width_mm:g} by {height_mm:.3g}"
+                f"--dpi must be {_LOWEST_DPI} or more, and give at most {_MOST_PIXELS_A_SIDE:,} pixels a side"
             )
-        return width_mm, height_mm
+        return page(path, width_mm, height_mm, dpi=self.dpi, background=self.background, inputs=inputs)
 
 
 def plot(
@@ -82,9 +109,16 @@ def plot(
     paper: Page,
     measuring: Measuring,
     simulation: Simulation,
+    field: FieldOptions,
+    coordinates: CoordinateColumns,
     kind: Annotated[
         str | None,
-        typer.Option("--kind", "-k", metavar="KIND", help=f"{', '.join(_KINDS)}. The first by default."),
+        typer.Option(
+            "--kind",
+            "-k",
+            metavar="KIND",
+            help=f"{', '.join(_KINDS)}. By default the first, or density for a table.",
+        ),
     ] = None,
     against: Annotated[
         str | None,
@@ -95,48 +129,69 @@ def plot(
     ] = None,
     no_boutons: Annotated[bool, typer.Option("--no-boutons", help="Leave out the boutons' dots.")] = False,
 ) -> None:
-    """Draw a dendrogram, a histogram of arrivals, or another plot."""
-    from arborview.export import plots
-    from arborview.export.pages import page
+    """Draw a dendrogram, a histogram of arrivals, a density map, or another plot."""
+    from arborview.formats.recognition import input_kind
+
+    kind = kind or ("density" if input_kind(inputs.paths[0]) == "positions" else "dendrogram")
+    require_choice("--kind", kind, _KINDS)
+    given = measuring.given() | colors.given()
+    given |= {
+        "against": ("--against", against),
+        "to": ("--to", to),
+        "boutons": ("--no-boutons", False if no_boutons else None),
+    }
+    if kind == "density":
+        keywords_for(_plot_density, given, "a density map")
+        _plot_density(inputs, field, coordinates, paper, output)
+    elif (field, coordinates) != (FieldOptions(), CoordinateColumns()):
+        raise ArborviewError(f"the options for tables of cell positions do not apply to the plot {kind}")
+    else:
+        cells = simulation.corrected(inputs.load())[1]
+        draw = _KINDS[kind].load()
+        keywords = keywords_for(draw, given, f"the plot {kind}")
+        if to is not None:
+            keywords["to"] = point_ids(cells, "--to", [to])
+        keywords |= _subjects(draw, cells, simulation, keywords) | paper.keywords(draw)
+        if takes(draw, "at"):
+            measuring.warn_of_missing_boutons(cells)
+        with paper.open(output, _KINDS[kind], cells.files) as figure:
+            draw(axes := figure.add_subplot(), **keywords)
+            if kind == "profiles" and paper.height_mm is None:
+                rows = abs(axes.get_ylim()[1] - axes.get_ylim()[0])
+                figure.set_figheight(min(_INCHES_ABOUT_PROFILES + _INCHES_A_PROFILE * rows, _TALLEST_IN))
+    print(f"Wrote {output}")
+
+
+def _subjects(
+    draw: Callable[..., None], cells: "av.Morphology", simulation: Simulation, keywords: dict[str, Any]
+) -> dict[str, Any]:
+    """What a plot is of. One of the arbor has a spike where `render` would, or where its axis is time."""
     from arborview.morphology.parts import AXON
 
-    kind = kind or "dendrogram"
-    require_choice("--kind", kind, _KINDS)
-    function, width_mm, height_mm = _KINDS[kind]
-    draw = getattr(plots, function)
-    cells = simulation.corrected(inputs.load())[1]
-    given = (
-        measuring.given()
-        | colors.given()
-        | {
-            "against": ("--against", against),
-            "to": ("--to", None if to is None else point_ids(cells, "--to", [to])),
-            "boutons": ("--no-boutons", False if no_boutons else None),
-        }
+    if takes(draw, "activations"):
+        return {"activations": simulation.run_all(cells)}
+    if not takes(draw, "morphology"):
+        return {"activation": simulation.run(cells)}
+    shows_axon = keywords.get("part", "axon") in ("all", "axon") and (cells.kind == AXON).any()
+    by_default = shows_axon and not {"color", "color_by"} & set(keywords)
+    asked = (
+        keywords.get("color_by") == "arrival"
+        or keywords.get("against") == "time"
+        or not simulation.is_default
     )
-    keywords: dict[str, Any] = keywords_for(draw, given, f"the plot {kind}")
-    keywords |= {
-        name: value
-        for name, value in (("key", not paper.bare), ("background", paper.background))
-        if takes(draw, name)
-    }
-    if takes(draw, "morphology"):
-        keywords["morphology"] = cells
-    by_arrival = colors.color_by == "arrival" or (
-        colors.color_by is colors.color is None
-        and measuring.part in (None, "all", "axon")
-        and (cells.kind == AXON).any()
+    if takes(draw, "activation") and (by_default or asked):
+        return {"morphology": cells, "activation": simulation.run(cells)}
+    if asked:
+        complain("warning", "this plot needs no spike, so the simulation's options have no effect")
+    return {"morphology": cells}
+
+
+def _plot_density(
+    inputs: Inputs, field: FieldOptions, coordinates: CoordinateColumns, paper: Page, output: Path
+) -> None:
+    cells = coordinates.load(inputs.sources())
+    measured = field.run(
+        cells, TableUnits(inputs.units, inputs.scale[-1] if inputs.scale else None), coordinates
     )
-    if not takes(draw, "activation"):
-        if not simulation.is_default:
-            complain("warning", f"the plot {kind} needs no spike, so the simulation's options have no effect")
-    elif "morphology" not in keywords or by_arrival or against == "time" or not simulation.is_default:
-        keywords["activation"] = simulation.run(cells)
-    if takes(draw, "at"):
-        measuring.warn_of_missing_boutons(cells)
-    width_mm, height_mm = paper.size_mm(width_mm, height_mm)
-    with page(
-        output, width_mm, height_mm, dpi=paper.dpi, background=paper.background, inputs=cells.files
-    ) as figure:
-        draw(figure.add_subplot(), **keywords)
-    print(f"Wrote {output}")
+    with paper.open(output, _KINDS["density"], field.files(cells)) as figure:
+        _KINDS["density"].load()(figure, measured)

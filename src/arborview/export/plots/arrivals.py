@@ -93,7 +93,7 @@ def profiles(
 
 
 def _profile_rows(sites: Table, names: tuple[str, ...]) -> list[tuple[str, int, int, Ints]]:
-    """Each row's label, cell, cluster (0 for the axon) and sites. Too many rows, and the smallest clusters go."""
+    """Each row's label, cell, cluster (0 for the axon) and sites. Past a limit, small clusters go."""
     place = {name: index for index, name in enumerate(names)}
     cell = np.array([place[name] for name in sites["cell"]])
     key = cell * (sites["tree"].max() + 1) + sites["tree"]

@@ -63,7 +63,7 @@ class Paint:
 
 
 def draw_lines(axes: Axes, layout: Layout, paint: Paint, width_pt: Floats | float) -> None:
-    """One artist for each colour and width, in which straight runs merge, so that a vector page stays small."""
+    """One artist for each colour and width, with straight runs merged, so that a vector page stays small."""
     line, start, end = _pieces(layout, paint)
     span, ends = layout.line_span[line], layout.lines[line]
     rgb = paint.color(layout.line_row[line], span[:, 0] + (start + end) / 2 * (span[:, 1] - span[:, 0]))
@@ -83,7 +83,7 @@ def draw_lines(axes: Axes, layout: Layout, paint: Paint, width_pt: Floats | floa
 
 
 def _pieces(layout: Layout, paint: Paint) -> tuple[Ints, Floats, Floats]:
-    """Lines cut so that each piece has one colour: its line, and the shares of it where it starts and ends."""
+    """Lines cut so that each piece has one colour: its line, and where on that it starts and ends."""
     first, last = (paint.share(layout.line_row, along) for along in layout.line_span.T)
     wanted = np.minimum(np.nan_to_num(np.abs(last - first)), 4) * _LEVELS
     counts = 1 + (wanted / max(wanted.sum() / _MOST_PIECES, 1)).astype(np.int64)

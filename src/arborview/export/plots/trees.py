@@ -97,7 +97,7 @@ def space_time(
     key: bool = True,
     **colors: Unpack[Colors],
 ) -> None:
-    """Where each spike is at each time: along the arbor (`distance`), where slope is speed, or in x, y or z."""
+    """Where each spike is at each time: in `distance` along the arbor, or in x, y or z."""
     require_choice("a space-time diagram's axis", against, ("distance", "x", "y", "z"))
     cells = activation.morphology
     paint, bouton_um = Paint.of(cells, activation, **colors), _bouton_places_um(cells, against)
@@ -131,7 +131,7 @@ def _draw_boutons(axes: Axes, cells: Morphology, paint: Paint, x: Floats, y: Flo
 
 
 def _draw_tree(axes: Axes, morphology: Morphology, layout: Layout, paint: Paint, across: int) -> float:
-    """Return the terminals' width, at which neighbours stay apart if print allows. Limbs with room are wider."""
+    """Return the terminals' width, at which they stay apart if print allows. Limbs with room are wider."""
     room_pt = 72 * size_in(axes)[across] / (np.fmax.reduce(layout.xy[:, across], initial=0) + 1)
     thinnest_pt = float(np.clip(0.45 * room_pt, _THINNEST_PT, _WIDEST_PT))
     served = terminals_beyond(morphology.structure.tree_parent)[layout.line_row]
