@@ -78,7 +78,7 @@ def report(source: Path, folder: Path) -> None:
             av.plots.dendrogram(figure.add_subplot(), cell, av.simulate(cell))
 
     print(
-        f"\nDendrogram as PDF: {processor_ms(draw):.0f} ms, {(folder / 'plot.pdf').stat().st_size / 1000:.0f} kB"
+        f"\nDendrogram PDF: {processor_ms(draw):.0f} ms, {(folder / 'plot.pdf').stat().st_size / 1000:.0f} kB"
     )
 
 

@@ -166,6 +166,11 @@ def edit(
     """
     if (links, diameters, placing) == (Links(), Diameters(), Placing()):
         raise ArborviewError("name an edit, such as --prune or --set-diameter; --help lists them")
+    by_rule = links.prune_fragments or (links.prune_above_order, links.prune_shorter) != (None, None)
+    if part != "all" and diameters == Diameters() and not by_rule:
+        raise ArborviewError(
+            "--part limits only changes of diameter, and pruning by order, length or fragment"
+        )
     cells = inputs.load()
     edited = placing.applied(diameters.applied(links.applied(cells, part), part))
     save_cells(edited, output, cell_format, cells)

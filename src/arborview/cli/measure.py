@@ -94,9 +94,8 @@ def measure(
     }
     if between is not None and (table or against):
         raise ArborviewError("--between makes a table of its own, without --table or --against")
-    name = table or (
-        "boutons" if measuring.box else "axons" if against else "bounds" if class_width else "totals"
-    )
+    implied = {"boutons": measuring.box, "bounds": class_width, "axons": against or None}
+    name = table or next((name for name, option in implied.items() if option is not None), "totals")
     require_choice("--table", name, _TABLES)
     cells = simulation.corrected(inputs.load())[1]
     files = cells.files

@@ -27,7 +27,7 @@ class Draft:
         self.cell = cell_of_each(original)
         self.rank = np.arange(len(original))
         """Siblings are put in this order."""
-        self.heir = np.arange(len(original))
+        self.heir: Ints = np.arange(len(original))
         """Each point itself, the point that takes its place, or -1 once it is gone."""
         boutons = original.boutons
         self.bouton_point = boutons.point.astype(np.int64)

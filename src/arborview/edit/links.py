@@ -50,7 +50,7 @@ def prune(
     doomed = in_subtrees(morphology.parent, np.append(neurite_rows(morphology, subtree), whole_branches))
     for row in np.flatnonzero(doomed & (morphology.kind == SOMA)):
         cause = f"the soma at point {morphology.point_id[row]} lies beyond the cut"
-        raise ArborviewError(cause, file_of(morphology, row))
+        raise ArborviewError(cause, file_of(morphology, int(row)))
     draft = Draft(morphology)
     draft.remove(~on_paths_to_root(morphology.parent, np.flatnonzero(~doomed & ~by_rule)))
     return draft.finish()

@@ -63,7 +63,7 @@ def _rows_by_key(table: Table, keys: Sequence[str]) -> dict[tuple[Any, ...], lis
 
 def _rank_sum(first: Floats, second: Floats) -> dict[str, float]:
     first, second = first[~np.isnan(first)], second[~np.isnan(second)]
-    result: dict[str, float] = {}
+    result: dict[str, Any] = {}
     for name, values in (("first", first), ("second", second)):
         with np.errstate(invalid="ignore"):  # An unbounded time is infinite, and has no spread.
             result |= {

@@ -100,7 +100,7 @@ def _profile_rows(sites: Table, names: tuple[str, ...]) -> list[tuple[str, int, 
     ranked = np.argsort(key, kind="stable")
     axons = np.split(ranked, np.flatnonzero(np.diff(key[ranked])) + 1)
     axons_in_cell = np.bincount([cell[own[0]] for own in axons])
-    rows = []
+    rows: list[tuple[str, int, int, Ints]] = []
     for own in axons:
         index, cluster = int(cell[own[0]]), sites["cluster"][own]
         tree = f", tree {sites['tree'][own[0]]}" if axons_in_cell[index] > 1 else ""
@@ -146,7 +146,9 @@ def _reached(sites: Table, activation: Activation) -> Table:
 def _binned(arrival_ms: Floats, bin_ms: float | None) -> tuple[Floats, Ints]:
     """The bins' edges, and each arrival's bin."""
     require_positive("the width of a bin", bin_ms)
-    bin_ms = bin_ms or max(FOUBERTS_BIN_MS, round_step(max(np.ptp(arrival_ms), 1e-9) / _MOST_BINS_BY_DEFAULT))
+    bin_ms = bin_ms or max(
+        FOUBERTS_BIN_MS, round_step(float(np.ptp(arrival_ms) + 1e-9) / _MOST_BINS_BY_DEFAULT)
+    )
     bins = bin_of(arrival_ms, bin_ms)
     if np.ptp(bins) > _MOST_BINS:
         raise ArborviewError(f"bins of {bin_ms:g} ms would number over {_MOST_BINS:,}; choose wider ones")

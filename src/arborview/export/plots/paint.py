@@ -155,7 +155,7 @@ def draw_legend(axes: Axes, entries: Sequence[tuple[str, ColorType]]) -> None:
 
 
 def size_in(axes: Axes) -> Floats:
-    return axes.bbox.size / axes.figure.dpi
+    return np.array(axes.bbox.size) / axes.figure.dpi
 
 
 def shortened(name: str) -> str:
