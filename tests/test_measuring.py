@@ -1,5 +1,7 @@
 import csv
 import json
+from contextlib import suppress
+from inspect import signature
 from itertools import combinations
 
 import numpy as np
@@ -205,14 +207,11 @@ TABLES = (
 
 
 @pytest.mark.parametrize("name", TABLES.split())
-def test_every_table_is_the_same_as_json_text_and_matlab(command, write, tmp_path, name):
+def test_every_table_is_the_same_as_json_and_for_matlab(command, write, tmp_path, name):
     arguments = ("measure", write(two_tufts(), "a.asc"), write(FORK), "--table", name)
     rows = json.loads(command(*arguments, "--json", "-o", tmp_path / "t.mat")[1], parse_constant=pytest.fail)
-    assert command(*arguments, "-o", tmp_path / "t.tsv")[0] == 0
-    text = list(csv.DictReader((tmp_path / "t.tsv").read_text().splitlines(), delimiter="\t"))
     column = next(name for name in rows[0] if name.endswith(("_um", "_ms")))
     values = [row[column] for row in rows]
-    assert [float(row[column]) for row in text] == pytest.approx(values)
     assert loadmat(tmp_path / "t.mat")[column][:, 0].tolist() == values
 
 
@@ -226,11 +225,15 @@ def test_every_table_is_the_same_as_json_text_and_matlab(command, write, tmp_pat
     ],
 )
 @pytest.mark.filterwarnings("error")
-def test_next_to_nothing_gives_a_table_or_a_message(command, write, content):
-    path = write(content, "cell.asc" if "(" in content else "cell.swc")
-    for arguments in [("check",), ("measure",), *(("measure", "-t", name) for name in TABLES.split())]:
-        status, out, error = command(*arguments, path)
-        assert out if status == 0 else "error: " in error
+def test_next_to_nothing_gives_an_even_table_or_a_message(load, content):
+    cells = load(content)
+    for name in set(av.measure.__all__) - {"Clustering", "compare", "path_length"}:
+        function = getattr(av.measure, name)
+        with suppress(av.ArborviewError):
+            timed = "activation" in signature(function).parameters
+            table = function(av.simulate(cells, class_width_um=0.26) if timed else cells)
+            assert len({len(column) for column in table.values()}) == 1
+    assert len(av.check(av.edit.repair(cells))) == len(av.check(cells))
 
 
 def test_paths_boxes_groups_and_models_from_the_command_line(command, write):

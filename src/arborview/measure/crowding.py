@@ -67,7 +67,7 @@ def _volume_in_cubes(edges_um: Floats, fraction: Floats, half_side_um: Floats) -
     within_um3 = np.append(0, np.cumsum(fraction * 4 / 3 * np.pi * np.diff(edges_um**3)))
     across = (np.arange(_DIRECTIONS_A_SIDE) + 0.5) / _DIRECTIONS_A_SIDE
     to_face = np.sqrt(1 + across**2 + across[:, None] ** 2).ravel()
-    volumes_um3 = np.interp(half_side_um[:, None] * to_face, edges_um, within_um3)
+    volumes_um3 = np.interp((half_side_um[:, None] * to_face) ** 3, edges_um**3, within_um3)
     return np.average(volumes_um3, axis=1, weights=to_face**-3)
 
 
