@@ -6,23 +6,12 @@
 //   fringe  samples on the outline; they take the far half, ranked by coverage and then by depth, so they
 //           smooth an edge against the background and never cut a seam into another capsule
 
-uniform vec2 u_value_limits;
-uniform float u_palette_row;
-uniform float u_paint_sign;
-
 varying vec4 v_start;
 varying vec4 v_step;
 varying vec4 v_data;
 varying vec2 v_solidity;
 
 const float FRINGE_RANKS = 16.0;
-
-// A row of the palette opens with the colour for "no value"; the colour map fills the rest.
-float paint_for(float value) {
-    float share = clamp((value - u_value_limits.x) * (1.0 / (u_value_limits.y - u_value_limits.x)), 0.0, 1.0);
-    float column = value > MISSING ? 0.0 : 1.0 + floor(share * (PALETTE_WIDTH - 2.0) + 0.5);
-    return u_paint_sign * (u_palette_row * PALETTE_WIDTH + column);
-}
 
 void main() {
     vec2 at_target = (gl_FragCoord.xy - u_target) * u_um_per_sample;

@@ -6,18 +6,13 @@
 // Terms:
 //   solidity  the true radius over the drawn one; below 1 where the floor in samples has widened a tube
 
-attribute vec3 a_slot; // the capsule's column and row in a batch, and the corner: -1 or 1 at the base, 0 at the apex
+attribute vec3 a_slot; // the capsule's column and row in its chunk, and the corner: -1 or 1 at the base, 0 at the apex
 
-// Three texels a capsule: the start's position and radius; the end's; and the colour value at start and end
-// with the arrival time at start and end. A negative radius marks an empty slot.
+// Three texels a capsule hold six numbers for its start and six for its end: position, radius, colour value and
+// arrival time. A negative radius marks an empty slot.
 uniform sampler2D u_capsules;
 uniform vec2 u_capsule_texel;
-uniform float u_first_row;
 
-uniform vec2 u_buffer_size;
-uniform vec2 u_cell_depths;      // the nearest and the farthest point of the cells
-
-uniform float u_radius_scale;
 uniform float u_floor_radius;    // in samples
 uniform float u_fixed_radius;    // in samples; 0 takes radii from the data
 uniform float u_depth_taper;     // 1 makes the fixed radius fall with depth
@@ -30,7 +25,7 @@ varying vec4 v_data;
 varying vec2 v_solidity;
 
 vec4 texel(float index) {
-    vec2 place = vec2(3.0 * a_slot.x + index, u_first_row + a_slot.y) + 0.5;
+    vec2 place = vec2(3.0 * a_slot.x + index, a_slot.y) + 0.5;
     return texture2DLod(u_capsules, place * u_capsule_texel, 0.0);
 }
 
@@ -40,7 +35,7 @@ vec2 widened(float radius, float depth) {
     // As if seen from a distance that runs from 1/2 to 2 across the cells.
     float remoteness = 0.5 + 1.5 * clamp((depth - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
     float fixed_radius = u_fixed_radius * um_per_sample / mix(1.0, remoteness, u_depth_taper);
-    float wanted = u_fixed_radius > 0.0 ? fixed_radius : radius * u_radius_scale;
+    float wanted = u_fixed_radius > 0.0 ? fixed_radius : radius;
     float drawn = max(wanted, u_floor_radius * um_per_sample);
     return vec2(drawn, max(wanted / drawn, u_always_solid));
 }
@@ -54,12 +49,14 @@ vec3 bounding_circle(vec3 centre, float radius) {
 
 void main() {
     vec4 traced_start = texel(0.0);
-    vec4 traced_end = texel(1.0);
-    vec4 data = texel(2.0);
+    vec4 middle = texel(1.0);
+    vec4 rest = texel(2.0);
+    vec4 traced_end = vec4(middle.zw, rest.xy);
+    vec4 data = vec4(middle.x, rest.z, middle.y, rest.w);
     vec3 start = $to_eye(vec4(traced_start.xyz, 1.0)).xyz;
     vec3 end = $to_eye(vec4(traced_end.xyz, 1.0)).xyz;
 
-    // Only contours reach the near plane, since the camera stands clear of the cells.
+    // Contours reach the near plane, and cells do when the eye is among them.
     float near = u_clip_depths.x;
     float in_view = step(near, max(start.z, end.z)) * step(0.0, traced_end.w);
     vec3 crossing = mix(start, end, (near - start.z) / (end.z == start.z ? 1.0 : end.z - start.z));

@@ -7,11 +7,11 @@
 // Two layers keep the smooth edge where a lit axon crosses a dark one, at a cost that does not grow with SIDE.
 
 uniform sampler2D u_surface;
-uniform sampler2D u_palette;
-uniform vec2 u_palette_texel;
 uniform vec2 u_sample;        // in texture coordinates
 uniform float u_back;         // 0 draws the front layer, 1 the back
 uniform float u_alike_ms;     // times this close are drawn as one
+uniform float u_fog;          // how much of the background shows through the farthest cells
+uniform vec2 u_cell_depths;
 
 #if OCCLUSION
 uniform sampler2D u_near_moments;
@@ -41,20 +41,6 @@ float openness(float depth) {
 #endif
 
 const int COUNT = SIDE * SIDE;
-const vec3 LAMP = vec3(-0.36, 0.48, 0.8);
-
-// Exactly 1 on a surface that faces the viewer, so the middle of a tube has the colour bar's colour.
-float lit(vec3 normal) {
-    float diffuse = 0.3 + 0.7 * max(dot(normal, LAMP), 0.0) / LAMP.z;
-    float gloss = smoothstep(0.955, 1.0, dot(normal, normalize(LAMP + vec3(0.0, 0.0, 1.0))));
-    return min(diffuse, 1.0) + 0.22 * gloss * gloss;
-}
-
-vec3 painted(vec4 surface) {
-    float paint = abs(surface.x);
-    float row = floor(paint / PALETTE_WIDTH);
-    return texture2D(u_palette, (vec2(paint - row * PALETTE_WIDTH, row) + 0.5) * u_palette_texel).rgb;
-}
 
 // Two samples without a time are alike, whatever rounding has done to their stand-ins.
 float apart_ms(vec4 one, vec4 other) {
@@ -63,7 +49,7 @@ float apart_ms(vec4 one, vec4 other) {
 
 void main() {
     vec4 samples[COUNT];
-    vec4 front = vec4(0.0, 0.0, 0.0, MISSING);
+    vec4 front = vec4(0.0, 10.0 * MISSING, 0.0, MISSING);
     for (int row = 0; row < SIDE; row++) {
         for (int column = 0; column < SIDE; column++) {
             vec2 place = floor(gl_FragCoord.xy) * float(SIDE) + vec2(column, row) + 0.5;
@@ -87,12 +73,13 @@ void main() {
         vec4 surface = samples[index];
         float is_back = apart_ms(surface, back) < apart_ms(surface, front) ? 1.0 : 0.0;
         float weight = is_back == u_back ? coverage_of(surface) : 0.0;
-        color += weight * vec4(painted(surface), 1.0);
+        color += weight * vec4(painted(abs(surface.x)), 1.0);
         light_and_depth += weight * vec2(lit(normal_of(surface)), surface.w);
     }
     float total = max(color.a, 1e-6);
     light_and_depth /= total;
     vec4 leader = u_back > 0.5 ? back : front;
-    float coverage = (leader.x < 0.0 ? -color.a : color.a) / float(COUNT);
+    float remoteness = clamp((light_and_depth.y - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
+    float coverage = (leader.x < 0.0 ? -color.a : color.a) / float(COUNT) * (1.0 - u_fog * smoothstep(0.1, 0.9, remoteness));
     gl_FragColor = vec4(pack_color(color.rgb / total), leader.y, coverage, light_and_depth.x * openness(light_and_depth.y));
 }

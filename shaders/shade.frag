@@ -19,6 +19,11 @@ const float HALO_STRENGTH = 4.0;
 
 vec4 shaded(vec4 texel) {
     vec3 color = color_of(texel);
+#if PLAYBACK
+    vec2 now = played(texel.y);
+    color = now.y < 0.0 ? color : painted(now.y);
+    texel.y = now.x;
+#endif
     float age = u_time_ms - texel.y;
     float excitable = texel.y < MISSING ? u_animated : 0.0;
     float flash = texel.z < 0.0 ? 3.0 : 1.6;

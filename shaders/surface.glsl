@@ -1,11 +1,11 @@
-// Defines what the buffers hold.
+// Defines what the buffers hold, and the lamp.
 //
 // A sample of the surface buffer:  (paint, arrival time, packed normal and coverage, eye depth)
 // A texel of a cache layer:        (packed colour, arrival time, coverage, light)
 //
 // Terms:
 //   paint     the number of a texel of the palette, row by row
-//   bouton    shown by a negative paint in the surface buffer, and a negative coverage in the cache
+//   sphere    a bouton or soma, which flashes; shown by a negative paint in the surface buffer, and a negative coverage in the cache
 //   coverage  the share of the sample or pixel that the surface fills; 0 where there is none
 //   light     below 1 it darkens the colour, above 1 it adds white
 
@@ -35,4 +35,13 @@ float coverage_of(vec4 surface) {
 vec3 normal_of(vec4 surface) {
     vec2 across = mod(floor(surface.z / vec2(1.0, 256.0)), 256.0) / 127.0 - 1.0;
     return normalize(vec3(across, sqrt(max(1.0 - dot(across, across), 0.0))));
+}
+
+const vec3 LAMP = vec3(-0.36, 0.48, 0.8);
+
+// Exactly 1 on a surface that faces the viewer, so the middle of a tube has the colour bar's colour.
+float lit(vec3 normal) {
+    float diffuse = 0.3 + 0.7 * max(dot(normal, LAMP), 0.0) / LAMP.z;
+    float gloss = smoothstep(0.955, 1.0, dot(normal, normalize(LAMP + vec3(0.0, 0.0, 1.0))));
+    return min(diffuse, 1.0) + 0.22 * gloss * gloss;
 }

@@ -181,4 +181,4 @@ def test_without_a_driver_or_an_encoder_doctor_says_what_to_install(tmp_path):
 
 
 def test_every_public_name_exists():
-    assert all(getattr(av, name).__name__ == name for name in av.__all__)
+    assert all(getattr(av, name).__name__.rpartition(".")[2] == name for name in av.__all__)

@@ -258,6 +258,6 @@ def test_boutons_alone_and_enlarged(load):
     assert coverage(image).sum() == pytest.approx(np.pi * 12**2, rel=0.005)
 
 
-def test_a_picture_too_large_for_the_driver_is_refused():
+def test_a_picture_too_large_to_hold_is_refused():
     with pytest.raises(av.ArborviewError, match="too large"):
-        scene().add(tube((0, 0, 0), (9, 0, 0))).to_image(size=(200_000, 100))
+        scene().add(tube((0, 0, 0), (9, 0, 0))).to_image(size=(200_000, 100_000))

@@ -6,7 +6,12 @@ from PIL import Image
 from samples import SPEED, cell, rgb, tube
 
 import arborview as av
-from arborview.scene.timeline import Moment, arrival_span
+from arborview.export.picture import Picture
+from arborview.render.composition import Composition
+from arborview.scene.film import Instant
+from arborview.scene.framing import Pose
+from arborview.scene.stage import Stage
+from arborview.scene.timeline import arrival_span
 
 # One segment that takes 1 ms and is 500 pixels long, from column 50.
 SIZE = (600, 61)
@@ -110,37 +115,41 @@ def test_on_a_very_slow_axon_the_default_wave_does_not_skip():
     assert (first & second).sum() > 10
 
 
+def instant(time_ms, turn_deg=0):
+    return Instant(time_ms=time_ms, pose=Pose(turn_deg=turn_deg))
+
+
 @pytest.fixture
-def renderer():
-    from arborview.render.renderer import Renderer
+def picture():
+    def picture(quality="standard"):
+        spec = av.Scene(axes=True).add(av.grow_axons(2, seed=3))._spec
+        orbit = [instant(0, turn_deg) for turn_deg in range(0, 90, 10)]
+        return Picture(Composition(spec, Stage(spec, timed=True), (400, 300), orbit), quality)
 
-    def renderer(quality="standard"):
-        view = av.Scene(axes=True).add(av.grow_axons(2, seed=3))
-        return Renderer(view._spec, (400, 300), quality, orbit_deg=90)
-
-    return renderer
+    return picture
 
 
 @pytest.mark.parametrize("quality", ["draft", "standard", "best"])
-@pytest.mark.parametrize("moment", [Moment(1.2), None])
-def test_a_cached_frame_equals_one_drawn_afresh(renderer, quality, moment):
-    with renderer(quality) as used:
-        used.frame(Moment(1.5), turn_deg=70)
-        earlier = used.frame(Moment(0.4), turn_deg=20)
-        cached = used.frame(moment, turn_deg=20)
-    with renderer(quality) as fresh:
-        np.testing.assert_array_equal(cached, fresh.frame(moment, turn_deg=20))
+@pytest.mark.parametrize("time_ms", [1.2, None])
+def test_a_cached_frame_equals_one_drawn_afresh(picture, quality, time_ms):
+    with picture(quality) as used:
+        used.frame(instant(1.5, 70))
+        for earlier_ms in (2.0, 0.4, 0.9, 1.1):
+            earlier = used.frame(instant(earlier_ms, 20))
+        cached = used.frame(instant(time_ms, 20))
+    with picture(quality) as fresh:
+        np.testing.assert_array_equal(cached, fresh.frame(instant(time_ms, 20)))
     assert (cached != earlier).any()
 
 
-def test_geometry_is_drawn_again_only_when_the_camera_turns(renderer, monkeypatch):
+def test_geometry_is_drawn_again_only_when_the_camera_turns(picture, monkeypatch):
     from arborview.render.capsules import CapsuleVisual
 
     drawn, draw = [], CapsuleVisual.draw
     monkeypatch.setattr(CapsuleVisual, "draw", lambda visual: (drawn.append(visual.name), draw(visual)))
-    with renderer() as drawing:
-        drawing.frame(Moment(0.1))
-        drawing.frame(Moment(0.9))
+    with picture() as drawing:
+        drawing.frame(instant(0.1))
+        drawing.frame(instant(0.9))
         assert drawn == ["axons", "boutons", "contours"]
-        drawing.frame(Moment(0.9), turn_deg=5)
+        drawing.frame(instant(0.9, 5))
         assert drawn == 2 * ["axons", "boutons", "contours"]

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from arborview.morphology.measures import info
     from arborview.morphology.positions import Positions
     from arborview.scene.camera import Camera
+    from arborview.scene.slab import Slab
 
 __all__ = [
     "Activation",
@@ -46,6 +47,7 @@ __all__ = [
     "Notice",
     "Positions",
     "Scene",
+    "Slab",
     "check",
     "columns",
     "contacts",
@@ -79,6 +81,7 @@ _HOMES = {
     "Notice": "errors",
     "Positions": "morphology.positions",
     "Scene": "api",
+    "Slab": "scene.slab",
     "check": "edit.checks",
     "contacts": "conduction.contacts",
     "fit_growth": "growth.fitting",

@@ -1,48 +1,72 @@
 """Scene: the front door to drawing. It keeps the plain description and hands it to the exporters."""
 
-from collections.abc import Callable, Collection
+import os
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from arborview import columns
 from arborview.arrays import Floats, Pixels
 from arborview.conduction.activation import Activation
+from arborview.conduction.cable.models import HodgkinHuxley
 from arborview.conduction.simulation import simulate
-from arborview.export.figure import draw_still, save_figure
-from arborview.export.movie import Shot, moments_of, save_movie
+from arborview.errors import ArborviewError, Notice
+from arborview.export.figure import draw_into, draw_still, save_figure
+from arborview.export.movie import save_movie, staged_film
 from arborview.formats.inputs import PathLike
 from arborview.morphology.arbor import Morphology
-from arborview.morphology.parts import AXON
+from arborview.morphology.positions import Positions
 from arborview.scene.camera import Camera
-from arborview.scene.layer import Layer
-from arborview.scene.spec import SceneSpec
-from arborview.scene.theme import DEFAULT_BACKGROUND
+from arborview.scene.keyframes import Keyframe
+from arborview.scene.layer import Layer, somata_alone
+from arborview.scene.look import Look
+from arborview.scene.meshes import DEFAULT_MESH_OPACITY, Mesh, placed_vertices
+from arborview.scene.origin import Block, Origin, Placing
+from arborview.scene.panels import Inset, Label, Panel
+from arborview.scene.point_values import PointValues, read_values, values_from_array
+from arborview.scene.slab import Slab
+from arborview.scene.spec import SceneSpec, unused_name
+from arborview.scenefile.reading import Builder, built_mesh, read_entry
+from arborview.scenefile.schema import MeshEntry
+from arborview.scenefile.writing import scene_text, write_scene
 
-DEFAULT_SIZE = (1920, 1080)
-DEFAULT_FRAMES = 240
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Names = str | int | Collection[str | int]
+T = TypeVar("T")
 
 
 class Scene:
     """Cells, how they are coloured, and where they are seen from.
 
-    background: any matplotlib colour, or "transparent".
+    background: any matplotlib colour, or "transparent". By default it is dark, and white in print.
     wave_style: "trail" leaves the colours behind the wave; "highlight" lights only the window.
     window_ms: how long a point stays lit; 0.3 unless the spike takes over 12 ms.
     axes: show the x, y and z directions.
     bare: no scale bar, colour bar, legend, clock or axes.
+    slab: draw only what lies in it.
+    fog: from 0 to 1, how far the farthest cells fade. By default only a crowd of cells has any.
+    panel_columns: how many panels stand side by side.
     """
 
     def __init__(
         self,
         *,
         camera: Camera | None = None,
-        background: str = DEFAULT_BACKGROUND,
+        background: str | None = None,
         wave_style: str = "trail",
         window_ms: float | None = None,
         axes: bool = False,
         bare: bool = False,
+        title: str = "",
+        slab: Slab | None = None,
+        fog: float | None = None,
+        panel_columns: int | None = None,
     ) -> None:
         self._spec = SceneSpec(
             camera=camera or Camera(),
@@ -51,12 +75,31 @@ class Scene:
             window_ms=window_ms,
             axes=axes,
             bare=bare,
+            title=title,
+            slab=slab,
+            fog=fog,
+            panel_columns=panel_columns,
         )
+        self.notices: tuple[Notice, ...] = ()
+        """What was mended or doubted in the files that the scene itself has read."""
+
+    @classmethod
+    def load(cls, path: PathLike, *, run_hoc: bool = False) -> Self:
+        """Open a scene file. It runs no code: a HOC input needs `run_hoc`, which no file can set."""
+        scene, notices = cls(), list[Notice]()
+        scene._spec = Builder(notices.extend, run_hoc=run_hoc).scene(read_entry(Path(path)), os.fspath(path))
+        scene.notices = tuple(notices)
+        return scene
+
+    def save(self, path: PathLike) -> None:
+        """Write a scene file. Cells that were edited or generated in memory go into files beside it."""
+        write_scene(self._spec, Path(path))
 
     def add(
         self,
-        morphology: Morphology,
+        morphology: Morphology | Positions,
         *,
+        name: str | None = None,
         activation: Activation | None = None,
         color_by: str | None = None,
         color: str | None = None,
@@ -65,34 +108,49 @@ class Scene:
         subtree: str | None = None,
         depth_axis: str = "-y",
         surface_um: float | None = None,
+        values: PathLike | ArrayLike | None = None,
+        values_times_ms: ArrayLike | None = None,
+        values_column: str | None = None,
+        values_title: str | None = None,
         thickness: str = "data",
         exaggeration: float = 1.0,
         line_width_px: float | None = None,
         bouton_scale: float = 1.0,
-        hide: str | Collection[str] = (),
+        soma_scale: float = 1.0,
+        hide: Names = (),
+        opacity: float = 1.0,
+        focus: Names = (),
+        hide_cells: Names = (),
+        cell_colors: Mapping[str, str] | None = None,
+        faults: Names = (),
+        guides: Names = (),
+        contact_um: float | None = None,
     ) -> Self:
-        """Add cells, and return the scene. Cells that are coloured alike share one colour bar.
+        """Add arbors or positions as a layer, and return the scene. Layers coloured alike share a colour bar.
 
-        activation: the spike to play. Colouring by arrival without one simulates with the defaults.
-        color_by: arrival, address, address-rank, depth, tissue-depth, order, distance, diameter, type or
-            cell. The default is arrival where there is an axon or an activation, else distance.
+        name: for panels and keyframes to refer to.
+        activation: the spike to play. Colouring by arrival or voltage without one simulates with defaults.
+        color_by: arrival, voltage, address, address-rank, depth, tissue-depth, order, distance, diameter,
+            type, cell or values; for positions, any column of their table. The default is arrival where there
+            is an axon or an activation, else distance; for positions, their kind.
         color: one colour instead.
         cmap, color_range: any matplotlib colour map, and its limits.
         subtree: spread the address colours over the branches whose path starts so, such as "1221".
         depth_axis, surface_um: the direction in which tissue depth grows, and the coordinate on that axis
             where it is zero; by default the topmost point.
+        values: colour by your own: a table's path, with `values_column` if it has several; an array with one
+            for each point; or, with `values_times_ms`, a row of those for each time.
         thickness: "data" (diameters times `exaggeration`), "constant", or "depth" (nearer is wider).
         line_width_px: the least width with "data", else the width.
-        bouton_scale: enlarges boutons.
-        hide: any of axons, dendrites, somata, boutons and contours.
+        bouton_scale, soma_scale: enlarge those.
+        hide: any of axons, dendrites, somata, boutons, contours and marks.
+        focus, hide_cells, cell_colors: cells that stand out from a muted crowd, are left out, or have a
+            colour of their own. Choose them by name, pattern or number from 1; positions by COLUMN=VALUE.
+        faults: ring the tracing faults with these codes, or "all".
+        guides: "columns" draws the axes of microcolumns, and "box" the bounding box.
+        contact_um: a soma lights up when any spike in the scene reaches a bouton or terminal this near.
         """
-        if color_by is None and color is None:
-            color_by = "arrival" if activation is not None or (morphology.kind == AXON).any() else "distance"
-        if color_by == "arrival" and activation is None:
-            activation = simulate(morphology)
-        layer = Layer(
-            morphology=morphology,
-            activation=activation,
+        look = Look(
             color_by=color_by,
             color=color,
             cmap=cmap,
@@ -104,59 +162,272 @@ class Scene:
             exaggeration=exaggeration,
             line_width_px=line_width_px,
             bouton_scale=bouton_scale,
-            hide=frozenset([hide] if isinstance(hide, str) else hide),
+            soma_scale=soma_scale,
+            hide=_names(hide),
+            opacity=opacity,
+            focus=_names(focus),
+            hide_cells=_names(hide_cells),
+            cell_colors={str(cell): own for cell, own in (cell_colors or {}).items()},
+            faults=_names(faults),
+            guides=_names(guides),
+            contact_um=contact_um,
         )
-        self._spec = replace(self._spec, layers=(*self._spec.layers, layer))
+        if isinstance(morphology, Positions):
+            if activation is not None or values is not None:
+                raise ArborviewError("positions take no activation or values; see contact_um and color_by")
+            name = unused_name(name, "somata", self._spec.names)
+            cells = somata_alone(morphology, name)
+            return self._with("layers", Layer(name=name, morphology=cells, look=look, positions=morphology))
+        usual = morphology.cell_names[0] if len(morphology.cell_names) == 1 else "cells"
+        given = (
+            None
+            if values is None
+            else self._values(morphology, values, values_times_ms, values_column, values_title)
+        )
+        if activation is None and color_by == "voltage":
+            activation = simulate(morphology, HodgkinHuxley())
+        name = unused_name(name, usual, self._spec.names)
+        layer = Layer(name=name, morphology=morphology, look=look, activation=activation, values=given)
+        if activation is None and layer.mode == "arrival":
+            layer = replace(layer, activation=simulate(morphology))
+        return self._with("layers", layer)
+
+    def add_block(
+        self,
+        parameters: "columns.Parameters | None" = None,
+        *,
+        step: int = 6,
+        box_um: float | Sequence[float] | None = None,
+        seed: int = 0,
+        **options: Any,
+    ) -> Self:
+        """Add what `columns.build` gives, with the `options` of `add`. Such a layer can show its steps."""
+        box = (
+            None if box_um is None else float(box_um) if isinstance(box_um, int | float) else _vector(box_um)
+        )
+        block = Block(parameters=parameters or columns.Parameters(), step=step, box_um=box, seed=seed)
+        self.add(columns.build(parameters, step=step, box_um=box_um, seed=seed), **options)
+        *others, layer = self._spec.layers
+        self._spec = replace(self._spec, layers=(*others, replace(layer, origin=Origin(block=block))))
         return self
 
+    def add_mesh(
+        self,
+        mesh: Any,
+        *,
+        name: str | None = None,
+        color: str | None = None,
+        opacity: float = DEFAULT_MESH_OPACITY,
+        fit: bool = True,
+        units: str = "um",
+        scale: float | Sequence[float] = 1.0,
+        axis_order: str = "xyz",
+    ) -> Self:
+        """Add a translucent surface, such as a brain's outline.
+
+        mesh: an OBJ, PLY, STL, GLB or OFF file, or anything with `vertices` and `faces`, such as a Trimesh.
+        fit: whether the camera keeps all of it in view.
+        units, scale, axis_order: as for `load`.
+        """
+        factors = float(scale) if isinstance(scale, int | float) else _vector(scale)
+        reading: dict[str, Any] = {"units": units, "scale": factors, "axis_order": axis_order}
+        look: dict[str, Any] = {"color": color, "opacity": opacity, "fit": fit}
+        if isinstance(mesh, str | os.PathLike):
+            name = unused_name(name, Path(mesh).stem, self._spec.names)
+            return self._with("meshes", built_mesh(MeshEntry(input=os.fspath(mesh), **reading, **look), name))
+        vertices_um = placed_vertices(np.array(mesh.vertices, float).reshape(-1, 3), Placing(**reading))
+        name = unused_name(name, "mesh", self._spec.names)
+        return self._with(
+            "meshes", Mesh(name=name, vertices_um=vertices_um, faces=np.array(mesh.faces), **look)
+        )
+
+    def add_panel(
+        self, layers: Names = (), *, camera: Camera | None = None, plot: str | None = None, title: str = ""
+    ) -> Self:
+        """Add a lettered panel of the named `layers`, by default all. Panels share a clock, scale and keys.
+
+        camera: in place of the scene's.
+        plot: a dendrogram, histogram or traces of its first layer with a spike, in place of a view.
+        """
+        return self._with("panels", Panel(layers=_names(layers), camera=camera, plot=plot, title=title))
+
+    def add_inset(
+        self,
+        center_um: Sequence[float],
+        width_um: float,
+        *,
+        corner: str | None = None,
+        size: float = 0.36,
+        panel: int = 1,
+    ) -> Self:
+        """Magnify a detail, with its own scale bar. `size` is a share of the width of panel number `panel`.
+
+        corner: top-left, top-right, bottom-left or bottom-right; by default the emptiest.
+        """
+        inset = Inset(center_um=_vector(center_um), width_um=width_um, corner=corner, size=size, panel=panel)
+        return self._with("insets", inset)
+
+    def add_label(self, text: str, at_um: Sequence[float], *, panel: int | None = None) -> Self:
+        """Point at a place with some text, in every view or in the panel of that number."""
+        return self._with("labels", Label(text=text, at_um=_vector(at_um), panel=panel))
+
+    def add_keyframe(
+        self,
+        at_s: float,
+        *,
+        time_ms: float | None = None,
+        azimuth_deg: float | None = None,
+        elevation_deg: float | None = None,
+        zoom: float | None = None,
+        field_um: float | None = None,
+        center_um: Sequence[float] | str | None = None,
+        opacity: Mapping[str, float] | None = None,
+        easing: str | None = None,
+    ) -> Self:
+        """Say what holds `at_s` seconds into the movie. Each quantity moves between the keys that name it.
+
+        time_ms: the simulated time. The same time in two keys is a hold.
+        center_um: a point to look at, or "fit" to return to the camera's own framing.
+        opacity: by the names of layers and meshes.
+        easing: of the way here: smooth, linear or step. By default time is linear and all else smooth.
+        """
+        key = Keyframe(
+            at_s=at_s,
+            time_ms=time_ms,
+            azimuth_deg=azimuth_deg,
+            elevation_deg=elevation_deg,
+            zoom=zoom,
+            field_um=field_um,
+            center_um=center_um if center_um is None or isinstance(center_um, str) else _vector(center_um),  # type: ignore[arg-type]
+            opacity=dict(opacity or {}),
+            easing=easing,
+        )
+        return self._with("keyframes", key)
+
     def to_image(
-        self, *, size: tuple[int, int] = DEFAULT_SIZE, quality: str = "standard", time_ms: float | None = None
+        self, *, size: tuple[int, int] | None = None, quality: str | None = None, time_ms: float | None = None
     ) -> Pixels:
         """The picture as bytes of shape (height, width, RGBA). With a time, it shows the wave then."""
-        return draw_still(self._spec, size, quality, time_ms)
+        return draw_still(self._for_output(size=size, quality=quality, time_ms=time_ms))
 
     def save_figure(
         self,
         path: PathLike,
         *,
-        size: tuple[int, int] = DEFAULT_SIZE,
-        quality: str = "standard",
+        size: tuple[int, int] | None = None,
+        quality: str | None = None,
         time_ms: float | None = None,
+        width_mm: float | None = None,
+        height_mm: float | None = None,
+        dpi: float | None = None,
+        vector: bool | None = None,
     ) -> None:
-        """Write `to_image` as a PNG."""
-        save_figure(self._spec, Path(path), size, quality, time_ms)
+        """Write .png, .tif, .pdf or .svg, with the scene in its metadata. What is left out is the file's.
+
+        size: in pixels; 1920×1080 by default.
+        quality: draft, standard (the default) or best.
+        width_mm, height_mm, dpi: for print. The height follows the cells unless it or `size` is given.
+        vector: in PDF and SVG, draw the cells as strokes too, in place of a shaded image.
+        """
+        sizes = {"size": size, "width_mm": width_mm, "height_mm": height_mm, "dpi": dpi}
+        spec = self._for_output(quality=quality, time_ms=time_ms, vector=vector, **sizes)
+        save_figure(spec, Path(path), lambda drawn: scene_text(drawn, Path(path).parent))
+
+    def draw(
+        self,
+        axes: "Axes",
+        *,
+        quality: str | None = None,
+        time_ms: float | None = None,
+        dpi: float | None = None,
+        vector: bool | None = None,
+    ) -> "Axes":
+        """Fill matplotlib axes as `save_figure` fills a page, and return them."""
+        draw_into(self._for_output(quality=quality, time_ms=time_ms, dpi=dpi, vector=vector), axes)
+        return axes
 
     def save_movie(
         self,
         path: PathLike,
         *,
-        size: tuple[int, int] = DEFAULT_SIZE,
-        quality: str = "standard",
-        frames: int = DEFAULT_FRAMES,
-        fps: float = 30.0,
-        orbit_deg: float = 0.0,
+        size: tuple[int, int] | None = None,
+        quality: str | None = None,
+        frames: int | None = None,
+        fps: float | None = None,
+        orbit_deg: float | None = None,
         time_range_ms: tuple[float, float] | None = None,
+        slow_motion: Sequence[tuple[float, float, float]] | None = None,
+        holds: Sequence[tuple[float, float]] | None = None,
+        follow: str | int | None = None,
+        animate: str | None = None,
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
-        """Write .mp4, .webm, .gif, or numbered PNGs into a folder.
+        """Write .mp4, .webm, .gif, or numbered PNGs into a folder. What is left out is the scene file's.
 
-        quality: draft, standard or best.
+        frames, fps: 240 at 30 a second, or as many as the keyframes, trains or holds need.
         orbit_deg: how far the camera circles during the movie.
         time_range_ms: the first and last frame's times, with even steps between; see `frame_times_ms`.
+        slow_motion: for each stretch, its first and last time in ms and how many times slower it plays.
+        holds: for each pause, its time in ms and its length in seconds.
+        follow: the camera travels with the spike to this point: an id, "CELL:ID", or "last".
+        animate: in place of the spike, show the arbors' "growth" or a block's "steps".
         progress: called with the number of frames done and the total.
         """
-        shot = Shot(
-            size=size,
-            quality=quality,
-            frames=frames,
-            fps=fps,
-            orbit_deg=orbit_deg,
-            time_range_ms=time_range_ms,
-        )
-        save_movie(self._spec, path, shot, progress)
+        timing = {"frames": frames, "fps": fps, "time_range_ms": time_range_ms}
+        movie = _changed(self._spec.movie, orbit_deg=orbit_deg, follow=follow, animate=animate, **timing)
+        movie = _changed(movie, slow_motion=slow_motion, holds=holds)
+        save_movie(replace(self._for_output(size=size, quality=quality), movie=movie), path, progress)
 
     def frame_times_ms(
-        self, *, frames: int = DEFAULT_FRAMES, time_range_ms: tuple[float, float] | None = None
+        self,
+        *,
+        frames: int | None = None,
+        fps: float | None = None,
+        time_range_ms: tuple[float, float] | None = None,
+        slow_motion: Sequence[tuple[float, float, float]] | None = None,
+        holds: Sequence[tuple[float, float]] | None = None,
     ) -> Floats:
         """The simulated time in each frame of the movie with these arguments. Empty without a spike."""
-        return np.array([moment.time_ms for moment in moments_of(self._spec, frames, time_range_ms)])
+        timing = {"frames": frames, "fps": fps, "time_range_ms": time_range_ms}
+        movie = _changed(self._spec.movie, slow_motion=slow_motion, holds=holds, **timing)
+        instants = staged_film(replace(self._spec, movie=movie))[1] if self._spec.names else []
+        return np.array([instant.time_ms for instant in instants if instant.time_ms is not None])
+
+    def _with(self, kind: str, item: object) -> Self:
+        self._spec = replace(self._spec, **{kind: (*getattr(self._spec, kind), item)})  # type: ignore[arg-type]
+        return self
+
+    def _for_output(self, **changes: Any) -> SceneSpec:
+        return replace(self._spec, output=_changed(self._spec.output, **changes))
+
+    def _values(
+        self,
+        cells: Morphology,
+        values: Any,
+        times_ms: ArrayLike | None,
+        column: str | None,
+        title: str | None,
+    ) -> PointValues:
+        if not isinstance(values, str | os.PathLike):
+            return values_from_array(cells, values, times_ms, title or "Value")
+        table = read_values(cells, Path(values), column, title)
+        self.notices += table.notices
+        return table
+
+
+def _changed(settings: T, **changes: Any) -> T:
+    return replace(settings, **{key: _frozen(new) for key, new in changes.items() if new is not None})  # type: ignore[type-var]
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple | np.ndarray) else value
+
+
+def _names(names: Names) -> tuple[str, ...]:
+    if isinstance(names, set | frozenset):
+        names = sorted(names)
+    return tuple(map(str, names if isinstance(names, Collection) and not isinstance(names, str) else [names]))
+
+
+def _vector(numbers: Sequence[float]) -> Any:
+    return tuple(map(float, numbers))

@@ -8,7 +8,6 @@ import typer
 import arborview as av
 from arborview.cli import parsing
 from arborview.cli.console import progress_bar
-from arborview.cli.movie import Frames
 from arborview.cli.picture_options import Quality, Size
 from arborview.resources import example_axons
 
@@ -19,9 +18,12 @@ def demo(
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write.")] = Path(
         "arborview-demo"
     ),
-    frames: Frames = 240,
+    frames: Annotated[int, typer.Option(metavar="N", help="The number of frames.")] = 240,
     size: Size = "1920x1080",
     quality: Quality = "standard",
+    save_scene: Annotated[
+        Path | None, typer.Option(metavar="F.toml", help="Also write the scene file.")
+    ] = None,
 ) -> None:
     """Make a movie, a figure and a table from three synthetic callosal axons."""
     from arborview.conduction.summary import summary
@@ -35,5 +37,7 @@ def demo(
         scene.save_movie(movie, size=pixels, quality=quality, frames=frames, progress=progress)
     scene.save_figure(figure, size=pixels, quality=quality)
     spike.save_table(table)
+    if save_scene is not None:
+        scene.save(save_scene)
     print(summary(spike))
     print(f"Wrote {movie}, {figure} and {table}")

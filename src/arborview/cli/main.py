@@ -11,6 +11,7 @@ import typer
 from arborview.cli import (
     check,
     columns,
+    columns_movie,
     contacts,
     convert,
     demo,
@@ -47,6 +48,7 @@ for command in (
     doctor.doctor,
 ):
     app.command()(with_option_groups(command))
+columns.app.command()(with_option_groups(columns_movie.movie))
 app.add_typer(columns.app, name="columns")
 app.add_typer(grow.app, name="grow")
 

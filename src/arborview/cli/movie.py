@@ -1,50 +1,85 @@
 """arborview movie"""
 
-from typing import Annotated
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from arborview.cli import parsing
 from arborview.cli.console import progress_bar
 from arborview.cli.input_options import Inputs
+from arborview.cli.option_groups import Given
 from arborview.cli.picture_options import Picture
 from arborview.cli.simulation_options import Simulation
+from arborview.cli.table_options import CoordinateColumns
 
-Frames = Annotated[int, typer.Option(metavar="N", help="The number of frames.")]
+if TYPE_CHECKING:
+    from arborview.api import Scene
+
+_option = partial(typer.Option, rich_help_panel="Movie")
+
+# A str, because a Path would drop the slash that asks for a folder.
+MoviePath = Annotated[
+    str, typer.Option("--output", "-o", metavar="PATH", help=".mp4, .webm, .gif, or DIR/ for numbered PNGs.")
+]
+
+
+@dataclass(frozen=True)
+class Filming:
+    frames: Annotated[
+        int | None, _option(metavar="N", help="240, or as many as keyframes, trains and holds need.")
+    ] = None
+    fps: Annotated[float | None, _option(metavar="N", help="Frames a second. 30.")] = None
+    orbit: Annotated[float | None, _option(metavar="DEGREES", help="Circle the cells meanwhile.")] = None
+
+    def changes(self) -> dict[str, Any]:
+        options = {"frames": self.frames, "fps": self.fps, "orbit_deg": self.orbit}
+        return {key: value for key, value in options.items() if value is not None}
 
 
 def movie(
     inputs: Inputs,
-    # A str, because a Path would drop the slash that asks for a folder.
-    output: Annotated[
-        str,
-        typer.Option("--output", "-o", metavar="PATH", help=".mp4, .webm, .gif, or DIR/ for numbered PNGs."),
-    ],
+    output: MoviePath,
+    headings: CoordinateColumns,
     picture: Picture,
     simulation: Simulation,
-    frames: Frames = 240,
-    fps: Annotated[float, typer.Option(metavar="N", help="Frames a second.")] = 30.0,
-    orbit: Annotated[float, typer.Option(metavar="DEGREES", help="Circle the cells during the movie.")] = 0.0,
+    filming: Filming,
+    given: Given,
     time_range: Annotated[
-        tuple[float, float] | None,
-        typer.Option(
-            metavar="FIRST LAST", help="Play these times, in ms, at an even pace.", rich_help_panel="Wave"
-        ),
+        tuple[float, float] | None, _option(metavar="FIRST LAST", help="Play these times, in ms, evenly.")
+    ] = None,
+    slow: Annotated[
+        list[str] | None, _option(metavar="FROM,TO,FACTOR", help="Slow motion between two times. Repeatable.")
+    ] = None,
+    hold: Annotated[
+        list[str] | None, _option(metavar="MS,SECONDS", help="Pause at this time. Repeatable.")
+    ] = None,
+    follow: Annotated[
+        str | None, _option(metavar="[CELL:]ID|last", help="Travel with the spike to this point.")
+    ] = None,
+    animate: Annotated[
+        Literal["growth", "steps"] | None, _option(help="In place of a spike: arbors grow, or a block forms.")
     ] = None,
 ) -> None:
-    """Film a spike as it invades the axons."""
-    size = parsing.size(picture.size)
-    drawn, measured = simulation.corrected(inputs.load())
-    scene = picture.scene(drawn, simulation.run(measured))
+    """Film a spike as it invades the axons, or whatever a scene file describes."""
+    from arborview.cli.scenes import scene_of
+
+    options = {
+        "time_range_ms": time_range,
+        "slow_motion": tuple(tuple(parsing.numbers("--slow", text, 3)) for text in slow or ()),
+        "holds": tuple(tuple(parsing.numbers("--hold", text, 2)) for text in hold or ()),
+        "follow": follow,
+        "animate": animate,
+    }
+    changes = filming.changes() | {key: value for key, value in options.items() if value}
+    film(scene_of(inputs, headings, picture, simulation, given, plays=True, movie=changes), output, picture)
+
+
+def film(scene: "Scene", output: str, picture: Picture) -> None:
+    from arborview.cli.scenes import save_if_asked
+
     with progress_bar("Drawing") as progress:
-        scene.save_movie(
-            output,
-            size=size,
-            quality=picture.quality,
-            frames=frames,
-            fps=fps,
-            orbit_deg=orbit,
-            time_range_ms=time_range,
-            progress=progress,
-        )
+        scene.save_movie(output, progress=progress)
     print(f"Wrote {output}")
+    save_if_asked(scene, picture)

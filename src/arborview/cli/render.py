@@ -1,33 +1,45 @@
 """arborview render"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from arborview.cli import parsing
 from arborview.cli.input_options import Inputs
+from arborview.cli.option_groups import Given
 from arborview.cli.picture_options import Picture
 from arborview.cli.simulation_options import Simulation
+from arborview.cli.table_options import CoordinateColumns
+
+_print = partial(typer.Option, rich_help_panel="Print")
 
 
 def render(
     inputs: Inputs,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The picture: .png.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The picture: .png, .tif, .pdf or .svg.")],
+    headings: CoordinateColumns,
     picture: Picture,
     simulation: Simulation,
+    given: Given,
     time: Annotated[
         float | None, typer.Option(metavar="MS", help="Show the wave at this time.", rich_help_panel="Wave")
     ] = None,
+    width_mm: Annotated[
+        float | None, _print(metavar="MM", help="The printed width. Text is 8 pt, and the ground white.")
+    ] = None,
+    height_mm: Annotated[float | None, _print(metavar="MM", help="By default it follows the cells.")] = None,
+    dpi: Annotated[float | None, _print(metavar="N", help="300; in PDF and SVG, 600.")] = None,
+    vector: Annotated[
+        bool | None, _print("--vector/--shaded", help="In PDF and SVG: the cells as strokes, or as an image.")
+    ] = None,
 ) -> None:
-    """Draw a still."""
-    from arborview.morphology.parts import AXON
+    """Draw a still of arbors, tables of cell positions, or a scene file."""
+    from arborview.cli.scenes import save_if_asked, scene_of
 
-    size = parsing.size(picture.size)
-    drawn, measured = simulation.corrected(inputs.load())
-    by_default = picture.color_by is None and picture.color is None and (drawn.kind == AXON).any()
-    asked = picture.color_by == "arrival" or time is not None or not simulation.is_default
-    # Distances come from the activation's morphology when only the picture is corrected.
-    spike = simulation.run(measured) if by_default or asked or drawn is not measured else None
-    picture.scene(drawn, spike).save_figure(output, size=size, quality=picture.quality, time_ms=time)
+    options = {"time_ms": time, "width_mm": width_mm, "height_mm": height_mm, "dpi": dpi, "vector": vector}
+    changes = {key: value for key, value in options.items() if value is not None}
+    scene = scene_of(inputs, headings, picture, simulation, given, plays=False, output=changes)
+    scene.save_figure(output)
     print(f"Wrote {output}")
+    save_if_asked(scene, picture)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from arborview.arrays import Pixels
 from arborview.errors import ArborviewError
-from arborview.render.quality import Size
+from arborview.scene.view import Size
 
 VIDEO_SUFFIXES = (".mp4", ".webm", ".gif")
 

@@ -8,9 +8,11 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager, get_font
 
 from arborview.errors import ArborviewError, require_positive
 from arborview.formats.staging import staged_file
+from arborview.render.fonts import font_path, shipped_font
 from arborview.scene.theme import theme_for
 
 MM_PER_INCH = 25.4
@@ -19,8 +21,15 @@ DEFAULT_DPI = 300.0
 SINGLE_COLUMN_MM, DOUBLE_COLUMN_MM = 89.0, 183.0
 PAGE_SUFFIXES = (".png", ".pdf", ".svg", ".tif", ".tiff")
 
-# Without dates and random ids, the same figure gives the same bytes.
-_UNDATED: dict[str, dict[str, Any]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+
+def font_families(text: str = "") -> list[str]:
+    """The overlays' font, then those that stand in for the letters, or on the machines, that it lacks."""
+    needed = {shipped_font(), shipped_font(bold=True), font_path(text)}
+    for path in needed - {Path(entry.fname) for entry in fontManager.ttflist}:
+        fontManager.addfont(path)
+    return list(
+        dict.fromkeys(["Open Sans", get_font(font_path(text)).family_name, "DejaVu Sans", "sans-serif"])
+    )
 
 
 @contextmanager
@@ -39,7 +48,8 @@ def print_style(background: str = "white") -> Iterator[None]:
         **dict.fromkeys(("xtick.minor.width", "ytick.minor.width"), 0.4),
         **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
         "font.size": TEXT_PT,
-        "font.sans-serif": ["Arial", "Helvetica", "Liberation Sans", "DejaVu Sans"],
+        "font.family": font_families(),
+        "font.sans-serif": ["Open Sans", "Arial", "Helvetica"],
         "axes.titlesize": TEXT_PT + 1,
         "axes.titlelocation": "left",
         "axes.prop_cycle": mpl.cycler(color=theme.categories),  # type: ignore[attr-defined]
@@ -69,6 +79,7 @@ def page(
     dpi: float = DEFAULT_DPI,
     background: str = "white",
     inputs: Iterable[str] = (),
+    description: str = "",
 ) -> Iterator[Figure]:
     """Yield an empty figure, and write it whole when the block ends.
 
@@ -83,4 +94,11 @@ def page(
         yield figure
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from font")
-            figure.savefig(draft, format=suffix[1:], dpi=dpi, metadata=_UNDATED.get(suffix))
+            figure.savefig(draft, format=suffix[1:], dpi=dpi, metadata=_metadata(suffix, description))
+
+
+def _metadata(suffix: str, description: str) -> dict[str, Any] | None:
+    """Without dates and random ids, the same figure gives the same bytes."""
+    if suffix == ".pdf":
+        return {"CreationDate": None, "Subject": description}
+    return {"Date": None, "Description": description} if suffix == ".svg" else None

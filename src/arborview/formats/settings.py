@@ -1,9 +1,10 @@
 """Versioned TOML files that people edit by hand, read into dataclasses. Nothing in them is ever run."""
 
 import re
+import textwrap
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +16,7 @@ from arborview.formats.text import read_text
 
 T = TypeVar("T")
 
+_LINE_WIDTH = 90
 _PLAIN_TYPES = {
     "`str`": "text in quotes",
     "`int`": "a whole number",
@@ -67,7 +69,8 @@ def convert_settings(content: Mapping[str, Any], schema: type[T], file: str | No
     except msgspec.ValidationError as error:
         raise ArborviewError(_in_plain_words(str(error)), file) from None
     except ArborviewError as error:
-        raise error if error.file else ArborviewError(str(error), file) from None
+        place = _place_of_fault(content, inspect.type_info(schema), "")
+        raise error if error.file else ArborviewError(f"{place}: " * bool(place) + str(error), file) from None
 
 
 def settings_text(settings: object, kind: FileKind, comment: str = "") -> str:
@@ -76,13 +79,30 @@ def settings_text(settings: object, kind: FileKind, comment: str = "") -> str:
 
     content = _without_none(msgspec.to_builtins(settings, enc_hook=lambda number: number.tolist()))
     text = tomli_w.dumps({"format": kind.name, "version": kind.version, **content})
-    # Short lists of numbers read better on one line.
-    text = re.sub(
-        r"= \[\n((?: +[-+.\deinfa]+,\n){1,8}) *\]",
-        lambda match: f"= [{' '.join(match[1].split()).rstrip(',')}]",
-        text,
-    )
+    text = re.sub(r"= \[\n((?: +[-+.\deinfa]+,\n)+) *\]", _compact_list, text)
     return "".join(f"# {line}\n" for line in comment.splitlines()) + text
+
+
+def _compact_list(numbers: re.Match[str]) -> str:
+    """A number a line is hard to read."""
+    lines = textwrap.wrap(" ".join(numbers[1].split()).rstrip(","), _LINE_WIDTH, break_on_hyphens=False)
+    return (
+        f"= [{lines[0]}]" if len(lines) == 1 else "= [\n" + "".join(f"    {line}\n" for line in lines) + "]"
+    )
+
+
+def changed_values(settings: Any) -> Any:
+    """A dataclass as a mapping of only the fields that differ from their defaults, at any depth."""
+    if isinstance(settings, list | tuple):
+        return [changed_values(item) for item in settings]
+    if not is_dataclass(settings):
+        return settings
+    changed = {}
+    for field in fields(settings):
+        usual = field.default if field.default_factory is MISSING else field.default_factory()
+        if (value := changed_values(getattr(settings, field.name))) != changed_values(usual):
+            changed[field.name] = value
+    return changed
 
 
 def _without_none(value: Any) -> Any:
@@ -99,13 +119,40 @@ def _refuse_unknown_keys(value: Any, expected: inspect.Type, place: str, file: s
         for number, item in enumerate(value, 1):
             _refuse_unknown_keys(item, expected.item_type, f"{place}[{number}]", file)
     elif isinstance(expected, inspect.DataclassType) and isinstance(value, Mapping):
-        fields = {field.name: field.type for field in expected.fields}
+        types = {field.name: field.type for field in expected.fields}
         for key, item in value.items():
             path = f"{place}.{key}".lstrip(".")
-            if key not in fields:
-                hint = suggestion(key, fields) or f"; the keys here are {', '.join(fields)}"
+            if key not in types:
+                hint = suggestion(key, types) or f"; the keys here are {', '.join(types)}"
                 raise ArborviewError(f"there is no key {path!r}{hint}", file)
-            _refuse_unknown_keys(item, fields[key], path, file)
+            _refuse_unknown_keys(item, types[key], path, file)
+
+
+def _place_of_fault(value: Any, expected: inspect.Type, place: str) -> str | None:
+    """The innermost table that its dataclass refuses, and the key in it without which it would not."""
+    if isinstance(expected, inspect.UnionType):
+        inner = [(value, option, place) for option in expected.types]
+    elif isinstance(expected, inspect.CollectionType) and isinstance(value, list):
+        inner = [(item, expected.item_type, f"{place}[{number}]") for number, item in enumerate(value, 1)]
+    elif isinstance(expected, inspect.DataclassType) and isinstance(value, Mapping):
+        if not _is_refused(value, expected.cls):
+            return None
+        inner = [(value[f.name], f.type, f"{place}.{f.name}") for f in expected.fields if f.name in value]
+    else:
+        return None
+    found = next(filter(None, (_place_of_fault(*child) for child in inner)), None)
+    if found or not isinstance(expected, inspect.DataclassType):
+        return found
+    keys = [key for key in value if not _is_refused({k: value[k] for k in value if k != key}, expected.cls)]
+    return f"{place}.{keys[-1]}".lstrip(".") if keys else place.lstrip(".")
+
+
+def _is_refused(table: Mapping[str, Any], schema: type) -> bool:
+    try:
+        msgspec.convert(table, schema)
+    except (ArborviewError, msgspec.ValidationError):
+        return True
+    return False
 
 
 def _in_plain_words(complaint: str) -> str:

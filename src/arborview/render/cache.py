@@ -4,67 +4,76 @@ from typing import Any
 
 import numpy as np
 
-from arborview.arrays import Floats
-from arborview.render.gl import draw, gloo
+from arborview.arrays import Floats, Mask
 from arborview.render.occlusion import Occlusion
 from arborview.render.passes import Pass, Region, Target
 from arborview.render.quality import Quality
 from arborview.render.tiles import Grid, grown, occupied_tiles
+from arborview.scene.view import View
 
-_BLUR_REACH_TILES = 2
+BLUR_REACH_TILES = 2
+_NO_TIME_MS = 1e29
 
 
 class Cache:
-    def __init__(self, grid: Grid, quality: Quality, palette: Floats) -> None:
-        """`palette` has a row of colours for each visual."""
+    def __init__(self, grid: Grid, quality: Quality) -> None:
         side = quality.samples_per_side
-        self._tile_samples = side * grid.tile_px
-        self._palette = gloo.Texture2D(np.rint(255 * palette).astype(np.uint8))
-        self._surface = Target((side * grid.size[0], side * grid.size[1]), depth=True)
+        self._grid, self._tile_samples = grid, side * grid.tile_px
         self._occlusion = Occlusion(grid) if quality.smooth else None
         self._resolve = Pass(
-            "surface.glsl", "resolve.frag", tile=grid.tile_in_picture, SIDE=side, OCCLUSION=quality.smooth
+            "surface.glsl",
+            "palette.glsl",
+            "resolve.frag",
+            tile=grid.tile_in_picture,
+            SIDE=side,
+            OCCLUSION=quality.smooth,
         )
         self.layers = [Target(grid.size) for _ in range(2 if quality.smooth else 1)]
         """The front layer and, where edges are smoothed, the back one. They are valid only where occupied."""
-        self.occupied = Region()
-        self.vicinity = Region()
-        """As far as a blur reaches from the occupied tiles."""
-        self.surround = Region()
-        """The vicinity without the occupied tiles."""
+        self.tiles: Mask = np.zeros((1, 1), bool)
+        self.near: Mask = self.tiles
+        """As far as a blur reaches from the occupied `tiles`."""
+        self.occupied, self.vicinity = Region(), Region()
+        """The same two, for passes to run on."""
+        self._tile_times_ms: tuple[Floats, Floats] | None = None
 
-    def fill(self, geometry: Any, um_per_pixel: float, alike_ms: float) -> None:
-        """Draw the node `geometry` and its children. Times within `alike_ms` may be merged in a pixel."""
-        self._surface.clear()
-        with self._surface:
-            draw(geometry)
-        tiles = occupied_tiles(self._surface.read_depth(self._tile_samples), self._tile_samples)
-        self.occupied.cover(tiles)
-        occlusion = {}
+    def fill(self, surface: Target, view: View, uniforms: dict[str, Any]) -> None:
+        """`uniforms` are the scene's part of those that resolve.frag needs."""
+        self.tiles = self.near = occupied_tiles(surface.read_depth(self._tile_samples), self._tile_samples)
+        self.occupied.cover(self.tiles)
+        self._tile_times_ms = None
         if self._occlusion is not None:
-            near = grown(tiles, _BLUR_REACH_TILES)
-            self.vicinity.cover(near)
-            self.surround.cover(near & ~tiles)
-            occlusion = self._occlusion.run(self._surface, self.occupied, self.vicinity, um_per_pixel)
+            self.near = grown(self.tiles, BLUR_REACH_TILES)
+            self.vicinity.cover(self.near)
+            uniforms = uniforms | self._occlusion.run(
+                surface, self.occupied, self.vicinity, view.um_per_pixel
+            )
         for is_back, layer in enumerate(self.layers):
             self._resolve.run(
                 layer,
                 self.occupied,
-                u_surface=self._surface,
-                u_sample=self._surface.texel,
-                u_palette=self._palette,
-                u_palette_texel=(1 / self._palette.shape[1], 1 / self._palette.shape[0]),
+                u_surface=surface,
+                u_sample=surface.texel,
+                u_cell_depths=view.cell_depths_um,
                 u_back=float(is_back),
-                u_alike_ms=alike_ms,
-                **occlusion,
+                **uniforms,
             )
 
+    def tiles_reached(self, first_ms: float, last_ms: float) -> Mask:
+        """The tiles that may hold an arrival time in this range."""
+        if self._tile_times_ms is None:
+            times_ms = np.array([layer.read_second_channel() for layer in self.layers])
+            earliest_ms = self._grid.per_tile(np.minimum, times_ms.min(axis=0))
+            latest_ms = self._grid.per_tile(
+                np.maximum, np.where(times_ms < _NO_TIME_MS, times_ms, -np.inf).max(axis=0)
+            )
+            self._tile_times_ms = earliest_ms, latest_ms
+        earliest_ms, latest_ms = self._tile_times_ms
+        slack_ms = 1e-5 * max(abs(first_ms), abs(last_ms))  # The shader reckons in single precision.
+        return self.tiles & (earliest_ms <= last_ms + slack_ms) & (latest_ms >= first_ms - slack_ms)
+
     def release(self) -> None:
-        self._palette.delete()
-        self._resolve.release()
-        for target in (self._surface, *self.layers):
-            target.release()
-        for region in (self.occupied, self.vicinity, self.surround):
-            region.release()
+        for item in (*self.layers, self.occupied, self.vicinity):
+            item.release()
         if self._occlusion is not None:
             self._occlusion.release()

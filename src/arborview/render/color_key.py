@@ -1,12 +1,13 @@
 """The colour bar and the legend."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from PIL import Image
 
-from arborview.render.lettering import Card, Style
+from arborview.render.cards import Card, Overlay, Style
 from arborview.scene.coloring import ColorScale
+from arborview.scene.colors import Rgb
 from arborview.scene.ticks import decimals_for, number_label, ticks
 
 _LABEL_SCALE = 0.88
@@ -15,14 +16,11 @@ _LONGEST_LABEL = 28
 
 @dataclass(frozen=True)
 class ColorKey:
-    scale: ColorScale
-    image: Image.Image
+    scale: ColorScale | None
+    overlay: Overlay
     bar_left_px: int = 0
     bar_ends_px: tuple[int, int] = (0, 0)
     """The heights at which the lower and the upper limit stand."""
-
-    def height_of(self, value: float) -> float:
-        return float(np.interp(value, self.scale.limits, self.bar_ends_px))
 
 
 def color_key(scale: ColorScale, style: Style, room_px: float) -> ColorKey:
@@ -56,14 +54,13 @@ def _color_bar(scale: ColorScale, style: Style, room_px: float) -> ColorKey:
     downwards = scale.mode == "tissue-depth"
     ends = (top, top + length) if downwards else (top + length, top)
     colors = scale.colors[np.linspace(0, len(scale.colors) - 1, length).round().astype(int)]
-    strip = np.rint(255 * colors[:: 1 if downwards else -1, None]).astype(np.uint8).repeat(width, axis=1)
-    card.image.paste(Image.fromarray(strip), (left, top))
-    key = ColorKey(scale, card.image, left, ends)
-    rule_px = max(1, round(em / 18))
+    card.ramp(left, top, width, colors[:: 1 if downwards else -1])
+    rule_px = style.rule_px
     for value, label in marks:
-        height = min(key.height_of(value) - rule_px / 2, top + length - rule_px)
+        middle = float(np.interp(value, scale.limits, ends))
+        height = min(middle - rule_px / 2, top + length - rule_px)
         card.bar(left + width, round(max(height, top)), round(0.3 * em), rule_px)
-        card.text((label_left, key.height_of(value)), label, "lm", _LABEL_SCALE)
+        card.text((label_left, middle), label, "lm", _LABEL_SCALE)
     for end, color, note in zip(ends, scale.colors[[0, -1]], notes, strict=True):
         if note:
             outward = -1 if end == top else 1
@@ -92,10 +89,21 @@ def _legend(scale: ColorScale, style: Style, room_px: float) -> ColorKey:
         middle = (row + 1.8) * line_px
         card.text((label_left, middle), label, "lm", _LABEL_SCALE)
         if row < len(entries):
-            card.bar(
-                left, round(middle - 0.2 * em), em, round(0.4 * em), tuple(scale.colors[entries[row][1]])
-            )
+            color = tuple(scale.colors[entries[row][1]])
+            card.bar(left, round(middle - 0.2 * em), em, round(0.4 * em), color)
     return ColorKey(scale, card.finished())
+
+
+def marks_key(entries: Sequence[tuple[str, Rgb]], style: Style) -> ColorKey:
+    em = style.em_px
+    line_px, label_left = 1.35 * em, 1.8 * em
+    right = max(style.text_width(label, _LABEL_SCALE) for label, _ in entries)
+    card = Card(style, label_left + right + 0.3 * em, (len(entries) + 0.4) * line_px)
+    for row, (label, color) in enumerate(entries):
+        middle = (row + 0.7) * line_px
+        card.text((label_left, middle), label, "lm", _LABEL_SCALE)
+        card.rings([(1.05 * em, middle)], 0.33 * em, color)
+    return ColorKey(None, card.finished())
 
 
 def _shortened(label: str) -> str:

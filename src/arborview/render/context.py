@@ -50,8 +50,9 @@ def shared_canvas() -> Any:
     raise ArborviewError(f"OpenGL did not start ({'; '.join(causes)}). {graphics_advice()}")
 
 
+@cache
 def driver() -> dict[str, Any]:
-    """The renderer's name, the GL version and the longest side of a buffer."""
+    """The renderer's name, the GL version, the longest side of a buffer and the widest line."""
     shared_canvas().set_current()
     from OpenGL import GL
 
@@ -60,4 +61,5 @@ def driver() -> dict[str, Any]:
         "renderer": GL.glGetString(GL.GL_RENDERER).decode(),
         "version": GL.glGetString(GL.GL_VERSION).decode(),
         "longest_side": min(int(GL.glGetIntegerv(limit)) for limit in limits),
+        "widest_line": float(GL.glGetFloatv(GL.GL_ALIASED_LINE_WIDTH_RANGE)[1]),
     }

@@ -1,83 +1,171 @@
-"""The branch of the scene graph that holds the cells: a node for each layer, a visual for each part."""
+"""The branch of the scene graph that holds one panel's cells: a node for each drawing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.render.capsules import Capsules
-from arborview.render.gl import scene, visuals
-from arborview.render.quality import Quality, Size
-from arborview.scene.camera import Extent, Framing
-from arborview.scene.coloring import Coloring
-from arborview.scene.layer import Layer
-from arborview.scene.merging import merged
-from arborview.scene.quantities import arrival_times
-from arborview.scene.shapes import Shape
-from arborview.scene.theme import Theme
+from arborview.render.capsules import Capsules, Threads
+from arborview.render.context import driver
+from arborview.render.gl import canvas, draw, scene, visuals
+from arborview.render.quality import Quality
+from arborview.scene.capsules import RADIUS, TIME
+from arborview.scene.coloring import with_depth
+from arborview.scene.detail import Detail, simplified
+from arborview.scene.drawings import CHUNK, Drawing
+from arborview.scene.shapes import SPHERE_PARTS, TUBE_PARTS
+from arborview.scene.sketch import Sketch, sketched
+from arborview.scene.stage import Stage
 from arborview.scene.thickness import thickness_of
+from arborview.scene.view import View
+
+# A site that plays is told from a time by its size and sign; see playback.glsl.
+_SITE_UNIT = -(2.0**40)
+_MANY_THREADS = 20_000
 
 
 class Geometry:
-    def __init__(self, node: Any, extent: Extent, framing: Framing, size: Size, quality: Quality) -> None:
-        self._node = node
-        self._node.transform = visuals.transforms.MatrixTransform()
-        self._extent, self._smooth, self._side = extent, quality.smooth, quality.samples_per_side
-        self._visuals: list[Any] = []
-        self._palette_rows: list[Floats] = []
-        # In perspective a pixel is smallest at the nearest cell.
-        finest_um = framing.um_per_pixel * (1 + extent.spread_per_um * extent.cell_depths_um[0])
-        self._merged_um = quality.merged_px * finest_um
-        side = self._side
-        self._view_uniforms = {
-            "u_buffer_size": (side * size[0], side * size[1]),
-            "u_target": (side * framing.target_px[0], side * (size[1] - framing.target_px[1])),
-            "u_um_per_sample": framing.um_per_pixel / side,
-            "u_spread_per_um": extent.spread_per_um,
-            "u_clip_depths": extent.clip_depths_um,
-            "u_cell_depths": extent.cell_depths_um,
-        }
-
-    @property
-    def palette(self) -> Floats:
-        """For each visual a row: the colour for no value, then its colour map."""
-        return np.array(self._palette_rows)
-
-    def add(
-        self, layer: Layer, shapes: Sequence[Shape], coloring: Coloring, theme: Theme, picture_scale: float
+    def __init__(
+        self,
+        stage: Stage,
+        drawings: Sequence[Drawing],
+        quality: Quality,
+        picture_scale: float,
+        perspective: bool,
     ) -> None:
-        branch, times_ms = scene.Node(parent=self._node), arrival_times(layer)
-        neutral = {"dendrites": theme.dendrite, "somata": theme.soma, "contours": theme.contour}
-        for shape in (merged(layer, shape, self._merged_um) for shape in shapes):
-            visual = Capsules(
-                shape, coloring.values, times_ms, self._extent, self._smooth, parent=branch, name=shape.part
-            )
-            self._visuals.append(visual)
-            thickness = thickness_of(layer, shape.part, picture_scale)
-            visual.set_uniforms(self._view_uniforms)
-            visual.set_uniforms(
-                {
-                    "u_radius_scale": thickness.scale,
-                    "u_floor_radius": self._side * thickness.floor_px / 2,
-                    "u_fixed_radius": self._side * thickness.fixed_px / 2,
-                    "u_depth_taper": float(thickness.falls_with_depth),
-                    "u_always_solid": float(shape.part in ("somata", "boutons")),
-                    "u_value_is_depth": float(layer.color_by == "depth" and shape.part != "contours"),
-                    "u_value_limits": coloring.scale.limits,
-                    "u_palette_row": float(len(self._palette_rows)),
-                    "u_paint_sign": -1.0 if shape.part == "boutons" else 1.0,
-                }
-            )
-            self._palette_rows.append(
-                np.vstack([neutral.get(shape.part, theme.unreached), coloring.scale.colors])
+        self._stage, self._quality, self.perspective = stage, quality, perspective
+        self.node = scene.Node(canvas.scene, "cells")
+        self.node.transform = visuals.transforms.MatrixTransform()
+        self._thickness = {d: thickness_of(d.layer, d.shape.part, picture_scale) for d in drawings}
+        self._branches = {d: scene.Node(self.node, d.shape.part) for d in drawings}
+        self._visuals: dict[tuple[Drawing, bool], Any] = {}
+        self._filled: tuple[Detail, float | None, Sketch | None] | None = None
+
+    def fill(self, detail: Detail, phase: float | None, sketch: Sketch | None = None) -> None:
+        """Upload the capsules, unless these are there already."""
+        if self._filled == (detail, phase, sketch):
+            return
+        self._filled = None
+        for visual in self._visuals.values():
+            visual.clear()
+        total = sum(len(drawing.shape) for drawing in self._branches)
+        for drawing in self._branches:
+            share = 1.0 if sketch is None else sketch.capsules / total
+            chunks = self._chunks(drawing, detail, phase, sketch, share)
+            for is_thread, capsules in _refilled(self._sorted(drawing, chunks, detail, total)):
+                self._visual(drawing, is_thread).add(capsules)
+        self._filled = (detail, phase, sketch)
+
+    def aim(self, view: View) -> None:
+        matrix = np.eye(4)
+        matrix[:3, :3] = view.axes.T  # VisPy multiplies row vectors from the left.
+        matrix[3, :3] = view.axes @ (self._stage.origin_um - view.target_um)
+        self.node.transform.matrix = matrix
+        uniforms = view_uniforms(view, self._quality.samples_per_side)
+        for (drawing, _), visual in self._visuals.items():
+            scale = with_depth(self._stage.paints[drawing].scale, float(np.ptp(view.cell_depths_um)))
+            visual.set_uniforms({**uniforms, "u_value_limits": scale.limits})
+            thickness = self._thickness[drawing]
+            visual.cull(
+                view, self._stage.origin_um, margin_px=1 + max(thickness.floor_px, thickness.fixed_px)
             )
 
-    def turn_to(self, eye_axes: Floats) -> None:
-        matrix = np.eye(4)
-        matrix[:3, :3] = eye_axes.T  # VisPy multiplies row vectors from the left.
-        self._node.transform.matrix = matrix
+    def draw(self, drawings: Iterable[Drawing]) -> None:
+        for drawing in drawings:
+            draw(self._branches[drawing])
 
     def release(self) -> None:
-        for visual in self._visuals:
+        for visual in self._visuals.values():
             visual.release()
+        self.node.parent = None
+
+    def _chunks(
+        self, drawing: Drawing, detail: Detail, phase: float | None, sketch: Sketch | None, share: float
+    ) -> Iterator[Floats]:
+        stage, layer, shape = self._stage, drawing.layer, drawing.shape
+        playback = stage.playback_of(drawing)
+        if phase is not None and layer.name in stage.morphs:
+            shape = stage.morphs[layer.name].shape_at(shape, phase)
+        if sketch is not None and share < 1 and playback is None:
+            shape = sketched(layer, shape, sketch, share)
+        elif playback is None:
+            shape = simplified(layer, shape, detail)
+        channels = (
+            stage.paints[drawing].values,
+            stage.times_of(layer) if playback is None else playback.sites,
+        )
+        until_um = stage.grown_um(phase) if stage.animation == "growth" else None
+        for capsules in replace(drawing, shape=shape).chunks(stage.origin_um, channels, until_um):
+            if playback is not None:
+                capsules[:, :, TIME] = _SITE_UNIT * (capsules[:, :, TIME] + 1)
+            yield capsules
+
+    def _sorted(
+        self, drawing: Drawing, chunks: Iterable[Floats], detail: Detail, total: int
+    ) -> Iterator[tuple[bool, Floats]]:
+        """In a large draft, tubes that stay at the floor in pixels become threads."""
+        thickness = self._thickness[drawing]
+        threads = not self._quality.smooth and total > _MANY_THREADS and drawing.shape.part in TUBE_PARTS
+        threads &= thickness.fixed_px == 0 and thickness.floor_px <= min(driver()["widest_line"], 3)
+        for capsules in chunks:
+            if not threads:
+                yield False, capsules
+                continue
+            thin = np.maximum(*capsules[:, :, RADIUS].T) <= thickness.floor_px * detail.pixel_um / np.sqrt(2)
+            thin &= (capsules[:, 0, 0] != capsules[:, 1, 0]) | (capsules[:, 0, 1] != capsules[:, 1, 1])
+            yield from ((True, capsules[thin]), (False, capsules[~thin]))
+
+    def _visual(self, drawing: Drawing, is_thread: bool) -> Any:
+        if (drawing, is_thread) in self._visuals:
+            return self._visuals[drawing, is_thread]
+        part, paint, thickness = drawing.shape.part, self._stage.paints[drawing], self._thickness[drawing]
+        node, side = {"parent": self._branches[drawing], "name": part}, self._quality.samples_per_side
+        if is_thread:
+            visual = Threads(self.perspective, **node)
+            visual.update_gl_state(line_width=thickness.floor_px)
+        else:
+            visual = Capsules(self.perspective, self._quality.smooth, **node)
+            visual.set_uniforms(
+                {
+                    "u_floor_radius": side * thickness.floor_px / 2,
+                    "u_fixed_radius": side * thickness.fixed_px / 2,
+                    "u_depth_taper": float(thickness.falls_with_depth),
+                    "u_always_solid": float(part in SPHERE_PARTS),
+                }
+            )
+        visual.set_uniforms(
+            {
+                "u_value_is_depth": float(
+                    paint.scale.mode == "depth" and part in (*TUBE_PARTS, *SPHERE_PARTS)
+                ),
+                "u_palette_row": float(paint.row),
+                "u_paint_sign": -1.0 if part in SPHERE_PARTS else 1.0,
+            }
+        )
+        self._visuals[drawing, is_thread] = visual
+        return visual
+
+
+def view_uniforms(view: View, side: int) -> dict[str, Any]:
+    """For view.glsl, in a buffer with `side` samples along a pixel's edge."""
+    return {
+        "u_buffer_size": (side * view.size[0], side * view.size[1]),
+        "u_target": (side * view.target_px[0], side * (view.size[1] - view.target_px[1])),
+        "u_um_per_sample": view.um_per_pixel / side,
+        "u_spread_per_um": view.spread_per_um,
+        "u_clip_depths": view.clip_depths_um,
+        "u_cell_depths": view.cell_depths_um,
+    }
+
+
+def _refilled(pieces: Iterable[tuple[bool, Floats]]) -> Iterator[tuple[bool, Floats]]:
+    """The pieces of each kind gathered into full chunks, since each chunk costs a call."""
+    waiting = dict.fromkeys((False, True), np.empty((0, 2, 6), np.float32))
+    for kind, capsules in pieces:
+        waiting[kind] = np.concatenate([waiting[kind], capsules]) if len(waiting[kind]) else capsules
+        while len(waiting[kind]) >= CHUNK:
+            yield kind, waiting[kind][:CHUNK]
+            waiting[kind] = waiting[kind][CHUNK:]
+    yield from ((kind, capsules) for kind, capsules in waiting.items() if len(capsules))

@@ -11,13 +11,14 @@ canvas = shared_canvas()
 from OpenGL import GL  # noqa: E402
 from vispy import gloo, scene, visuals  # noqa: E402
 
-__all__ = ["GL", "Visual", "canvas", "draw", "flush", "gloo", "keep_queue_short", "scene", "visuals"]
+__all__ = ["GL", "gloo", "scene", "visuals"]
 
 Visual: Any = visuals.Visual
 T = TypeVar("T")
 
-_BATCHES_IN_FLIGHT = 2
+_BATCHES_IN_FLIGHT = 4
 _LONGEST_WAIT_NS = 60 * 10**9
+_OUT_OF_MEMORY_SIGNS = ("OUT_OF_MEMORY", "1285", "FrameBuffer")
 
 
 def flush(*objects: Any) -> None:
@@ -25,6 +26,19 @@ def flush(*objects: Any) -> None:
     for item in objects:
         canvas.context.glir.associate(item.glir)
     canvas.context.flush_commands()
+
+
+def check_memory() -> None:
+    """A driver that has no room for a buffer says so only when asked, and otherwise draws nothing."""
+    try:
+        flush()
+        failed = GL.glGetError() == GL.GL_OUT_OF_MEMORY
+    except (GL.GLError, RuntimeError) as error:
+        if not any(sign in str(error) for sign in _OUT_OF_MEMORY_SIGNS):
+            raise
+        failed = True
+    if failed:
+        raise MemoryError("the OpenGL driver has no room for this scene")
 
 
 def draw(node: Any) -> None:

@@ -1,95 +1,102 @@
-"""Text and flat shapes on small transparent pictures, for the overlays."""
+"""Overlays set in pixels, and laid over a frame."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
+from functools import lru_cache
 
-from PIL import Image, ImageChops, ImageDraw, ImageFilter, ImageFont
+import numpy as np
+from PIL import Image, ImageChops, ImageDraw, ImageFilter
 
-from arborview.scene.colors import Rgb
-from arborview.scene.theme import Theme
+from arborview.arrays import Pixels
+from arborview.render.cards import Bar, Item, Overlay, Placed, Polygon, Ramp, Rings, Text
+from arborview.render.fonts import font_for
 
+PANEL_OPACITY = 215 / 255
 _SHAPE_SAMPLES = 4
-_PANEL_OPACITY = 215
 
-Point = tuple[float, float]
-
-
-@cache
-def _font(size_px: int) -> ImageFont.FreeTypeFont:
-    # VisPy ships Open Sans, so pictures do not depend on the machine's fonts.
-    vispy = find_spec("vispy")
-    assert vispy is not None and vispy.origin is not None
-    return ImageFont.truetype(Path(vispy.origin).parent / "util/fonts/data/OpenSans-Regular.ttf", size_px)
+Stencil = tuple[Image.Image, int, int]
+"""A mask, and where its top left corner lies."""
 
 
-def to_bytes(color: Sequence[float]) -> tuple[int, ...]:
-    return tuple(round(255 * channel) for channel in color)
+def lay_over(frame: Pixels, card: Placed) -> None:
+    overlay, left, top = card
+    rows, columns = slice(max(top, 0), top + overlay.height), slice(max(left, 0), left + overlay.width)
+    if rows.stop > 0 and columns.stop > 0 and frame[rows, columns].size:
+        below = Image.fromarray(frame[rows, columns])
+        below.alpha_composite(_picture(overlay), source=(max(-left, 0), max(-top, 0)))
+        frame[rows, columns] = np.asarray(below)
 
 
-@dataclass(frozen=True)
-class Style:
-    theme: Theme
-    em_px: int
-    """The height of ordinary text. Every overlay is sized by it."""
-    panels: bool
-    """Whether overlays need a panel, because the cells may reach under them."""
-
-    def text_width(self, text: str, scale: float = 1.0) -> float:
-        return _font(round(scale * self.em_px)).getlength(text)
-
-
-class Card:
-    """A picture in the making. Places are in pixels from its top left corner."""
-
-    def __init__(self, style: Style, width_px: float, height_px: float) -> None:
-        self._style = style
-        self.image = Image.new("RGBA", (int(width_px) + 1, int(height_px) + 1))
-
-    def text(
-        self, place: Point, text: str, anchor: str, scale: float = 1.0, color: Rgb | None = None
-    ) -> None:
-        """`anchor` is Pillow's: l, m or r, then a (top), m or s (baseline)."""
-        mask = Image.new("L", self.image.size)
-        font = _font(round(scale * self._style.em_px))
-        ImageDraw.Draw(mask).text(place, " ".join(text.splitlines()), 255, font, anchor)
-        self._paint(mask, color)
-
-    def polygon(self, corners: Sequence[Point], color: Rgb | None = None) -> None:
-        width, height = self.image.size
-        mask = Image.new("L", (width * _SHAPE_SAMPLES, height * _SHAPE_SAMPLES))
-        ImageDraw.Draw(mask).polygon(
-            [(x * _SHAPE_SAMPLES - 0.5, y * _SHAPE_SAMPLES - 0.5) for x, y in corners], 255
-        )
-        self._paint(mask.reduce(_SHAPE_SAMPLES), color)
-
-    def bar(self, left: int, top: int, length_px: float, height_px: int, color: Rgb | None = None) -> None:
-        """The last column is as opaque as the fraction of a pixel that it stands for."""
-        mask = Image.new("L", self.image.size)
-        end = left + int(length_px)
-        mask.paste(255, (left, top, end, top + height_px))
-        mask.paste(round(255 * (length_px % 1)), (end, top, end + 1, top + height_px))
-        self._paint(mask, color)
-
-    def finished(self) -> Image.Image:
-        """With a rim of the background's colour, so that a passing contour never strikes out a label."""
-        theme = self._style.theme
-        if not theme.opaque:
-            return self.image
-        spread = self.image.getchannel("A").filter(ImageFilter.BoxBlur(max(1, self._style.em_px // 6)))
-        spread = ImageChops.add(spread, spread, scale=1 / 6)
-        if self._style.panels:
-            veil = Image.new("L", self.image.size)
-            box = (0, 0, self.image.width - 1, self.image.height - 1)
-            ImageDraw.Draw(veil).rounded_rectangle(box, self._style.em_px // 3, _PANEL_OPACITY)
-            spread = ImageChops.lighter(spread, veil)
-        backing = Image.new("RGBA", self.image.size, to_bytes(theme.background))
-        backing.putalpha(spread)
-        return Image.alpha_composite(backing, self.image)
-
-    def _paint(self, mask: Image.Image, color: Rgb | None) -> None:
-        layer = Image.new("RGBA", mask.size, to_bytes(color or self._style.theme.ink))
+@lru_cache(maxsize=24)
+def _picture(overlay: Overlay) -> Image.Image:
+    picture = Image.new("RGBA", (overlay.width, overlay.height))
+    for item in overlay.items:
+        if isinstance(item, Ramp):
+            strip = np.frombuffer(item.colors, np.uint8).reshape(-1, 1, 3).repeat(item.width_px, axis=1)
+            picture.paste(Image.fromarray(strip), (item.left, item.top))
+            continue
+        mask, left, top = _stencil(item, picture.size)
+        layer = Image.new("RGBA", mask.size, _to_bytes(item.color))
         layer.putalpha(mask)
-        self.image.alpha_composite(layer)
+        picture.alpha_composite(
+            layer.crop((max(-left, 0), max(-top, 0), *mask.size)), (max(left, 0), max(top, 0))
+        )
+    return _backed(picture, overlay) if overlay.backed and overlay.style.theme.opaque else picture
+
+
+def _stencil(item: Item, size: tuple[int, int]) -> Stencil:
+    if isinstance(item, Text):
+        mask = Image.new("L", size)
+        font = font_for(item.text, item.size_px, item.bold)
+        ImageDraw.Draw(mask).text(item.place, item.text, 255, font, item.anchor)
+        return mask, 0, 0
+    if isinstance(item, Bar):
+        # The last column is as opaque as the fraction of a pixel that it stands for.
+        whole = int(item.length_px)
+        mask = Image.new("L", (whole + 1, item.height_px), 255)
+        mask.paste(round(255 * (item.length_px % 1)), (whole, 0, whole + 1, item.height_px))
+        return mask, item.left, item.top
+    if isinstance(item, Polygon):
+        return _polygon(item, size)
+    assert isinstance(item, Rings)
+    return _rings(item, size)
+
+
+def _polygon(polygon: Polygon, size: tuple[int, int]) -> Stencil:
+    corners = np.array(polygon.corners)
+    low = np.floor(corners.min(axis=0)).clip(0, size).astype(int)
+    width, height = (
+        np.maximum(np.ceil(corners.max(axis=0)).clip(0, size).astype(int) - low, 1) * _SHAPE_SAMPLES
+    )
+    mask = Image.new("L", (int(width), int(height)))
+    ImageDraw.Draw(mask).polygon(((corners - low) * _SHAPE_SAMPLES - 0.5).ravel().tolist(), 255)
+    return mask.reduce(_SHAPE_SAMPLES), int(low[0]), int(low[1])
+
+
+def _rings(rings: Rings, size: tuple[int, int]) -> Stencil:
+    reach = math.ceil(rings.radius_px + rings.width_px) + 1
+    steps = np.arange(-reach, reach + 1) + 0.5
+    cover = np.zeros((size[1] + 2 * reach + 1, size[0] + 2 * reach + 1), np.float32)
+    for x, y in rings.centres:
+        off_px = np.abs(np.hypot(steps - x % 1, (steps - y % 1)[:, None]) - rings.radius_px)
+        patch = cover[int(y) : int(y) + len(steps), int(x) : int(x) + len(steps)]
+        np.maximum(patch, np.clip(rings.width_px / 2 + 0.5 - off_px, 0, 1), out=patch)
+    return Image.fromarray(np.rint(255 * cover).astype(np.uint8)), -reach, -reach
+
+
+def _backed(picture: Image.Image, overlay: Overlay) -> Image.Image:
+    style = overlay.style
+    spread = picture.getchannel("A").filter(ImageFilter.BoxBlur(max(1, style.em_px // 6)))
+    spread = ImageChops.add(spread, spread, scale=1 / 6)
+    if style.panels:
+        veil = Image.new("L", picture.size)
+        box = (0, 0, picture.width - 1, picture.height - 1)
+        ImageDraw.Draw(veil).rounded_rectangle(box, style.em_px // 3, round(255 * PANEL_OPACITY))
+        spread = ImageChops.lighter(spread, veil)
+    backing = Image.new("RGBA", picture.size, _to_bytes(style.theme.background))
+    backing.putalpha(spread)
+    return Image.alpha_composite(backing, picture)
+
+
+def _to_bytes(color: Sequence[float]) -> tuple[int, ...]:
+    return tuple(round(255 * channel) for channel in color)

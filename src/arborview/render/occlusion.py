@@ -3,9 +3,8 @@
 from typing import Any
 
 from arborview.render.passes import Blur, Pass, Region, Target
-from arborview.render.tiles import Grid
+from arborview.render.tiles import WIDE_BLOCKS, Grid
 
-_WIDE_BLOCKS = 4
 _BLUR_RADIUS_BLOCKS = 1.6
 
 
@@ -15,9 +14,7 @@ class Occlusion:
         self._moments = Target(grid.blocks, filtered=True)
         self._gather = Pass("surface.glsl", "depth_moments.frag", tile=grid.tile_in_blocks)
         self._near = Blur(grid.blocks, "rgba32f", grid.tile_in_blocks)
-        self._wide = Blur(
-            (grid.blocks[0] // _WIDE_BLOCKS + 1, grid.blocks[1] // _WIDE_BLOCKS + 1), "rgba32f", (1, 1)
-        )
+        self._wide = Blur((grid.blocks[0] // WIDE_BLOCKS, grid.blocks[1] // WIDE_BLOCKS), "rgba32f", (1, 1))
         self._everywhere = Region()
 
     def run(self, surface: Target, occupied: Region, vicinity: Region, um_per_pixel: float) -> dict[str, Any]:
@@ -29,9 +26,9 @@ class Occlusion:
             "u_near_moments": self._near.run(self._moments, vicinity),
             "u_wide_moments": self._wide.run(self._near.result, self._everywhere),
             "u_moments_pixel": self._grid.pixel_in_blocks,
-            "u_reach_um": (reach_um, _WIDE_BLOCKS * reach_um),
+            "u_reach_um": (reach_um, WIDE_BLOCKS * reach_um),
         }
 
     def release(self) -> None:
-        for item in (self._moments, self._gather, self._near, self._wide, self._everywhere):
+        for item in (self._moments, self._near, self._wide, self._everywhere):
             item.release()

@@ -1,6 +1,7 @@
 """Offscreen targets, and shaders that run once for each of their texels."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,9 @@ from numpy.typing import NDArray
 
 from arborview.arrays import Mask, Pixels
 from arborview.render.gl import GL, flush, gloo
-from arborview.render.quality import Size
 from arborview.render.tiles import triangle_corners
 from arborview.resources import shader_source
+from arborview.scene.view import Size
 
 _DEPTH_24_BITS = 0x81A6  # VisPy's own 16 bits put surfaces 5 µm apart in the wrong order.
 _BANDS_AT_ONCE = 16
@@ -50,26 +51,37 @@ class Target:
 
     def read_color(self) -> Pixels:
         pixels = np.empty((self.size[1], self.size[0], 4), np.uint8)
-        self._read(pixels, 0, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE)
+        self._read(pixels, (0, 0), GL.GL_RGBA, GL.GL_UNSIGNED_BYTE)
         return pixels
+
+    def read_second_channel(self) -> NDArray[np.float32]:
+        values = np.empty((self.size[1], self.size[0]), np.float32)
+        self._read(values, (0, 0), GL.GL_GREEN, GL.GL_FLOAT)
+        return values
+
+    def read_patch(self, left: int, bottom: int, width: int, height: int) -> NDArray[np.float32]:
+        patch = np.zeros((height, width, 4), np.float32)
+        if patch.size:
+            self._read(patch, (left, bottom), GL.GL_RGBA, GL.GL_FLOAT)
+        return patch
 
     def read_depth(self, band_rows: int) -> Iterator[NDArray[np.uint32]]:
         """A band of rows at a time, from the bottom."""
         width, height = self.size
         for first in range(0, height, _BANDS_AT_ONCE * band_rows):
             depth = np.empty((min(_BANDS_AT_ONCE * band_rows, height - first), width), np.uint32)
-            self._read(depth, first, GL.GL_DEPTH_COMPONENT, GL.GL_UNSIGNED_INT)
+            self._read(depth, (0, first), GL.GL_DEPTH_COMPONENT, GL.GL_UNSIGNED_INT)
             yield from np.split(depth, range(band_rows, len(depth), band_rows))
 
     def release(self) -> None:
         for item in (self._framebuffer, self.texture, *self._depth):
             item.delete()
 
-    def _read(self, into: NDArray[Any], first_row: int, channels: int, data_type: int) -> None:
+    def _read(self, into: NDArray[Any], corner: tuple[int, int], channels: int, data_type: int) -> None:
         """Straight into the array: VisPy's own way copies twice."""
         with self:
             flush()
-            GL.glReadPixels(0, first_row, self.size[0], len(into), channels, data_type, into)
+            GL.glReadPixels(*corner, into.shape[1], len(into), channels, data_type, into)
 
 
 class Region:
@@ -92,20 +104,29 @@ class Pass:
         self, *files: str, tile: tuple[float, float], top_down: bool = False, **defines: int
     ) -> None:
         """`tile` is the size of a tile as a share of the target's."""
-        self._program = gloo.Program(shader_source("screen.vert"), shader_source(*files, **defines))
-        self._program["u_tile"] = tile
-        self._program["u_upward"] = -1.0 if top_down else 1.0
+        self._program = _program(files, tuple(defines.items()))
+        self._placing = {"u_tile": tile, "u_upward": -1.0 if top_down else 1.0}
 
-    def run(self, target: Target, region: Region, **uniforms: Any) -> None:
-        self._program["a_corner"] = region.corners
-        for name, value in uniforms.items():
+    def run(
+        self, target: Target, region: Region, share: float = 1.0, over: bool = False, **uniforms: Any
+    ) -> None:
+        """The result replaces a `share` of what is there, or is laid `over` it."""
+        for name, value in {"a_corner": region.corners, **self._placing, **uniforms}.items():
             self._program[name] = value.texture if isinstance(value, Target) else value
         with target:
-            gloo.set_state(depth_test=False, blend=False, cull_face=False)
+            gloo.set_state(depth_test=False, blend=over or share < 1, cull_face=False)
+            if over:
+                gloo.set_blend_func("one", "one_minus_src_alpha")
+            elif share < 1:
+                gloo.set_blend_func("constant_alpha", "one_minus_constant_alpha")
+                gloo.set_blend_color((0, 0, 0, share))
             self._program.draw("triangles")
 
-    def release(self) -> None:
-        self._program.delete()
+
+@cache
+def _program(files: tuple[str, ...], defines: tuple[tuple[str, int], ...]) -> Any:
+    """Kept for the whole process, so that a resized window or a further tile compiles nothing."""
+    return gloo.Program(shader_source("screen.vert"), shader_source(*files, **dict(defines)))
 
 
 class Blur:
@@ -126,5 +147,5 @@ class Blur:
         return self.result
 
     def release(self) -> None:
-        for item in (self.result, self._across, self._pass):
+        for item in (self.result, self._across):
             item.release()

@@ -1,102 +1,205 @@
-"""Renderer: frames of one scene at one size."""
+"""Renderer: the cells of one panel, from any view and at any instant."""
 
-import math
-from contextlib import ExitStack
-from typing import Self
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from arborview.arrays import Pixels
-from arborview.render.cache import Cache
+from arborview.arrays import Floats, Pixels
+from arborview.render.capsules import MISSING
 from arborview.render.context import driver
 from arborview.render.geometry import Geometry
-from arborview.render.gl import canvas, draw, flush, scene
-from arborview.render.overlays import Overlays
-from arborview.render.passes import Target
-from arborview.render.quality import Size, quality_for
-from arborview.render.shading import Shading
-from arborview.render.tiles import Grid
-from arborview.scene.bounds import scene_extent
-from arborview.scene.camera import eye_axes, fit
-from arborview.scene.coloring import color_layers
-from arborview.scene.shapes import visible_shapes
-from arborview.scene.spec import SceneSpec
-from arborview.scene.theme import theme_for
-from arborview.scene.ticks import decimals_for
-from arborview.scene.timeline import Moment, Span, arrival_span, wave_for
+from arborview.render.gl import canvas, flush, gloo
+from arborview.render.quality import QUALITIES
+from arborview.render.tiles import WIDE_BLOCKS, block_px_for
+from arborview.render.veil import Glass
+from arborview.render.viewport import Viewport
+from arborview.scene.coloring import RAMP_LENGTH
+from arborview.scene.detail import detail_for
+from arborview.scene.drawings import Drawing
+from arborview.scene.film import Instant
+from arborview.scene.sketch import Sketch
+from arborview.scene.stage import Stage
+from arborview.scene.view import View
 
-_REFERENCE_PIXELS = 1920 * 1080
-_CLOCK_STEPS = 50
+# At 20 bytes a sample, larger pictures are drawn in windows.
+MOST_SAMPLES = 36_000_000
+_WINDOW_MARGIN_BLOCKS = 32
 _ALIKE_SHARE = 1 / 256
+_SITE_COLUMNS = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Hit:
+    drawing: Drawing
+    xyz_um: Floats
+    """On the surface that was drawn."""
 
 
 class Renderer:
-    """Geometry goes to the GPU once, and is drawn again only when the camera turns. Use it in a `with`."""
+    """Geometry goes to the GPU once, and is drawn again only when the view changes. Release it after use."""
 
-    def __init__(self, spec: SceneSpec, size: Size, quality: str, orbit_deg: float = 0.0) -> None:
-        """The cells are fitted so that they stay in the picture for turns of up to `orbit_deg`."""
-        level = quality_for(quality, size, driver()["longest_side"])
-        self._camera, theme = spec.camera, theme_for(spec.background)
-        self._opaque = theme.opaque
-        picture_scale = math.sqrt(size[0] * size[1] / _REFERENCE_PIXELS)
-        grid = Grid(size, picture_scale)
-        shapes = [visible_shapes(layer) for layer in spec.layers]
-        extent = scene_extent(spec, shapes, orbit_deg)
-        colorings = color_layers(
-            spec.layers, shapes, theme, extent.cell_depths_um[1] - extent.cell_depths_um[0]
-        )
-        scales = list(dict.fromkeys(coloring.scale for coloring in colorings if coloring.scale.mode))
-        span = arrival_span(spec.activations) or Span(0.0, 0.0, 0.0)
-        self.wave = wave_for(span, spec.window_ms)
-        self._duration_ms = span.bulk_ms - span.first_ms or self.wave.window_ms
-        self._cached_turn_deg: float | None = None
-
-        with ExitStack() as undo:
-            self._cells, self._labels = (scene.Node(canvas.scene, name) for name in ("cells", "overlays"))
-            undo.callback(self._detach)
-            self._overlays = Overlays(spec, theme, scales, size, picture_scale, self._labels)
-            undo.callback(self._overlays.release)
-            self.framing = fit(spec.camera, extent, self._overlays.free_boxes())
-            self._geometry = Geometry(self._cells, extent, self.framing, size, level)
-            undo.callback(self._geometry.release)
-            for layer, parts, coloring in zip(spec.layers, shapes, colorings, strict=True):
-                self._geometry.add(layer, parts, coloring, theme, picture_scale)
-            self._cache = Cache(grid, level, self._geometry.palette)
-            undo.callback(self._cache.release)
-            highlight = spec.wave_style == "highlight"
-            self._shading = Shading(self._cache, grid, theme, highlight, halo=level.smooth and not highlight)
-            undo.callback(self._shading.release)
-            self._frame = Target(size, "rgba8")
-            undo.callback(self._frame.release)
-            self._release = undo.pop_all()
-
-    def frame(self, moment: Moment | None = None, turn_deg: float = 0.0) -> Pixels:
-        """RGBA rows from the top. Without a moment: the colours that the spike leaves, and no clock."""
+    def __init__(self, stage: Stage, names: Collection[str], quality: str, picture_scale: float) -> None:
+        """`names` are the layers and meshes to draw. `picture_scale` is 1 at 1920×1080."""
         canvas.set_current()
-        if turn_deg != self._cached_turn_deg:
-            axes = eye_axes(self._camera, turn_deg)
-            self._geometry.turn_to(axes)
-            self._overlays.set_view(self.framing.um_per_pixel, axes)
-            alike_ms = min(_ALIKE_SHARE * self._duration_ms, self.wave.window_ms / 16)
-            self._cache.fill(self._cells, self.framing.um_per_pixel, alike_ms)
-            self._shading.follow_cache()
-            self._cached_turn_deg = turn_deg
-        self._shading.run(self._frame, self.wave, None if moment is None else moment.time_ms)
-        self._overlays.set_moment(moment, decimals_for(self._duration_ms / _CLOCK_STEPS), self.wave.window_ms)
-        with self._frame:
-            draw(self._labels)
-        pixels = self._frame.read_color()
-        return pixels if self._opaque else _with_straight_alpha(pixels)
+        self._stage, self._quality, self._picture_scale = stage, QUALITIES[quality], picture_scale
+        self._drawings = [drawing for drawing in stage.drawings if drawing.layer.name in names]
+        self._meshes = [mesh for mesh in stage.meshes if mesh.name in (*names, "")]
+        self._palette = gloo.Texture2D(np.rint(255 * stage.palette).astype(np.uint8))
+        self._sites = gloo.Texture2D(np.zeros((1, 1, 4), np.float32), internalformat="rgba32f")
+        self._geometry: Geometry | None = None
+        self._glasses: list[Any] = []
+        self._viewport: Viewport | None = None
+        self._view: View | None = None
+        self._filled: object = None
+        self._veiled: object = None
 
-    def __enter__(self) -> Self:
-        return self
+    def frame(
+        self,
+        view: View,
+        instant: Instant,
+        opacity_of: Callable[[str], float],
+        sketch: Sketch | None = None,
+    ) -> Pixels:
+        """RGBA rows from the top, with straight alpha. A `sketch` stands in for the full geometry."""
+        canvas.set_current()
+        self._prepare(view, instant, sketch)
+        opacities = {d: opacity_of(d.layer.name) * d.opacity for d in self._drawings}
+        levels = tuple(sorted(set(opacities.values()) - {0}, reverse=True))
+        groups = tuple(tuple(d for d in self._drawings if opacities[d] == level) for level in levels)
+        glasses = [
+            (glass, opacity_of(m.name) if m.name else m.opacity)
+            for glass, m in zip(self._glasses, self._meshes, strict=True)
+        ]
+        time_ms = (
+            self._stage.grown_um(instant.phase) if self._stage.animation == "growth" else instant.time_ms
+        )
+        playback = self._playback(time_ms)
+        windows = list(self._windows(view))
+        picture = np.empty((view.size[1], view.size[0], 4), np.uint8) if len(windows) > 1 else None
+        for window, kept, into in windows:
+            viewport = self._filled_viewport(window, groups, (instant.phase, sketch), glasses)
+            pixels = viewport.frame(time_ms, levels, playback)
+            pixels = pixels if self._stage.theme.opaque else _with_straight_alpha(pixels)
+            if picture is None:
+                return pixels
+            picture[into] = pixels[kept]
+        assert picture is not None
+        return picture
 
-    def __exit__(self, *error: object) -> None:
-        self._release.close()
+    def pick(self, x_px: float, y_px: float, reach_px: float) -> Hit | None:
+        """The surface drawn nearest to this pixel in the last frame. It draws nothing."""
+        if self._viewport is None or self._view is None:
+            return None
+        canvas.set_current()
+        samples = self._viewport.samples_near(x_px, y_px, reach_px)
+        rows = (np.abs(samples[:, 2]) // (RAMP_LENGTH + 1)).astype(int)
+        gaps_px = np.hypot(samples[:, 0] - x_px, samples[:, 1] - y_px)
+        pickable = np.array(
+            [d.shape.part not in ("contours", "guides", "columns") for d in self._stage.drawings]
+        )
+        if len(samples) == 0 or not (near := pickable[rows] & (gaps_px <= reach_px)).any():
+            return None
+        best = np.where(near, gaps_px, np.inf).argmin()
+        x, y, *_, depth_um = samples[best]
+        return Hit(self._stage.drawings[rows[best]], self._view.unproject((x, y), depth_um))
 
-    def _detach(self) -> None:
-        self._cells.parent = self._labels.parent = None
+    def release(self) -> None:
+        canvas.set_current()
+        self._release_geometry()
+        if self._viewport is not None:
+            self._viewport.release()
+        self._palette.delete()
+        self._sites.delete()
         flush()
+
+    def _release_geometry(self) -> None:
+        for item in (*self._glasses, *([self._geometry] if self._geometry else [])):
+            item.release()
+        self._geometry, self._glasses = None, []
+
+    def _prepare(self, view: View, instant: Instant, sketch: Sketch | None) -> None:
+        stage, perspective = self._stage, view.spread_per_um > 0
+        if self._geometry is None or perspective != self._geometry.perspective:
+            self._release_geometry()
+            self._geometry = Geometry(stage, self._drawings, self._quality, self._picture_scale, perspective)
+            self._glasses = [
+                Glass(mesh, stage.origin_um, stage.theme.mesh, perspective, parent=self._geometry.node)
+                for mesh in self._meshes
+            ]
+        self._geometry.fill(detail_for(view.finest_um, self._quality.error_px), instant.phase, sketch)
+
+    def _filled_viewport(
+        self,
+        view: View,
+        groups: tuple[tuple[Drawing, ...], ...],
+        state: object,
+        glasses: list[tuple[Any, float]],
+    ) -> Viewport:
+        stage, geometry = self._stage, self._geometry
+        assert geometry is not None
+        if self._viewport is None or self._viewport.size != view.size:
+            if self._viewport is not None:
+                self._viewport.release()
+            self._viewport = Viewport(stage, view.size, self._quality, self._picture_scale)
+        if self._filled != (view, groups, state):
+            self._filled = self._veiled = None
+            geometry.aim(view)
+            uniforms = {
+                **self._palette_uniforms(),
+                # Times this close may be merged in a pixel.
+                "u_alike_ms": min(_ALIKE_SHARE * stage.duration_ms, stage.wave.window_ms / 16),
+                "u_fog": stage.fog,
+            }
+            self._viewport.fill(view, [partial(geometry.draw, group) for group in groups], uniforms)
+            self._filled, self._view = (view, groups, state), view
+        if glasses and self._veiled != glasses:
+            self._viewport.fill_veil(view, [(glass, opacity) for glass, opacity in glasses if opacity > 0])
+            self._veiled = glasses
+        return self._viewport
+
+    def _palette_uniforms(self) -> dict[str, Any]:
+        rows, columns = self._palette.shape[:2]
+        return {"u_palette": self._palette, "u_palette_texel": (1 / columns, 1 / rows)}
+
+    def _playback(self, time_ms: float | None) -> dict[str, Any]:
+        """The uniforms for playback.glsl, if anything plays."""
+        if not self._stage.playbacks:
+            return {}
+        sites = self._stage.sites_at(time_ms or 0.0)
+        texels = np.full((-(-len(sites) // _SITE_COLUMNS) * _SITE_COLUMNS, 4), MISSING, np.float32)
+        np.copyto(texels[: len(sites)], sites, where=~np.isnan(sites))
+        self._sites.set_data(texels.reshape(-1, _SITE_COLUMNS, 4))
+        shape = (_SITE_COLUMNS, len(texels) // _SITE_COLUMNS)
+        return {"u_sites": self._sites, "u_sites_size": shape, **self._palette_uniforms()}
+
+    def _windows(self, view: View) -> Iterator[tuple[View, tuple[slice, slice], tuple[slice, slice]]]:
+        """Each window's view, the part of it to keep, and where that goes.
+
+        Windows overlap by more than any blur reaches, and start on the blurs' grid, so no seam shows.
+        """
+        side, (width, height) = self._quality.samples_per_side, view.size
+        longest_px = driver()["longest_side"] // side
+        if max(view.size) <= longest_px and side * side * width * height <= MOST_SAMPLES:
+            yield view, (slice(None), slice(None)), (slice(None), slice(None))
+            return
+        block_px = block_px_for(self._picture_scale)
+        grain_px, margin_px = WIDE_BLOCKS * block_px, _WINDOW_MARGIN_BLOCKS * block_px
+        window_px = min(longest_px, int(MOST_SAMPLES**0.5) // side)
+        step_px = max((window_px - 2 * margin_px) // grain_px, 1) * grain_px
+        for bottom in range(0, height, step_px):
+            low, high = max(bottom - margin_px, 0), min(bottom + step_px + margin_px, height)
+            top = min(bottom + step_px, height)
+            for left in range(0, width, step_px):
+                first, end = max(left - margin_px, 0), min(left + step_px + margin_px, width)
+                right = min(left + step_px, width)
+                yield (
+                    view.window(first, height - high, (end - first, high - low)),
+                    (slice(high - top, high - bottom), slice(left - first, right - first)),
+                    (slice(height - top, height - bottom), slice(left, right)),
+                )
 
 
 def _with_straight_alpha(pixels: Pixels) -> Pixels:

@@ -6,11 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arborview.arrays import Floats, Mask
-from arborview.render.quality import Size
+from arborview.scene.view import Size
 
-_BLOCK_PX, _SMALLEST_BLOCK_PX = 4, 2
+WIDE_BLOCKS = 4
+"""The blocks in a texel of the widest blur."""
+
+_BLOCK_PX, _SMALLEST_BLOCK_PX, _LARGEST_BLOCK_PX = 4, 2, 16
 _TILE_BLOCKS = 2
 _EMPTY_DEPTH = np.iinfo(np.uint32).max - 255
+
+
+def block_px_for(picture_scale: float) -> int:
+    return min(max(_SMALLEST_BLOCK_PX, round(_BLOCK_PX * picture_scale)), _LARGEST_BLOCK_PX)
 
 
 class Grid:
@@ -18,14 +25,21 @@ class Grid:
 
     def __init__(self, size: Size, picture_scale: float) -> None:
         self.size = size
-        self.block_px = max(_SMALLEST_BLOCK_PX, round(_BLOCK_PX * picture_scale))
+        self.block_px = block_px_for(picture_scale)
         self.tile_px = _TILE_BLOCKS * self.block_px
-        self.tiles = (-(-size[0] // self.tile_px), -(-size[1] // self.tile_px))
-        self.blocks = (_TILE_BLOCKS * self.tiles[0], _TILE_BLOCKS * self.tiles[1])
+        wide_px = WIDE_BLOCKS * self.block_px
+        self.blocks = (WIDE_BLOCKS * -(-size[0] // wide_px), WIDE_BLOCKS * -(-size[1] // wide_px))
         self.block_in_picture = (self.block_px / size[0], self.block_px / size[1])
         self.tile_in_picture = (self.tile_px / size[0], self.tile_px / size[1])
-        self.pixel_in_blocks = (1 / (self.tile_px * self.tiles[0]), 1 / (self.tile_px * self.tiles[1]))
-        self.tile_in_blocks = (1 / self.tiles[0], 1 / self.tiles[1])
+        self.pixel_in_blocks = (1 / (self.block_px * self.blocks[0]), 1 / (self.block_px * self.blocks[1]))
+        self.tile_in_blocks = (_TILE_BLOCKS / self.blocks[0], _TILE_BLOCKS / self.blocks[1])
+
+    def per_tile(self, reduction: np.ufunc, pixels: Floats) -> Floats:
+        rows = np.array([reduction.reduce(pixels[top : top + self.tile_px]) for top in self._starts(1)])
+        return reduction.reduceat(rows, self._starts(0), axis=1)
+
+    def _starts(self, axis: int) -> range:
+        return range(0, self.size[axis], self.tile_px)
 
 
 def occupied_tiles(depth_bands: Iterable[NDArray[np.uint32]], tile_samples: int) -> Mask:

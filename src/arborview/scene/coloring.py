@@ -1,15 +1,16 @@
 """From values to colours. Layers that are coloured alike share one scale, and so one colour bar."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from arborview.arrays import Floats
 from arborview.errors import ArborviewError
-from arborview.scene.colors import category_colors, ramp, rgb
-from arborview.scene.layer import CATEGORY_MODES, Layer
-from arborview.scene.quantities import TYPE_LABELS, Values, values_of
+from arborview.scene.colors import Rgb, category_colors, ramp, rgb
+from arborview.scene.layer import TABLE_MODE, Layer
+from arborview.scene.quantities import TYPE_LABELS, Values, table_categories, values_of
 from arborview.scene.shapes import Shape
 from arborview.scene.theme import Theme
 from arborview.scene.timeline import arrival_span
@@ -29,6 +30,8 @@ _TITLES = {
     "cell": "Cell",
 }
 _BULK_OF_DIAMETERS = 0.98
+_UNDERSHOOT_MV = 10.0
+_MOST_CATEGORIES_KEYED = 40
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,6 +46,8 @@ class ColorScale:
     """The least and the greatest value shown."""
     legend: tuple[tuple[str, int], ...] = ()
     """For categories: each label and its index into `colors`."""
+    fixed: bool = False
+    """Whether the user chose the limits."""
 
     @property
     def clipped(self) -> tuple[bool, bool]:
@@ -57,68 +62,117 @@ class Coloring:
 
 
 def color_layers(
-    layers: Sequence[Layer], shapes: Sequence[Sequence[Shape]], theme: Theme, depth_um: float
+    layers: Sequence[Layer], shapes: Sequence[Sequence[Shape]], theme: Theme, over_time: bool
 ) -> list[Coloring]:
-    """One colouring a layer. `depth_um` is how far the cells reach along the line of sight."""
+    """One colouring a layer. Values that change are shown `over_time`, or else at their highest."""
     groups: dict[object, list[int]] = {}
     for index, layer in enumerate(layers):
-        choice = (layer.color_by, layer.color, layer.cmap, layer.color_range, layer.subtree)
-        groups.setdefault((choice, layer.depth_axis, layer.surface_um), []).append(index)
+        look = layer.look
+        choice = (layer.mode, _title(layer, over_time), look.color, look.cmap, look.color_range, look.subtree)
+        groups.setdefault((choice, look.depth_axis, look.surface_um, layer.is_categorical), []).append(index)
     colorings = {}
     for members in groups.values():
-        group = [layers[index] for index in members]
-        values = _comparable_values(group, [shapes[index] for index in members])
-        shown = _shown(values, [shapes[index] for index in members])
-        if group[0].color_by == "depth":
-            shown = np.array([0.0, depth_um])
-        scale = _scale(group, shown, theme)
+        group, parts = [layers[index] for index in members], [shapes[index] for index in members]
+        values, labels = _comparable_values(group, parts)
+        title, shown = _title(group[0], over_time), _shown(values, parts)
+        scale = (
+            _category_scale(group[0], title, labels, shown, theme)
+            if group[0].is_categorical
+            else _scale(group, title, _with_lows(group, shown, over_time), theme)
+        )
         colorings.update({index: Coloring(own, scale) for index, own in zip(members, values, strict=True)})
     return [colorings[index] for index in range(len(layers))]
 
 
+def with_depth(scale: ColorScale, depth_um: float) -> ColorScale:
+    """A scale of depth from the viewer, once it is known how far the cells reach that way."""
+    if scale.mode != "depth":
+        return scale
+    return replace(scale, limits=scale.limits if scale.fixed else (0.0, depth_um), extremes=(0.0, depth_um))
+
+
+def _title(layer: Layer, over_time: bool) -> str:
+    if layer.mode == "voltage":
+        return "Voltage (mV)" if over_time else "Peak voltage (mV)"
+    if layer.values is not None and layer.mode == "values":
+        return layer.values.title + ("" if over_time or layer.values.times_ms is None else ", highest")
+    if layer.mode == TABLE_MODE:
+        return {"kind": "Kind", "column": "Column"}.get(name := layer.table_column or "", name)
+    subtree = layer.look.subtree
+    return _TITLES.get(layer.mode or "", "") + (f" in {_shortened(subtree)}" if subtree else "")
+
+
 def _shown(values: Sequence[Values], shapes: Sequence[Sequence[Shape]]) -> Floats:
     """A value for each visible capsule that has one, and the extremes of those at the capsules' starts."""
-    shown: list[Floats] = [np.empty(0)]
+    shown: list[Floats] = [np.empty(0, np.float32)]
     for own, parts in zip(values, shapes, strict=True):
-        for starts, ends in (shape.pick(own).T for shape in parts):
+        for starts, ends in (shape.pick(own) for shape in parts):
             shown += [ends, np.array([np.fmin.reduce(starts), np.fmax.reduce(starts)])]
-    return np.concatenate([part[~np.isnan(part)] for part in shown])
+    return np.concatenate([part[np.isfinite(part)] for part in shown])
 
 
-def _comparable_values(group: Sequence[Layer], shapes: Sequence[Sequence[Shape]]) -> list[Values]:
-    """Values on one footing across the group: cells numbered through, depth from the topmost point."""
+def _with_lows(group: Sequence[Layer], shown: Floats, over_time: bool) -> Floats:
+    """`shown` has the highest values; the scale must also hold the lowest that will play."""
+    lows = []
+    for layer in group:
+        if layer.mode == "voltage" and layer.activation is not None:
+            lows.append((layer.activation.rest_mv or 0.0) - _UNDERSHOOT_MV * over_time)
+        elif layer.mode == "values" and layer.values is not None and over_time and len(shown):
+            lows.append(float(np.nanmin(layer.values.values)))
+    return np.append(shown, lows) if lows else shown
+
+
+def _comparable_values(
+    group: Sequence[Layer], shapes: Sequence[Sequence[Shape]]
+) -> tuple[list[Values], Sequence[str]]:
+    """Values on one footing across the group, such as cells numbered through, and the categories' labels."""
     values, first = [values_of(layer) for layer in group], group[0]
-    if first.color_by == "cell":
+    if first.mode == "cell":
         offsets = np.cumsum([0, *(len(layer.morphology.cell_names) for layer in group)])
-        return [
-            Values(*((array + offset) % RAMP_LENGTH for array in vars(own).values()))
+        values = [
+            _mapped(own, lambda number, offset=offset: (number + offset) % RAMP_LENGTH)  # type: ignore[misc]
             for own, offset in zip(values, offsets, strict=False)
         ]
-    if first.color_by == "tissue-depth" and first.surface_um is None:
+        return values, [name for layer in group for name in layer.morphology.cell_names]
+    if first.mode == TABLE_MODE and first.is_categorical:
+        each = [table_categories(layer)[0] for layer in group]
+        code_of = {label: code for code, label in enumerate(dict.fromkeys(chain(*each)))}
+        for index, labels in enumerate(each):
+            codes = np.array([*(code_of[label] % RAMP_LENGTH for label in labels), np.nan])
+            somata = codes[np.nan_to_num(values[index].somata, nan=-1).astype(int)]
+            values[index] = replace(values[index], somata=somata)
+        return values, list(code_of)
+    if first.mode == "tissue-depth" and first.look.surface_um is None:
         top_um = _shown(values, shapes).min(initial=np.inf)
-        return [Values(*(array - top_um for array in vars(own).values())) for own in values]
-    return values
+        values = [_mapped(own, lambda depth_um: depth_um - top_um) for own in values]
+    return values, TYPE_LABELS
 
 
-def _scale(group: Sequence[Layer], shown: Floats, theme: Theme) -> ColorScale:
-    first = group[0]
-    mode = first.color_by
+def _mapped(values: Values, change: Callable[[Floats], Floats]) -> Values:
+    return Values(change(values.segments), change(values.boutons), change(values.somata))
+
+
+def _scale(group: Sequence[Layer], title: str, shown: Floats, theme: Theme) -> ColorScale:
+    mode, look = group[0].mode, group[0].look
     if mode is None:
-        colors = np.tile(rgb(first.color or ""), (RAMP_LENGTH, 1))
-        return ColorScale(mode=None, title="", colors=colors, limits=(0, 1), extremes=(0, 0))
-    if mode in CATEGORY_MODES:
-        return _category_scale(group, mode, shown, theme)
-    if len(shown) == 0 and first.subtree:
-        raise ArborviewError(f"no branch that is shown has an address starting with {first.subtree}")
+        return plain_scale(rgb(look.color or ""))
+    if len(shown) == 0 and look.subtree:
+        raise ArborviewError(f"no branch that is shown has an address starting with {look.subtree}")
     extremes = (float(shown.min()), float(shown.max())) if len(shown) else (0.0, 0.0)
     scale = ColorScale(
         mode=mode if len(shown) else None,
-        title=_TITLES[mode] + (f" in {_shortened(first.subtree)}" if first.subtree else ""),
-        colors=ramp(first.cmap or (theme.depth_cmap if mode == "depth" else theme.cmap), RAMP_LENGTH),
+        title=title,
+        colors=ramp(look.cmap or (theme.depth_cmap if mode == "depth" else theme.cmap), RAMP_LENGTH),
         limits=extremes,
         extremes=extremes,
+        fixed=look.color_range is not None,
     )
-    return replace(scale, limits=first.color_range or _widened(*_default_limits(group, scale, shown)))
+    return replace(scale, limits=look.color_range or _widened(*_default_limits(group, scale, shown)))
+
+
+def plain_scale(color: Rgb) -> ColorScale:
+    colors = np.tile(color, (RAMP_LENGTH, 1))
+    return ColorScale(mode=None, title="", colors=colors, limits=(0, 1), extremes=(0, 0))
 
 
 def _shortened(path: str) -> str:
@@ -147,26 +201,24 @@ def _widened(low: float, high: float) -> tuple[float, float]:
     return (0.0, 1.0) if low == 0 else (low - abs(low) / 2, low + abs(low) / 2)
 
 
-def _category_scale(group: Sequence[Layer], mode: str, shown: Floats, theme: Theme) -> ColorScale:
-    labels = (
-        TYPE_LABELS if mode == "type" else [name for layer in group for name in layer.morphology.cell_names]
-    )
-    if group[0].cmap is not None:
-        colors = category_colors(group[0].cmap, min(len(labels), RAMP_LENGTH))
+def _category_scale(
+    first: Layer, title: str, labels: Sequence[str], shown: Floats, theme: Theme
+) -> ColorScale:
+    if first.look.cmap is not None:
+        colors = category_colors(first.look.cmap, min(len(labels), RAMP_LENGTH))
     else:
         colors = _distinct_colors(theme, len(labels))
-    present = np.flatnonzero(np.bincount(shown.astype(np.int64), minlength=RAMP_LENGTH))
+    present = np.bincount(shown.astype(np.int64), minlength=RAMP_LENGTH) > 0
+    legend = [(label, n % RAMP_LENGTH) for n, label in enumerate(labels) if present[n % RAMP_LENGTH]]
+    # Nobody can tell so many colours apart, so they get no key.
+    keyed = 0 < len(legend) <= _MOST_CATEGORIES_KEYED
     return ColorScale(
-        mode=mode,
-        title=_TITLES[mode],
+        mode=first.mode if keyed else None,
+        title=title,
         colors=np.resize(colors, (RAMP_LENGTH, 3)),
         limits=(0, RAMP_LENGTH - 1),
         extremes=(0, 0),
-        legend=tuple(
-            (label, index % RAMP_LENGTH)
-            for index, label in enumerate(labels)
-            if index % RAMP_LENGTH in present
-        ),
+        legend=tuple(legend) if keyed else (),
     )
 
 

@@ -7,11 +7,13 @@ from arborview.errors import ArborviewError, suggestion
 
 Rgb = tuple[float, float, float]
 
-# Lightness rises steadily in both, so they read in grey and with colour blindness. The usual maps start
-# near black or end near white, where a thin axon vanishes into the ground.
+# Lightness rises steadily in the first two, so they read in grey and with colour blindness. The usual maps
+# start near black or end near white, where a thin axon vanishes into the ground.
 _OWN_MAPS = {
     "dawn": ("#2f62f0", "#8b5cf0", "#d957c0", "#fb7480", "#ffa246", "#f8e13c"),
     "dusk": ("#1b1a80", "#5c1a9e", "#a32388", "#d6455a", "#ec7626", "#e3a812"),
+    # A spectrum, as in Maxsim's isochrones. It is not for colour-blind readers.
+    "maxsim": ("#7a1fe0", "#1f3cff", "#00c8f0", "#00d23c", "#f0e600", "#ff8c00", "#f01414"),
 }
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.conduction.activation import Activation
-from arborview.morphology.arbor import cell_of
 from arborview.morphology.parts import APICAL_DENDRITE, AXON, BASAL_DENDRITE, SOMA
+from arborview.morphology.selection import cell_of_each
 from arborview.morphology.walks import root_of
-from arborview.scene.layer import Layer
+from arborview.scene.layer import TABLE_MODE, Layer
 
 TYPE_LABELS = ("axon", "dendrite", "apical dendrite", "soma", "bouton", "other")
 _TYPE_INDEX = {AXON: 0, BASAL_DENDRITE: 1, APICAL_DENDRITE: 2, SOMA: 3}
@@ -27,17 +27,45 @@ class Values:
 
 
 def values_of(layer: Layer) -> Values:
-    return _QUANTITIES[layer.color_by](layer)
+    return _QUANTITIES[layer.mode](layer)
 
 
 def arrival_times(layer: Layer) -> Values:
+    """Of the first spike."""
     run: Activation | None = layer.activation
+    none = _uniform(layer, np.nan)
+    somata_ms = none.somata if layer.soma_ms is None else np.fmin.reduce(layer.soma_ms)
     if run is None:
-        return _stepwise(layer, np.full(len(layer.morphology), np.nan))
-    return Values(run.segment_ms, run.bouton_arrival_ms, np.full(len(layer.morphology.somata), np.nan))
+        return Values(none.segments, none.boutons, somata_ms)
+    return Values(run.segment_ms, run.bouton_arrival_ms, somata_ms)
 
 
-def _stepwise(layer: Layer, at_points: Floats, where: Mask | None = None) -> Values:
+def along_segments(layer: Layer, ends: Floats, somata: Floats | None = None) -> Values:
+    """For a quantity that runs evenly along each segment."""
+    boutons = layer.morphology.boutons
+    start, end = ends[boutons.point].T
+    somata = _uniform(layer, np.nan).somata if somata is None else somata
+    return Values(ends, start + boutons.fraction * (end - start), somata)
+
+
+def segment_ends(layer: Layer, at_points: Floats) -> Floats:
+    """From the parent's value to the point's, or the point's all along where the parent has none."""
+    above = np.where(layer.morphology.parent < 0, np.nan, at_points[layer.morphology.parent])
+    return np.column_stack([np.where(np.isnan(above), at_points, above), at_points])
+
+
+def _uniform(layer: Layer, value: float) -> Values:
+    cells = layer.morphology
+    return Values(
+        *(np.broadcast_to(value, n) for n in ((len(cells), 2), len(cells.boutons), len(cells.somata)))
+    )
+
+
+def _smoothly(layer: Layer, at_points: Floats) -> Values:
+    return along_segments(layer, segment_ends(layer, at_points), at_points[layer.morphology.somata.point])
+
+
+def _stepwise(layer: Layer, at_points: Floats | Ints, where: Mask | None = None) -> Values:
     """A segment has its point's value all along. Points outside `where` have none."""
     cells = layer.morphology
     at_points = at_points.astype(float) if where is None else np.where(where, at_points, np.nan)
@@ -50,21 +78,50 @@ def _neurites(layer: Layer) -> Mask:
     return neurites
 
 
-def _distance(layer: Layer) -> Values:
-    structure, cells = layer.measured.structure, layer.morphology
-    ends_um = np.column_stack([structure.distance_um - structure.length_um, structure.distance_um])
-    start_um, end_um = ends_um[cells.boutons.point].T
-    return Values(
-        ends_um, start_um + cells.boutons.fraction * (end_um - start_um), np.full(len(cells.somata), np.nan)
-    )
+def distances(layer: Layer) -> Values:
+    structure = layer.measured.structure
+    ends_um = np.empty((len(layer.morphology), 2), np.float32)
+    ends_um[:, 0], ends_um[:, 1] = structure.distance_um - structure.length_um, structure.distance_um
+    return along_segments(layer, ends_um)
+
+
+def _peak_voltage(layer: Layer) -> Values:
+    run = layer.activation
+    assert run is not None and run.peak_mv is not None and run.rest_mv is not None
+    unreached = run.morphology.structure.conducts & np.isnan(run.peak_mv)
+    return _smoothly(layer, np.where(unreached, run.rest_mv, run.peak_mv))
+
+
+def _highest_value(layer: Layer) -> Values:
+    assert layer.values is not None
+    return _smoothly(layer, np.fmax.reduce(layer.values.values))
+
+
+def table_categories(layer: Layer) -> tuple[list[str], Floats]:
+    """The labels in a column of the positions, in order, and each row's index. Empty or -1 is none."""
+    values = layer.table_values
+    if values.dtype.kind in "fiu":
+        known = (values != -1) & ~np.isnan(values)
+        numbers, index = np.unique(values[known], return_inverse=True)
+        codes = np.full(len(values), np.nan)
+        codes[known] = index
+        return [f"{number:.12g}" for number in numbers], codes
+    texts = values.tolist()
+    labels = sorted(set(texts) - {""}, key=lambda label: (label != "principal", label))
+    code_of = {label: float(code) for code, label in enumerate(labels)} | {"": np.nan}
+    return labels, np.array([code_of[text] for text in texts])
+
+
+def _table(layer: Layer) -> Values:
+    return _stepwise(layer, table_categories(layer)[1] if layer.is_categorical else layer.table_values)
 
 
 def _tissue_depth(layer: Layer) -> Values:
     """From the surface if there is one, else from the origin of the coordinates."""
     cells = layer.morphology
-    axis, sign = "xyz".index(layer.depth_axis[-1]), -1 if layer.depth_axis[0] == "-" else 1
+    axis, sign = "xyz".index(layer.look.depth_axis[-1]), -1 if layer.look.depth_axis[0] == "-" else 1
     points, boutons, somata = (
-        sign * (owner.xyz_um[:, axis] - (layer.surface_um or 0.0))
+        sign * (owner.xyz_um[:, axis] - (layer.look.surface_um or 0.0))
         for owner in (cells, cells.boutons, cells.somata)
     )
     starts = np.where(cells.parent < 0, points, points[cells.parent])
@@ -74,17 +131,17 @@ def _tissue_depth(layer: Layer) -> Values:
 def _branches_in_subtree(layer: Layer) -> Mask:
     structure = layer.morphology.structure
     inside = structure.conducts[structure.branch_start]
-    if layer.subtree:
-        inside &= np.array([path.startswith(layer.subtree) for path in structure.branch_paths], bool)
+    if layer.look.subtree:
+        inside &= np.array([path.startswith(layer.look.subtree) for path in structure.branch_paths], bool)
     return inside
 
 
 def _address(layer: Layer) -> Values:
     structure = layer.morphology.structure
     address = structure.branch_address
-    if layer.subtree:
+    if layer.look.subtree:
         # From the digits past the subtree's own, because the floats of a deep subtree are all equal.
-        tails = [path[len(layer.subtree) :][:_DIGITS_IN_A_FLOAT] for path in structure.branch_paths]
+        tails = [path[len(layer.look.subtree) :][:_DIGITS_IN_A_FLOAT] for path in structure.branch_paths]
         address = np.array([int(tail or "0", 3) / 3 ** len(tail) for tail in tails])
     return _stepwise(layer, address[structure.branch], _branches_in_subtree(layer)[structure.branch])
 
@@ -108,11 +165,16 @@ def _type(layer: Layer) -> Values:
 
 
 def _cell(layer: Layer) -> Values:
-    return _stepwise(layer, cell_of(layer.morphology, np.arange(len(layer.morphology))).astype(float))
+    return _stepwise(layer, cell_of_each(layer.morphology))
 
 
 def _constant(layer: Layer) -> Values:
-    return _stepwise(layer, np.zeros(len(layer.morphology)))
+    return _uniform(layer, 0.0)
+
+
+def _diameter(layer: Layer) -> Values:
+    where = _neurites(layer) if layer.positions is None else None
+    return _stepwise(layer, layer.morphology.diameter_um, where)
 
 
 _QUANTITIES: dict[str | None, Callable[[Layer], Values]] = {
@@ -122,9 +184,12 @@ _QUANTITIES: dict[str | None, Callable[[Layer], Values]] = {
     "address-rank": _address_rank,
     "depth": _constant,  # It changes with the camera, so the shader supplies it.
     "tissue-depth": _tissue_depth,
-    "order": lambda layer: _stepwise(layer, layer.morphology.structure.order.astype(float), _neurites(layer)),
-    "distance": _distance,
-    "diameter": lambda layer: _stepwise(layer, layer.morphology.diameter_um, _neurites(layer)),
+    "order": lambda layer: _stepwise(layer, layer.morphology.structure.order, _neurites(layer)),
+    "distance": distances,
+    "voltage": _peak_voltage,
+    "values": _highest_value,
+    TABLE_MODE: _table,
+    "diameter": _diameter,
     "type": _type,
     "cell": _cell,
 }

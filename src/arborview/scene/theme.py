@@ -1,6 +1,7 @@
 """The colours that go with a background."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from arborview.scene.colors import Rgb, rgb
 
@@ -20,6 +21,10 @@ class Theme:
     dendrite: Rgb
     soma: Rgb
     contour: Rgb
+    guide: Rgb
+    muted: Rgb
+    """The crowd behind the cells that stand out."""
+    mesh: Rgb
     wave: Rgb
     halo: Rgb
     highlight: Rgb
@@ -29,6 +34,7 @@ class Theme:
     categories: tuple[str, ...]
 
 
+@cache
 def theme_for(background: str) -> Theme:
     """A transparent picture is assumed to end up on a light page."""
     opaque = background.lower() not in (TRANSPARENT, "none")
@@ -52,6 +58,9 @@ def theme_for(background: str) -> Theme:
         dendrite=over_ground(pick("#e0dad6", "#2a2724"), 0.4 if dark else 0.33),
         soma=over_ground(pick("#e4e2e2", "#2a2724"), 0.6 if dark else 0.42),
         contour=over_ground(pick("#b8c8e6", "#33415c"), 0.25),
+        guide=over_ground(pick("#c8d4ea", "#27324a"), 0.55),
+        muted=over_ground(pick("#aab8d6", "#39445c"), 0.62),
+        mesh=pick("#8fb0e8", "#5f7598"),
         wave=pick("#ffffff", "#ff2a00"),
         halo=pick("#b4c8ff", "#ff8a3c"),
         highlight=pick("#ff4a38", "#e5180b"),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from arborview.scene.layer import Layer
+from arborview.scene.look import Look
 from arborview.scene.shapes import TUBE_PARTS
 
 # Widths in pixels: in a 1920×1080 picture, and the least in a smaller one.
@@ -10,28 +11,30 @@ _FLOORS_PX = {
     "axons": (1.9, 1.3),
     "dendrites": (1.4, 1.1),
     "somata": (7.0, 4.0),
+    "positions": (2.6, 1.6),
     "boutons": (3.6, 2.4),
     "contours": (1.2, 1.1),
+    "guides": (1.5, 1.1),
+    "columns": (1.1, 1.0),
 }
 _FIXED_WIDTH_PX = (2.5, 2.0)
 _UNBROKEN_WIDTH_PX = 1.0
+_CROWD = 200
 
 
 @dataclass(frozen=True)
 class Thickness:
-    scale: float
-    """Multiplies the traced diameters."""
     floor_px: float
     fixed_px: float = 0.0
     """Above zero, it replaces the traced diameters."""
     falls_with_depth: bool = False
 
 
-def diameter_scale(layer: Layer, part: str) -> float:
-    exaggeration = layer.exaggeration if layer.thickness == "data" else 1.0
+def diameter_scale(look: Look, part: str) -> float:
+    exaggeration = look.exaggeration if look.thickness == "data" else 1.0
     if part == "boutons":
-        return exaggeration * layer.bouton_scale
-    return exaggeration if part in TUBE_PARTS else 1.0
+        return exaggeration * look.bouton_scale
+    return exaggeration if part in TUBE_PARTS else look.soma_scale
 
 
 def thickness_of(layer: Layer, part: str, picture_scale: float) -> Thickness:
@@ -40,12 +43,15 @@ def thickness_of(layer: Layer, part: str, picture_scale: float) -> Thickness:
     def width_px(widths: tuple[float, float]) -> float:
         return max(widths[0] * picture_scale, widths[1])
 
-    scale, floor_px = diameter_scale(layer, part), width_px(_FLOORS_PX[part])
+    look = layer.look
+    # A crowd of somata at a lone soma's least size would merge into a wall.
+    in_crowd = part == "somata" and (layer.positions is not None or len(layer.morphology.somata) > _CROWD)
+    floor_px = width_px(_FLOORS_PX["positions" if in_crowd else part])
     if part == "boutons":
-        return Thickness(scale, floor_px * layer.bouton_scale)
+        return Thickness(floor_px * look.bouton_scale)
     if part not in TUBE_PARTS:
-        return Thickness(scale, floor_px)
-    if layer.thickness == "data":
-        return Thickness(scale, layer.line_width_px or floor_px)
-    fixed_px = layer.line_width_px or width_px(_FIXED_WIDTH_PX)
-    return Thickness(scale, min(fixed_px, _UNBROKEN_WIDTH_PX), fixed_px, layer.thickness == "depth")
+        return Thickness(floor_px)
+    if look.thickness == "data":
+        return Thickness(look.line_width_px or floor_px)
+    fixed_px = look.line_width_px or width_px(_FIXED_WIDTH_PX)
+    return Thickness(min(fixed_px, _UNBROKEN_WIDTH_PX), fixed_px, look.thickness == "depth")

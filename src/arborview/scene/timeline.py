@@ -1,4 +1,4 @@
-"""Simulated time in a movie: the span worth watching, the wave's width, and each frame's moment."""
+"""Simulated time in a movie: the span worth watching, the wave's width, and the clock's usual pace."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ _CREST_SHARE = 0.13
 # Shares of a movie's frames. The rest, between the bulk and the hold, is for stragglers.
 _REST_SHARE, _BULK_SHARE, _HOLD_SHARE = 0.03, 0.73, 0.08
 _FAST_FORWARD_SPEED = 1.5
+_LONGEST_REST_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Span:
 
 def arrival_span(activations: Sequence[Activation]) -> Span | None:
     """None where no spike starts."""
-    if not any(len(run.start_points) for run in activations):
+    if all(np.isnan(run.arrival_ms).all() for run in activations):
         return None
     columns = zip(*map(_reached_points, activations), strict=True)
     arrival_ms, middle_ms, length_um, is_terminal = (np.concatenate(column) for column in columns)
@@ -85,20 +86,16 @@ def wave_for(span: Span, window_ms: float | None) -> Wave:
     return Wave(window_ms, min(window_ms, _CREST_SHARE * duration_ms))
 
 
-@dataclass(frozen=True)
-class Moment:
-    time_ms: float
-    fast_forward: bool = False
+def time_range_ms(run: Activation) -> tuple[float, float]:
+    """The first and the last arrival of one spike; NaN if it never starts."""
+    return float(np.fmin.reduce(run.arrival_ms)), float(np.fmax.reduce(run.arrival_ms))
 
 
-def movie_moments(span: Span, wave: Wave, frames: int, range_ms: tuple[float, float] | None) -> list[Moment]:
-    """Even steps over `range_ms`. Without one: a short rest, the bulk at an even pace, the end, and a hold.
+def default_times_ms(span: Span, wave: Wave, progress: Floats) -> tuple[Floats, Mask]:
+    """A short rest, the bulk at an even pace, the end, and a hold; and where the clock is hurried.
 
     The end lasts until the window has left the last point, and speeds up smoothly if that takes too long.
     """
-    progress = np.linspace(0, 1, frames) if frames > 1 else np.ones(1)
-    if range_ms is not None:
-        return [Moment(float(time_ms)) for time_ms in np.interp(progress, (0, 1), range_ms)]
     total_ms = span.last_ms + 1.001 * wave.window_ms - span.first_ms
     playing_share = 1 - _REST_SHARE - _HOLD_SHARE
     played = np.clip(progress - _REST_SHARE, 0, playing_share)
@@ -108,5 +105,18 @@ def movie_moments(span: Span, wave: Wave, frames: int, range_ms: tuple[float, fl
     excess_ms = total_ms - pace_ms * playing_share
     times_ms = span.first_ms + pace_ms * played + excess_ms * ending**3
     speed = 1 + 3 * excess_ms * ending**2 / (end_share * pace_ms)
-    hurried = (speed > _FAST_FORWARD_SPEED) & (played < playing_share)
-    return [Moment(float(time_ms), bool(fast)) for time_ms, fast in zip(times_ms, hurried, strict=True)]
+    return times_ms, (speed > _FAST_FORWARD_SPEED) & (played < playing_share)
+
+
+def train_times_ms(busy_ms: Floats, progress: Floats) -> tuple[Floats, Mask]:
+    """One pace while any spike runs, hurrying through the rests between. `busy_ms` has starts and ends."""
+    busy_ms = busy_ms[np.argsort(busy_ms[:, 0])]
+    ends_ms = np.maximum.accumulate(busy_ms[:, 1])
+    opens = np.append(True, busy_ms[1:, 0] > ends_ms[:-1])
+    knots_ms = np.column_stack([busy_ms[opens, 0], ends_ms[np.append(opens[1:], True)]]).ravel()
+    lasts_ms = np.diff(knots_ms)
+    shown_ms = lasts_ms.copy()
+    shown_ms[1::2] = np.minimum(lasts_ms[1::2], _LONGEST_REST_SHARE * lasts_ms[::2].mean())
+    knots = _REST_SHARE + (1 - _REST_SHARE - _HOLD_SHARE) * np.append(0, shown_ms.cumsum()) / shown_ms.sum()
+    hurried = np.concatenate([[False], lasts_ms > _FAST_FORWARD_SPEED * shown_ms, [False]])
+    return np.interp(progress, knots, knots_ms), hurried[np.searchsorted(knots, progress)]

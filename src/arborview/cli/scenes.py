@@ -1,0 +1,238 @@
+"""The scene that a command line describes: its inputs or scene file, with the options over them."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from arborview.api import Scene
+from arborview.cli import overrides
+from arborview.cli.console import complain, report
+from arborview.cli.input_options import Inputs
+from arborview.cli.option_groups import Given
+from arborview.cli.picture_options import Picture
+from arborview.cli.simulation_options import Simulation, patient_progress
+from arborview.cli.table_options import CoordinateColumns
+from arborview.conduction.activation import Activation
+from arborview.conduction.models import Model
+from arborview.conduction.protocol import Protocol
+from arborview.conduction.simulation import run_protocol
+from arborview.errors import ArborviewError, sole_file
+from arborview.formats.archive import is_archive
+from arborview.formats.recognition import input_kind
+from arborview.morphology.arbor import Morphology
+from arborview.morphology.source import Source
+from arborview.scene.drawings import chosen_cells
+from arborview.scene.layer import Layer, has_axon
+from arborview.scene.meshes import MESH_SUFFIXES
+from arborview.scene.origin import Origin, origin_of_sources
+from arborview.scene.spec import SceneSpec
+from arborview.scenefile.reading import Builder, read_entry
+from arborview.scenefile.schema import LayerEntry, MeshEntry, SceneEntry, part_of, values_of
+
+_USUAL_CONTACT_UM = 15.0
+_CONTEXT_COLOR, _CONTEXT_OPACITY = "#7f8aa3", 0.4
+_UNDER_MARKS_COLOR = "#858c9b"
+_CORRECTIONS = {name: name for name in ("shrinkage", "z_compression", "correct")}
+_COLOR_KEYS = ("color_by", "color", "cmap", "color_range", "subtree")
+
+
+def scene_of(
+    inputs: Inputs,
+    headings: CoordinateColumns,
+    picture: Picture,
+    simulation: Simulation,
+    given: Given,
+    *,
+    plays: bool,
+    output: dict[str, Any] | None = None,
+    movie: dict[str, Any] | None = None,
+) -> Scene:
+    """`plays` tells that time will be shown, so that the arbors need a spike whatever their colours."""
+    entry, file, own_layers = _entry(inputs, headings)
+    entry = overrides.with_settings(entry, picture, given)
+    entry = replace(
+        entry, output=replace(entry.output, **output or {}), movie=replace(entry.movie, **movie or {})
+    )
+    builder = Builder(report, run_hoc=inputs.run_hoc, skip_bad=inputs.skip_bad, simulator=_simulate)
+    corrections = overrides.typed(simulation, given, _CORRECTIONS)
+    entry = replace(entry, layers=tuple(replace(layer, **corrections) for layer in entry.layers))
+    plays = (plays or entry.output.time_ms is not None) and entry.movie.animate is None
+    entry = replace(entry, layers=_with_spikes(entry, own_layers, builder, picture, simulation, given, plays))
+    return with_looks(builder.scene(entry, file), own_layers, picture, given)
+
+
+def with_looks(spec: SceneSpec, own_layers: int, picture: Picture, given: Given) -> Scene:
+    """The last `own_layers` come from the command line, and get defaults that suit their company."""
+    first_own = len(spec.layers) - own_layers
+    layers = [x if n < first_own else _suited(x, spec, picture) for n, x in enumerate(spec.layers)]
+    changes = overrides.look_changes(picture, given)
+    if picture.boutons_only and not any(len(layer.morphology.boutons) for layer in layers):
+        cause = "there are no boutons to show; --bouton-name chooses markers"
+        raise ArborviewError(cause, sole_file(spec.input_files))
+    colors = {key: changes.pop(key) for key in _COLOR_KEYS if key in changes}
+    if "color_by" in colors or "color" in colors:
+        colors = {"color_by": None, "color": None, "color_range": None, "subtree": None} | colors
+    layers = [replace(layer, look=replace(layer.look, **changes)) for layer in layers]
+    if colors:
+        layers = _where_valid(layers, lambda layer: _recolored(layer, colors))
+    for choice in picture.focus or ():
+        layers = _where_valid(layers, lambda layer, choice=choice: _focused(layer, choice))  # type: ignore[misc]
+    if picture.column_axes:
+        layers = _where_valid(layers, _with_column_axes)
+    if picture.bounding_box and layers:
+        boxed = next((layer for layer in layers if layer.positions is not None), layers[0])
+        layers = [_with_guide(layer, "box") if layer is boxed else layer for layer in layers]
+    scene = Scene()
+    scene._spec = replace(spec, layers=tuple(layers))
+    return scene
+
+
+def save_if_asked(scene: Scene, picture: Picture) -> None:
+    if picture.save_scene is not None:
+        scene.save(picture.save_scene)
+        print(f"Wrote {picture.save_scene}")
+
+
+def _entry(inputs: Inputs, headings: CoordinateColumns) -> tuple[SceneEntry, str | None, int]:
+    """The scene, its file if there is one, and how many layers the other inputs have added to it."""
+    groups: dict[str, list[Source]] = {
+        kind: [] for kind in ("scene", "mesh", "arbors", "archive", "positions")
+    }
+    for source in inputs.sources():
+        groups[_kind(Path(source.path))].append(source)
+    if len(groups["scene"]) > 1:
+        raise ArborviewError(f"one scene file can be drawn at a time, not {len(groups['scene'])}")
+    file = next((source.path for source in groups["scene"]), None)
+    entry = SceneEntry() if file is None else read_entry(Path(file))
+    origins = [
+        origin_of_sources(sources) for sources in (groups["arbors"], *zip(groups["archive"])) if sources
+    ]
+    if groups["positions"]:
+        columns = {"x_column": headings.x, "y_column": headings.y, "z_column": headings.z}
+        origins.append(replace(origin_of_sources(groups["positions"]), **columns))  # type: ignore[arg-type]
+    layers = tuple(LayerEntry(**values_of(origin, Origin)) for origin in origins)
+    meshes = [
+        MeshEntry(input=s.path, units=s.units, scale=s.scale, axis_order=s.axis_order) for s in groups["mesh"]
+    ]
+    return replace(entry, layers=entry.layers + layers, meshes=(*entry.meshes, *meshes)), file, len(layers)
+
+
+def _kind(path: Path) -> str:
+    if path.is_dir():
+        return "arbors"
+    return (
+        "mesh"
+        if path.suffix.lower() in MESH_SUFFIXES
+        else "archive"
+        if is_archive(path)
+        else input_kind(path)
+    )
+
+
+def _with_spikes(
+    entry: SceneEntry,
+    own_layers: int,
+    builder: Builder,
+    picture: Picture,
+    simulation: Simulation,
+    given: Given,
+    plays: bool,
+) -> tuple[LayerEntry, ...]:
+    cells = [builder.cells(part_of(layer, Origin))[0] for layer in entry.layers]
+    arbors = [index for index, own in enumerate(cells) if isinstance(own, Morphology)]
+    axons = [index for index in arbors if has_axon(cells[index])]  # type: ignore[arg-type]
+    traced = any(panel.plot == "traces" for panel in entry.panels)
+    asked = overrides.asks_for_spike(given) or picture.color_by in ("arrival", "voltage") or traced
+    asked |= any(panel.plot == "histogram" for panel in entry.panels)
+    # Distances come from the activation's morphology when only the picture is corrected.
+    asked |= simulation.correct == "picture" and (simulation.shrinkage, simulation.z_compression) != (1, 1)
+    in_use = plays or asked or len(arbors) < len(cells) or entry.panels or picture.contact_distance
+    in_use = in_use or not (picture.color_by or picture.color)
+    moves_anyway = entry.movie.orbit_deg or entry.keyframes or picture.values
+    layers = list(entry.layers)
+    for index in arbors:
+        layer, is_own = layers[index], index >= len(layers) - own_layers
+        if picture.values is not None and index == (axons or arbors)[0]:
+            values = {"values": str(picture.values), "values_column": picture.values_column}
+            layer = replace(layer, color_by=None, color=None, **values)  # type: ignore[arg-type]
+        if isinstance(layer.spike, dict) or layer.spike:
+            fires = True
+        elif axons:
+            fires = index in axons and layer.spike is None and bool(asked or (in_use and not layer.values))
+        else:
+            # With no axon anywhere, the spike runs through every tree; but a forest can just stand.
+            stands = moves_anyway and (
+                not is_own or picture.values or _kind(Path(layer.sources[0].path)) == "archive"
+            )
+            fires = layer.spike is None and (asked or (plays and not stands and not layer.values))
+        if fires or layer.color_by in ("arrival", "voltage"):
+            cable = "voltage" in (picture.color_by, layer.color_by) or traced
+            table = {"model": "hh" if cable else "maxsim"} | (
+                layer.spike if isinstance(layer.spike, dict) else {}
+            )
+            layers[index] = replace(layer, spike=overrides.spike_changes(table, simulation, given))
+        else:
+            layers[index] = replace(layer, spike=False)
+    if asked and not arbors:
+        raise ArborviewError("a spike needs arbors to run through, and there are only positions")
+    return tuple(layers)
+
+
+def _simulate(cells: Morphology, model: Model, protocol: Protocol) -> Activation:
+    with patient_progress() as progress:
+        return run_protocol(cells, model, protocol, progress)
+
+
+def _suited(layer: Layer, spec: SceneSpec, picture: Picture) -> Layer:
+    look, others_fire = layer.look, layer.activation is None and bool(spec.activations)
+    if (picture.mark_faults or picture.fault) and layer.positions is None and not picture.cmap:
+        look = replace(look, color=_UNDER_MARKS_COLOR)
+    elif others_fire and layer.positions is not None and picture.contact_distance is None:
+        complain(
+            "note", f"somata light up within {_USUAL_CONTACT_UM:g} µm of a spike; see --contact-distance"
+        )
+        look = replace(look, contact_um=_USUAL_CONTACT_UM)
+    elif (
+        others_fire
+        and layer.positions is None
+        and not picture.focus
+        and picture.color_by in (None, "arrival", "voltage")
+    ):
+        look = replace(look, color=_CONTEXT_COLOR, opacity=_CONTEXT_OPACITY)
+    elif layer.activation is None and layer.mode == "arrival":
+        look = replace(look, color_by="distance")
+    return replace(layer, look=look)
+
+
+def _where_valid(layers: Sequence[Layer], change: Callable[[Layer], Layer]) -> list[Layer]:
+    """An option applies to the layers that it makes sense for. It is an error if there is none."""
+    changed = list(layers)
+    for index, layer in enumerate(layers):
+        with suppress(ArborviewError):
+            changed[index] = change(layer)
+    if layers and changed == list(layers):
+        change(layers[-1])
+    return changed
+
+
+def _recolored(layer: Layer, colors: dict[str, Any]) -> Layer:
+    if colors.get("color_by") == "arrival" and layer.activation is None and layer.look.contact_um is None:
+        raise ArborviewError("colouring by arrival needs a spike, or somata that one comes near")
+    return replace(layer, look=replace(layer.look, **colors))
+
+
+def _focused(layer: Layer, choice: str) -> Layer:
+    chosen_cells(layer, [choice])
+    return replace(layer, look=replace(layer.look, focus=(*layer.look.focus, choice)))
+
+
+def _with_column_axes(layer: Layer) -> Layer:
+    if layer.positions is None or "column" not in layer.positions.columns:
+        raise ArborviewError("column axes need a table of positions with a column named 'column'")
+    return _with_guide(layer, "columns")
+
+
+def _with_guide(layer: Layer, guide: str) -> Layer:
+    return replace(layer, look=replace(layer.look, guides=tuple(dict.fromkeys([*layer.look.guides, guide]))))

@@ -1,0 +1,85 @@
+"""Viewport: the buffers for pictures of one size, and the passes from geometry to pixels."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from arborview.arrays import Floats, Pixels
+from arborview.render.cache import Cache
+from arborview.render.gl import check_memory
+from arborview.render.passes import Target
+from arborview.render.quality import Quality
+from arborview.render.shading import Shading
+from arborview.render.tiles import Grid
+from arborview.render.veil import Veil
+from arborview.scene.stage import Stage
+from arborview.scene.view import Size, View
+
+
+class Viewport:
+    """Translucent cells take a cache for each opacity: of themselves with all that is more opaque.
+
+    A frame mixes those pictures, so a layer fades exactly as if it were there in some and not in others.
+    """
+
+    def __init__(self, stage: Stage, size: Size, quality: Quality, picture_scale: float) -> None:
+        self.size, self._stage, self._quality = size, stage, quality
+        self._grid, side = Grid(size, picture_scale), quality.samples_per_side
+        self._surface = Target((side * size[0], side * size[1]), depth=True)
+        self._frame = Target(size, "rgba8")
+        self._levels: list[tuple[Cache, Shading]] = []
+        self._veil: Veil | None = None
+        self._shown_ms: float | None = None
+        """The time of the frame that is there, if the next may redraw only what differs from it."""
+
+    def fill(self, view: View, levels: Sequence[Callable[[], None]], uniforms: dict[str, Any]) -> None:
+        """Each of `levels` draws more geometry over that of those before."""
+        self._shown_ms = None
+        self._surface.clear()
+        for index, draw in enumerate(levels):
+            with self._surface:
+                draw()
+            if index == len(self._levels):
+                cache = Cache(self._grid, self._quality)
+                self._levels.append((cache, Shading(cache, self._grid, self._stage, self._quality.smooth)))
+            cache, shading = self._levels[index]
+            cache.fill(self._surface, view, uniforms)
+            shading.follow_cache()
+        check_memory()
+
+    def fill_veil(self, view: View, glasses: Sequence[tuple[Any, float]]) -> None:
+        self._veil = self._veil or Veil(self.size, self._quality.smooth)
+        self._veil.fill(glasses, view, self._surface)
+
+    def frame(self, time_ms: float | None, opacities: tuple[float, ...], playback: dict[str, Any]) -> Pixels:
+        """Premultiplied RGBA. `opacities` has one for each level, falling."""
+        levels, only, theme = self._levels[: len(opacities)], None, self._stage.theme
+        plain = opacities == (1,) and self._veil is None and not playback
+        if plain and self._shown_ms is not None and time_ms is not None:
+            only = levels[0][1].changed_tiles(self._shown_ms, time_ms)
+        else:
+            self._frame.clear((*theme.background, 1.0) if theme.opaque else (0.0, 0.0, 0.0, 0.0))
+        for (_, shading), opacity, below in zip(levels, opacities, (*opacities[1:], 0.0), strict=False):
+            shading.run(self._frame, time_ms, playback, only, (opacity - below) / (1 - below))
+        if self._veil is not None:
+            self._veil.lay_over(self._frame)
+        self._shown_ms = time_ms if plain else None
+        return self._frame.read_color()
+
+    def samples_near(self, x_px: float, y_px: float, reach_px: float) -> Floats:
+        """Rows of x and y in pixels from the top left, then the four numbers of surface.glsl."""
+        side, (width, height) = self._quality.samples_per_side, self._surface.size
+        middle = side * np.array([x_px, self.size[1] - y_px])
+        left, bottom = np.clip(middle - side * reach_px, 0, (width, height)).astype(int).tolist()
+        right, top = np.clip(middle + side * reach_px + 1, 0, (width, height)).astype(int).tolist()
+        patch = self._surface.read_patch(left, bottom, right - left, top - bottom)
+        rows, columns = np.nonzero(patch[..., 2])
+        places_px = (columns + left + 0.5) / side, self.size[1] - (rows + bottom + 0.5) / side
+        return np.column_stack([*places_px, patch[rows, columns]])
+
+    def release(self) -> None:
+        for item in (self._surface, self._frame, *(part for level in self._levels for part in level)):
+            item.release()
+        if self._veil is not None:
+            self._veil.release()

@@ -1,0 +1,84 @@
+"""Surfaces that give the cells a context, such as a brain's outline."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from arborview.arrays import Floats, Ints
+from arborview.errors import ArborviewError, require_share
+from arborview.morphology.source import Source
+from arborview.scene.colors import rgb
+from arborview.scene.origin import Placing
+
+MESH_SUFFIXES = (".obj", ".ply", ".stl", ".glb", ".off")
+DEFAULT_MESH_OPACITY = 0.14
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Mesh:
+    name: str
+    vertices_um: Floats
+    faces: Ints
+    color: str | None = None
+    opacity: float = DEFAULT_MESH_OPACITY
+    fit: bool = True
+    """Whether the camera keeps all of it in view."""
+    file: str | None = None
+    placing: Placing = field(default_factory=Placing)
+    """How the vertices came from those in the file."""
+
+    def __post_init__(self) -> None:
+        require_share("a mesh's opacity", self.opacity)
+        if self.color is not None:
+            rgb(self.color)
+        shapes = (self.vertices_um.shape[1:], self.faces.shape[1:])
+        if shapes != ((3,), (3,)) or len(self.faces) == 0:
+            raise ArborviewError("the mesh has no triangles", self.file)
+        if not np.isfinite(self.vertices_um).all():
+            raise ArborviewError("a vertex of the mesh is not a finite number", self.file)
+        if not 0 <= self.faces.min() <= self.faces.max() < len(self.vertices_um):
+            raise ArborviewError("a triangle names a vertex that the mesh does not have", self.file)
+
+    @cached_property
+    def corner_normals(self) -> Floats:
+        """Of shape (faces, 3, 3): smooth, except at a sharp edge."""
+        first, second, third = self.vertices_um[self.faces].swapaxes(0, 1)
+        flat = np.cross(second - first, third - first)
+        smooth = np.zeros_like(self.vertices_um)
+        np.add.at(smooth, self.faces, flat[:, None])
+        flat, smooth = _unit(flat)[:, None], _unit(smooth)[self.faces]
+        return np.where((flat * smooth).sum(axis=2, keepdims=True) > 0.8, smooth, flat)
+
+
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-30)
+
+
+def placed_vertices(vertices: Floats, placing: Placing) -> Floats:
+    matrix, shift_um = placing.matrix_and_shift
+    return (
+        Source("", placing.units, placing.scale, placing.axis_order).positions_um(vertices) @ matrix.T
+        + shift_um
+    )
+
+
+def read_mesh(path: Path) -> tuple[Floats, Ints]:
+    """Vertices and triangles. Only the file itself is read: no material or texture that it names."""
+    import trimesh
+
+    file, suffix = str(path), path.suffix.lower()
+    if suffix not in MESH_SUFFIXES:
+        raise ArborviewError(f"a mesh's name must end in one of {', '.join(MESH_SUFFIXES)}", file)
+    try:
+        with path.open("rb") as stream:
+            mesh = trimesh.load_mesh(stream, file_type=suffix[1:], resolver={}, skip_materials=True)
+        mesh.merge_vertices(merge_tex=True, merge_norm=True)
+        return np.array(mesh.vertices, float), np.array(mesh.faces, np.int64)
+    except OSError as error:
+        raise ArborviewError(f"cannot be read: {error.strerror}", file) from None
+    except MemoryError:
+        raise
+    except Exception as error:  # Each of trimesh's readers fails in its own way.
+        raise ArborviewError(f"this is not a readable {suffix[1:].upper()} mesh: {error}", file) from None

@@ -1,0 +1,103 @@
+"""Where a layer's cells or a mesh come from, as plain values, so that a scene file can say it again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.columns.parameters import LAST_STEP, Parameters
+from arborview.errors import ArborviewError, require_choice, require_positive
+from arborview.growth.forest import Forest
+from arborview.morphology.source import Source
+from arborview.scene.camera import Vector, require_vector, rotation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Block:
+    """A microcolumn block, by the arguments of `columns.build`."""
+
+    parameters: Parameters = field(default_factory=Parameters)
+    step: int = LAST_STEP
+    box_um: float | Vector | None = None
+    seed: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Axons:
+    """Synthetic callosal axons, by the arguments of `grow_axons`."""
+
+    count: int = 1
+    seed: int = 0
+    rearing: str = "normal"
+    architecture: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Placing:
+    """How files are read, and then, in this order, mirrored, turned about the origin and moved."""
+
+    units: str = "um"
+    scale: float | Vector = 1.0
+    axis_order: str = "xyz"
+    mirror: str | None = None
+    rotate_deg: Vector | None = None
+    move_um: Vector | None = None
+
+    def __post_init__(self) -> None:
+        Source("", self.units, self.scale, self.axis_order)
+        if self.mirror is not None:
+            require_choice("the axis to mirror", self.mirror, "xyz")
+        require_vector("the rotation", self.rotate_deg)
+        require_vector("the move", self.move_um)
+
+    @property
+    def moves(self) -> bool:
+        return (self.mirror, self.rotate_deg, self.move_um) != (None, None, None)
+
+    @property
+    def matrix_and_shift(self) -> tuple[Floats, Floats]:
+        flips = [-1.0 if axis == self.mirror else 1.0 for axis in "xyz"]
+        # Rounding makes a right angle exact.
+        return rotation(self.rotate_deg).round(15) * flips, np.array(self.move_um or (0.0, 0.0, 0.0))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin(Placing):
+    """Files or a generator. A forest may have files too: cells to copy, and a table of places."""
+
+    input: str | tuple[str | Source, ...] = ()
+    bouton_names: tuple[str, ...] | None = None
+    x_column: str | None = None
+    y_column: str | None = None
+    z_column: str | None = None
+    block: Block | None = None
+    forest: Forest | None = None
+    axons: Axons | None = None
+    shrinkage: float = 1.0
+    z_compression: float = 1.0
+    correct: Literal["numbers", "picture"] = "numbers"
+
+    def __post_init__(self) -> None:
+        Placing.__post_init__(self)
+        require_positive("the shrinkage factor", self.shrinkage)
+        require_positive("the z-compression factor", self.z_compression)
+        kinds = (self.block, self.forest, self.axons, None if self.forest else self.input or None)
+        if sum(kind is not None for kind in kinds) != 1:
+            raise ArborviewError("a layer needs exactly one of input, block, forest and axons")
+
+    @property
+    def sources(self) -> list[Source]:
+        inputs = [self.input] if isinstance(self.input, str) else self.input
+        reading = (self.units, self.scale, self.axis_order, self.bouton_names)
+        return [one if isinstance(one, Source) else Source(one, *reading) for one in inputs]
+
+
+def origin_of_sources(sources: Sequence[Source]) -> Origin:
+    """What all the sources have in common is said once."""
+    first = sources[0]
+    if any(replace(source, path=first.path) != first for source in sources):
+        return Origin(input=tuple(sources))
+    reading = {key: value for key, value in vars(first).items() if key != "path"}
+    return Origin(input=tuple(source.path for source in sources), **reading)
