@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from arborview.conduction.simulation import simulate
     from arborview.edit.checks import Fault, check
     from arborview.errors import ArborviewError, Notice
+    from arborview.export import plots
     from arborview.formats.inputs import load
     from arborview.formats.outputs import save
     from arborview.formats.positions import load_positions
@@ -60,6 +61,7 @@ __all__ = [
     "load",
     "load_positions",
     "measure",
+    "plots",
     "save",
     "simulate",
 ]
@@ -95,13 +97,13 @@ _HOMES = {
     "simulate": "conduction.simulation",
 }
 
-_PACKAGES = ("columns", "edit", "measure")
+_PACKAGES = {"columns": "columns", "edit": "edit", "measure": "measure", "plots": "export.plots"}
 
 if not TYPE_CHECKING:  # A type checker must still catch a misspelt name.
 
     def __getattr__(name: str) -> Any:
         if name in _PACKAGES:
-            return import_module(f"arborview.{name}")
+            return import_module(f"arborview.{_PACKAGES[name]}")
         if name not in _HOMES:
             raise AttributeError(f"module 'arborview' has no attribute {name!r}")
         return getattr(import_module(f"arborview.{_HOMES[name]}"), name)
