@@ -213,7 +213,7 @@ def main() -> None:
     compiling_s, loading_s = first_runs_s()
     print(
         "\nArborview's time is all of `simulate`, from the tracing to the times at its points; the peers' is "
-        "their stepping alone, and their last peak includes the time that their pulse takes to start a spike. "
+        "their stepping alone, and their last peak depends on how their pulse of current starts the spike. "
         f"Apart from that, the first run after installation takes {compiling_s:.1f} s to compile, and the "
         f"first in a later process {loading_s:.2f} s."
     )

@@ -8,10 +8,8 @@ import typer
 
 from arborview.cli.console import complain
 from arborview.cli.input_options import Inputs
-from arborview.cli.simulation_options import Simulation, run_reporting
+from arborview.cli.simulation_options import MAXSIM_CLASS_WIDTH_UM, Simulation, run_reporting
 from arborview.errors import ArborviewError
-
-_MAXSIM_CLASS_WIDTH_UM = 0.26
 
 
 def simulate(
@@ -49,7 +47,7 @@ def simulate(
     from arborview.formats.csv_table import write_table
 
     if error_bounds and class_width is None:
-        class_width = _MAXSIM_CLASS_WIDTH_UM
+        class_width = MAXSIM_CLASS_WIDTH_UM
     protocol = replace(simulation.protocol(class_width), split_delays=split_delays)
     if bool(protocol.trace or protocol.trace_near_um) != (traces is not None):
         raise ArborviewError(

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 _option = partial(typer.Option, rich_help_panel="Simulation")
 _cable = partial(typer.Option, rich_help_panel="Cable models (defaults: hh; myelinated)")
 
+MAXSIM_CLASS_WIDTH_UM = 0.26
+
 _PATIENCE_S = 1.0
 _MODEL_FIELDS = {
     "g_ratio": "g_ratio",
@@ -171,6 +173,18 @@ class Simulation:
 
     def run(self, cells: "av.Morphology", class_width_um: float | None = None) -> "av.Activation":
         return run_reporting(cells, self.conduction_model(), self.protocol(class_width_um))
+
+    def run_all(self, cells: "av.Morphology") -> "list[av.Activation]":
+        """With each model in turn, taking the options that apply to it."""
+        from arborview.conduction.models import MODELS
+        from arborview.conduction.simulation import run_protocol
+
+        models = [self.conduction_model(name) for name in MODELS]
+        protocol = replace(self.protocol(), trace=(), trace_near_um=())
+        with patient_progress() as progress:
+            runs = [run_protocol(cells, model, protocol, progress) for model in models]
+        report(dict.fromkeys(notice for run in runs for notice in run.notices))
+        return runs
 
     @property
     def is_default(self) -> bool:

@@ -13,7 +13,7 @@ from arborview.conduction.cable.threads import PROGRESS_TOTAL, Progress
 from arborview.conduction.delays import with_delays_split
 from arborview.conduction.diameters import conducting_diameters
 from arborview.conduction.maxsim import Maxsim
-from arborview.conduction.models import Model
+from arborview.conduction.models import Model, name_of
 from arborview.conduction.protocol import Places, Protocol, numbers, places, point_names
 from arborview.conduction.starts import choose_starts, chosen_rows
 from arborview.conduction.traces import record_traces
@@ -147,7 +147,7 @@ def _no_axon_notices(morphology: Morphology) -> list[Notice]:
 def _failure_notices(spikes: Sequence[Activation]) -> list[Notice]:
     """Later spikes fail by nature, but when the first does, the tracing may be at fault."""
     first = spikes[0]
-    fault = f"where the {'first ' if len(spikes) > 1 else ''}spike fails"
+    fault = f"where the {'first ' if len(spikes) > 1 else ''}spike fails in the model {name_of(first.model)}"
     if first.protocol.smoothing_um is None and first.protocol.diameters_um is None:
         fault += "; if noisy diameters are the cause, try --smooth-diameters 20"
     return notices_by_cell(first.morphology, first.failures, "conduction-failure", "place", fault)

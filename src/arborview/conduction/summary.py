@@ -21,16 +21,19 @@ def summary(activation: Activation, at: str | None = None) -> str:
     if len(spikes) > 1:
         lines = [f"A train of {len(spikes):,} spikes in {counted(axons, 'axon')}:"]
         by_spike_ms = arrival_ms.reshape(len(spikes), -1)
-        lines += [f"  spike {n}: {_arrivals(ms, at)}" for n, ms in enumerate(by_spike_ms[:_MOST_LISTED], 1)]
+        lines += [
+            f"  spike {n}: {describe_arrivals(ms, at)}" for n, ms in enumerate(by_spike_ms[:_MOST_LISTED], 1)
+        ]
         if len(spikes) > _MOST_LISTED:
             lines.append(f"  and {len(spikes) - _MOST_LISTED:,} more")
         always = np.count_nonzero(~np.isnan(by_spike_ms).any(axis=0))
         lines.append(f"Every spike reached {always:,} of {counted(by_spike_ms.shape[1], at[:-1])}")
     else:
-        lines = [f"{counted(axons, 'spike')}: {_arrivals(arrival_ms, at)}"]
+        lines = [f"{counted(axons, 'spike')}: {describe_arrivals(arrival_ms, at)}"]
         if 1 < len(cells.cell_names) <= _MOST_LISTED:
             lines += [
-                f"  {name}: {_arrivals(arrival_ms[table['cell'] == name], at)}" for name in cells.cell_names
+                f"  {name}: {describe_arrivals(arrival_ms[table['cell'] == name], at)}"
+                for name in cells.cell_names
             ]
     reached = ~np.isnan(arrival_ms)
     if activation.bounds is not None and reached.any():
@@ -83,7 +86,7 @@ def _failure_lines(activation: Activation) -> list[str]:
     return lines
 
 
-def _arrivals(arrival_ms: Floats, at: str) -> str:
+def describe_arrivals(arrival_ms: Floats, at: str) -> str:
     times_ms = arrival_ms[~np.isnan(arrival_ms)]
     reached = f"{len(times_ms):,} of {counted(len(arrival_ms), at[:-1])} reached"
     if len(times_ms) == 0:

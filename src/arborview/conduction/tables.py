@@ -60,7 +60,7 @@ def arrival_table(activation: "Activation", at: str | None) -> Table:
             table[name] = run.bouton_arrival_ms if at == "boutons" else run.arrival_ms[rows]
         if len(spikes) > 1:
             table["spike"] = np.full(len(rows), number)
-            table["latency_ms"] = table["arrival_ms"] - sent_ms(spike)[rows]
+            table["latency_ms"] = latency_ms(spike, at)
         for name, values in spike.measures.items():
             # Rounding leaves a difference of equal times at zero, without a sign.
             table[name] = (values.boutons if at == "boutons" else values.points[rows]).round(9) + 0.0
@@ -90,6 +90,12 @@ def sent_ms(spike: "Activation") -> Floats:
     by_origin_ms = np.full(len(origin), np.nan)
     by_origin_ms[origin[spike.start_points]] = spike.arrival_ms[spike.start_points]
     return by_origin_ms[origin]
+
+
+def latency_ms(spike: "Activation", at: str) -> Floats:
+    """At each site, the time since its axon's spike started. Of a train, the first spike's."""
+    rows = site_rows(spike.morphology, at)
+    return (spike.bouton_arrival_ms if at == "boutons" else spike.arrival_ms[rows]) - sent_ms(spike)[rows]
 
 
 def _place_columns(morphology: Morphology, rows: Ints, xyz_um: Floats) -> Table:

@@ -32,7 +32,7 @@ def rates_per_ms(mv: float) -> tuple[float, float, float, float, float, float]:
 
 @inlined
 def relaxed(gate: float, opening: float, closing: float, step_ms: float) -> float:
-    """After a step at fixed rates. The decay exp(-x) is taken as one over a series, which never overshoots."""
+    """After a step at fixed rates. The decay exp(-x) is one over a series, so it never overshoots."""
     x = step_ms * (opening + closing)
     series = 1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24)))
     return gate + (step_ms * opening - x * gate) * series / (1 + x * series)

@@ -19,7 +19,7 @@ from arborview.errors import ArborviewError
 
 _CABLE_LAMBDAS = 10
 _RECOVERED_MV = 0.02
-_KICK_MV = 100.0
+_KICK_MV, _KICK_MS_AT_6_3_C = 100.0, 6.0
 _LONGEST_RECOVERY_KICKS = 200
 
 
@@ -110,8 +110,8 @@ def _kicked_cable(model: CableModel, cm_uf_per_cm2: float, *, front_only: bool) 
     axial_ms = membrane.resting_ms_per_cm2 * per_lambda**2 * (rows > 0)
     area = np.ones(len(rows))
     circuit = Circuit(np.maximum(rows - 1, 0), axial_ms, area, cm_uf_per_cm2 * area, rows / per_lambda)
-    # Long enough for the channels to open and for the membrane to charge.
-    kick_ms = 4 / rate_factor(model) + min(0.3 * cm_uf_per_cm2 / membrane.resting_ms_per_cm2, 10)
+    # Long enough for the channels to open, and too short for them to fire twice.
+    kick_ms = _KICK_MS_AT_6_3_C / rate_factor(model)
     kick_mv = _KICK_MV * np.hanning(np.clip(round(kick_ms / model.step_ms), 9, 100_000))
     solver = Solver(
         membrane,

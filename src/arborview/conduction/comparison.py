@@ -1,0 +1,63 @@
+"""Several models' times at the same sites."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from arborview.conduction.activation import Activation
+from arborview.conduction.models import name_of
+from arborview.conduction.summary import describe_arrivals
+from arborview.conduction.tables import Table, default_sites, latency_ms, site_table
+from arborview.errors import ArborviewError
+
+
+def compare_models(activations: Sequence[Activation], at: str | None = None) -> Table:
+    """The table's sites, with a column of arrival times for each activation of the same cells.
+
+    The columns are `maxsim_ms`, `hh_ms` and `myelinated_ms`; a model's second run gets `hh_2_ms`. Trains
+    repeat the rows for each `spike`.
+    """
+    if len(activations) == 0:
+        raise ArborviewError("there are no activations to compare")
+    cells, spikes = activations[0].morphology, len(activations[0].spikes)
+    for other in activations[1:]:
+        same_cells = np.array_equal(other.morphology.parent, cells.parent)
+        if (
+            not same_cells
+            or len(other.morphology.boutons) != len(cells.boutons)
+            or len(other.spikes) != spikes
+        ):
+            raise ArborviewError("to be compared, activations need the same cells and as many spikes")
+    at = at or default_sites(cells)
+    table = {name: np.tile(column, spikes) for name, column in site_table(cells, at).items()}
+    if spikes > 1:
+        table["spike"] = np.arange(1, spikes + 1).repeat(len(table["cell"]) // spikes)
+    for name, activation in zip(run_names(activations), activations, strict=True):
+        table[f"{name}_ms"] = activation.table(at)["arrival_ms"]
+    return table
+
+
+def run_names(activations: Sequence[Activation]) -> list[str]:
+    uses, names = Counter[str](), []
+    for activation in activations:
+        uses[name := name_of(activation.model)] += 1
+        names.append(name if uses[name] == 1 else f"{name}_{uses[name]}")
+    return names
+
+
+def comparison_summary(activations: Sequence[Activation], at: str | None = None) -> str:
+    """Each model's arrivals, and how the first spike's delays stand to the first model's."""
+    at, names = at or default_sites(activations[0].morphology), run_names(activations)
+    lines = [
+        f"{name}: {describe_arrivals(activation.table(at)['arrival_ms'], at)}"
+        for name, activation in zip(names, activations, strict=True)
+    ]
+    first_ms, *others_ms = (latency_ms(activation, at) for activation in activations)
+    for name, other_ms in zip(names[1:], others_ms, strict=True):
+        if (both := (first_ms > 0) & ~np.isnan(other_ms)).any():
+            low, middle, high = np.percentile(other_ms[both] / first_ms[both], (0, 50, 100))
+            lines.append(
+                f"{name} takes {middle:.3g} times as long as {names[0]} (median; {low:.3g} to {high:.3g})"
+            )
+    return "\n".join(lines)
