@@ -106,14 +106,12 @@ def test_mouselight_folders_with_different_axes(public_data):
     "file",
     [
         "modeldb-244688-migliore/mpg141208_B_idA.asc",
-        "nrn/111200A.asc",
         "neurostr/real.asc",
         "lfpy-markram/C010398B-P2.CNG.swc",
         "mouselight-legacy-frame/AA1507.json",
         "mouselight-legacy-frame/AA1507.cell.nml",
         "neurolucida-xml/L395_ROT.xml",
         "neurom/Neuron.h5",
-        "navis/722817260.swc",
     ],
 )
 def test_morphio_reads_what_we_convert_with_the_same_lengths(public_data, tmp_path, file, format):

@@ -85,9 +85,14 @@ def test_the_indexed_search_for_the_nearest_segment_is_exact(seed):
     start = rng.uniform(0, 100, (1500, 3))
     end = start + rng.normal(size=(1500, 3)) * rng.choice([0, 0.1, 3, 80], (1500, 1))
     queries = rng.uniform(-20, 120, (150, 3))
-    # Few enough pairs at a time are compared one by one, with no index.
-    expected = np.concatenate([nearest_on_segments(few, start, end)[2] for few in np.split(queries, 3)])
-    np.testing.assert_allclose(nearest_on_segments(queries, start, end)[2], expected)
+    offset, step = queries[:, None] - start, end - start
+    along = np.clip((offset * step).sum(axis=2) / np.maximum((step**2).sum(axis=1), 1e-300), 0, 1)
+    every = np.linalg.norm(offset - along[..., None] * step, axis=2)
+    # Given twice, each segment ties with its copy, and the first must win.
+    segment, fraction, distance = nearest_on_segments(queries, np.tile(start, (2, 1)), np.tile(end, (2, 1)))
+    np.testing.assert_array_equal(segment, every.argmin(axis=1))
+    np.testing.assert_allclose(fraction, along[np.arange(150), segment], atol=1e-12)
+    np.testing.assert_allclose(distance, every.min(axis=1))
 
 
 @pytest.mark.parametrize(

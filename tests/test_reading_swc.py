@@ -66,6 +66,8 @@ SAVED_FORMS = {
     + "".join("{}\t{}\t{}\t\t{}\t{}\t{}\t{}\n".format(*row.split()) for row in ROWS[1:]),
     "a leading tab": "".join(f"\t{row}\n" for row in FORK.replace(" ", "\t").splitlines()),
     "blanks and tabs mixed": FORK.replace(" 2 ", "\t2 \t"),
+    "each line in one cell": "".join(f'"{row}",\n' for row in ROWS),
+    "a spreadsheet's second column": FORK.replace("\n", ",checked\n"),
     "gzipped": gzip.compress(FORK.encode()),
     "children first": "\n".join([*ROWS[3:], *ROWS[2::-1]]),
 }

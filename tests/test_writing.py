@@ -37,8 +37,8 @@ def lengths(cells):
 
 
 def morphio_lengths(path):
-    totals = [0, 0, 0]
-    for section in morphio.Morphology(str(path), warning_handler=morphio.WarningHandlerCollector()).iter():
+    totals, option = [0, 0, 0], morphio.Option.allow_unifurcated_section_change
+    for section in morphio.Morphology(str(path), option, morphio.WarningHandlerCollector()).iter():
         length_um = np.linalg.norm(np.diff(section.points.astype(float), axis=0), axis=1).sum()
         totals[{2: 0, 3: 1, 4: 1}.get(int(section.type), 2)] += length_um
     return totals
@@ -67,7 +67,7 @@ def segments(cells):
 @pytest.mark.parametrize("format", ["swc", "asc"])
 @given(seed=st.integers(0, 2**32), changes=st.sampled_from([0, 0.2]), soma=st.booleans())
 def test_any_cell_reads_back_with_the_same_segments(tmp_path_factory, format, seed, changes, soma):
-    original = random_cell(seed, (0, 2, 3, 4), changes, soma)
+    original = random_cell(seed, (2, 3, 4) if changes and format == "asc" else (0, 2, 3, 4, 7), changes, soma)
     path = tmp_path_factory.getbasetemp() / f"cell.{format}"
     av.save(original, path)
     back = av.load(path)
@@ -139,10 +139,17 @@ def test_swc_keeps_ids_and_fragments(load, tmp_path):
 
 
 def test_asc_says_what_it_cannot_hold(load, tmp_path):
-    original = load(FORK + "6 7 0 99 0 1 5\n7 3 0 -90 0 1 1\n8 3 0 -99 0 1 7\n")
+    original = load(FORK + "6 7 0 99 0 1 5\n7 3 0 -90 0 1 1\n8 2 0 -99 0 1 7\n")
     messages = " ".join(notice.message for notice in av.save(original, tmp_path / "out.asc"))
     for loss in ("1 change of type", "type codes 7", "1 tree far from it"):
         assert loss in messages
+
+
+def test_asc_of_an_untyped_cell_with_labelled_forks_and_tips_stays_one_tree(load, tmp_path):
+    original = load("1 0 0 10 0 1 -1\n2 5 0 40 0 1 1\n3 6 40 70 0 1 2\n4 6 -30 80 0 1 2\n")
+    av.save(original, tmp_path / "out.asc")
+    assert av.info(av.load(tmp_path / "out.asc")) == av.info(original)
+    assert sum(morphio_lengths(tmp_path / "out.asc")) == 130
 
 
 def test_several_cells_go_to_a_folder_each_with_its_own_parts(load, tmp_path):

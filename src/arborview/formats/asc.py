@@ -3,10 +3,11 @@
 import re
 
 from arborview.formats.asc_syntax import Block, Document, Quoted
-from arborview.formats.neurolucida import TREE_KINDS, UNTYPED, Drawing
+from arborview.formats.neurolucida import TREE_KINDS, TYPE_SET, UNTYPED, Drawing
 from arborview.morphology.tracing import Tracing
 
 _NUMBER_LIKE = re.compile(r"[-+.\d]|#|(nan|inf|infinity)$", re.IGNORECASE)
+_TYPE_SET = re.compile(TYPE_SET + r"(-?\d{1,9})")
 _SPINE = ord("<")
 # These can hold bracketed numbers that are not coordinates.
 _NOT_MARKERS = {"color", "font", "imagecoords", "sections", "thumbnail", "description", "set", "name"}
@@ -40,6 +41,9 @@ class _Reader:
         kind = next((kind for word, kind in TREE_KINDS.items() if word in children), None)
         if "apical" in children:  # It may stand beside (Dendrite).
             kind = TREE_KINDS["apical"]
+        for item in children["set"].items if "set" in children else ():
+            if isinstance(item, Quoted) and (coded := _TYPE_SET.fullmatch(item.text)):
+                kind = int(coded[1])
         if kind is not None:
             self._read_tree(block, kind)
         elif isinstance(block.items[0], Quoted) or "cellbody" in children or "closed" in children:

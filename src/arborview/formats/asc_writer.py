@@ -10,12 +10,12 @@ from arborview.arrays import Floats, Ints
 from arborview.errors import Notice, counted
 from arborview.formats import writing
 from arborview.formats.asc_syntax import SECTION_TAG
-from arborview.formats.neurolucida import TREE_KINDS
+from arborview.formats.neurolucida import TREE_KINDS, TYPE_SET
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import SOMA, Contour
 from arborview.morphology.somata import circle, nearest_soma, spheres_from_outlines
 from arborview.morphology.tracing import REACH_UM
-from arborview.morphology.walks import depth_first_order
+from arborview.morphology.walks import depth_first_order, root_of
 
 _KIND_WORDS = {kind: f" ({word.capitalize()})" for word, kind in TREE_KINDS.items()}
 
@@ -34,7 +34,7 @@ def write_asc(cell: Morphology, comment: str) -> tuple[str, list[Notice]]:
     markers = _markers_by_point(cell)
     lines += _trees(cell, markers)
     lines += _marker_blocks(markers[-1])
-    return "\n".join([*lines, ""]), writing.dropped(cell, _losses(cell))
+    return "\n".join([*lines, ""]), [*writing.dropped(cell, _losses(cell)), *writing.several_somata(cell)]
 
 
 def _points(xyz_um: Floats, diameter_um: Floats | float) -> list[str]:
@@ -49,21 +49,19 @@ def _quoted(name: str) -> str:
 
 
 def _soma_outlines(cell: Morphology) -> list[Contour]:
-    """The traced outlines while they still describe the somata, and otherwise a circle for each."""
+    """One for each soma, since other programs take no more: as traced if it still fits, or else a circle."""
     somata = cell.somata
-    centre_um, size_um = spheres_from_outlines(cell.soma_outlines, cell.xyz_um[_tree_starts(cell)])
-    traced, present = (
-        np.column_stack([centre_um, size_um]),
-        np.column_stack([somata.xyz_um, somata.diameter_um]),
-    )
-    if traced.shape == present.shape and np.allclose(
-        np.sort(traced, 0), np.sort(present, 0), rtol=0.01, atol=0.01
-    ):
-        return list(cell.soma_outlines)
+    traced = {
+        _rounded(*spheres_from_outlines([line])): line for line in cell.soma_outlines if len(line.xyz_um) > 2
+    }
     return [
-        Contour("CellBody", circle(centre, size), closed=True)
+        traced.get(_rounded(centre, size)) or Contour("CellBody", circle(centre, size), closed=True)
         for centre, size in zip(somata.xyz_um, somata.diameter_um, strict=True)
     ]
+
+
+def _rounded(centre_um: Floats, diameter_um: Floats) -> tuple[float, ...]:
+    return (*np.ravel(centre_um).round(1), *np.ravel(diameter_um).round(0))
 
 
 def _markers_by_point(cell: Morphology) -> dict[int, list[tuple[str, str]]]:
@@ -103,21 +101,29 @@ def _tree_starts(cell: Morphology) -> Ints:
     return np.flatnonzero((cell.kind != SOMA) & ((cell.parent < 0) | (cell.kind[cell.parent] == SOMA)))
 
 
-def _type_changes(cell: Morphology) -> Ints:
-    above = cell.kind[cell.parent]
-    return np.flatnonzero((cell.parent >= 0) & (cell.kind != above) & (cell.kind != SOMA) & (above != SOMA))
+def _tree_kinds(cell: Morphology) -> Ints:
+    """A type that ASC has no word for, such as the 5 and 6 of forks and tips, must not cut a tree up."""
+    inherits = (
+        ~np.isin(cell.kind, [SOMA, *_KIND_WORDS]) & (cell.parent >= 0) & (cell.kind[cell.parent] != SOMA)
+    )
+    return cell.kind[root_of(np.where(inherits, cell.parent, -1))]
+
+
+def _type_changes(parent: Ints, kind: Ints) -> Ints:
+    return np.flatnonzero((parent >= 0) & (kind != kind[parent]) & (kind != SOMA) & (kind[parent] != SOMA))
 
 
 def _trees_of_one_type(cell: Morphology) -> tuple[Ints, Ints, Ints]:
     """Rows, parents among them, and types. Where the type changes, a tree starts at a copy of the parent."""
-    changes = _type_changes(cell)
+    kind = _tree_kinds(cell)
+    changes = _type_changes(cell.parent, kind)
     is_soma = cell.kind == SOMA
     parent = np.where((cell.parent < 0) | is_soma | is_soma[cell.parent], -1, cell.parent)
     parent[changes] = len(cell) + np.arange(len(changes))
     parent = np.append(parent, np.full(len(changes), -1))
     rows, kind = (
         np.append(np.arange(len(cell)), cell.parent[changes]),
-        np.append(cell.kind, cell.kind[changes]),
+        np.append(kind, kind[changes]),
     )
     order = depth_first_order(parent)
     order = order[kind[order] != SOMA]
@@ -138,7 +144,7 @@ def _trees(cell: Morphology, markers: dict[int, list[tuple[str, str]]]) -> Itera
     children = np.bincount(parent[parent >= 0], minlength=len(rows))
     starts = np.flatnonzero((parent < 0) | (children[parent] > 1))
     on_branch = defaultdict(list)
-    own = np.flatnonzero(kind == cell.kind[rows])
+    own = np.flatnonzero(kind == _tree_kinds(cell)[rows])
     branch_of = np.full(len(cell), -1)
     branch_of[rows[own]] = np.searchsorted(starts, own, side="right") - 1
     for point, found in markers.items():
@@ -149,7 +155,7 @@ def _trees(cell: Morphology, markers: dict[int, list[tuple[str, str]]]) -> Itera
         node = parent[start]
         if node < 0:
             yield from ")" * len(open_nodes)
-            yield "(" + _KIND_WORDS.get(kind[start], " (Color White)")
+            yield "(" + _KIND_WORDS.get(kind[start], f' (Dendrite) (Set "{TYPE_SET}{kind[start]}")')
             open_nodes = [-1]
         elif node == start - 1:
             yield "("
@@ -167,10 +173,15 @@ def _trees(cell: Morphology, markers: dict[int, list[tuple[str, str]]]) -> Itera
 
 
 def _losses(cell: Morphology) -> Iterator[str]:
-    if changes := len(_type_changes(cell)):
+    kind = _tree_kinds(cell)
+    if changes := len(_type_changes(cell.parent, kind)):
         yield f"an ASC tree has one type, so trees are cut at {counted(changes, 'change')} of type"
-    if codes := sorted(set(np.unique(cell.kind).tolist()) - {0, SOMA, *_KIND_WORDS}):
-        yield f"ASC drops the type codes {', '.join(map(str, codes[:10]))}; their trees are left untyped"
+    if codes := ", ".join(map(str, np.unique(cell.kind[cell.kind != kind])[:10])):
+        yield f"ASC drops the type codes {codes}; their points take the type of their tree"
+    if codes := ", ".join(map(str, np.setdiff1d(kind, [SOMA, *_KIND_WORDS])[:10])):
+        yield f"ASC has no word for the type codes {codes}; other programs read their trees as dendrites"
+    if len(cell.soma_outlines) > len(cell.somata):
+        yield "a stack of soma outlines is written as one, since other programs read no more"
     if np.count_nonzero(cell.kind == SOMA) > len(cell.somata):
         yield "ASC keeps a soma's centre and size, but not its points"
     if len(cell.somata) == 0:

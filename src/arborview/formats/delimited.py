@@ -13,7 +13,7 @@ from arborview.errors import ArborviewError
 BLANKS = " "
 """The delimiter that stands for any run of blanks and tabs."""
 
-NO_CONTENT = " \t,;|\"'\xa0"
+NO_CONTENT = " \t,;|\"'`\xa0"
 SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?", "#NULL!")
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "<na>"})
 
@@ -110,6 +110,7 @@ def find_delimiter(rows: Sequence[str]) -> str:
     best = max((mark for mark in cells if mark != BLANKS), key=numbers.__getitem__, default=BLANKS)
     if best == ",":  # The commas may be decimal ones, between blanks.
         blanks_win = numbers[BLANKS] * len(cells[best]) > numbers[best] * len(cells[BLANKS])
+        blanks_win &= len(cells[BLANKS]) > len(rows)
     else:  # Tabs may be mixed with blanks.
         runs = [cell.split() for cell in cells[best] if " " in cell and not is_number(cell)]
         blanks_win = any(all(map(is_number, run)) for run in runs) or numbers[best] == 0

@@ -101,7 +101,7 @@ def _tracing(neuron: dict[str, Any], name: str, file: str, *, named: bool) -> Tr
             gathered.append(values[~is_soma])
     table, samples = np.concatenate(points), np.concatenate(ids)
     notices = []
-    if any("radius" not in sample for part in parts for sample in neuron[part]):
+    if any(sample.get("radius") is None for part in parts for sample in neuron[part]):
         notices.append(Notice("no-radius", f"{label}samples without a radius are given 1 µm", file))
     return Tracing(
         file=file,
@@ -125,7 +125,8 @@ def _samples(samples: Any, place: str, file: str) -> Floats:
     for number, sample in enumerate(samples, 1):
         row = []
         for key, stored, default in keys:
-            value = sample.get(stored, default) if isinstance(sample, dict) else None
+            value = sample.get(stored) if isinstance(sample, dict) else None
+            value = default if value is None else value
             try:
                 row.append(float(value))  # type: ignore[arg-type]
             except (TypeError, ValueError):

@@ -14,6 +14,8 @@ from arborview.morphology.tracing import Tracing
 
 TREE_KINDS = {"axon": AXON, "dendrite": BASAL_DENDRITE, "apical": APICAL_DENDRITE}
 UNTYPED = 0
+TYPE_SET = "SWC type "
+"""With a number, the name of the set that holds trees of a type for which Neurolucida has no word."""
 _SOMA_NAME = re.compile(r"\s*(cell[ _-]?body|soma)[ _-]?(contour|outline)?[ _-]?\d*\s*", re.IGNORECASE)
 
 

@@ -20,6 +20,7 @@ _WHOLE_COLUMNS = [0, 1, 6]
 _LARGEST_ID = 2**53
 _LARGEST_TYPE = 2**31
 _MOST_TITLE_ROWS = 1000
+_ROWS_TO_JUDGE_BY = 300
 # What a header may call each column, in lower case and without punctuation or a unit.
 _NAMES = {
     "id": r"id|n|no|i|index|(point|node|sample|treenode)(no|id|number|index)?",
@@ -32,6 +33,9 @@ _NAMES = {
 _UNIT = re.compile(r"[(\[].*|[_ ]([uµμnm]m|px)$")
 _ONLY_A_UNIT = re.compile(r"[(\[][^\W\d]{2,7}[)\]]")
 _COMMENT = re.compile("#(?!" + "|".join(re.escape(error[1:]) for error in delimited.SPREADSHEET_ERRORS) + ")")
+_WHOLE_LINE_IN_A_CELL = re.compile(
+    r'"((?:[^"\s]++\s++){6}[^"]*+)"|(\s*+(?:[^\s,;]++\s++){6}[^\s,;]++)[,;](?!\d)'
+)
 
 
 @dataclass(frozen=True)
@@ -76,8 +80,8 @@ def read_swc(text: str, file: str) -> Tracing:
 
 def is_swc(text: str) -> bool:
     """Whether the start of a table is SWC, by its header or else by its ids and parents."""
-    rows = delimited.content_rows(text.split("\n")[:-1] or [text])[0][:_MOST_TITLE_ROWS]
-    points = [cells_of(row) for row in rows if _is_point(row)][:50]
+    rows = delimited.content_rows(text.split("\n")[:-1] or [text])[0][:_ROWS_TO_JUDGE_BY]
+    points = [cells_of(_unwrapped(row)) for row in rows if _is_point(row)]
     for row in rows:
         if _is_point(row):
             break
@@ -90,13 +94,23 @@ def is_swc(text: str) -> bool:
     fitting = [
         len(cells) >= 7 and all(whole.fullmatch(cells[at]) for at in _WHOLE_COLUMNS) for cells in points
     ]
-    return 2 * sum(fitting) > len(fitting)
+    ids = {cells[0] for cells in points}
+    linked = [cells[6] in ids or cells[6].startswith("-") for cells in points if len(cells) >= 7]
+    return 2 * sum(fitting) > len(fitting) and any(linked)
 
 
 def _is_point(row: str) -> bool:
     """Mostly numbers, so that a damaged first point is reported and not skipped as a title."""
-    cells = cells_of(row)[: len(_COLUMNS)]
+    cells = cells_of(_unwrapped(row))[: len(_COLUMNS)]
     return delimited.mostly_numbers(cells) and sum(map(bool, cells)) > 2
+
+
+def _unwrapped(row: str) -> str:
+    """Without a comment, and without what a spreadsheet adds when it holds each line in one cell."""
+    if "#" in row:
+        row = _COMMENT.split(row, maxsplit=1)[0]
+    whole = _WHOLE_LINE_IN_A_CELL.match(row)
+    return (whole[1] or whole[2]) if whole else row
 
 
 def _roles(header: str) -> list[str | None]:
@@ -177,7 +191,7 @@ def _plain_table(rows: list[str], layout: _Layout) -> Floats | None:
 
 
 def _any_table(rows: list[str], lines: list[int], layout: _Layout, file: str) -> Floats:
-    rows = [_COMMENT.split(row, maxsplit=1)[0] if "#" in row else row for row in rows]
+    rows = [_unwrapped(row) for row in rows]
     delimiter = delimited.find_delimiter(rows)
     table = delimited.split_rows(rows, delimiter)
     if layout.is_standard:  # A column that is empty throughout is only spacing.

@@ -12,7 +12,7 @@ from arborview.morphology.walks import depth_first_order
 def write_swc(cell: Morphology, comment: str) -> tuple[str, list[Notice]]:
     if len(cell) == 0:
         raise ArborviewError("there is no tree or soma for SWC to hold; write ASC", cell.files[0])
-    notices = writing.dropped_beside_trees(cell, "SWC")
+    notices = [*writing.dropped_beside_trees(cell, "SWC"), *writing.several_somata(cell)]
     parent, point_id = writing.parents_with_soma_links(cell), cell.point_id
     order = np.argsort(point_id)
     if not _ids_are_in_order(point_id, parent):

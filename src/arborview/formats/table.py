@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -21,6 +22,7 @@ from arborview.morphology.combine import distinct_names
 
 _MOST_TITLE_ROWS = 200
 _UNIT = re.compile(r"[(\[]?([uµμnm]m|microns?|micromet(er|re)s?|px|pixels?)(\^?[23²³])?[)\]]?", re.IGNORECASE)
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|sd|sem|std|min|max):?", re.IGNORECASE)
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"(?:[^"]|"")*$')
 
 
@@ -70,7 +72,7 @@ def read_table(path: str | os.PathLike[str]) -> Table:
 
 
 def parse_table(text: str, file: str) -> Table:
-    every = text.split("\n")
+    every = unicodedata.normalize("NFC", text).split("\n")
     if '"' in text:
         _join_quoted_lines(every)
     rows, lines, comments = delimited.content_rows(every)
@@ -88,6 +90,10 @@ def parse_table(text: str, file: str) -> Table:
     )
     if not rows:
         raise ArborviewError("the table has a header but no rows", file)
+    while len(rows) > 1 and _is_summary(rows[-1], rows[0], delimiter):
+        notices.append(
+            Notice("skipped-line", f"skipped as a summary: {rows.pop()[:40]!r}", file, lines.pop())
+        )
     width = len(split_row(rows[0], delimiter))
     if header is None:
         names = _commented_header([row for line, row in comments if line < lines[0]], delimiter, width)
@@ -140,10 +146,13 @@ def _find_header(rows: list[str], delimiter: str) -> tuple[int | None, int]:
     first = next((row for row in range(len(top)) if words[row] == 0 and 2 * counts[row] > len(numeric)), None)
     if first is None:
         first = next((row for row, count in enumerate(counts) if count), 0)
+    # Decimal commas between commas make rows up to twice as wide as their header.
+    may_be_split = delimiter == "," and not any("." in cell for cells in typical for cell in cells)
+    share = 2 if may_be_split else 1
     headers = [
         row
         for row in range(first)
-        if words[row] > counts[row] and words[row] >= (len(numeric) + 1) // 2 and len(top[row]) >= width - 1
+        if words[row] > counts[row] and 2 * words[row] >= len(numeric) and share * len(top[row]) >= width - 1
         if not all(_UNIT.fullmatch(cell) for cell in top[row] if cell) and any(map(str.isalnum, rows[row]))
     ]
     if not headers:  # A damaged first row must be reported, not skipped as a title.
@@ -172,6 +181,12 @@ def _commented_header(comments: list[str], delimiter: str, width: int) -> list[s
     """numpy and gnuplot write the header as the last comment before the data."""
     names = _names([comments[-1].replace("#", "", 1).lstrip(" ")], delimiter) if comments else []
     return names if len(names) == width and not any(map(is_number, names)) else []
+
+
+def _is_summary(row: str, first_row: str, delimiter: str) -> bool:
+    """A spreadsheet's totals under the data would be read as one more cell, far from the rest."""
+    labels = [next(filter(None, split_row(text, delimiter)), "") for text in (row, first_row)]
+    return bool(_SUMMARY.fullmatch(labels[0]) and not _SUMMARY.fullmatch(labels[1]))
 
 
 def _is_row(comment: str, delimiter: str, width: int) -> bool:

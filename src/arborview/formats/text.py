@@ -18,6 +18,8 @@ _BYTE_ORDER_MARKS = (
 )
 _DOS_END_OF_FILE = "\x1a"
 _DECLARED_ENCODING = re.compile(rb"\s*+<\?xml[^>]{0,80}?encoding=[\"']([-\w]{1,30})")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_WINDOWS_1252 = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
 _GZIP = b"\x1f\x8b"
 _DAT = re.compile(rb".?V\d DAT file", re.DOTALL)
 DAT_ADVICE = (
@@ -110,7 +112,9 @@ def _decode(data: bytes) -> str:
     data = data.removeprefix(codecs.BOM_UTF8)
     # An editor that saves as UTF-8 leaves the declaration as it was, so valid UTF-8 outranks it.
     declared = _DECLARED_ENCODING.match(data)
-    for encoding in ("utf-8", *([declared[1].decode()] if declared else []), "cp1252"):
+    for encoding in ("utf-8", *([declared[1].decode()] if declared else [])):
         with suppress(ValueError, LookupError):
             return data.decode(encoding)
-    return data.decode("latin-1")
+    # Text in Windows-1252 is hardly ever valid UTF-8, so a file that mixes the two can be read too.
+    text = data.decode("utf-8", "surrogateescape")
+    return _STRAY_BYTE.sub(lambda byte: _WINDOWS_1252[ord(byte[0]) & 0xFF], text)

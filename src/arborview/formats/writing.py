@@ -53,5 +53,10 @@ def dropped_beside_trees(cell: Morphology, format_name: str) -> list[Notice]:
     return dropped(cell, [f"{format_name} drops {', '.join(lost)}; ASC keeps them"] if lost else [])
 
 
+def several_somata(cell: Morphology) -> list[Notice]:
+    message = f"all {len(cell.somata):,} somata are written, but MorphIO reads only files with one"
+    return [Notice("not-portable", message, cell.files[0])] if len(cell.somata) > 1 else []
+
+
 def dropped(cell: Morphology, messages: Iterable[str]) -> list[Notice]:
     return [Notice("dropped", message, cell.files[0]) for message in messages]
