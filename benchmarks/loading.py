@@ -117,9 +117,7 @@ def measure_a_million(folder: Path) -> None:
     (folder / "cells.csv").write_text("x,y,layer\n" + "".join(f"{n}.25,{n % 977},L5\n" for n in range(count)))
     jobs = partial(av.load, folder / "long.swc"), partial(read_table, folder / "cells.csv")
     axon_ms, table_ms = times_ms(*jobs, repeats=1)
-    print(
-        f"\nAn unbranched axon of a million points: {axon_ms:,.0f} ms. A million rows of CSV: {table_ms:,.0f} ms."
-    )
+    print(f"\nA million points of SWC: {axon_ms:,.0f} ms. A million rows of CSV: {table_ms:,.0f} ms.")
 
 
 def main() -> None:

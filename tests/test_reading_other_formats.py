@@ -153,8 +153,9 @@ def test_a_file_of_several_neurons_is_several_cells_and_one_row_of_info(command,
 
 
 def test_neuroml_joins_a_parent_part_way_and_keeps_the_length_across_a_gap(load):
-    side = """<segment id="4"><parent segment="1" fractionAlong="0.5"/><distal x="7" y="25" z="0" diameter="1"/>
-    </segment><segment id="5"><parent segment="4"/><proximal x="9" y="25" z="0" diameter="1"/>
+    side = """<segment id="4"><parent segment="1" fractionAlong="0.5"/>
+    <distal x="7" y="25" z="0" diameter="1"/></segment>
+    <segment id="5"><parent segment="4"/><proximal x="9" y="25" z="0" diameter="1"/>
     <distal x="9" y="25" z="5" diameter="1"/></segment><segmentGroup"""
     cell = load(NEUROML.replace("<segmentGroup", side, 1), "cell.nml")
     assert (av.info(cell)["axon_length_um"], codes(cell)) == (142, ["section-moved"])

@@ -3,9 +3,12 @@ import gzip
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from samples import FORK, by_id, codes
 
 import arborview as av
+from arborview.formats.swc import read_swc
 
 ROWS = FORK.splitlines()
 
@@ -86,7 +89,7 @@ def test_files_as_people_save_them(load, form):
         (FORK + "6 2 0 0 0 1 9\n", "line 6: point 6 has parent 9"),
         (FORK + "3 2 0 0 0 1 2\n", "line 6: id 3 is already used on line 3"),
         (FORK + "6 2 0 0 0 1 7\n7 2 0 0 0 1 6\n", "line 6: point 6 is its own ancestor"),
-        (FORK + "6 2 0 nan 0 1 5\n", "line 6: y is nan"),
+        (FORK + "6 2 0 nan 0 1 5\n", "line 6: y is 'nan', not a number"),
         (FORK + "6 2 0 1e300 0 1 5\n", "line 6: y is 1e.300, which is too large"),
         (FORK + "6.5 2 0 0 0 1 5\n", "line 6: id is 6.5"),
         (FORK + "6 2 0 0", "line 6: expected 7 columns"),
@@ -107,6 +110,15 @@ def test_files_as_people_save_them(load, form):
 def test_bad_files_name_the_place_and_the_cause(load, content, message):
     with pytest.raises(av.ArborviewError, match=rf"cell\.swc.*{message}"):
         load(content, "cell.swc")
+
+
+@given(
+    st.lists(st.floats(1e-3, 1e9), min_size=30, max_size=30), st.sampled_from(["{!r}", "{:.18e}", "{:.3f}"])
+)
+def test_numbers_are_read_exactly_as_python_reads_them(values, spelling):
+    texts = [spelling.format(value) for value in values]
+    tracing = read_swc("".join(f"{n} 2 {text} 0 0 1 -1\n" for n, text in enumerate(texts)), "cell.swc")
+    assert tracing.xyz_um[:, 0].tolist() == list(map(float, texts))
 
 
 def test_a_tree_is_re_rooted_at_its_soma(load):
@@ -141,8 +153,8 @@ def test_a_folder_gives_a_cell_for_each_file_with_distinct_names(write, tmp_path
 
 
 def test_a_long_unbranched_axon_needs_no_recursion(load):
-    cell = load("".join(f"{n} 2 {n} 0 0 0.5 {n - 1 or -1}\n" for n in range(50_000, 0, -1)))
-    assert cell.structure.distance_um[-1] == 49_999
+    cell = load("".join(f"{n} 2 {n} 0 0 0.5 {n - 1 or -1}\n" for n in range(1_000_000, 0, -1)))
+    assert cell.structure.distance_um[-1] == 999_999
 
 
 def test_arrays_cannot_be_changed(load):

@@ -61,6 +61,7 @@ def test_units_join_the_names(write, header):
         ("x,y\n1,5,2,5\n3,5,4,5\n", "line 2: expected 2 columns, found 4; commas may be both"),
         ("x y z\n1 2 3\n4 5\n6 7 8\n", "line 3: expected 3 columns, found 2"),
         ("X,y\n1,2\n", "there is no column 'x'"),
+        ("title,\nx,y,\n", "a header but no rows"),
         ("x,y\n", "a header but no rows"),
     ],
 )

@@ -9,6 +9,7 @@ from arborview.arrays import Ints
 from arborview.errors import ArborviewError
 from arborview.formats import asc_scanner as scanner
 from arborview.formats import limits
+from arborview.formats.number_scanner import terminated
 
 SECTION_TAG = re.compile(r"(?!(?i:nan|inf(inity)?)$)[^\W\d]\w*|\d+")
 _CLOSER = dict(zip(b"(<", b")>", strict=True))
@@ -43,7 +44,7 @@ class Document:
     def __init__(self, text: str, file: str) -> None:
         if not text.isascii():
             text = text.replace("\N{MINUS SIGN}", "-").replace("\N{NO-BREAK SPACE}", " ")
-        self.file, self._data = file, text.encode(errors="replace") + b"\0"
+        self.file, self._data = file, terminated(text)
         self._bytes = np.frombuffer(self._data, np.uint8)
         room = len(text) // _BYTES_A_TOKEN, len(text) // _BYTES_A_POINT
         while True:

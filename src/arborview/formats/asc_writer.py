@@ -143,7 +143,7 @@ def _trees(cell: Morphology, markers: dict[int, list[tuple[str, str]]]) -> Itera
         points = [text[:-1] + tags[tag] for text, tag in zip(points, cell.tissue_section[rows], strict=True)]
     children = np.bincount(parent[parent >= 0], minlength=len(rows))
     starts = np.flatnonzero((parent < 0) | (children[parent] > 1))
-    on_branch = defaultdict(list)
+    on_branch: dict[int, list[tuple[str, str]]] = defaultdict(list)
     own = np.flatnonzero(kind == _tree_kinds(cell)[rows])
     branch_of = np.full(len(cell), -1)
     branch_of[rows[own]] = np.searchsorted(starts, own, side="right") - 1
@@ -188,9 +188,9 @@ def _losses(cell: Morphology) -> Iterator[str]:
         return
     starts = _tree_starts(cell)
     near = nearest_soma(cell.xyz_um[starts], cell.somata.xyz_um, cell.somata.diameter_um)[1] <= REACH_UM
-    if far := np.count_nonzero(~near & (cell.parent[starts] >= 0)):
+    if far := int(np.count_nonzero(~near & (cell.parent[starts] >= 0))):
         yield f"ASC has no links to the soma: {counted(far, 'tree')} far from it may be read as fragments"
-    if fragments := np.count_nonzero(cell.detached[starts]):
+    if fragments := int(np.count_nonzero(cell.detached[starts])):
         yield (
             f"ASC does not mark its {counted(fragments, 'fragment')}: one within {REACH_UM:g} µm "
             "of the soma or a dendrite is read as attached"

@@ -30,7 +30,7 @@ def read_h5(data: bytes, file: str) -> Tracing:
             cell = morphio.Morphology(str(copy), warning_handler=morphio.WarningHandlerCollector())
             points = np.column_stack([cell.points, cell.diameters]).astype(float).reshape(-1, 4)
             soma = np.column_stack([cell.soma.points, cell.soma.diameters]).astype(float).reshape(-1, 4)
-            sizes = np.diff(np.array(cell.section_offsets, np.int64))
+            sizes = np.diff(cell.section_offsets).astype(np.int64)
             kind, children = np.array(cell.section_types, np.int64), cell.connectivity
         except (morphio.MorphioError, RuntimeError, ValueError, IndexError) as error:
             reason = " ".join(_TERMINAL_COLOUR.sub("", str(error)).replace(str(copy), "the file").split())

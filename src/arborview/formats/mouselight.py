@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError, Notice
 from arborview.formats.limits import first_unusable
 from arborview.formats.links import parent_rows
@@ -76,30 +76,13 @@ def _tracing(neuron: dict[str, Any], name: str, file: str, *, named: bool) -> Tr
         soma = _samples([sample], label + "soma", file)[0, :4]
     if soma is None and not parts:
         raise ArborviewError(f"{name[:40]} has no points", file)
-    points, parents = [np.empty((0, 4)) if soma is None else soma[None]], [np.full(int(soma is not None), -1)]
-    kinds, ids = [np.full(len(points[0]), SOMA)], [np.ones(len(points[0]), np.int64)]
+    pieces: list[tuple[Floats, Ints, Ints, Ints]] = []
+    if soma is not None:
+        pieces.append((soma[None], np.array([-1]), np.array([SOMA]), np.array([1])))
     for part, table in parts.items():
-        sample, above, code = table[:, 4:].T.astype(np.int64)
-        parent = parent_rows(
-            sample,
-            above,
-            lambda cause, _, part=part: ArborviewError(f"{label}{part}: {cause}", file),  # type: ignore[misc]
-            lambda row: f"by entry {row + 1}",
-            "sample",
-        )
-        is_soma = np.zeros(len(table), bool)
-        if soma is not None:
-            is_soma = (parent < 0) & (np.linalg.norm(table[:, :3] - soma[:3], axis=1) < _SAME_PLACE_UM)
-        # The soma is row 0, and the last entry maps -1 to itself.
-        row = np.append(np.where(is_soma, 0, sum(map(len, points)) + np.cumsum(~is_soma) - 1), -1)
-        linked = row[parent]
-        if soma is not None and not is_soma.any():  # As for an axon that leaves a dendrite.
-            linked[np.flatnonzero(parent < 0)[:1]] = 0
-        # Forks and tips have the codes 5 and 6, so the list tells the type.
-        kind = np.where((code == APICAL_DENDRITE) & (part == "dendrite"), APICAL_DENDRITE, _PARTS[part])
-        for gathered, values in ((points, table[:, :4]), (parents, linked), (kinds, kind), (ids, sample)):
-            gathered.append(values[~is_soma])
-    table, samples = np.concatenate(points), np.concatenate(ids)
+        first_row = sum(len(piece[0]) for piece in pieces)
+        pieces.append(_joined(table, part, soma, first_row, label + part, file))
+    table, parent, kind, samples = map(np.concatenate, zip(*pieces, strict=True))
     notices = []
     if any(sample.get("radius") is None for part in parts for sample in neuron[part]):
         notices.append(Notice("no-radius", f"{label}samples without a radius are given 1 µm", file))
@@ -108,12 +91,35 @@ def _tracing(neuron: dict[str, Any], name: str, file: str, *, named: bool) -> Tr
         name=name if named else None,
         xyz_um=table[:, :3],
         diameter_um=2 * table[:, 3],
-        parent=np.concatenate(parents),
-        kind=np.concatenate(kinds),
+        parent=parent,
+        kind=kind,
         # Each list counts from 1, so their numbers serve as ids only if there is one list.
         point_id=samples if len(np.unique(samples)) == len(samples) else np.arange(1, len(table) + 1),
         notices=tuple(notices),
     )
+
+
+def _joined(
+    table: Floats, part: str, soma: Floats | None, first_row: int, place: str, file: str
+) -> tuple[Floats, Ints, Ints, Ints]:
+    """One list's points, parents, types and numbers, without its copy of the soma, which is row 0."""
+    sample, above, code = table[:, 4:].T.astype(np.int64)
+    parent = parent_rows(
+        sample,
+        above,
+        lambda cause, _: ArborviewError(f"{place}: {cause}", file),
+        lambda row: f"by entry {row + 1}",
+        "sample",
+    )
+    is_soma = np.zeros(len(table), bool)
+    if soma is not None:
+        is_soma = (parent < 0) & (np.linalg.norm(table[:, :3] - soma[:3], axis=1) < _SAME_PLACE_UM)
+    linked = np.append(np.where(is_soma, 0, first_row + np.cumsum(~is_soma) - 1), -1)[parent]
+    if soma is not None and not is_soma.any():  # As for an axon that leaves a dendrite.
+        linked[np.flatnonzero(parent < 0)[:1]] = 0
+    # Forks and tips have the codes 5 and 6, so the list tells the type.
+    kind = np.where((code == APICAL_DENDRITE) & (part == "dendrite"), APICAL_DENDRITE, _PARTS[part])
+    return table[~is_soma, :4], linked[~is_soma], kind[~is_soma], sample[~is_soma]
 
 
 def _samples(samples: Any, place: str, file: str) -> Floats:

@@ -14,7 +14,7 @@ def write_swc(cell: Morphology, comment: str) -> tuple[str, list[Notice]]:
         raise ArborviewError("there is no tree or soma for SWC to hold; write ASC", cell.files[0])
     notices = [*writing.dropped_beside_trees(cell, "SWC"), *writing.several_somata(cell)]
     parent, point_id = writing.parents_with_soma_links(cell), cell.point_id
-    order = np.argsort(point_id)
+    order: Ints = np.argsort(point_id)
     if not _ids_are_in_order(point_id, parent):
         order = depth_first_order(parent)
         point_id = np.argsort(order) + 1

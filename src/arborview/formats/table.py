@@ -136,7 +136,8 @@ def _find_header(rows: list[str], delimiter: str) -> tuple[int | None, int]:
     typical = [split_row(row, delimiter) for row in delimited.sample(rows)]
     typical = [cells for cells in typical if any(map(is_number, cells))]
     if not typical:
-        return max(range(len(top)), key=lambda row: sum(map(bool, top[row][:50]))), 1
+        widest = max(range(len(top)), key=lambda row: sum(map(bool, top[row])))
+        return widest, widest + 1
     width = median_low([len(cells) for cells in typical[: len(typical) // 2 + 1]])
     by_column = list(zip_longest(*typical, fillvalue=""))[:width]
     numeric = [place for place, cells in enumerate(by_column) if delimited.mostly_numbers(cells)]

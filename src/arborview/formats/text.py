@@ -1,6 +1,8 @@
 """The one way from a file's bytes to text with plain line ends."""
 
 import codecs
+import gzip
+import io
 import re
 import zlib
 from contextlib import suppress
@@ -31,7 +33,7 @@ _BINARY_ADVICE = {
     b"\xd0\xcf\x11\xe0": "this is a workbook; save the sheet as CSV",
     b"MATLAB ": "this is a MATLAB file; export it as SWC or CSV",
 }
-_CHUNK_BYTES = 1 << 24
+_CHUNK_BYTES = 1 << 16
 
 
 def read_text(path: Path) -> str:
@@ -40,30 +42,29 @@ def read_text(path: Path) -> str:
 
 def read_bytes(path: Path) -> bytes:
     """Unpacked, if it is gzipped."""
-    chunks: list[bytes] = []
     try:
-        limits.require_readable_size(path.stat().st_size, str(path))
+        size_bytes = path.stat().st_size
+        limits.require_readable_size(size_bytes, str(path))
         with path.open("rb") as stream:
-            while chunk := stream.read(_CHUNK_BYTES):  # A pipe has no size to ask for.
-                chunks.append(chunk)
-                limits.require_readable_size(sum(map(len, chunks)), str(path))
+            data = _read_within_limit(stream, size_bytes, str(path))
     except OSError as error:
         raise ArborviewError(f"cannot be read: {error.strerror}", str(path)) from None
-    data = b"".join(chunks)
-    return _unzipped(data, str(path)) if data.startswith(_GZIP) else data
+    if not data.startswith(_GZIP):
+        return data
+    try:
+        return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)), 0, str(path))
+    except (OSError, EOFError, zlib.error):
+        raise ArborviewError("this gzip file is damaged or cut short", str(path)) from None
 
 
-def _unzipped(data: bytes, file: str) -> bytes:
-    unpacked = bytearray()
-    while data.strip(b"\0"):
-        member = zlib.decompressobj(wbits=31)
-        with suppress(zlib.error):
-            unpacked += member.decompress(data, limits.LARGEST_FILE_BYTES + 1 - len(unpacked))
-        limits.require_readable_size(len(unpacked), file)
-        if not member.eof:
-            raise ArborviewError("this gzip file is damaged or cut short", file)
-        data = member.unused_data
-    return bytes(unpacked)
+def _read_within_limit(stream: io.BufferedIOBase, expected_bytes: int, file: str) -> bytes:
+    """A pipe or a gzip file does not tell its size beforehand."""
+    chunks, size_bytes = [], 0
+    while chunk := stream.read(max(expected_bytes - size_bytes, _CHUNK_BYTES)):
+        chunks.append(chunk)
+        size_bytes += len(chunk)
+        limits.require_readable_size(size_bytes, file)
+    return b"".join(chunks)
 
 
 def is_neurolucida_dat(data: bytes) -> bool:

@@ -58,9 +58,8 @@ def point_table(points: Sequence[Sequence[str]], lines: list[int], file: str) ->
     """From attributes as they were written to rows of x, y, z and diameter."""
     if not points:
         return np.empty((0, 4))
-    columns = list(zip(*points, strict=True))
     # XML has no marks for thousands, so a comma is a decimal one.
-    columns = [[cell.strip().replace(",", ".") for cell in column] for column in columns]
+    columns = [[cell.strip().replace(",", ".") for cell in column] for column in zip(*points, strict=True)]
     table = delimited.number_table(("x", "y", "z", "the diameter"), columns, ".", file, lines)
     limits.require_usable(table, file, lines)
     return table
