@@ -1,11 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo view test lint bench
 
 demo: .venv/with-base
 	@$(BIN)/python scripts/prepare_graphics.py
 	$(BIN)/arborview demo -o arborview-demo
+
+view: .venv/with-view
+	@$(BIN)/python scripts/prepare_graphics.py --window
+	$(BIN)/arborview view assets/axons --stagger 0.3
 
 test: .venv/with-test
 	@$(BIN)/python scripts/prepare_graphics.py
