@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
-from samples import FORK, SPEED, by_id, cell, tube
+from samples import FORK, SOMA_ASC, SPEED, by_id, cell, tube
 
 import arborview as av
 from arborview.export.plots.layout import binary_tree_layout, dendrogram_layout
@@ -94,6 +94,14 @@ def test_cells_have_the_colours_of_their_legend(axes):
         assert color_at(axes, 45, y) == pytest.approx(255 * np.array(line.get_color()), abs=2)
 
 
+def test_a_legend_of_types_lists_only_what_is_drawn(axes, load):
+    cells = load(
+        SOMA_ASC + "((Axon) (0 4 0 1) (0 40 0 1) (Dot (0 20 0 1))) ((Dendrite) (0 -4 0 1) (0 -9 0 1))"
+    )
+    av.plots.dendrogram(axes, cells, color_by="type")
+    assert [text.get_text() for text in axes.get_legend().get_texts()] == ["axon", "bouton"]
+
+
 def test_a_small_tree_shows_maxsims_addresses(axes):
     av.plots.binary_tree(axes, cell(TREE))
     assert [text.get_text() for text in axes.texts] == ["0", "0.333", "0.444", "0.556", "0.667"]
@@ -144,10 +152,11 @@ def test_fifty_thousand_segments_make_a_small_vector_page(axes):
     links = np.arange(-1, 49_999)
     links[100::100] = rng.integers(0, links[100::100])
     axon = cell(np.column_stack([np.full(50_000, 2), rng.random((50_000, 3)), np.ones(50_000), links]))
-    av.plots.dendrogram(axes, axon, av.simulate(axon))
+    av.plots.dendrogram(axes, axon, color="red")
     drawn = sum(np.nansum(np.abs(np.diff(line.get_xdata()))) for line in axes.lines)
     assert drawn == pytest.approx(av.info(axon)["axon_length_um"])
-    assert sum(len(line.get_xdata()) for line in axes.lines) < 25_000
+    # A branch is one line and a link, each a gap and two vertices.
+    assert sum(len(line.get_xdata()) for line in axes.lines) <= 6 * len(axon.structure.branch_start)
 
 
 @pytest.mark.parametrize(

@@ -39,14 +39,18 @@ class Links:
     onto: Annotated[
         str | None, _link(help="Where --join or --graft attaches. For a graft, X,Y,Z makes a new node.")
     ] = None
-    link_diameter: Annotated[float | None, _link(metavar="UM", help="Of the graft; by default the old mean.")] = None
+    link_diameter: Annotated[
+        float | None, _link(metavar="UM", help="Of the graft; by default the old mean.")
+    ] = None
     prune: Annotated[_Points, _link(help="Remove this point and all beyond it.")] = None
     prune_branch: Annotated[_Points, _link(help="Remove this point's whole branch and all beyond.")] = None
     prune_above_order: Annotated[int | None, _link(metavar="N", help="Remove the higher orders.")] = None
     prune_shorter: Annotated[float | None, _link(metavar="UM", help="Remove shorter terminal branches.")] = (
         None
     )
-    prune_fragments: Annotated[bool, _link("--prune-fragments", metavar="", help="Remove the fragments.")] = False
+    prune_fragments: Annotated[bool, _link("--prune-fragments", metavar="", help="Remove the fragments.")] = (
+        False
+    )
 
     def applied(self, cells: "av.Morphology", part: str) -> "av.Morphology":
         from arborview import edit

@@ -15,7 +15,7 @@ from arborview.cli.input_options import Inputs
 from arborview.cli.measuring_options import Given, Measuring, keywords_for, takes
 from arborview.cli.points import point_ids
 from arborview.cli.printing import print_json, print_table
-from arborview.cli.simulation_options import Simulation
+from arborview.cli.simulation_options import MAXSIM_CLASS_WIDTH_UM, Simulation
 from arborview.errors import ArborviewError, require_choice
 
 if TYPE_CHECKING:
@@ -48,7 +48,6 @@ _TABLES = {
     "volume-fit": _Kind("volume_fraction_fit"),
     "packing": _Kind("packing"),
 }
-_MAXSIM_CLASS_WIDTH_UM = 0.26
 _MOST_CELLS_BY_ORDER = 3
 _space = partial(typer.Option, rich_help_panel="Spheres and shells")
 
@@ -128,7 +127,7 @@ def _tabulator(
     if class_width_um is not None and name not in ("boutons", "bounds"):
         raise ArborviewError(f"--class-width does not apply to the table {name}")
     if name == "bounds" and class_width_um is None:
-        class_width_um = _MAXSIM_CLASS_WIDTH_UM
+        class_width_um = MAXSIM_CLASS_WIDTH_UM
     if not takes(function, "activation") and not simulation.is_default:
         complain("warning", f"the table {name} needs no spike, so the simulation's options have no effect")
 

@@ -125,7 +125,7 @@ def arrival_distance(
         colors["color_by"] = "cell" if len(cells.cell_names) > 1 else "order"
     paint, at = Paint.of(cells, activation, **colors), at or default_sites(cells)
     sites, spikes = sites_in_box(activation, at, None)[0], len(activation.spikes)
-    rgb = paint.color(site_rows(cells, at), cells.boutons.fraction if at == "boutons" else 1.0)
+    rgb = paint.bouton_color(cells.boutons) if at == "boutons" else paint.color(site_rows(cells, at), 1.0)
     sites["rgb"] = np.tile(rgb, (spikes, 1))
     sites = _reached(select(sites, in_box(sites, box_um)), activation)
     size_pt = float(np.clip(60 / np.sqrt(len(sites["rgb"])), 1.2, 3.5))

@@ -36,7 +36,7 @@ def dendrogram_layout(
     """
     structure, chosen = morphology.structure, part_or_default(morphology, part, "axon")[0]
     parent, x = structure.tree_parent, structure.distance_um
-    ends = np.column_stack([x - structure.length_um, x])
+    ends = np.column_stack([x[parent], x])
     if activation is not None:
         x, ends, origin = activation.arrival_ms, activation.segment_ms, root_of(parent)
         chosen = chosen & np.isin(origin, origin[activation.start_points])

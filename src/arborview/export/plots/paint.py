@@ -14,6 +14,7 @@ from arborview.arrays import Floats, Ints
 from arborview.conduction.activation import Activation
 from arborview.export.plots.layout import Layout
 from arborview.morphology.arbor import Morphology
+from arborview.morphology.parts import Boutons
 from arborview.scene.coloring import ColorScale
 from arborview.scene.painting import segment_colors
 
@@ -61,6 +62,12 @@ class Paint:
         index = np.round(np.clip(np.nan_to_num(share), 0, 1) * (len(ramp) - 1)).astype(np.int64)
         return np.where(np.isnan(share)[:, None], self.rgb[rows, 1], ramp[index])
 
+    def bouton_color(self, boutons: Boutons) -> Floats:
+        """That of its place on the axon, unless colours are types."""
+        if self.scale.mode == "type" and len(boutons):
+            return np.tile(self.scale.colors[dict(self.scale.legend)["bouton"]], (len(boutons), 1))
+        return self.color(boutons.point, boutons.fraction)
+
 
 def draw_lines(axes: Axes, layout: Layout, paint: Paint, width_pt: Floats | float) -> None:
     """One artist for each colour and width, with straight runs merged, so that a vector page stays small."""
@@ -68,9 +75,10 @@ def draw_lines(axes: Axes, layout: Layout, paint: Paint, width_pt: Floats | floa
     span, ends = layout.line_span[line], layout.lines[line]
     rgb = paint.color(layout.line_row[line], span[:, 0] + (start + end) / 2 * (span[:, 1] - span[:, 0]))
     widths_pt = np.broadcast_to(width_pt, len(layout.lines))[line]
-    starts, stops = (
-        ends[:, 0] * (1 - share[:, None]) + ends[:, 1] * share[:, None] for share in (start, end)
-    )
+    # A line's last piece ends on the line's own end, so that lines that meet do so to the last bit.
+    step = ends[:, 1] - ends[:, 0]
+    starts = ends[:, 0] + start[:, None] * step
+    stops = np.where(end[:, None] == 1, ends[:, 1], ends[:, 0] + end[:, None] * step)
     key = np.round(np.column_stack([100 * widths_pt, 255 * rgb])) @ 256.0 ** np.arange(3, -1, -1)
     _, firsts, style = np.unique(key, return_index=True, return_inverse=True)
     groups = np.split(np.argsort(style, kind="stable"), np.cumsum(np.bincount(style))[:-1])
@@ -108,8 +116,14 @@ def _polyline(starts: Floats, stops: Floats) -> Floats:
 
 
 def draw_key(axes: Axes, scale: ColorScale) -> None:
+    """After the plot, since a legend lists only the colours that are in it."""
     if scale.legend:
-        draw_legend(axes, [(label, tuple(scale.colors[index])) for label, index in scale.legend])
+        used = {
+            tuple(rgba[:3]) for dots in axes.collections for rgba in np.unique(dots.get_facecolor(), axis=0)
+        }
+        used |= {colors.to_rgb(line.get_color()) for line in axes.lines}
+        entries = [(label, tuple(scale.colors[index])) for label, index in scale.legend]
+        draw_legend(axes, [(label, color) for label, color in entries if color in used])
     elif scale.mode is not None:
         ramp = cm.ScalarMappable(colors.Normalize(*scale.limits), colors.ListedColormap(scale.colors))
         extend = ("neither", "min", "max", "both")[scale.clipped[0] + 2 * scale.clipped[1]]

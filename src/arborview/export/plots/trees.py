@@ -126,7 +126,7 @@ def _bouton_places_um(cells: Morphology, along: str) -> Floats:
 def _draw_boutons(axes: Axes, cells: Morphology, paint: Paint, x: Floats, y: Floats, size_pt: float) -> None:
     shown = np.isfinite(x) & np.isfinite(y)
     if shown.any():
-        rgb = paint.color(cells.boutons.point[shown], cells.boutons.fraction[shown])
+        rgb = paint.bouton_color(cells.boutons)[shown]
         draw_dots(axes, x[shown], y[shown], rgb, size_pt)
 
 
