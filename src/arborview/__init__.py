@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from arborview.api import Scene
     from arborview.conduction.activation import Activation
     from arborview.conduction.cable.models import HodgkinHuxley, Myelinated
+    from arborview.conduction.comparison import compare_models
     from arborview.conduction.contacts import Contacts, contacts
     from arborview.conduction.maxsim import Maxsim
     from arborview.conduction.simulation import simulate
@@ -51,6 +52,7 @@ __all__ = [
     "Slab",
     "check",
     "columns",
+    "compare_models",
     "contacts",
     "edit",
     "fit_growth",
@@ -85,6 +87,7 @@ _HOMES = {
     "Scene": "api",
     "Slab": "scene.slab",
     "check": "edit.checks",
+    "compare_models": "conduction.comparison",
     "contacts": "conduction.contacts",
     "fit_growth": "growth.fitting",
     "grow_axons": "growth.callosal",
