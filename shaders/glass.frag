@@ -12,7 +12,7 @@ void main() {
     vec3 ray = normalize(vec3(v_eye.xy * spread_per_um(), spread_at(v_eye.z)));
     vec3 normal = normalize(v_normal + 1e-9) * vec3(1.0, 1.0, -1.0);
     float facing = dot(normal, ray * vec3(-1.0, -1.0, 1.0));
-    float alpha = 1.0 - pow(max(1.0 - u_opacity, 1e-9), 0.5 / max(abs(facing), 0.22));
+    float alpha = 1.0 - pow(max(1.0 - u_opacity, 1e-9), 0.56 / (abs(facing) + 0.12));
     float light = mix(1.0, min(lit(sign(facing) * normal), 1.0), sqrt(u_opacity));
 
     vec4 cell = texture2D(u_surface, gl_FragCoord.xy / u_buffer_size);

@@ -38,16 +38,25 @@ def draw_plot(axes: Axes, composition: Composition, plot: PlotPanel) -> bool:
     if not (spiking or (layers and plot.kind == "dendrogram")):
         raise ArborviewError(f"a {plot.kind} panel needs a layer of arbors with a spike")
     layer = (spiking or layers)[0]
-    if layer.activation is None:
-        plots.dendrogram(axes, layer.morphology, key=False, **_colors(composition, layer))
-        return False
-    if plot.kind == "dendrogram":
+    if plot.kind == "dendrogram" or layer.activation is None:
+        against = "distance" if layer.activation is None else "time"
         colors = _colors(composition, layer)
-        plots.dendrogram(axes, layer.measured, layer.activation, against="time", key=False, **colors)
+        plots.dendrogram(axes, layer.measured, layer.activation, against=against, key=False, **colors)
+        # The cells' names would not fit in the margin, so they stand on their trunks.
+        axes.tick_params("y", pad=-4)
+        for label in axes.get_yticklabels():
+            label.set(horizontalalignment="left", verticalalignment="bottom")
     elif plot.kind == "histogram":
-        plots.histogram(axes, layer.activation, key=False)
+        plots.histogram(axes, layer.activation)
+        if (legend := axes.get_legend()) is not None:  # Above the axes stands the panel's title.
+            names = [text.get_text() for text in legend.get_texts()]
+            legend = axes.legend(legend.legend_handles, ["."] * len(names), handlelength=1, frameon=False)  # type: ignore[arg-type]
+            for text, name in zip(legend.get_texts(), names, strict=True):
+                text.set(text=name, parse_math=False)
     else:
         plots.traces(axes, layer.activation, key=False)
+    if layer.activation is None:
+        return False
     if stage.span is not None:
         times_ms = (
             stage.busy_ms if len(stage.busy_ms) else np.array([stage.span.first_ms, stage.span.last_ms])

@@ -13,7 +13,6 @@ from arborview.scene.drawings import Drawing
 from arborview.scene.film import Instant
 from arborview.scene.painting import colored_capsules, colors_of
 from arborview.scene.shapes import SPHERE_PARTS
-from arborview.scene.thickness import thickness_of
 from arborview.scene.view import View
 
 MOST_STROKES = 1_000_000
@@ -71,7 +70,7 @@ def _rows(
     ends_px, depths_um = view.project(capsules[:, :, XYZ] + stage.origin_um)
     depth_um, (near_um, far_um) = depths_um.mean(axis=1), view.cell_depths_um
     remoteness = np.clip((depth_um - near_um) / (far_um - near_um), 0, 1)
-    thickness = thickness_of(drawing.layer, drawing.shape.part, composition.picture_scale)
+    thickness = stage.thickness(drawing, composition.picture_scale, view.finest_um)
     width_px = 2 * middles[:, RADIUS] / (view.um_per_pixel * view.spread_at(depth_um))
     if thickness.fixed_px:
         width_px = thickness.fixed_px / (1 + thickness.falls_with_depth * (1.5 * remoteness - 0.5))
@@ -79,7 +78,7 @@ def _rows(
     # Some viewers draw no round cap on a stroke of no length.
     ends_px[:, 1, 0] += 0.01 * (np.abs(ends_px[:, 1] - ends_px[:, 0]).max(axis=1, initial=0) < 0.01)
     fogged = np.clip((remoteness - 0.1) / 0.8, 0, 1)
-    strength = (opacity * (1 - stage.fog * fogged**2 * (3 - 2 * fogged)))[:, None]
+    strength = (opacity * (1 - stage.fog * (not drawing.stands_out) * fogged**2 * (3 - 2 * fogged)))[:, None]
     colors, ground = (
         colors_of(stage, drawing, middles, view, instant.time_ms),
         np.array(stage.theme.background),
@@ -100,5 +99,6 @@ def _rows(
         return rows(width_px, colors, 0)
     # A darker rim keeps touching spheres apart. Each face follows its own rim, whatever ties in depth.
     radius_um = middles[:, RADIUS]
-    pairs = (rows(width_px, _RIM_SHADE * colors, radius_um), rows(_FACE_SHARE * width_px, colors, radius_um))
+    face_px = np.maximum(_FACE_SHARE * width_px, width_px - 1.5 * composition.style.rule_px)
+    pairs = (rows(width_px, _RIM_SHADE * colors, radius_um), rows(face_px, colors, radius_um))
     return np.stack(pairs, axis=1).reshape(-1, 10)

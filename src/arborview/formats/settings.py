@@ -78,9 +78,23 @@ def settings_text(settings: object, kind: FileKind, comment: str = "") -> str:
     import tomli_w
 
     content = _without_none(msgspec.to_builtins(settings, enc_hook=lambda number: number.tolist()))
-    text = tomli_w.dumps({"format": kind.name, "version": kind.version, **content})
+    lists = {
+        key: rows
+        for key, rows in content.items()
+        if isinstance(rows, list) and rows and isinstance(rows[0], dict)
+    }
+    others = {key: value for key, value in content.items() if key not in lists}
+    text = tomli_w.dumps({"format": kind.name, "version": kind.version, **others})
+    # A table of its own for each row is easier to add a key to than a row in braces.
+    for key, row in ((key, row) for key, rows in lists.items() for row in rows):
+        text += f"\n[[{key}]]\n" + tomli_w.dumps({key: row}).removeprefix(f"[{key}]\n")
+    text = re.sub(r'= \[\n((?: +"[^"\n]{0,24}",\n){1,4}) *\]', _short_list, text)
     text = re.sub(r"= \[\n((?: +[-+.\deinfa]+,\n)+) *\]", _compact_list, text)
     return "".join(f"# {line}\n" for line in comment.splitlines()) + text
+
+
+def _short_list(words: re.Match[str]) -> str:
+    return f"= [{' '.join(map(str.strip, words[1].split(chr(10)))).rstrip(', ')}]"
 
 
 def _compact_list(numbers: re.Match[str]) -> str:

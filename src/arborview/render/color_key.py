@@ -39,7 +39,7 @@ def _color_bar(scale: ColorScale, style: Style, room_px: float) -> ColorKey:
     ]
     left, width, tip = round(0.7 * em), round(0.75 * em), round(0.8 * em)
     label_left = left + width + round(0.6 * em)
-    length = round(max(0.44 * room_px, 8))
+    length = round(max(min(0.44 * room_px, 18 * em), 8))
     top = round((3.4 if scale.clipped[1] else 2.2) * em)
     if length < 1.1 * em * (len(marks) - 1):
         marks = marks[::2]

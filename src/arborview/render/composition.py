@@ -126,7 +126,7 @@ class Composition:
         """By the panel's index. All reach equally deep, so that one colour bar serves for depth."""
 
         def extent_of(camera: Camera, own: Sequence[str]) -> Extent:
-            return measure_extent(camera, *self.stage.outline_um(own), self._poses)
+            return measure_extent(camera, *self.stage.outline_um(own), self.stage.bulk_um(own), self._poses)
 
         cameras = {n: p.camera or self._spec.camera for n, p in enumerate(self._panels) if p.plot is None}
         extents = {index: extent_of(camera, names[index]) for index, camera in cameras.items()}

@@ -18,12 +18,14 @@ from arborview.scene.drawings import CHUNK, Drawing
 from arborview.scene.shapes import SPHERE_PARTS, TUBE_PARTS
 from arborview.scene.sketch import Sketch, sketched
 from arborview.scene.stage import Stage
-from arborview.scene.thickness import thickness_of
+from arborview.scene.thickness import Thickness
 from arborview.scene.view import View
 
 # A site that plays is told from a time by its size and sign; see playback.glsl.
 _SITE_UNIT = -(2.0**40)
 _MANY_THREADS = 20_000
+# Without smoothing, a thinner line falls between the pixels.
+_UNBROKEN_PX = 1.0
 
 
 class Geometry:
@@ -38,7 +40,8 @@ class Geometry:
         self._stage, self._quality, self.perspective = stage, quality, perspective
         self.node = scene.Node(canvas.scene, "cells")
         self.node.transform = visuals.transforms.MatrixTransform()
-        self._thickness = {d: thickness_of(d.layer, d.shape.part, picture_scale) for d in drawings}
+        self._picture_scale = picture_scale
+        self._thickness: dict[Drawing, Thickness] = {}
         self._branches = {d: scene.Node(self.node, d.shape.part) for d in drawings}
         self._visuals: dict[tuple[Drawing, bool], Any] = {}
         self._filled: tuple[Detail, float | None, Sketch | None] | None = None
@@ -52,6 +55,10 @@ class Geometry:
             visual.clear()
         total = sum(len(drawing.shape) for drawing in self._branches)
         for drawing in self._branches:
+            thickness = self._stage.thickness(drawing, self._picture_scale, detail.pixel_um)
+            if not self._quality.smooth and drawing.layer.look.line_width_px is None:
+                thickness = replace(thickness, floor_px=max(thickness.floor_px, _UNBROKEN_PX))
+            self._thickness[drawing] = thickness
             share = 1.0 if sketch is None else sketch.capsules / total
             chunks = self._chunks(drawing, detail, phase, sketch, share)
             for is_thread, capsules in _refilled(self._sorted(drawing, chunks, detail, total)):
@@ -63,11 +70,17 @@ class Geometry:
         matrix[:3, :3] = view.axes.T  # VisPy multiplies row vectors from the left.
         matrix[3, :3] = view.axes @ (self._stage.origin_um - view.target_um)
         self.node.transform.matrix = matrix
-        uniforms = view_uniforms(view, self._quality.samples_per_side)
-        for (drawing, _), visual in self._visuals.items():
+        side = self._quality.samples_per_side
+        uniforms = view_uniforms(view, side)
+        for (drawing, is_thread), visual in self._visuals.items():
             scale = with_depth(self._stage.paints[drawing].scale, float(np.ptp(view.cell_depths_um)))
             visual.set_uniforms({**uniforms, "u_value_limits": scale.limits})
             thickness = self._thickness[drawing]
+            if is_thread:
+                visual.update_gl_state(line_width=thickness.floor_px)
+            else:
+                radii = {"u_floor_radius": thickness.floor_px, "u_fixed_radius": thickness.fixed_px}
+                visual.set_uniforms({name: side * width_px / 2 for name, width_px in radii.items()})
             visual.cull(
                 view, self._stage.origin_um, margin_px=1 + max(thickness.floor_px, thickness.fixed_px)
             )
@@ -121,20 +134,13 @@ class Geometry:
         if (drawing, is_thread) in self._visuals:
             return self._visuals[drawing, is_thread]
         part, paint, thickness = drawing.shape.part, self._stage.paints[drawing], self._thickness[drawing]
-        node, side = {"parent": self._branches[drawing], "name": part}, self._quality.samples_per_side
+        node = {"parent": self._branches[drawing], "name": part}
         if is_thread:
             visual = Threads(self.perspective, **node)
-            visual.update_gl_state(line_width=thickness.floor_px)
         else:
             visual = Capsules(self.perspective, self._quality.smooth, **node)
-            visual.set_uniforms(
-                {
-                    "u_floor_radius": side * thickness.floor_px / 2,
-                    "u_fixed_radius": side * thickness.fixed_px / 2,
-                    "u_depth_taper": float(thickness.falls_with_depth),
-                    "u_always_solid": float(part in SPHERE_PARTS),
-                }
-            )
+            taper, solid = float(thickness.falls_with_depth), float(part in SPHERE_PARTS)
+            visual.set_uniforms({"u_depth_taper": taper, "u_always_solid": solid})
         visual.set_uniforms(
             {
                 "u_value_is_depth": float(

@@ -11,7 +11,7 @@ from arborview.render import gauges
 from arborview.scene.panels import CORNERS, Inset, Panel
 from arborview.scene.view import Box, Size
 
-_LEAST_FREE_SHARE = 0.5
+_LEAST_FREE_SHARE, _EDGE_SHARE = 0.5, 0.04
 _VIEW_BESIDE_PLOTS_SHARE = 0.6
 _SMALLEST_PANEL_PX = 16
 
@@ -56,7 +56,8 @@ def footer_px(em: int, axes: bool) -> float:
 def roomy(box: Box, size: Size) -> Box:
     """In a thumbnail, overlapping the labels is better than vanishing between them."""
     least_width, least_height = (_LEAST_FREE_SHARE * side for side in size)
-    left, top = min(box[0], (size[0] - least_width) / 2), min(box[1], (size[1] - least_height) / 2)
+    left = min(box[0], max(box[2] - least_width, _EDGE_SHARE * size[0]))
+    top = min(box[1], max(box[3] - least_height, _EDGE_SHARE * size[1]))
     return left, top, max(box[2], left + least_width), max(box[3], top + least_height)
 
 

@@ -151,9 +151,10 @@ class Renderer:
                 **self._palette_uniforms(),
                 # Times this close may be merged in a pixel.
                 "u_alike_ms": min(_ALIKE_SHARE * stage.duration_ms, stage.wave.window_ms / 16),
-                "u_fog": stage.fog,
             }
-            self._viewport.fill(view, [partial(geometry.draw, group) for group in groups], uniforms)
+            fogs = [stage.fog * (not any(drawing.stands_out for drawing in group)) for group in groups]
+            levels = [(partial(geometry.draw, group), fog) for group, fog in zip(groups, fogs, strict=True)]
+            self._viewport.fill(view, levels, uniforms)
             self._filled, self._view = (view, groups, state), view
         if glasses and self._veiled != glasses:
             self._viewport.fill_veil(view, [(glass, opacity) for glass, opacity in glasses if opacity > 0])

@@ -33,18 +33,20 @@ class Viewport:
         self._shown_ms: float | None = None
         """The time of the frame that is there, if the next may redraw only what differs from it."""
 
-    def fill(self, view: View, levels: Sequence[Callable[[], None]], uniforms: dict[str, Any]) -> None:
-        """Each of `levels` draws more geometry over that of those before."""
+    def fill(
+        self, view: View, levels: Sequence[tuple[Callable[[], None], float]], uniforms: dict[str, Any]
+    ) -> None:
+        """Each of `levels` draws more geometry over that of those before, and has its amount of fog."""
         self._shown_ms = None
         self._surface.clear()
-        for index, draw in enumerate(levels):
+        for index, (draw, fog) in enumerate(levels):
             with self._surface:
                 draw()
             if index == len(self._levels):
                 cache = Cache(self._grid, self._quality)
                 self._levels.append((cache, Shading(cache, self._grid, self._stage, self._quality.smooth)))
             cache, shading = self._levels[index]
-            cache.fill(self._surface, view, uniforms)
+            cache.fill(self._surface, view, {**uniforms, "u_fog": fog})
             shading.follow_cache()
         check_memory()
 

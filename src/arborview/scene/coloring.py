@@ -8,7 +8,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.errors import ArborviewError
-from arborview.scene.colors import Rgb, category_colors, ramp, rgb
+from arborview.scene.colors import Rgb, category_colors, from_oklch, ramp, rgb
 from arborview.scene.layer import TABLE_MODE, Layer
 from arborview.scene.quantities import TYPE_LABELS, Values, table_categories, values_of
 from arborview.scene.shapes import Shape
@@ -159,10 +159,11 @@ def _scale(group: Sequence[Layer], title: str, shown: Floats, theme: Theme) -> C
     if len(shown) == 0 and look.subtree:
         raise ArborviewError(f"no branch that is shown has an address starting with {look.subtree}")
     extremes = (float(shown.min()), float(shown.max())) if len(shown) else (0.0, 0.0)
+    usual_cmap = {"depth": theme.depth_cmap, "voltage": theme.voltage_cmap}.get(mode, theme.cmap)
     scale = ColorScale(
         mode=mode if len(shown) else None,
         title=title,
-        colors=ramp(look.cmap or (theme.depth_cmap if mode == "depth" else theme.cmap), RAMP_LENGTH),
+        colors=ramp(look.cmap or usual_cmap, RAMP_LENGTH),
         limits=extremes,
         extremes=extremes,
         fixed=look.color_range is not None,
@@ -209,6 +210,8 @@ def _category_scale(
     else:
         colors = _distinct_colors(theme, len(labels))
     present = np.bincount(shown.astype(np.int64), minlength=RAMP_LENGTH) > 0
+    if first.look.focus and first.look.cmap is None and present.sum() <= len(theme.categories) < len(labels):
+        colors[present[: len(colors)]] = _distinct_colors(theme, 1)[: present.sum()]
     legend = [(label, n % RAMP_LENGTH) for n, label in enumerate(labels) if present[n % RAMP_LENGTH]]
     # Nobody can tell so many colours apart, so they get no key.
     keyed = 0 < len(legend) <= _MOST_CATEGORIES_KEYED
@@ -225,10 +228,7 @@ def _category_scale(
 def _distinct_colors(theme: Theme, count: int) -> Floats:
     if count <= len(theme.categories):
         return np.array([rgb(name) for name in theme.categories])
-    from matplotlib.colors import hsv_to_rgb
-
     # Steps of the golden ratio keep neighbours in the list far apart in hue.
     index = np.arange(min(count, RAMP_LENGTH))
-    brightness = max(theme.ink) * 0.25 + 0.72
-    hsv = np.column_stack([index * 0.618034 % 1, 0.55 + 0.2 * (index % 2), np.full(len(index), brightness)])
-    return np.asarray(hsv_to_rgb(hsv))
+    lightness = (0.76 if theme.dark else 0.6) + 0.06 * (index % 3 - 1)
+    return from_oklch(lightness, 0.125, 1.2 + 2 * np.pi * 0.618034 * index)

@@ -12,6 +12,9 @@ Rgb = tuple[float, float, float]
 _OWN_MAPS = {
     "dawn": ("#2f62f0", "#8b5cf0", "#d957c0", "#fb7480", "#ffa246", "#f8e13c"),
     "dusk": ("#1b1a80", "#5c1a9e", "#a32388", "#d6455a", "#ec7626", "#e3a812"),
+    # For voltages: rest is close to the ground, and the peak far from it.
+    "spark": ("#2f4a9e", "#64589f", "#ab50b0", "#e65a8e", "#ff8355", "#ffbd42", "#fff8d6"),
+    "ember": ("#a3bce0", "#a79cd2", "#bd66bd", "#d43380", "#cc1c1c", "#7d0a0a"),
     # A spectrum, as in Maxsim's isochrones. It is not for colour-blind readers.
     "maxsim": ("#7a1fe0", "#1f3cff", "#00c8f0", "#00d23c", "#f0e600", "#ff8c00", "#f01414"),
 }
@@ -25,6 +28,15 @@ def rgb(name: str) -> Rgb:
         return colors.to_rgb(name)
     except ValueError:
         raise ArborviewError(f"{name!r} is not a colour{suggestion(name, colors.CSS4_COLORS)}") from None
+
+
+def from_oklch(lightness: Floats, chroma: float, hue: Floats) -> Floats:
+    """RGB from Ottosson's Oklab, in which equal lightness looks equally light. The hue is in radians."""
+    lab = np.column_stack([lightness, chroma * np.cos(hue), chroma * np.sin(hue)])
+    cones = (lab @ np.array([[1, 1, 1], [0.39634, -0.10556, -0.08948], [0.21580, -0.06385, -1.29149]])) ** 3
+    to_rgb = [[4.07674, -1.26844, -0.00420], [-3.30771, 2.60976, -0.70342], [0.23097, -0.34132, 1.70761]]
+    linear = np.clip(cones @ np.array(to_rgb), 0, 1)
+    return np.where(linear < 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
 
 
 def ramp(name: str, count: int) -> Floats:

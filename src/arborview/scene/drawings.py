@@ -19,7 +19,7 @@ from arborview.scene.theme import Theme
 from arborview.scene.thickness import diameter_scale
 
 CHUNK = 16_384
-_MUTED_OPACITY = 0.3
+_MUTED_OPACITY = 0.45
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,6 +32,8 @@ class Drawing:
     """Multiplies the layer's."""
     bands: tuple[Band, ...] = ()
     """If there are any, only what lies in them is drawn."""
+    stands_out: bool = False
+    """From a muted crowd."""
 
     def chunks(
         self, origin_um: Floats, channels: tuple[Values, ...] = (), until: float | None = None
@@ -58,7 +60,7 @@ def drawings_of(layer: Layer, theme: Theme, band: Band | None, mute_outside: boo
 
 
 def _muted(drawing: Drawing, theme: Theme) -> Drawing:
-    return replace(drawing, color=theme.muted, opacity=_MUTED_OPACITY)
+    return replace(drawing, color=theme.muted, opacity=_MUTED_OPACITY, stands_out=False)
 
 
 def _by_cell(layer: Layer, shape: Shape, theme: Theme) -> Iterator[Drawing]:
@@ -80,8 +82,9 @@ def _by_cell(layer: Layer, shape: Shape, theme: Theme) -> Iterator[Drawing]:
         left &= ~own
         yield Drawing(layer=layer, shape=shape.where(own[cell]), color=rgb(color))
     standing = chosen_cells(layer, look.focus) if look.focus else left if lit is None else lit
-    yield Drawing(layer=layer, shape=shape.where((left & standing)[cell]))
-    yield _muted(Drawing(layer=layer, shape=shape.where((left & ~standing)[cell])), theme)
+    muted = left & ~standing
+    yield Drawing(layer=layer, shape=shape.where((left & standing)[cell]), stands_out=bool(muted.any()))
+    yield _muted(Drawing(layer=layer, shape=shape.where(muted[cell])), theme)
 
 
 def chosen_cells(layer: Layer, choices: Collection[str]) -> Mask:

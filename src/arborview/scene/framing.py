@@ -7,6 +7,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.scene.camera import Camera, Vector, eye_axes
+from arborview.scene.crowds import bulk_of
 from arborview.scene.view import Box, Size, View, as_vector
 
 _EYE_DISTANCE_IN_RADII = 3.0
@@ -49,8 +50,13 @@ class Extent:
         return np.maximum(self.high_um - self.low_um, _SMALLEST_EXTENT_UM)
 
 
-def measure_extent(camera: Camera, spheres_um: Floats, context_um: Floats, poses: Sequence[Pose]) -> Extent:
-    """`spheres_um` has x, y, z and radius. `context_um` must not be clipped in depth, but is not fitted."""
+def measure_extent(
+    camera: Camera, spheres_um: Floats, context_um: Floats, bulk_um: Floats, poses: Sequence[Pose]
+) -> Extent:
+    """`spheres_um` has x, y, z and radius. `context_um` must not be clipped in depth, but is not fitted.
+
+    `bulk_um` is a sample of a crowd. Its depths then count as the cells', so that strays do not flatten it.
+    """
     xyz_um, radius_um = spheres_um[:, :3].T, spheres_um[:, 3]
     middle_um = (xyz_um.min(axis=1) + xyz_um.max(axis=1)) / 2
     target_um = middle_um if camera.center_um is None else np.array(camera.center_um, float)
@@ -62,10 +68,14 @@ def measure_extent(camera: Camera, spheres_um: Floats, context_um: Floats, poses
         spread_per_um = 1 / (camera.distance_um or usual_um)
     lows, highs = [], []
     for turn_deg, tilt_deg in _distinct_directions(poses):
-        eye_um = eye_axes(camera, turn_deg, tilt_deg) @ offset_um
+        axes = eye_axes(camera, turn_deg, tilt_deg)
+        eye_um = axes @ offset_um
+        near_um, far_um = eye_um[2].min(), eye_um[2].max()
+        if len(bulk_um):
+            near_um, far_um = bulk_of((bulk_um - target_um) @ axes[2])
         spread = np.maximum(1 + spread_per_um * eye_um[2], _NEAREST_SPREAD)
-        lows.append([*((eye_um[:2] - radius_um) / spread).min(axis=1), eye_um[2].min()])
-        highs.append([*((eye_um[:2] + radius_um) / spread).max(axis=1), eye_um[2].max()])
+        lows.append([*((eye_um[:2] - radius_um) / spread).min(axis=1), near_um])
+        highs.append([*((eye_um[:2] + radius_um) / spread).max(axis=1), far_um])
     low_um, high_um = np.min(lows, axis=0), np.max(highs, axis=0)
     depths_um = (float(low_um[2]), float(max(high_um[2], low_um[2] + _SMALLEST_EXTENT_UM * reach_um)))
     if camera.center_um is not None:

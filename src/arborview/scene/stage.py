@@ -10,6 +10,7 @@ from arborview.arrays import Floats
 from arborview.conduction.models import name_of
 from arborview.errors import ArborviewError, sole_file
 from arborview.morphology.positions import Positions
+from arborview.scene import crowds
 from arborview.scene.coloring import RAMP_LENGTH, ColorScale, color_layers, plain_scale
 from arborview.scene.colors import Rgb
 from arborview.scene.drawings import Drawing, drawings_of
@@ -20,13 +21,15 @@ from arborview.scene.morph import Morph
 from arborview.scene.outline import outline_um
 from arborview.scene.playback import Playback, needs_playback, shows_changing_values
 from arborview.scene.quantities import Values, arrival_times, distances
+from arborview.scene.shapes import TUBE_PARTS
 from arborview.scene.slab import band_of
 from arborview.scene.spec import SceneSpec
 from arborview.scene.theme import DEFAULT_BACKGROUND, theme_for
+from arborview.scene.thickness import Thickness, thickness_of
 from arborview.scene.timeline import Span, Wave, arrival_span, time_range_ms, wave_for
 
-_CROWD_OF_SOMATA = 25
-_CROWD_FOG = 0.6
+_THINNEST_PX = 0.45
+_STANDING_OUT = 1.35
 _GROWING_TIP_SHARE = 0.06
 # How long before and after its arrival a spike shows in the voltage.
 _SPIKE_SPANS_MS = {"hh": (0.5, 1.5), "myelinated": (0.05, 0.35)}
@@ -71,8 +74,8 @@ class Stage:
         self.drawings = self._drawings(spec)
         self.paints = self._paints()
         self.marks = [marks for layer in self.layers for marks in marks_of(layer, self.theme)]
-        somata = sum(len(layer.morphology.somata) for layer in self.layers)
-        self.fog = _CROWD_FOG * (somata >= _CROWD_OF_SOMATA) if spec.fog is None else spec.fog
+        self.fog = crowds.CROWD_FOG * crowds.is_crowd(self.layers) if spec.fog is None else spec.fog
+        self._widest_um = {layer.name: crowds.widest_line_um(layer) for layer in self.layers}
         self._sites: tuple[float, Floats] | None = None
         self._outlines: dict[tuple[str, bool], Floats] = {}
 
@@ -92,6 +95,22 @@ class Stage:
         if len(spheres_um) + len(context_um) == 0:
             raise self.nothing_to_draw()
         return spheres_um if len(spheres_um) else context_um, context_um[:, :3]
+
+    def bulk_um(self, names: Sequence[str]) -> Floats:
+        """For a crowd, a sample of the points in view. Otherwise empty."""
+        layers = [layer for layer in self.layers if layer.name in names]
+        places_um = crowds.sample_um(layers if crowds.is_crowd(layers) else [])
+        hidden = self.band is not None and all(len(drawing.bands) == 1 for drawing in self.drawings)
+        return places_um[self.band.holds(places_um)] if self.band is not None and hidden else places_um
+
+    def thickness(self, drawing: Drawing, picture_scale: float, pixel_um: float) -> Thickness:
+        usual, look = thickness_of(drawing.layer, drawing.shape.part, picture_scale), drawing.layer.look
+        if drawing.shape.part not in TUBE_PARTS or look.line_width_px or usual.fixed_px:
+            return usual
+        if drawing.stands_out:
+            return replace(usual, floor_px=_STANDING_OUT * usual.floor_px)
+        widest_px = self._widest_um[drawing.layer.name] / pixel_um
+        return replace(usual, floor_px=min(usual.floor_px, max(widest_px, _THINNEST_PX)))
 
     def _outline(self, name: str, contours: bool) -> Floats:
         if (name, contours) not in self._outlines:

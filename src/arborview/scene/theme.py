@@ -13,6 +13,7 @@ TRANSPARENT = "transparent"
 class Theme:
     background: Rgb
     opaque: bool
+    dark: bool
     ink: Rgb
     faint_ink: Rgb
     resting: Rgb
@@ -31,6 +32,7 @@ class Theme:
     cmap: str
     depth_cmap: str
     """It starts with the colour that stands out most, for what is nearest."""
+    voltage_cmap: str
     categories: tuple[str, ...]
 
 
@@ -51,6 +53,7 @@ def theme_for(background: str) -> Theme:
     return Theme(
         background=ground,
         opaque=opaque,
+        dark=dark,
         ink=pick("#eceff6", "#16181d"),
         faint_ink=pick("#9aa3b5", "#5c6370"),
         resting=over_ground(pick("#b4ccf5", "#1c3560"), 0.52 if dark else 0.46),
@@ -59,13 +62,14 @@ def theme_for(background: str) -> Theme:
         soma=over_ground(pick("#e4e2e2", "#2a2724"), 0.6 if dark else 0.42),
         contour=over_ground(pick("#b8c8e6", "#33415c"), 0.25),
         guide=over_ground(pick("#c8d4ea", "#27324a"), 0.55),
-        muted=over_ground(pick("#aab8d6", "#39445c"), 0.62),
+        muted=over_ground(pick("#aab8d6", "#39445c"), 0.72),
         mesh=pick("#8fb0e8", "#5f7598"),
         wave=pick("#ffffff", "#ff2a00"),
         halo=pick("#b4c8ff", "#ff8a3c"),
         highlight=pick("#ff4a38", "#e5180b"),
         cmap="dawn" if dark else "dusk",
         depth_cmap="dawn_r" if dark else "dusk",
+        voltage_cmap="spark" if dark else "ember",
         # The hues of Okabe and Ito's set for colour-blind readers.
         categories=("#f0a520", "#56b4e9", "#14b386", "#dc86b8", "#f0e442", "#4d86f0", "#e8641c", "#c8c8c8")
         if dark

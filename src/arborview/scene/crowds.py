@@ -1,0 +1,40 @@
+"""What keeps a crowd of cells readable: thinner lines, and depth cues that suit its bulk."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.scene.layer import Layer
+
+CROWD_OF_CELLS = 25
+CROWD_FOG = 0.55
+
+_SAMPLE = 3000
+_INK_SHARE = 0.36
+_BULK_PERCENTILES = (3, 97)
+
+
+def is_crowd(layers: Sequence[Layer]) -> bool:
+    return sum(max(len(x.morphology.somata), len(x.morphology.cell_names)) for x in layers) >= CROWD_OF_CELLS
+
+
+def sample_um(layers: Sequence[Layer]) -> Floats:
+    """A few thousand points, spread as the cells' points are."""
+    total = sum(len(layer.morphology) for layer in layers)
+    places_um = [layer.morphology.xyz_um[:: total // _SAMPLE + 1] for layer in layers]
+    return np.vstack([np.empty((0, 3)), *places_um])
+
+
+def bulk_of(values: Floats) -> Floats:
+    """The range along the first axis without the few strays."""
+    return np.percentile(values, _BULK_PERCENTILES, axis=0)
+
+
+def widest_line_um(layer: Layer) -> float:
+    """Lines any wider than this would run together into a mat."""
+    if layer.positions is not None or not is_crowd([layer]) or len(layer.morphology) == 0:
+        return np.inf
+    sides_um = np.sort(np.ptp(bulk_of(sample_um([layer])), axis=0))
+    length_um = layer.morphology.structure.length_um.sum()
+    return float(_INK_SHARE * sides_um[1] * sides_um[2] / length_um) if length_um else np.inf
