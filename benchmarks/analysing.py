@@ -61,7 +61,7 @@ def report(source: Path, folder: Path) -> None:
         ),
         "Sholl": (
             lambda c: av.measure.sholl(c, part="all"),
-            lambda: navis.sholl_analysis(neuron, radii_um, center_um),
+            lambda: navis.sholl_analysis(neuron, radii_um, int(cell.point_id[0])),
         ),
         "Check": (av.check, None),
     }

@@ -267,3 +267,33 @@ def test_mistakes_are_named(command, write, arguments, cause):
     status, _, error = command("measure", write(FORK), *arguments.split())
     assert status == 1
     assert cause in error
+
+
+SCENE = """format = "arborview-scene"
+version = 1
+[[layers]]
+name = "late"
+input = "cell.swc"
+color_by = "address"
+spike = { model = "maxsim", g_ratio = 0.55, delays_ms = 2.0 }
+"""
+
+
+def test_a_scene_file_brings_its_spike_and_colours_and_flags_override_them(command, write, tmp_path):
+    def arrival_ms(scene, *options):
+        return json.loads(command("measure", scene, "-t", "axons", "--json", *options)[1])[0][
+            "mean_arrival_ms"
+        ]
+
+    write(FORK)
+    one, two = (
+        write(SCENE, "one.toml"),
+        write(SCENE + '[[layers]]\nname = "plain"\ninput = "cell.swc"\n', "two.toml"),
+    )
+    assert arrival_ms(one) == pytest.approx(2 + 130 / 10_000)
+    assert arrival_ms(one, "--delay", 1) == pytest.approx(1 + 130 / 10_000)
+    assert arrival_ms(two, "--layer", "plain") == pytest.approx(130 / SPEED)
+    assert "choose one with --layer: late, plain" in command("measure", two, "-t", "axons")[2]
+    assert command("check", two)[1].count("no faults") == 2
+    assert command("plot", one, "-o", tmp_path / "plot.svg")[0] == 0
+    assert ">Address<" in (tmp_path / "plot.svg").read_text()

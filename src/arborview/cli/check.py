@@ -13,6 +13,7 @@ import typer
 import arborview as av
 from arborview.cli.edit import CellFormat, save_cells
 from arborview.cli.input_options import Inputs
+from arborview.cli.subject import LayerName, subject_of
 from arborview.errors import counted
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ def check(
         str | None, typer.Option(metavar="OUT", help="Make the safe repairs, into this file or folder.")
     ] = None,
     cell_format: CellFormat = None,
+    layer: LayerName = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with status 3 if there are faults.")] = False,
     bouton_link: Annotated[float, _limit(help="From a bouton to its axon.")] = 1.0,
     diameter_growth: Annotated[float, _limit(help="From one diameter to the next.")] = 0.0,
@@ -42,7 +44,7 @@ def check(
     """List tracing faults with their places, and repair the safe ones."""
     from arborview.edit import checks, repairs
 
-    cells = inputs.load()
+    cells = subject_of(inputs, layer).cells
     faults = checks.check(
         cells, bouton_link_um=bouton_link, diameter_growth_um=diameter_growth, z_jump_um=z_jump
     )

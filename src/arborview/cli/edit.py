@@ -12,6 +12,7 @@ from arborview.cli import parsing
 from arborview.cli.console import report
 from arborview.cli.input_options import Inputs
 from arborview.cli.points import is_place, point_ids
+from arborview.cli.subject import LayerName, subject_of
 from arborview.errors import ArborviewError, sole_file
 
 CellFormat = Annotated[
@@ -163,6 +164,7 @@ def edit(
     placing: Placing,
     part: Annotated[Part, typer.Option(help="Limits changes of diameter, and pruning by rule.")] = "all",
     cell_format: CellFormat = None,
+    layer: LayerName = None,
 ) -> None:
     """Change arbors, into a new file.
 
@@ -175,7 +177,7 @@ def edit(
         raise ArborviewError(
             "--part limits only changes of diameter, and pruning by order, length or fragment"
         )
-    cells = inputs.load()
+    cells = subject_of(inputs, layer).cells
     edited = placing.applied(diameters.applied(links.applied(cells, part), part))
     save_cells(edited, output, cell_format, cells)
     before, after = av.info(cells), av.info(edited)

@@ -12,10 +12,12 @@ import arborview as av
 from arborview.cli import parsing
 from arborview.cli.console import complain
 from arborview.cli.input_options import Inputs
-from arborview.cli.measuring_options import Given, Measuring, keywords_for, takes
+from arborview.cli.measuring_options import Choices, Measuring, keywords_for, takes
+from arborview.cli.option_groups import Given
 from arborview.cli.points import point_ids
 from arborview.cli.printing import print_json, print_table
 from arborview.cli.simulation_options import MAXSIM_CLASS_WIDTH_UM, Simulation
+from arborview.cli.subject import LayerName, Subject, subject_of
 from arborview.errors import ArborviewError, require_choice
 
 if TYPE_CHECKING:
@@ -56,6 +58,8 @@ def measure(
     inputs: Inputs,
     measuring: Measuring,
     simulation: Simulation,
+    typed: Given,
+    layer: LayerName = None,
     table: Annotated[
         str | None, typer.Option("--table", "-t", metavar="NAME", help=f"One of {', '.join(_TABLES)}.")
     ] = None,
@@ -96,27 +100,27 @@ def measure(
     implied = {"boutons": measuring.box, "bounds": class_width, "axons": against or None}
     name = table or next((name for name, option in implied.items() if option is not None), "totals")
     require_choice("--table", name, _TABLES)
-    cells = simulation.corrected(inputs.load())[1]
-    files = cells.files
+    subject = subject_of(inputs, layer, simulation, typed)
+    files = subject.cells.files
     if between is not None:
         keywords_for(_path, given, "--between")
-        result = _path(cells, between)
+        result = _path(subject.cells, between)
     elif name == "totals" and not (table or output or as_json):
         keywords_for(_print_overview, given, "the overview; choose a --table")
-        _print_overview(cells, simulation)
+        _print_overview(subject)
         return
     else:
         tabulate = _tabulator(name, measuring, given, simulation, class_width)
         if against:
-            others = simulation.corrected(replace(inputs, paths=against).load())[1]
-            result, files = _compared(name, tabulate, cells, others), files + others.files
+            others = subject_of(replace(inputs, paths=against), None, simulation, typed)
+            result, files = _compared(name, tabulate, subject, others), files + others.cells.files
         else:
-            result = tabulate(cells)
+            result = tabulate(subject)
     _deliver(result, output, as_json, files)
 
 
 def _tabulator(
-    name: str, measuring: Measuring, given: Given, simulation: Simulation, class_width_um: float | None
+    name: str, measuring: Measuring, given: Choices, simulation: Simulation, class_width_um: float | None
 ) -> "Callable[..., Table]":
     from arborview import measure
 
@@ -131,24 +135,22 @@ def _tabulator(
     if not takes(function, "activation") and not simulation.is_default:
         complain("warning", f"the table {name} needs no spike, so the simulation's options have no effect")
 
-    def tabulate(cells: "av.Morphology", **more: Any) -> "Table":
-        source = simulation.run(cells, class_width_um) if takes(function, "activation") else cells
+    def tabulate(subject: Subject, **more: Any) -> "Table":
+        source = subject.spike(class_width_um) if takes(function, "activation") else subject.cells
         if takes(function, "at"):
-            measuring.warn_of_missing_boutons(cells)
+            measuring.warn_of_missing_boutons(subject.cells)
         return function(source, **more | keywords)
 
     return tabulate
 
 
-def _compared(
-    name: str, tabulate: "Callable[..., Table]", cells: "av.Morphology", others: "av.Morphology"
-) -> "Table":
+def _compared(name: str, tabulate: "Callable[..., Table]", subject: Subject, others: Subject) -> "Table":
     from arborview.measure import compare
 
     by = _TABLES[name].compared_by
     if by is None:
         raise ArborviewError(f"--against does not apply to the table {name}")
-    first = tabulate(cells)
+    first = tabulate(subject)
     same_spheres = {"step_um": first["radius_um"][0]} if name == "sholl" else {}
     return compare(first, tabulate(others, **same_spheres), by=by)
 
@@ -169,15 +171,16 @@ def _path(cells: "av.Morphology", texts: tuple[str, str]) -> "Table":
     }
 
 
-def _print_overview(cells: "av.Morphology", simulation: Simulation) -> None:
+def _print_overview(subject: Subject) -> None:
     from arborview import measure
     from arborview.morphology.parts import AXON, SOMA
 
+    cells = subject.cells
     tables = {"totals": measure.totals(cells)}
     if len(cells.cell_names) <= _MOST_CELLS_BY_ORDER and (cells.kind != SOMA).any():
         tables["orders"] = measure.by_order(cells)
-    if (cells.kind == AXON).any() or not simulation.is_default:
-        tables["axons"] = measure.axons(simulation.run(cells))
+    if len(subject.layers) <= 1 and ((cells.kind == AXON).any() or not subject.simulation.is_default):
+        tables["axons"] = measure.axons(subject.spike())
     for name, table in tables.items():
         print(f"{name.capitalize()}:")
         print_table(table)

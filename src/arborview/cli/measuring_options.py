@@ -16,9 +16,18 @@ from arborview.errors import ArborviewError
 
 _sites = partial(typer.Option, rich_help_panel="Boutons and clusters")
 _space = partial(typer.Option, rich_help_panel="Spheres and shells")
-_COLOR_KEYWORDS = ("color_by", "color", "cmap", "color_range", "subtree", "background")
+_COLOR_KEYWORDS = (
+    "color_by",
+    "color",
+    "cmap",
+    "color_range",
+    "subtree",
+    "depth_axis",
+    "surface_um",
+    "background",
+)
 
-Given = dict[str, tuple[str, Any]]
+Choices = dict[str, tuple[str, Any]]
 """For each keyword of a function: the option that sets it, and its value or None."""
 
 
@@ -47,7 +56,7 @@ class Measuring:
     radius: Annotated[float | None, _space(metavar="UM", help="Of a shell map's sphere.")] = None
     center: Annotated[str | None, _space(metavar="X,Y,Z", help="Instead of each cell's soma.")] = None
 
-    def given(self) -> Given:
+    def given(self) -> Choices:
         from arborview.measure import Clustering
 
         box = None if self.box is None else parsing.numbers("--box", self.box, 6)
@@ -82,7 +91,7 @@ class Measuring:
             complain("warning", f"{without} have no boutons and are left out; --at terminals includes them")
 
 
-def keywords_for(function: Callable[..., object], given: Given, what: str) -> dict[str, Any]:
+def keywords_for(function: Callable[..., object], given: Choices, what: str) -> dict[str, Any]:
     """An option that would have no effect is a mistake."""
     for keyword, (option, value) in given.items():
         if value is not None and not takes(function, keyword):

@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-import arborview as av
 from arborview.cli.column_options import Measuring as FieldOptions
 from arborview.cli.column_options import TableUnits
 from arborview.cli.console import complain
 from arborview.cli.input_options import Inputs
-from arborview.cli.measuring_options import Given, Measuring, keywords_for, takes
+from arborview.cli.measuring_options import Choices, Measuring, keywords_for, takes
+from arborview.cli.option_groups import Given
 from arborview.cli.points import point_ids
 from arborview.cli.simulation_options import Simulation
+from arborview.cli.subject import LayerName, Subject, subject_of
 from arborview.cli.table_options import CoordinateColumns
 from arborview.errors import ArborviewError, require_choice, require_positive
 
@@ -68,10 +69,13 @@ class PlotColors:
     subtree: Annotated[
         str | None, _color(metavar="PATH", help="Spread the address colours over one subtree, such as 1221.")
     ] = None
+    depth_axis: Annotated[str | None, _color(metavar="AXIS", help="Of tissue depth, as in render.")] = None
+    surface_um: Annotated[float | None, _color("--surface", metavar="UM", help="Zero tissue depth.")] = None
 
-    def given(self) -> Given:
-        options = {name: "--range" if name == "color_range" else f"--{name}" for name in vars(self)}
-        return {name: (options[name].replace("_", "-"), value) for name, value in vars(self).items()}
+    def given(self) -> Choices:
+        options = {name: name.replace("_", "-") for name in vars(self)}
+        options |= {"color_range": "range", "surface_um": "surface"}
+        return {name: (f"--{options[name]}", value) for name, value in vars(self).items()}
 
 
 @dataclass(frozen=True)
@@ -111,6 +115,8 @@ def plot(
     simulation: Simulation,
     field: FieldOptions,
     coordinates: CoordinateColumns,
+    typed: Given,
+    layer: LayerName = None,
     kind: Annotated[
         str | None,
         typer.Option(
@@ -146,12 +152,15 @@ def plot(
     elif (field, coordinates) != (FieldOptions(), CoordinateColumns()):
         raise ArborviewError(f"the options for tables of cell positions do not apply to the plot {kind}")
     else:
-        cells = simulation.corrected(inputs.load())[1]
-        draw = _KINDS[kind].load()
+        subject = subject_of(inputs, layer, simulation, typed)
+        cells, draw = subject.cells, _KINDS[kind].load()
         keywords = keywords_for(draw, given, f"the plot {kind}")
         if to is not None:
             keywords["to"] = point_ids(cells, "--to", [to])
-        keywords |= _subjects(draw, cells, simulation, keywords) | paper.keywords(draw)
+        if takes(draw, "color_by") and len(subject.layers) == 1 and colors.color_by is colors.color is None:
+            look = subject.layers[0].look
+            keywords = {name: getattr(look, name) for name in vars(colors)} | keywords
+        keywords |= _drawn(draw, subject, keywords) | paper.keywords(draw)
         if takes(draw, "at"):
             measuring.warn_of_missing_boutons(cells)
         with paper.open(output, _KINDS[kind], cells.files) as figure:
@@ -162,25 +171,24 @@ def plot(
     print(f"Wrote {output}")
 
 
-def _subjects(
-    draw: Callable[..., None], cells: "av.Morphology", simulation: Simulation, keywords: dict[str, Any]
-) -> dict[str, Any]:
+def _drawn(draw: Callable[..., None], subject: Subject, keywords: dict[str, Any]) -> dict[str, Any]:
     """What a plot is of. One of the arbor has a spike where `render` would, or where its axis is time."""
     from arborview.morphology.parts import AXON
 
+    cells, simulation = subject.cells, subject.simulation
     if takes(draw, "activations"):
         return {"activations": simulation.run_all(cells)}
     if not takes(draw, "morphology"):
-        return {"activation": simulation.run(cells)}
+        return {"activation": subject.spike()}
     shows_axon = keywords.get("part", "axon") in ("all", "axon") and (cells.kind == AXON).any()
-    by_default = shows_axon and not {"color", "color_by"} & set(keywords)
+    by_default = shows_axon and not (keywords.get("color") or keywords.get("color_by"))
     asked = (
         keywords.get("color_by") == "arrival"
         or keywords.get("against") == "time"
         or not simulation.is_default
     )
     if takes(draw, "activation") and (by_default or asked):
-        return {"morphology": cells, "activation": simulation.run(cells)}
+        return {"morphology": cells, "activation": subject.spike()}
     if asked:
         complain("warning", "this plot needs no spike, so the simulation's options have no effect")
     return {"morphology": cells}

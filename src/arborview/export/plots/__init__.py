@@ -1,6 +1,6 @@
 """Plots. Each draws into the matplotlib axes that it is given; `key=False` leaves out a colour bar or legend.
 
-Those that show the arbor take `color_by`, `color`, `cmap`, `color_range` and `subtree` as `Scene.add` does.
+Those that show the arbor take the colour keywords of `Scene.add`, such as `color_by` and `cmap`.
 """
 
 from arborview.export.plots.arrivals import arrival_distance, histogram, profiles
