@@ -1,6 +1,9 @@
 """Neurolucida ASC: trees, soma outlines, markers and contours."""
 
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from arborview.formats.asc_syntax import Block, Document, Quoted
 from arborview.formats.neurolucida import TREE_KINDS, TYPE_SET, UNTYPED, Drawing
@@ -13,6 +16,19 @@ _SPINE = ord("<")
 _NOT_MARKERS = {"color", "font", "imagecoords", "sections", "thumbnail", "description", "set", "name"}
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Blocks form no cycles, and sweeping them again and again makes the time grow faster than the file."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def read_asc(text: str, file: str) -> Tracing:
     document = Document(text, file)
     section, section_names = document.section_tags()

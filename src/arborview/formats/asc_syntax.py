@@ -13,7 +13,7 @@ from arborview.formats.number_scanner import terminated
 
 SECTION_TAG = re.compile(r"(?!(?i:nan|inf(inity)?)$)[^\W\d]\w*|\d+")
 _CLOSER = dict(zip(b"(<", b")>", strict=True))
-_BYTES_A_POINT, _BYTES_A_TOKEN = 32, 32
+_BYTES_A_POINT, _BYTES_A_TOKEN = 24, 32
 
 
 @dataclass(slots=True)
