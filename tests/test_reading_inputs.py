@@ -112,3 +112,12 @@ def test_a_file_past_the_limit_is_refused(load, monkeypatch, content):
     monkeypatch.setattr(limits, "LARGEST_FILE_BYTES", 1000)
     with pytest.raises(av.ArborviewError, match="which is the limit"):
         load(content)
+
+
+def test_a_scene_file_gives_the_cells_of_its_layers_once(command, write, tmp_path):
+    cells = av.load([write(FORK, "a.swc"), write(FORK_ASC, "b.asc")], scale=2)
+    av.Scene().add(cells).add(cells, color="red").save(tmp_path / "scene.toml")
+    found = json.loads(command("info", tmp_path / "scene.toml", tmp_path / "a.swc", "--json")[1])
+    assert [(row["file"][-5:], row["axon_length_um"]) for row in found] == [(".toml", 520), ("a.swc", 130)]
+    assert command("convert", tmp_path / "scene.toml", "-o", tmp_path / "out", "--format", "swc")[0] == 0
+    assert av.info(av.load(tmp_path / "out"))["axon_length_um"] == 520

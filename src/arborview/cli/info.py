@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 import arborview as av
-from arborview.cli.console import report
 from arborview.cli.input_options import Inputs
 
 _LINES = {
@@ -28,15 +27,12 @@ def info(
     inputs: Inputs, as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False
 ) -> None:
     """Count and measure what each file holds."""
-    from arborview.formats.inputs import load_each
-
-    cells = load_each(inputs.sources(), run_hoc=inputs.run_hoc, skip_bad=inputs.skip_bad)
-    report(notice for cell in cells for notice in cell.notices)
+    files = inputs.load_each()
     if as_json:
-        print(json.dumps([{"file": cell.files[0], **av.info(cell)} for cell in cells], indent=2))
+        print(json.dumps([{"file": file, **av.info(cells)} for file, cells in files], indent=2))
         return
-    for cell in cells:
-        print(cell.files[0])
-        for key, value in av.info(cell).items():
+    for file, cells in files:
+        print(file)
+        for key, value in av.info(cells).items():
             label, unit = _LINES[key]
             print(f"  {label:<16}{value:>14,.{1 if unit else 0}f} {unit}".rstrip())

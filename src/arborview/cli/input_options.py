@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -22,7 +23,8 @@ class Inputs:
     paths: Annotated[
         list[Path],
         typer.Argument(
-            metavar="INPUT...", help="Reconstructions (SWC, ASC, XML, JSON, H5, NeuroML, HOC), or folders."
+            metavar="INPUT...",
+            help="Reconstructions (SWC, ASC, XML, JSON, H5, NeuroML, HOC), folders, or a scene file.",
         ),
     ]
     units: Annotated[Literal["um", "nm", "mm"], _option(help="The files' unit of length.")] = "um"
@@ -59,10 +61,34 @@ class Inputs:
 
     def load(self) -> "av.Morphology":
         from arborview.formats.inputs import load_sources
+        from arborview.morphology.combine import combine
 
-        cells = load_sources(self.sources(), run_hoc=self.run_hoc, skip_bad=self.skip_bad)
+        sources = self.sources()
+        if any(map(_is_scene, sources)):
+            return combine([cells for _, cells in self.load_each()])
+        cells = load_sources(sources, run_hoc=self.run_hoc, skip_bad=self.skip_bad)
         report(cells.notices)
         return cells
+
+    def load_each(self) -> "list[tuple[str, av.Morphology]]":
+        """Each file's name and cells. A scene file is one file, with the cells of all its layers."""
+        from arborview.formats.inputs import load_each
+
+        found, options = [], {"run_hoc": self.run_hoc, "skip_bad": self.skip_bad}
+        for are_scenes, sources in groupby(self.sources(), _is_scene):
+            if are_scenes:
+                from arborview.cli.scene_inputs import scene_arbors
+
+                found += [(source.path, scene_arbors(source, **options)) for source in sources]
+                continue
+            files = load_each(list(sources), **options)
+            report(notice for cells in files for notice in cells.notices)
+            found += [(cells.sources[0].path, cells) for cells in files]
+        return found
+
+
+def _is_scene(source: "Source") -> bool:
+    return source.path.lower().endswith(".toml") and not Path(source.path).is_dir()
 
 
 def _by_file(values: list[str] | None) -> dict[str, str]:

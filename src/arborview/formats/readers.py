@@ -37,7 +37,7 @@ _NOT_ARBORS: dict[Format, str] = {
         "this looks like a table of cell positions, which render, movie and columns take; "
         "a table of an arbor has id, type, x, y, z, radius and parent"
     ),
-    "scene": "this is a scene or settings file, not a reconstruction; render and movie take scene files",
+    "scene": "this is a scene or settings file, not a reconstruction; open a scene with Scene.load",
 }
 
 
