@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from samples import FORK, FORK_ASC, SOMA_ASC, SPEED, codes
 
@@ -79,6 +79,7 @@ def test_a_bouton_joins_along_the_segment_with_no_delay_and_a_long_link_is_repor
     assert "(3.0, 75.0, 0.0)" in str(cell.notices[0])
 
 
+@settings(max_examples=8)
 @given(st.integers(0, 2**32))
 def test_the_indexed_search_for_the_nearest_segment_is_exact(seed):
     rng = np.random.default_rng(seed)

@@ -81,15 +81,15 @@ def _joined(spec: SceneSpec, stage: Stage, sides: int, least_diameter_um: float,
         colors = colors_of(stage, drawing, surface.points, view, None)
         if format == "glb":  # Its vertex colours are linear, not sRGB.
             colors = np.where(colors <= 0.04045, colors / 12.92, ((colors + 0.055) / 1.055) ** 2.4)
-        colors = np.rint(255 * colors).astype(np.uint8)[surface.point]
+        rgb = np.rint(255 * colors).astype(np.uint8)[surface.point]
         pieces.append(
-            (surface.vertices_um + stage.origin_um, surface.normals, surface.faces + vertex_count, colors)
+            (surface.vertices_um + stage.origin_um, surface.normals, surface.faces + vertex_count, rgb)
         )
         vertex_count += len(surface.vertices_um)
     if face_count == 0:
         raise stage.nothing_to_draw()
-    vertices_um, normals, faces, colors = map(np.concatenate, zip(*pieces, strict=True))
-    return trimesh.Trimesh(vertices_um, faces, vertex_normals=normals, vertex_colors=colors, process=False)
+    vertices_um, normals, faces, rgb = map(np.concatenate, zip(*pieces, strict=True))
+    return trimesh.Trimesh(vertices_um, faces, vertex_normals=normals, vertex_colors=rgb, process=False)
 
 
 def _encoded(mesh: Any, format: str) -> bytes:
