@@ -41,6 +41,10 @@ def test_shells_and_hexants_agree_with_fine_sampling(seed):
     shells, hexants = av.measure.sholl(dendrite(*points), step_um=15), av.measure.hexants(dendrite(*points))
     shell, count = (np.linalg.norm(samples, axis=1) // 15).astype(int), len(shells["radius_um"])
     assert shells["length_um"] == pytest.approx(np.bincount(shell, length_um, count), abs=0.2)
+    passed = (
+        np.linalg.norm(np.vstack([points[0], samples, points[-1]]), axis=1)[:, None] < shells["radius_um"]
+    )
+    assert shells["crossings"].tolist() == np.diff(passed, axis=0).sum(axis=0).tolist()
     face = np.stack([samples, -samples], axis=2).reshape(-1, 6).argmax(axis=1)
     assert hexants["length_um"] == pytest.approx(np.bincount(face, length_um, 6), abs=0.2)
     pierced = av.measure.shell_map(dendrite(*points), radius_um=15 * (count // 2))

@@ -79,11 +79,14 @@ def _fit(edges_um: Floats, fraction: Floats) -> tuple[float, float, float, float
     if np.count_nonzero(filled) < _LEAST_SHELLS_TO_FIT:
         return np.nan, np.nan, np.nan, np.nan
     distance_um, logs = ((edges_um[1:] + edges_um[:-1]) / 2)[filled], np.log10(fraction[filled])
+    # Unweighted, the outer shells that one stray tip reaches would bend the whole curve.
+    volumes = (fraction * np.diff(edges_um**3))[filled]
 
     def fit_at(log_excess: float) -> tuple[float, float, float, float]:
         beta_um = distance_um[-1] * (1 + 10**log_excess)
         x = np.log10(beta_um / distance_um - 1)
-        alpha, log_gamma = np.polyfit(x, logs, 1)
-        return alpha, beta_um, 10**log_gamma, np.sqrt(np.mean((alpha * x + log_gamma - logs) ** 2))
+        alpha, log_gamma = np.polyfit(x, logs, 1, w=np.sqrt(volumes))
+        error = np.sqrt(np.average((alpha * x + log_gamma - logs) ** 2, weights=volumes))
+        return alpha, beta_um, 10**log_gamma, error
 
     return fit_at(minimize_scalar(lambda at: fit_at(at)[3], bounds=(-4, 2), method="bounded").x)
