@@ -9,7 +9,7 @@ from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError
 
 _FEWEST_CELLS_FOR_A_FIELD = 8
-_SHARED_SPAN = 0.93
+_SHARED_FILL = 0.93
 _RECTANGULAR_FILL = 0.97
 
 
@@ -97,9 +97,15 @@ def guess_fields(xy_um: Floats, starts: Ints) -> list[Field | None]:
     counts = np.diff(starts, append=len(xy_um))
     # n points at random leave 2 / (n + 1) of an interval unspanned.
     spanned_um = (spans_um(xy_um, starts) * (counts[:, None] + 1)).sum(axis=0) / max((counts - 1).sum(), 1)
-    if len(starts) == 1 or (spanned_um >= _SHARED_SPAN * np.ptp(xy_um, axis=0)).all():
-        return [_around(xy_um, Polygon.pixels)] * len(starts)
-    return [_around(cells_um, 48) for cells_um in np.split(xy_um, starts[1:])]
+    shared = _around(xy_um, Polygon.pixels)
+    if shared is None or len(starts) == 1 or (spanned_um >= _SHARED_FILL * np.ptp(xy_um, axis=0)).all():
+        return [shared] * len(starts)
+    own = [_around(cells_um, 48) for cells_um in np.split(xy_um, starts[1:])]
+    # Few cells reach the corners of a slanting field, so there the areas tell more than the spans.
+    areas_um2 = [field.area_um2 for field in own if field is not None]
+    return (
+        [shared] * len(starts) if areas_um2 and np.mean(areas_um2) >= _SHARED_FILL * shared.area_um2 else own
+    )
 
 
 def _around(xy_um: Floats, pixels: int) -> Field | None:

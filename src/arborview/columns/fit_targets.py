@@ -25,6 +25,8 @@ _STRIP_BINS = 4
 _FIRST_ROW = 3
 _NOISE_SECTIONS = 1500
 _SHRINKAGE = 0.1
+# No tissue is just like the model, so no peak is trusted to better than this share of its height.
+_MODEL_ERROR = 0.03
 
 
 class Target(Protocol):
@@ -71,6 +73,7 @@ class Profiles:
         scatter = (pairs - density.part_shares[:, None] * pairs.sum(axis=0)) / np.sqrt(chance * self._chance)
         covariance = scatter.T @ scatter
         floor = np.maximum(np.diag(covariance), 1 / self._chance)
+        floor += (_MODEL_ERROR * (self._measured - np.median(self._measured))) ** 2 / _SHRINKAGE
         self._whitening = np.linalg.inv(
             np.linalg.cholesky((1 - _SHRINKAGE) * covariance + _SHRINKAGE * np.diag(floor))
         )

@@ -170,7 +170,7 @@ def _reported(
     density_error: float,
 ) -> Fit:
     exact = model.tissue(solution.unknowns)
-    tissue = Parameters(**{name: float(f"{value:.4g}") for name, value in asdict(exact).items()})
+    tissue = Parameters(**{name: round(float(f"{value:.4g}"), 8) for name, value in asdict(exact).items()})
     covariance, notices = solution.covariance.copy(), []
     if measured is not None:
         density_error = 1 / math.sqrt(measured.cells)

@@ -12,7 +12,10 @@ from arborview.columns.fit_targets import Target
 PRIOR_SD = np.array([0.5, 0.5, 0.25, 0.25, 0.25])
 """A weak pull towards the start, which decides only what the data leave open."""
 
-_SCAN = np.log([0.55, 0.65, 0.75, 0.87, 1.0, 1.15, 1.32, 1.52, 1.75, 2.0])
+_SPACING_SCAN = np.log([0.55, 0.65, 0.75, 0.87, 1.0, 1.15, 1.32, 1.52, 1.75, 2.0])
+_SHARE_SCAN = np.array([0.1, 0.5, 1.0, 1.5])
+# Jittering the columns would hide a wrong spacing, so it comes last.
+_SCAN_ORDER = (3, 2, 0, 1, 4)
 _REACH = np.log(3)
 _LARGEST_SHARE = 1.0
 _LONGEST_STEP = 0.12
@@ -53,20 +56,22 @@ def solve(
     progress(0, _ROUNDS + 2)
     unknowns, count = start, model.section_count(start, _SCAN_CELLS)
     target.weigh(start)
-    # A lattice at a wrong spacing can match some of the peaks, so each spacing is first tried far and wide.
-    for axis in np.eye(len(start))[:2]:
-        trials = unknowns + _SCAN[:, None] * axis
+    # A lattice at a wrong spacing can match some of the peaks, so each unknown is first tried far and wide.
+    for index in _SCAN_ORDER:
+        values = start[index] + _SPACING_SCAN if index < 2 else start[index] * _SHARE_SCAN
+        trials = np.where(np.arange(len(start)) == index, values[:, None], unknowns)
         unknowns = min(trials, key=lambda trial: _size(misses_at(trial, count)))
     for done in range(_ROUNDS):
         progress(done + 1, _ROUNDS + 2)
         target.weigh(unknowns)
         count, before = model.section_count(unknowns, _SLOPE_CELLS), unknowns
         slopes, misses = slopes_at(unknowns, count), misses_at(unknowns, count)
+        size_before = _size(misses)
         for damping in (1.0, 1.0, 0.4):
             trial = unknowns + damping * step_from(unknowns, misses, slopes)
             if _size(trial_misses := misses_at(trial, count)) < _size(misses):
                 unknowns, misses = trial, trial_misses
-        if (np.abs(unknowns - before) < differences / 2).all():
+        if (np.abs(unknowns - before) < differences / 2).all() or _size(misses) > 0.9 * size_before:
             break
     # A last step on many more sections takes out most of the model's own noise.
     progress(_ROUNDS + 1, _ROUNDS + 2)

@@ -28,7 +28,7 @@ from arborview.errors import ArborviewError, Notice, require_finite, require_pos
 from arborview.morphology.positions import Positions, as_text
 
 _Z_OF_COLUMNS = 3.5
-_WINDOWS_SUIT = 1.25
+_WINDOWS_SUIT = 1.2
 _MOST_GROUPS = 1000
 
 

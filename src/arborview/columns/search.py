@@ -4,6 +4,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.columns.density_map import DensityMap, Sections, density_map
+from arborview.columns.measures import CALIBRATED_UM
 
 Z_AFTER_SEARCH = 4.5
 """The standard errors that a finding needs when it is the best of many tries."""
@@ -13,9 +14,10 @@ _DIRECTION_BINS = 40
 _ANGLES_DEG = np.arange(-89.0, 91.0)
 _UPRIGHT_DEG = 2.0
 _PERIODS_UM = np.geomspace(7, 110, 70)
-_WIDE_SHAPE = (220, 220)
+_WIDE_BINS = 220
 _ROWS_FOR_ACROSS = 160
 _Z_OF_A_PERIOD = 3.5
+_Z_OF_A_GAIN = 2.5
 
 
 def find_angle_deg(sections: Sections, scale: float | None) -> float:
@@ -48,28 +50,40 @@ def find_angle_deg(sections: Sections, scale: float | None) -> float:
         return 0.0
     best, upright = peaks[np.abs(_ANGLES_DEG[peaks]).argmin()], np.abs(_ANGLES_DEG).argmin()
     gain = density.z_scores(weights[best] - weights[upright])[0]
-    return float(_ANGLES_DEG[best]) if gain >= 2.5 and abs(_ANGLES_DEG[best]) > _UPRIGHT_DEG else 0.0
+    return float(_ANGLES_DEG[best]) if gain >= _Z_OF_A_GAIN and abs(_ANGLES_DEG[best]) > _UPRIGHT_DEG else 0.0
 
 
 def find_spacings_um(sections: Sections) -> tuple[float | None, float | None]:
     """Roughly P and Y: the strongest periods across the columns and along them, where there is one."""
-    wide = density_map(sections, (1.0, 1.0), _WIDE_SHAPE)
-    across_um = _period_um(wide, np.s_[:, :_ROWS_FOR_ACROSS], 1)
-    if across_um is None:
-        return None, None
-    return across_um, _period_um(wide, np.s_[: round(across_um / 4), :], 0)
-
-
-def _period_um(wide: DensityMap, window: tuple[slice, slice], summed: int) -> float | None:
-    chance = wide.chance[window].sum(axis=summed)
-    pairs = (wide.part_pairs[:, *window] * (wide.chance[window] > 0)).sum(axis=summed + 1)
-    profile = DensityMap(wide.bin_um, pairs, wide.part_shares, chance)
-    cycles = (np.arange(len(chance)) + 0.5) / _PERIODS_UM[:, None]
-    envelopes = np.exp(-((cycles / 0.9) ** 2) / 2) * (chance > 0.2 * chance.max())
+    wide = density_map(sections, (1.0, 1.0), (_WIDE_BINS, _WIDE_BINS))
+    cycles = (np.arange(_WIDE_BINS) + 0.5) / _PERIODS_UM[:, None]
     waves = np.cos(2 * np.pi * cycles)
-    waves -= np.average(waves, axis=1, weights=envelopes + 1e-300, keepdims=True)
-    weights: Floats = envelopes * waves / np.maximum(chance, 1e-100)
-    z, amplitude = profile.z_scores(weights), weights @ profile.pairs
+    across = _profile(wide, np.s_[:, :_ROWS_FOR_ACROSS], 1)
+    envelopes = np.exp(-((cycles / 0.9) ** 2) / 2)
+    if (across_um := _best_period_um(across, waves, envelopes, CALIBRATED_UM[0])) is None:
+        return None, None
+    along = _profile(wide, np.s_[: round(across_um / 4), :], 0)
+    # Where order along a column soon fades, the gap beside a cell and its first neighbour still show.
+    gap_and_peak = np.where(cycles < 0.5, -1, waves), (cycles < 1.25) / _PERIODS_UM[:, None]
+    return across_um, _best_period_um(along, waves, envelopes, CALIBRATED_UM[1]) or _best_period_um(
+        along, *gap_and_peak, CALIBRATED_UM[1]
+    )
+
+
+def _profile(wide: DensityMap, window: tuple[slice, slice], summed: int) -> DensityMap:
+    pairs = (wide.part_pairs[:, *window] * (wide.chance[window] > 0)).sum(axis=summed + 1)
+    return DensityMap(wide.bin_um, pairs, wide.part_shares, wide.chance[window].sum(axis=summed))
+
+
+def _best_period_um(profile: DensityMap, shapes: Floats, envelopes: Floats, usual_um: float) -> float | None:
+    """The period whose shape, a row for each, is most strongly there. `usual_um` unless it is clearly worse."""
+    envelopes = envelopes * (profile.chance > 0.2 * profile.chance.max())
+    shapes = shapes - np.average(shapes, axis=1, weights=envelopes + 1e-300, keepdims=True)
+    weights = envelopes * shapes / np.maximum(profile.chance, 1e-100)
+    if (z := profile.z_scores(weights)).max() < _Z_OF_A_PERIOD:
+        return None
     # Long waves gather more noise, so each is judged by the least that it is sure to be.
-    best = int((amplitude * (1 - 2 / np.maximum(z, 2))).argmax())
-    return float(_PERIODS_UM[best]) if z[best] >= _Z_OF_A_PERIOD else None
+    least = weights @ profile.pairs - 2 * np.sqrt(weights**2 @ profile.chance)
+    best, usual = np.where(z >= 2, least, -np.inf).argmax(), np.abs(_PERIODS_UM - usual_um).argmin()
+    gain = profile.z_scores(weights[best] - weights[usual])[0]
+    return float(_PERIODS_UM[best]) if gain >= _Z_OF_A_GAIN else usual_um

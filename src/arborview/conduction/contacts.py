@@ -87,9 +87,11 @@ def contacts(
 
 def _arrivals(activation: Activation, terminals: Ints) -> tuple[Ints, Ints, Floats]:
     """For each spike at a site: the site (boutons first, then terminals), its number and its time."""
-    arrival_ms = np.concatenate([activation.bouton_arrival_ms, activation.arrival_ms[terminals]])
-    site = np.flatnonzero(np.isfinite(arrival_ms))
-    return site, np.ones(len(site), int), arrival_ms[site]
+    arrival_ms = np.array(
+        [np.append(one.bouton_arrival_ms, one.arrival_ms[terminals]) for one in activation.spikes]
+    )
+    spike, site = np.nonzero(np.isfinite(arrival_ms))
+    return site, spike + 1, arrival_ms[spike, site]
 
 
 def _pairs_within(

@@ -80,9 +80,9 @@ def _draw_map(figure: FigureBase, axes: Axes, density: DensityMap) -> None:
     axes.spines[:].set_visible(True)
     axes.set(xlabel="Δx (µm)", ylabel="Δy (µm)")
     key = figure.colorbar(image, cax=axes.inset_axes((1.09, 0.0, 0.045, 0.42)))
-    key.ax.set_yscale("linear")
-    ticks = 1 + MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(max(-reach, -1), reach)
-    key.set_ticks(ticks[(ticks >= max(1 - reach, 0)) & (ticks <= 1 + reach)].tolist())
+    low, high = image.get_clim()
+    ticks = np.union1d(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high).round(6), 1)
+    key.set_ticks(ticks[(ticks >= low) & (ticks <= high)].tolist())
     key.ax.set_title("g", loc="center", fontsize=TEXT_PT, fontstyle="italic", pad=3)
 
 

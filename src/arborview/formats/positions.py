@@ -172,7 +172,7 @@ def _cell_rows(table: Table, xyz: Floats, notices: list[Notice]) -> Mask:
 
 def _mended(diameter_um: Floats, kept: Mask, name: str, table: Table, notices: list[Notice]) -> Floats:
     good = (diameter_um > 0) & (diameter_um < _FARTHEST_UM)
-    usual_um = np.median(diameter_um[good]) if good.any() else DEFAULT_SOMA_DIAMETER_UM
+    usual_um = np.median(diameter_um[good & kept]) if (good & kept).any() else DEFAULT_SOMA_DIAMETER_UM
     if (bad := kept & ~good).any():
         message = f"{counted(int(bad.sum()), 'cell')} with no {name!r} given a diameter of {usual_um:.3g} µm"
         notices.append(Notice("cell-without-size", message, table.file, int(table.line[bad][0])))
