@@ -106,9 +106,8 @@ def time_building() -> None:
         each_ns.append(1e9 * took_s / neurons)
         print(f"| {neurons:,} | {took_s:.3f} | {each_ns[-1]:.0f} |")
     growth = each_ns[-1] / each_ns[0]
-    print(
-        f"\nA neuron costs {growth:.2f} times as much in the largest block. Target: linear, taken as under 1.5 times, {verdict(growth < 1.5)}.\n"
-    )
+    print(f"\nA neuron costs {growth:.2f} times as much in the largest block as in the smallest.")
+    print(f"Target: linear, taken as under 1.5 times, {verdict(growth < 1.5)}.\n")
 
 
 def time_contacts() -> None:

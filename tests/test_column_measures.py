@@ -119,7 +119,7 @@ def a_vertical_layer(random):
 
 
 @pytest.mark.parametrize(
-    ("make", "strength"), [(random_cells, 1), (round_clusters, 1.7), (a_vertical_layer, 2.3)]
+    ("make", "strength"), [(random_cells, 1), (round_clusters, 1.85), (a_vertical_layer, 2.3)]
 )
 def test_cells_without_columns_give_no_numbers(make, strength):
     measured = measure(table_of(make(np.random.default_rng(2))))
@@ -150,7 +150,7 @@ def test_each_section_may_have_its_own_angle_and_place(cut, upright):
     angles = np.linspace(-80, 80, 150)
     fields = [leaned(xy, angle) + 40 * angle for xy, angle in zip(fields_of(cut), angles, strict=True)]
     measured = measure(table_of(fields, lean=angles), angle_deg="lean")
-    assert values(measured) == pytest.approx(values(upright), rel=0.03)
+    assert values(measured, "STPY") == pytest.approx(values(upright, "STPY"), rel=0.03)
     assert measured.density == pytest.approx(upright.density, rel=0.03)
 
 

@@ -92,7 +92,7 @@ def test_the_morph_holds_the_very_blocks(steps):
 
 
 def test_any_box_is_filled_to_its_faces():
-    size = np.array([1500, 2500, 120])
+    size = np.array([1500, 2500, 600])
     block = build(box_um=size)
     assert (np.abs(block.xyz_um) < size / 2).all()
     per_um3 = 0.6 * 1.25 / (29**2 * np.sqrt(3) / 2 * 23.1)

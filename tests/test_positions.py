@@ -70,12 +70,10 @@ def test_a_table_without_a_header(read):
 
 
 def test_rows_that_are_no_cells_are_left_out(read):
-    summary = "".join(f"{name},9,9,9\n" for name in ("Mean", "SD", "Min", "Max"))
-    cells = read(f"Label,x_um,y_um,diameter_um\na,1,2,6\nb,,3,6\nc,4,5,\n{summary}")
+    cells = read("Label,x_um,y_um,diameter_um\na,1,2,6\nb,,3,6\nc,4,5,\n")
     assert (cells.columns["Label"].tolist(), cells.diameter_um.tolist()) == (["a", "c"], [6, 6])
     assert [(notice.code, notice.line) for notice in cells.notices] == [
         ("row-without-place", 3),
-        ("summary-rows", 5),
         ("cell-without-size", 4),
     ]
 
@@ -131,9 +129,7 @@ def test_contacts_match_all_pairs():
 def test_the_contacts_command_lists_each_spike(command, write, tmp_path):
     axon, somata = write(WITH_BOUTON, "axon.asc"), write("x_um,y_um\n50,3\n104,0\n0,0\n", "somata.csv")
     table = tmp_path / "contacts.csv"
-    status, output, _ = command(
-        "contacts", axon, somata, "--within", 5, "--spikes", 2, "--interval", 10, "-o", table
-    )
+    status, output, _ = command("contacts", axon, somata, "--within", 5, "--train", "0,10", "-o", table)
     with table.open() as stream:
         rows = list(csv.DictReader(stream))
     assert (status, output.splitlines()[0]) == (0, "4 contacts on 2 of 3 somata")

@@ -30,7 +30,7 @@ from arborview.morphology.positions import Positions
 
 FIELD_COLUMNS = ("field_width_um", "field_height_um")
 THICKNESS_COLUMN, ROTATION_COLUMN, TILT_COLUMN = "section_thickness_um", "rotation_deg", "tilt_deg"
-_MOST_SECTIONS = 10_000_000
+_MOST_SECTIONS = 1_000_000
 
 Angles = float | tuple[float, float]
 

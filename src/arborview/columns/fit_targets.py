@@ -24,6 +24,8 @@ _STRIP_BINS = 4
 # Nearer than this, cells hide each other in a real section.
 _FIRST_ROW = 3
 _NOISE_SECTIONS = 1500
+# Sparser sections give too few pairs to show their noise, which by then is that of counting.
+_MOST_OMITTED_FOR_NOISE = 0.9
 _SHRINKAGE = 0.1
 # No tissue is just like the model, so no peak is trusted to better than this share of its height.
 _MODEL_ERROR = 0.03
@@ -42,48 +44,48 @@ class Profiles:
 
     def __init__(self, model: Model, measured: Sections) -> None:
         self._model = model
-        pairs, chance = self._sums(self._map(measured, 1))
-        self._usable = chance > 0
-        self._chance = chance[self._usable]
-        self._measured = pairs[0, self._usable] / self._chance
-        self._whitening = np.diag(np.sqrt(self._chance))
+        density = self._map(measured, 1)
+        self._chance = density.chance
+        self._usable = _profile_sums(density.chance) > 0
+        self._measured = self._profiles(density)[0]
+        self._whitening = np.eye(len(self._measured))
 
     def _map(self, sections: Sections, parts: int) -> DensityMap:
         across_um, along_um = np.multiply(bin_sizes_um(self._model.windows_um), _COARSE_BINS).tolist()
         return density_map(sections, (across_um, along_um), _COARSE_SHAPE, section_parts=parts)
 
-    @staticmethod
-    def _sums(density: DensityMap) -> tuple[Floats, Floats]:
-        """Each part's pairs, and the pairs by chance, in each bin of the two profiles."""
-        both = np.concatenate([density.part_pairs * (density.chance > 0), density.chance[None]])[
-            ..., _FIRST_ROW:
-        ]
-        sums = np.concatenate([both.sum(axis=2), both[:, :_STRIP_BINS].sum(axis=1)], axis=1)
-        return sums[:-1], sums[-1]
+    def _sums(self, counts: Floats) -> Floats:
+        return _profile_sums(counts)[..., self._usable]
+
+    def _profiles(self, density: DensityMap) -> Floats:
+        """What each part adds to them. Offsets count as much as they do in the measured fields."""
+        weights = self._chance / np.where(density.chance > 0, density.chance, np.inf)
+        return self._sums(density.part_pairs * weights) / self._sums(self._chance)
 
     def weigh(self, unknowns: Floats) -> None:
         tissue = self._model.tissue(unknowns)
+        tissue = replace(tissue, omitted_fraction=min(tissue.omitted_fraction, _MOST_OMITTED_FOR_NOISE))
         count = min(_NOISE_SECTIONS, self._model.section_count(unknowns, 1_000_000))
-        # The rarest cells give too few pairs to show their noise, which is then that of counting.
-        sections = self._model.sections(
-            replace(tissue, omitted_fraction=min(tissue.omitted_fraction, 0.9)), count
-        )
-        density = self._map(sections, count)
-        pairs, chance = (sums[..., self._usable] for sums in self._sums(density))
-        scatter = (pairs - density.part_shares[:, None] * pairs.sum(axis=0)) / np.sqrt(chance * self._chance)
+        density = self._map(self._model.sections(tissue, count), count)
+        parts, chance = self._profiles(density), self._sums(self._chance)
+        scatter = parts - density.part_shares[:, None] * parts.sum(axis=0)
+        scatter *= np.sqrt(self._sums(density.chance) / chance)
         covariance = scatter.T @ scatter
-        floor = np.maximum(np.diag(covariance), 1 / self._chance)
-        floor += (_MODEL_ERROR * (self._measured - np.median(self._measured))) ** 2 / _SHRINKAGE
-        self._whitening = np.linalg.inv(
-            np.linalg.cholesky((1 - _SHRINKAGE) * covariance + _SHRINKAGE * np.diag(floor))
-        )
+        own = _SHRINKAGE * np.maximum(np.diag(covariance), 1 / chance)
+        own += (_MODEL_ERROR * (self._measured - np.median(self._measured))) ** 2
+        self._whitening = np.linalg.inv(np.linalg.cholesky((1 - _SHRINKAGE) * covariance + np.diag(own)))
 
     def residuals(self, unknowns: Floats, count: int) -> Floats:
-        pairs, chance = self._sums(self._map(self._model.full_sections(unknowns, count), 1))
-        modelled = self._whitening @ (pairs[0] / chance)[self._usable]
-        measured = self._whitening @ self._measured
+        density = self._map(self._model.full_sections(unknowns, count), 1)
+        modelled, measured = self._whitening @ self._profiles(density)[0], self._whitening @ self._measured
         # Uneven density raises a whole map, so its level is left free.
         return modelled * (modelled @ measured) / (modelled @ modelled) - measured
+
+
+def _profile_sums(counts: Floats) -> Floats:
+    """From a map, or a stack of them: the bins of the profile across the columns, then of that along them."""
+    counts = counts[..., _FIRST_ROW:]
+    return np.concatenate([counts.sum(axis=-1), counts[..., :_STRIP_BINS, :].sum(axis=-2)], axis=-1)
 
 
 class Values:

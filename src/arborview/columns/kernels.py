@@ -19,6 +19,8 @@ _OFFSET_X, _OFFSET_Y, _OFFSET_Z, _ROWS, _CANDIDATES = np.arange(5)
 _SHIFT, _JITTER_X, _JITTER_Z, _OMISSION, _WALK_SIZE, _WALK_ANGLE, _SITES, _PURPOSES = np.arange(8)
 _MOST_REJECTIONS_IN_A_ROW = 3000
 
+_Index = int | np.integer[Any]
+
 
 class Lattice(NamedTuple):
     """The parameters in µm, each 0 until its step."""
@@ -34,7 +36,7 @@ class Lattice(NamedTuple):
 
 
 @compiled
-def _child(key: Any, index: int) -> Any:
+def _child(key: Any, index: _Index) -> Any:
     """Output number `index` of the SplitMix64 generator that starts at `key`."""
     bits = key + np.uint64(2 * index + 1) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -43,13 +45,13 @@ def _child(key: Any, index: int) -> Any:
 
 
 @compiled
-def _uniform(key: Any, index: int) -> float:
+def _uniform(key: Any, index: _Index) -> float:
     """Strictly between 0 and 1."""
     return (float(np.int64(_child(key, index) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
 @compiled
-def _jitter(key: Any, index: int, limit: float) -> float:
+def _jitter(key: Any, index: _Index, limit: float) -> float:
     return (2 * _uniform(key, index) - 1) * limit
 
 
@@ -139,7 +141,7 @@ def principal_cells(
 
 
 @compiled
-def _normal(key: Any, draws: int) -> float:
+def _normal(key: Any, draws: _Index) -> float:
     size = math.sqrt(-2 * math.log(_uniform(key, draws + _WALK_SIZE)))
     return size * math.cos(math.pi * _uniform(key, draws + _WALK_ANGLE))
 

@@ -164,7 +164,7 @@ def _best_view(
 
 
 def _is_columnar(density: DensityMap, z_needed: float) -> bool:
-    return (
+    return bool(
         definitions.chance_pairs(density) >= FEWEST_PAIRS
         and density.g[definitions.S_WINDOW].mean() >= LEAST_STRENGTH
         and definitions.column_z(density) >= z_needed

@@ -76,7 +76,7 @@ def _profile(wide: DensityMap, window: tuple[slice, slice], summed: int) -> Dens
 
 
 def _best_period_um(profile: DensityMap, shapes: Floats, envelopes: Floats, usual_um: float) -> float | None:
-    """The period whose shape, a row for each, is most strongly there. `usual_um` unless it is clearly worse."""
+    """The period whose row of `shapes` is most strongly there; `usual_um` unless that is clearly worse."""
     envelopes = envelopes * (profile.chance > 0.2 * profile.chance.max())
     shapes = shapes - np.average(shapes, axis=1, weights=envelopes + 1e-300, keepdims=True)
     weights = envelopes * shapes / np.maximum(profile.chance, 1e-100)

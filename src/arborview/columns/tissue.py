@@ -12,7 +12,7 @@ from arborview.columns import kernels
 from arborview.columns.parameters import LAST_STEP, Parameters, interneurons_per_site, site_volume_um3
 from arborview.errors import ArborviewError
 
-MOST_SITES = 500_000_000
+_MOST_SITES = 200_000_000
 _KINDS = np.array(["principal", "interneuron"], object)
 # Spheres that are dropped at random and never moved jam at this share of the volume.
 _JAMMED_FRACTION = 0.385
@@ -68,9 +68,9 @@ def principal_cells(tissue: Parameters, lattice: kernels.Lattice, boxes: Boxes) 
     spacings_um = (tissue.column_spacing_um, tissue.neuron_spacing_um, tissue.column_spacing_um)
     # However thin a box is, the columns that pass it are visited.
     visited_um3 = len(boxes.keys) * math.prod(map(max, boxes.size_um.tolist(), spacings_um))
-    if visited_um3 / site_volume_um3(tissue) > MOST_SITES:
+    if visited_um3 / site_volume_um3(tissue) > _MOST_SITES:
         raise ArborviewError(
-            f"that would be over {MOST_SITES:,} neurons; ask for less tissue, and give lengths in µm"
+            f"that would be over {_MOST_SITES:,} neurons; ask for less tissue, and give lengths in µm"
         )
     expected = len(boxes.keys) * boxes.size_um.prod() / site_volume_um3(tissue) * (1 - lattice.omitted)
     room = int(1.1 * expected) + 1000

@@ -23,6 +23,7 @@ WIDTH_MM, HEIGHT_MM = 140.0, 75.0
 
 _ACROSS_COLOR, _ALONG_COLOR, _GUIDE_COLOR = "#009e73", "#7b3294", "#8a8f99"
 _ROWS_SHOWN = 110
+_FEW_PAIRS_A_BIN = 25
 # The map is blurred until its counting noise is about this, within limits in bins.
 _NOISE, _BLUR_LIMITS = 0.015, (0.6, 6.0)
 
@@ -40,7 +41,8 @@ def draw_density_map(figure: FigureBase, measured: Measurement) -> None:
     _draw_map(figure, axes["map"], density)
     bin_x, bin_y = density.bin_um
     # The sharp peaks of a lattice need no smoothing, and would lose their height by it.
-    bins = 2 if density.pairs[V_STRIP].mean() > 500 or np.nanmax(along_profile(density)) > 3 else 6
+    is_sparse = density.chance[V_STRIP].sum(axis=0).mean() < _FEW_PAIRS_A_BIN
+    bins = 10 if is_sparse else 2 if np.nanmax(along_profile(density)) > 3 else 6
     _draw_profile(axes["across"], smoothed(across_profile(density), bins), bin_x, _ACROSS_COLOR)
     _draw_profile(axes["along"], smoothed(along_profile(density), bins), bin_y, _ALONG_COLOR)
     axes["across"].set(xlabel="Across the columns, |Δx| (µm)")
@@ -83,7 +85,7 @@ def _draw_map(figure: FigureBase, axes: Axes, density: DensityMap) -> None:
     low, high = image.get_clim()
     ticks = np.union1d(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high).round(6), 1)
     key.set_ticks(ticks[(ticks >= low) & (ticks <= high)].tolist())
-    key.ax.set_title("g", loc="center", fontsize=TEXT_PT, fontstyle="italic", pad=3)
+    key.ax.set_title("g", loc="center", fontsize=TEXT_PT, pad=3)
 
 
 def _draw_profile(axes: Axes, profile: Floats, bin_um: float, color: str) -> None:

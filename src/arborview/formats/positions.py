@@ -27,7 +27,6 @@ from arborview.morphology.source import UM_PER_UNIT, Source
 _OWN_NAMES = ["x_um", "y_um", "z_um"]
 _SUFFIXES = (".csv", ".tsv")
 _FARTHEST_UM = 1e12
-_IMAGEJ_SUMMARY = ["Mean", "SD", "Min", "Max"]
 _NAMES_SHOWN = 8
 
 
@@ -86,7 +85,7 @@ def _files(path: Path) -> list[Path]:
 def _read(path: Path, source: Source, x: str | None, y: str | None, z: str | None) -> Positions:
     table = read_table(path)
     notices = list(table.notices)
-    axes = [(x,), (y,)] if x and y else _choose_axes(table)
+    axes: list[tuple[str, ...]] = [(x,), (y,)] if x and y else _choose_axes(table)
     axes = [*axes[:2], (z,)] if z else axes
     values = [np.mean([table.numbers(name, allow_empty=True) for name in axis], axis=0) for axis in axes]
     if len(axes) == 3 and np.isnan(values[2]).all():
@@ -156,17 +155,12 @@ def _unit_column(table: Table) -> str | None:
 
 
 def _cell_rows(table: Table, xyz: Floats, notices: list[Notice]) -> Mask:
-    kept = ~np.isnan(xyz).any(axis=1)
+    kept = np.asarray(~np.isnan(xyz).any(axis=1))
     if not kept.any():
         raise ArborviewError("no row has all its coordinates", table.file)
     if not kept.all():
         message = f"{counted(int((~kept).sum()), 'row')} left out, for lack of a coordinate"
         notices.append(Notice("row-without-place", message, table.file, int(table.line[~kept][0])))
-    tail = slice(-len(_IMAGEJ_SUMMARY), None)
-    if kept[: tail.start].any() and any(c[tail].tolist() == _IMAGEJ_SUMMARY for c in table.columns.values()):
-        kept[tail] = False
-        message = "the rows Mean, SD, Min and Max were left out"
-        notices.append(Notice("summary-rows", message, table.file, int(table.line[tail][0])))
     return kept
 
 

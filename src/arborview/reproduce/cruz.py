@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from arborview import columns
@@ -32,14 +34,15 @@ _PUBLISHED = (
 _TABLE_3 = [dict(zip(NAMES, row, strict=True)) for row in _PUBLISHED]
 _DECIMALS = {"S": 2, "T": 2, "W": 2, "P": 1, "L": 1, "Y": 1, "density": 4}
 _SHOWN_STEPS = (0, 3, 6)
-_SHOWN_BOX_UM = (200.0, 200.0, 170.0)
-_PANEL_PX = 760
+_SHOWN_BOX_UM = (230.0, 200.0, 150.0)
+_PANEL_WIDTH_PX, _UM_PER_PIXEL, _SCALE_BAR_UM = 900, 0.28, 50
 
 _TABLE_NOTE = (
-    "Each value is the mean ± SD over 5 groups of 100 sections. Two agree if they differ by at most twice their "
-    "combined SD, plus half the last printed digit. The paper does not define its windows, so ours are "
-    "calibrated to this table, and agreement is no independent test; density needs no calibration. Before "
-    "step 5 a column has no width, and W shows only the map's resolution. P and Y are read to the nearest 0.8 µm."
+    "Each value is the mean ± SD over 5 groups of 100 sections. Two agree if they differ by at most twice "
+    "their combined SD, plus half the last printed digit. The paper does not define its windows, so ours "
+    "are calibrated to this table, and agreement is no independent test; density needs no calibration. "
+    "Before step 5 a column has no width, and W shows only the map's resolution. P and Y are read to the "
+    "nearest 0.8 µm."
 )
 
 
@@ -95,9 +98,10 @@ def _fitted_parameters(seed: int) -> Section:
                 Comparison(name, f"{theirs:g}", f"{ours:.3g} ± {error:.2g}", abs(ours - theirs) <= 2 * error)
             )
     note = (
-        "The paper tuned these by hand. Ours are fitted to the last row of Table 3, with its SDs, and agree if "
-        f"within two standard errors. The misfit is {fitted.misfit:.2f}. The fit starts at the published proportions and is weakly drawn to them, "
-        "so this shows that they suit the tissue, and how closely its measures fix them."
+        "The paper tuned these by hand. Ours are fitted to the last row of Table 3, with its SDs, and "
+        f"agree if within two standard errors. The misfit is {fitted.misfit:.2f}. The fit starts at the "
+        "published proportions and is weakly drawn to them, so this shows that they suit the tissue, and "
+        "how closely its measures fix them."
     )
     return Section("Table 2: the parameters, fitted to the tissue's measures", rows, note)
 
@@ -112,7 +116,7 @@ def _arithmetic() -> Section:
         Comparison("Neurons at step 0, on average", "over 7,000", f"{neurons:,.0f}", neurons > 7000),
         Comparison("Neuron spacing for Y = 20 µm", "23.1", f"{spacing_um:.1f}", round(spacing_um, 1) == 23.1),
     ]
-    note = "Equation 2 integrates the cosine where it should average it, and so lacks a factor 3/π. We keep its 23.1."
+    note = "Equation 2 integrates where it should average, and so lacks a factor 3/π. We keep its 23.1."
     return Section("The text", rows, note)
 
 
@@ -121,17 +125,45 @@ def _title(letters: str, step: int) -> str:
 
 
 def _draw_blocks(path: Path, seed: int) -> None:
-    cameras = {"Front": Camera(elevation_deg=10, azimuth_deg=8), "Top": Camera(view="top")}
-    with page(path, DOUBLE_COLUMN_MM, 128) as figure:
-        grid = figure.subplots(len(cameras), len(_SHOWN_STEPS))
+    fixed = Camera(um_per_pixel=_UM_PER_PIXEL, center_um=(0, 0, 0))
+    views = (
+        (replace(fixed, elevation_deg=10, azimuth_deg=3), (_PANEL_WIDTH_PX, 900)),
+        (replace(fixed, view="top"), (_PANEL_WIDTH_PX, 660)),
+    )
+    with page(path, DOUBLE_COLUMN_MM, 122) as figure:
+        grid = figure.subplots(len(views), len(_SHOWN_STEPS), height_ratios=[size[1] for _, size in views])
         for place, step in enumerate(_SHOWN_STEPS):
-            block = columns.build(step=step, box_um=_SHOWN_BOX_UM, seed=seed)
-            for row, camera in enumerate(cameras.values()):
-                scene = Scene(camera=camera, background="white").add(block, color_by="kind")
-                grid[row, place].imshow(scene.to_image(size=(_PANEL_PX, _PANEL_PX)))
-                grid[row, place].set_axis_off()
+            for axes, (camera, size) in zip(grid[:, place], views, strict=True):
+                scene = Scene(camera=camera, background="white", bare=True)
+                scene.add_block(
+                    step=step, box_um=_SHOWN_BOX_UM, seed=seed, color_by="kind", guides=("columns", "box")
+                )
+                axes.imshow(scene.to_image(size=size))
+                axes.set_axis_off()
             grid[0, place].set_title(_title("ACE"[place], step))
             grid[1, place].set_title(f"{'BDF'[place]}   From above")
+        corner, length = grid[1, -1], _SCALE_BAR_UM / _UM_PER_PIXEL / _PANEL_WIDTH_PX
+        corner.plot(
+            [0.95 - length, 0.95],
+            [0, 0],
+            "k",
+            linewidth=2,
+            solid_capstyle="butt",
+            clip_on=False,
+            transform=corner.transAxes,
+        )
+        corner.text(
+            0.95 - length / 2,
+            -0.035,
+            f"{_SCALE_BAR_UM} µm",
+            ha="center",
+            va="top",
+            transform=corner.transAxes,
+        )
+        dots = [Line2D([], [], color=color, marker="o", markersize=5, linestyle="") for color in ("C0", "C1")]
+        grid[1, 1].legend(
+            dots, ["Principal cell", "Interneuron"], loc="upper center", bbox_to_anchor=(0.5, 0.02), ncols=2
+        )
 
 
 def _draw_maps(path: Path, measured: Sequence[columns.Measurement]) -> None:
