@@ -14,7 +14,7 @@ from arborview.conduction.cable.models import CableModel, Myelinated
 from arborview.conduction.cable.threads import Progress, run_jobs
 from arborview.conduction.cable.travelling import step_error, travelling_spike
 from arborview.conduction.starts import Starts
-from arborview.errors import Notice
+from arborview.errors import Notice, sole_file
 from arborview.morphology.arbor import Morphology, notices_by_cell
 
 _TOLERATED_STEP_ERROR = 0.02
@@ -31,6 +31,9 @@ def conduct(
 ) -> list[Activation]:
     """One activation a spike; the first holds the notices. A train always takes the full solver."""
     notices = _membrane_notices(model, diameter_um[morphology.structure.conducts])
+    if model.varicosities == "markers" and len(morphology.boutons) == 0:
+        message = "there are no boutons to model as varicosities; --varicosities regular needs none"
+        notices.append(Notice("no-varicosities", message, sole_file(morphology.files)))
     boutons, spikes = morphology.boutons, len(starts.train_ms)
     arrival_ms, peak_mv = np.full((2, spikes, len(morphology)), np.nan)
     bouton_ms, bouton_peak_mv = np.full((2, spikes, len(boutons)), np.nan)

@@ -15,7 +15,8 @@ from arborview.conduction.cable.gates import rates_per_ms, relaxed
 from arborview.morphology.compiled import compiled
 
 ACTIVE_MV = 1.0
-_WAKING_MV = 0.001
+# Ten times more would do on most axons, but costs microseconds near a block.
+_WAKING_MV = 1e-4
 
 Records = NDArray[Any]
 
@@ -93,7 +94,7 @@ def advance(
                 last_awake = row
                 break
         if now >= retiring_from:
-            while first_active < high - 1 and mv[first_active] < ACTIVE_MV:
+            while first_active < high - 1 and mv[first_active] < (threshold_mv if counts[first_active] else ACTIVE_MV):
                 first_active += 1
             while distance[low] < distance[first_active] - kept_behind:
                 low += 1

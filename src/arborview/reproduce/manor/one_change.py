@@ -142,5 +142,5 @@ def by_membrane(path: Path) -> Section:
             near("Blocks above, °C", 33, hottest_c),
             near("Blocks below gNa, mS/cm²", 55, least_sodium),
         ],
-        f"Panel B ends at {_MOST_SODIUM} mS/cm², because a little above that one spike sets off endless firing.",
+        f"Panel B ends at {_MOST_SODIUM} mS/cm²: a little above that, a spike sets off endless firing.",
     )
