@@ -79,13 +79,18 @@ def test_starts_light_the_same_points_as_in_maxsim(load, model):
 def test_running_backwards_is_running_forwards_in_the_tree_traced_from_that_end(model):
     backward = av.simulate(fork(1.2, 0.6), model, start=3, both_directions=True)
     rows = [(2, 2000, 0, 0, 1.2, -1), (2, 800, 0, 0, 1.2, 0), (2, 0, 0, 0, 1, 1), (2, 800, 1200, 0, 0.6, 1)]
-    assert backward.arrival_ms[[2, 1, 0, 3]] == pytest.approx(av.simulate(cell(rows), model).arrival_ms, abs=1e-4)
+    assert backward.arrival_ms[[2, 1, 0, 3]] == pytest.approx(
+        av.simulate(cell(rows), model).arrival_ms, abs=1e-4
+    )
 
 
 def test_cells_are_independent(write):
     files = [write(FORK, "a.swc"), write("1 2 0 0 0 .5 -1\n2 2 900 0 0 .3 1\n", "b.swc")]
     together = av.simulate(av.load(files), HH, delays_ms=[0, 0.123])
-    apart = [av.simulate(av.load(file), HH, delays_ms=ms).arrival_ms for file, ms in zip(files, (0, 0.123), strict=True)]
+    apart = [
+        av.simulate(av.load(file), HH, delays_ms=ms).arrival_ms
+        for file, ms in zip(files, (0, 0.123), strict=True)
+    ]
     assert np.array_equal(together.arrival_ms, np.concatenate(apart), equal_nan=True)
 
 
@@ -110,23 +115,23 @@ def test_smoothing_lets_the_spike_past_a_stretch_traced_too_thin():
 
 
 @pytest.mark.parametrize(
-    ("model", "first_um", "second_um", "tolerance_ms"),
+    ("model", "first_um", "second_um"),
     [
-        (HH, 1, 1, 2e-4),
-        (HH, 1, 10 ** (2 / 3), 2e-4),
-        (HH, 1, 10.9 ** (2 / 3), 2e-3),
-        (HH, 1, 11.05 ** (2 / 3), 2e-4),
-        (av.HodgkinHuxley(temperature_c=0), 1, 3, 2e-4),
-        (av.HodgkinHuxley(temperature_c=32.5), 1, 2 ** (2 / 3), 2e-3),
-        (MYELINATED, 0.2, 0.8, 2e-4),
-        (MYELINATED, 0.2, 0.9, 2e-4),
-        (MYELINATED, 1.5, 0.2, 2e-4),
+        (HH, 1, 1),
+        (HH, 1, 10 ** (2 / 3)),
+        (HH, 1, 10.9 ** (2 / 3)),
+        (HH, 1, 11.05 ** (2 / 3)),
+        (av.HodgkinHuxley(temperature_c=0), 1, 3),
+        (av.HodgkinHuxley(temperature_c=32.5), 1, 2 ** (2 / 3)),
+        (MYELINATED, 0.2, 0.8),
+        (MYELINATED, 0.2, 0.9),
+        (MYELINATED, 1.5, 0.2),
     ],
 )
-def test_the_active_front_agrees_with_the_full_solver(model, first_um, second_um, tolerance_ms):
+def test_the_active_front_agrees_with_the_full_solver(model, first_um, second_um):
     front = av.simulate(step(first_um, second_um), model)
     (full,) = conduct(model, front.morphology, front.diameter_um, front.starts, front_only=False)
-    assert front.arrival_ms == pytest.approx(full.arrival_ms, abs=tolerance_ms, nan_ok=True)
+    assert front.arrival_ms == pytest.approx(full.arrival_ms, abs=2e-4, nan_ok=True)
 
 
 @settings(max_examples=25)
@@ -145,7 +150,7 @@ def test_on_any_tree_a_point_is_reached_or_lies_beyond_a_failure(seed, model):
     assert not (~missed & missed[axon.parent.clip(0)]).any()
     assert (front.arrival_ms[~missed] >= 0).all()
     (full,) = conduct(model, axon, front.diameter_um, front.starts, front_only=False)
-    assert front.arrival_ms == pytest.approx(full.arrival_ms, abs=1e-3, nan_ok=True)
+    assert front.arrival_ms == pytest.approx(full.arrival_ms, abs=2e-4, nan_ok=True)
 
 
 def test_varicosities_at_markers_are_as_if_traced(load):
@@ -163,7 +168,11 @@ def test_varicosities_at_markers_are_as_if_traced(load):
 def test_regular_varicosities_spare_the_lower_orders():
     plain, second, first = (
         av.simulate(fork(0.4, 0.4), model).arrival_ms
-        for model in (HH, replace(HH, varicosities="regular"), replace(HH, varicosities="regular", varicosity_order=1))
+        for model in (
+            HH,
+            replace(HH, varicosities="regular"),
+            replace(HH, varicosities="regular", varicosity_order=1),
+        )
     )
     assert np.array_equal(plain, second)
     assert first[2] - plain[2] == pytest.approx(1200 / 289 - 1200 / 337, rel=0.05)
@@ -212,7 +221,9 @@ def test_an_axon_in_the_wrong_unit_is_refused_before_it_fills_the_memory():
 
 def test_progress_rises_to_its_total_and_can_cancel():
     calls = []
-    av.simulate(fork(), HH, class_width_um=0.2, trace=3, split_delays=True, progress=lambda *call: calls.append(call))
+    av.simulate(
+        fork(), HH, class_width_um=0.2, trace=3, split_delays=True, progress=lambda *call: calls.append(call)
+    )
     assert calls == sorted(calls)
     assert calls[-1][0] == calls[-1][1] == calls[0][1]
 
@@ -248,7 +259,9 @@ def test_played_voltages_cross_or_peak_at_the_arrival_times(model):
 
 
 def test_sites_along_a_segment_and_off_the_axon(load):
-    spike = av.simulate(load("1 1 0 0 0 5 -1\n2 2 0 0 0 .5 1\n3 2 9 0 0 .5 2\n4 2 2009 0 0 .5 3\n"), HH, start=3)
+    spike = av.simulate(
+        load("1 1 0 0 0 5 -1\n2 2 0 0 0 .5 1\n3 2 9 0 0 .5 2\n4 2 2009 0 0 .5 3\n"), HH, start=3
+    )
     rows, fractions = [0, 1, 2, 2, 3, 3, 3], [1, 1, 0.5, 1, 0, 0.25, 0.75]
     first, again, late = spike.voltages([500 / 533, 500 / 533, 1e7], rows, fractions)
     assert np.array_equal(first, again, equal_nan=True)

@@ -65,7 +65,9 @@ def test_the_delay_at_a_step_and_at_the_equivalent_fork(ratio, ms, tolerance):
     assert fork.arrival_ms[2] - matched.arrival_ms[2] == pytest.approx(ms, rel=tolerance)
 
 
-@pytest.mark.parametrize(("apart", "twice_ms", "back_ms"), [(0.1, 0.405, 0.020), (0.5, 0.235, 0.052), (2, 0.222, 0.061)])
+@pytest.mark.parametrize(
+    ("apart", "twice_ms", "back_ms"), [(0.1, 0.405, 0.020), (0.5, 0.235, 0.052), (2, 0.222, 0.061)]
+)
 def test_two_changes(apart, twice_ms, back_ms):
     assert delay_ms(HH, 3, 3, apart=apart) == pytest.approx(twice_ms, rel=0.03)
     assert delay_ms(HH, 3, 1 / 3, apart=apart) == pytest.approx(back_ms, abs=0.003)
@@ -84,7 +86,9 @@ def test_what_blocks():
     assert not is_blocked(MYELINATED, 1, 0.2)
 
 
-@pytest.mark.parametrize(("step_ms", "per_lambda"), [((0.008, 0.004, 0.002), [40] * 3), ([0.004] * 3, (8, 16, 32))])
+@pytest.mark.parametrize(
+    ("step_ms", "per_lambda"), [((0.008, 0.004, 0.002), [40] * 3), ([0.004] * 3, (8, 16, 32))]
+)
 def test_halving_a_step_quarters_its_error(step_ms, per_lambda):
     coarse, middle, fine = (
         velocity_m_per_s(av.HodgkinHuxley(step_ms=step, compartments_per_lambda=count), 1)

@@ -95,7 +95,9 @@ def test_the_split_of_delays_gives_neurons_values_for_each_part():
     for model, varicosities_ms in ((HH, 0), (beaded, 1700 / 289 - 1700 / 337)):
         table = av.simulate(trident, model, delays_ms=5, split_delays=True).table("points")
         parts_ms = [table[name] for name in ("cable_ms", "branch_points_ms", "varicosities_ms")]
-        assert [part[2] for part in parts_ms] == pytest.approx([1700 / 337, 0.1106, varicosities_ms], rel=0.03)
+        assert [part[2] for part in parts_ms] == pytest.approx(
+            [1700 / 337, 0.1106, varicosities_ms], rel=0.03
+        )
         assert sum(parts_ms) == pytest.approx(table["arrival_ms"] - 5)
 
 
@@ -117,7 +119,10 @@ def test_maxsims_split_is_its_node_delays():
 
 def test_models_side_by_side(load):
     axon = tube((0, 0, 0), (2000, 0, 0), (5000, 0, 0))
-    runs = [av.simulate(axon, model, delays_ms=1) for model in (av.Maxsim(), HH, av.Myelinated(), av.Maxsim(g_ratio=1))]
+    runs = [
+        av.simulate(axon, model, delays_ms=1)
+        for model in (av.Maxsim(), HH, av.Myelinated(), av.Maxsim(g_ratio=1))
+    ]
     table = compare_models(runs, "points")
     names = ["maxsim_ms", "hh_ms", "myelinated_ms", "maxsim_2_ms"]
     delays_ms = 2000 / np.array([SPEED, 533, 7150, 5500])
@@ -132,7 +137,9 @@ def test_models_side_by_side(load):
 def test_the_command_writes_which_spike_reached_which_terminal(command, write, tmp_path):
     times, failures, traces = (tmp_path / f"{name}.csv" for name in ("times", "failures", "traces"))
     options = ["--model", "hh", "--rate", 250, "--spikes", 2, "--trace-near", "3000,0,0"]
-    status, out, _ = command("simulate", write(FILTER), *options, "-o", times, "--failures", failures, "--traces", traces)
+    status, out, _ = command(
+        "simulate", write(FILTER), *options, "-o", times, "--failures", failures, "--traces", traces
+    )
     assert status == 0
     assert list(rows_of(times)[0])[: len(COLUMNS)] == COLUMNS
     reached = [(row["spike"], row["point_id"]) for row in rows_of(times) if row["arrival_ms"]]
@@ -154,12 +161,19 @@ def test_each_option_sets_its_own_parameter(command, write, tmp_path):
         **{"g_leak_ms_per_cm2": 0.2, "e_na_mv": 70, "e_k_mv": -88, "e_leak_mv": -61, "cm_uf_per_cm2": 0.9},
         **{"myelin_cm_uf_per_cm2": 0.2, "myelin_above_um": 0.3, "threshold_mv": -35, "step_ms": 0.002},
         **{"compartments_per_lambda": 25, "varicosities": "regular", "varicosity_diameter_um": 1.2},
-        **{"varicosity_length_um": 1, "varicosity_gap_um": 90, "varicosity_order": 1, "varicosity_walls": True},
+        **{
+            "varicosity_length_um": 1,
+            "varicosity_gap_um": 90,
+            "varicosity_order": 1,
+            "varicosity_walls": True,
+        },
     )
     file = write("1 2 0 0 0 .5 -1\n2 2 500 0 0 .5 1\n3 2 900 0 0 .3 2\n4 2 990 0 0 .4 3\n5 2 500 90 0 .1 2\n")
     assert command("simulate", file, *options.split(), "-o", tmp_path / "t.csv")[0] == 0
     expected_ms = av.simulate(av.load(file), model, smoothing_um=2500).arrival_ms
-    assert [float(row["arrival_ms"]) for row in rows_of(tmp_path / "t.csv")] == pytest.approx(expected_ms, rel=1e-8)
+    assert [float(row["arrival_ms"]) for row in rows_of(tmp_path / "t.csv")] == pytest.approx(
+        expected_ms, rel=1e-8
+    )
 
 
 @pytest.mark.parametrize(
@@ -181,7 +195,9 @@ def test_options_that_cannot_work_get_one_line(command, write, options, status, 
 
 def test_the_command_that_compares_models(command, write, tmp_path):
     file, table, plot = write("1 2 0 0 0 .5 -1\n2 2 9000 0 0 .5 1\n"), tmp_path / "t.csv", tmp_path / "p.svg"
-    status, out, _ = command("compare-models", file, "--g-ratio", 1, "--temperature", 20, "-o", table, "--plot", plot)
+    status, out, _ = command(
+        "compare-models", file, "--g-ratio", 1, "--temperature", 20, "-o", table, "--plot", plot
+    )
     (row,) = rows_of(table)
     found_ms = [float(row[f"{name}_ms"]) for name in ("maxsim", "hh", "myelinated")]
     assert status == 0

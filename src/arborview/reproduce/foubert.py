@@ -66,7 +66,7 @@ def _velocity() -> Section:
         ],
         f"The paper gives no temperature. Ours, {_MODEL.temperature_c:g} °C, is calibrated to give this "
         "velocity, so the agreement (within 2%) shows only that velocity follows diameter. The model has a "
-        f"weakness that the paper does not mention: a step from 0.2 to {blocking_um:.2f} µm blocks the spike.",
+        f"weakness that the paper leaves out: a step from 0.2 to {blocking_um:.2f} µm blocks the spike.",
     )
 
 

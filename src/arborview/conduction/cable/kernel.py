@@ -94,7 +94,7 @@ def advance(
                 last_awake = row
                 break
         if now >= retiring_from:
-            while first_active < high - 1 and mv[first_active] < (threshold_mv if counts[first_active] else ACTIVE_MV):
+            while first_active < high - 1 and mv[first_active] < ACTIVE_MV:
                 first_active += 1
             while distance[low] < distance[first_active] - kept_behind:
                 low += 1

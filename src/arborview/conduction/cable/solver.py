@@ -12,7 +12,7 @@ from arborview.conduction.cable.membrane import Membrane, rate_factor
 SETTLED_MV = 1e-4
 _SETTLED_GATE = 1e-6
 # In length constants. What the front leaves behind is then too far off to matter, even near a block.
-_KEPT_BEHIND = 1.0
+_KEPT_BEHIND = 1.3
 # Far ahead of a spike, exact zeros would fill with subnormal numbers, which are slow on many processors.
 _NEARLY_ZERO_MV = 1e-12
 
