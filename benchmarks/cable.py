@@ -16,18 +16,16 @@ import arborview as av
 from arborview.conduction.cable import conduct, membrane, travelling
 from arborview.conduction.cable.compartments import compartments_of
 from arborview.conduction.cable.cylinders import axons_of
-from arborview.conduction.cable.models import HodgkinHuxley
 
-MODEL = HodgkinHuxley()
+MODEL = av.HodgkinHuxley()
 TARGETS = {"NEURON": 30, "Arbor": 5}
 ROUNDS = 5
 # The peers get a pulse of current, and run until the last terminal has peaked.
 PULSE_NA_PER_UM_1_5, PULSE_MS, OVERRUN_MS = 2.0, 0.2, 0.5
 FIRST_RUN = """\
 import sys, time, arborview as av
-from arborview.conduction.cable.models import HodgkinHuxley
 cell = av.grow_axons(); av.simulate(cell)
-start = time.process_time(); av.simulate(cell, HodgkinHuxley()); print(time.process_time() - start)
+start = time.process_time(); av.simulate(cell, av.HodgkinHuxley()); print(time.process_time() - start)
 """
 
 

@@ -231,8 +231,8 @@ def test_progress_rises_to_its_total_and_can_cancel():
         raise KeyError
 
     threads = threading.active_count()
-    with pytest.raises(KeyError):  # Left to run, this would take minutes.
-        av.simulate(line([0, 1e5]), HH, rate_hz=200, spike_count=2000, progress=cancel)
+    with pytest.raises(KeyError):  # Left to run, this would take many seconds.
+        av.simulate(line([0, 1e5]), HH, rate_hz=200, spike_count=500, progress=cancel)
     assert threading.active_count() == threads
 
 
@@ -305,3 +305,10 @@ def test_real_axons_conduct_with_no_set_up(public_data, model, name):
     assert np.array_equal(np.isnan(spike.arrival_ms), np.isnan(rule.arrival_ms))
     reached = ~np.isnan(rule.arrival_ms)
     assert np.corrcoef(spike.arrival_ms[reached], rule.arrival_ms[reached])[0, 1] > 0.8
+
+
+def test_a_fragment_alone_has_no_times_and_no_voltages(load):
+    fragment = load("1 1 0 0 0 5 -1\n2 2 99 0 0 1 -1\n3 2 199 0 0 1 2\n")
+    spike = av.simulate(fragment, HH, rate_hz=50, trace=3, class_width_um=0.2, split_delays=True)
+    assert np.isnan(spike.table()["arrival_ms"]).all()
+    assert np.isnan(spike.traces.voltages_mv).all()

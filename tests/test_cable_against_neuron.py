@@ -5,7 +5,6 @@ import pytest
 from samples import cell
 
 import arborview as av
-from arborview.conduction.cable.models import HodgkinHuxley, Myelinated
 
 MEMBRANES = {
     "hh": {"celsius": 20, "gna": 0.12, "gl": 3e-4, "e": (50, -77, -54.4011), "ra": 100, "rest": -65},
@@ -18,7 +17,7 @@ MEMBRANES = {
         "rest": -70.25,
     },
 }
-MODELS = {"hh": HodgkinHuxley(), "myelinated": Myelinated()}
+MODELS = {"hh": av.HodgkinHuxley(), "myelinated": av.Myelinated()}
 
 
 def neuron_run(morphology, name, until_ms, kicks_ms=(0.0,)):
@@ -109,7 +108,7 @@ def test_the_waveform_and_its_recovery():
     tree = uneven_tree()
     times_ms, voltages_mv = neuron_run(tree, "hh", 10)
     times_ms -= arrivals_ms(times_ms, voltages_mv, "hh")[0]
-    fine = HodgkinHuxley(compartments_per_lambda=30, step_ms=0.005)
+    fine = av.HodgkinHuxley(compartments_per_lambda=30, step_ms=0.005)
     played = av.simulate(tree, fine).voltages(times_ms[::7], [0, *tree.structure.axon_terminals])
     assert np.abs(np.array(list(played)).T - voltages_mv[:, ::7]).max() < 1.5
 
@@ -122,7 +121,7 @@ def test_a_train_loses_the_same_spikes_at_a_fork():
     sent_ms, seen_ms = (
         times_ms[1:-1][(mv[1:-1] > 0) & (mv[1:-1] > mv[:-2]) & (mv[1:-1] >= mv[2:])] for mv in voltages_mv[:2]
     )
-    train = av.simulate(fork, HodgkinHuxley(), train_ms=sent_ms)
+    train = av.simulate(fork, av.HodgkinHuxley(), train_ms=sent_ms)
     ours_ms = np.array([spike.arrival_ms[2] for spike in train.spikes])
     assert len(seen_ms) < len(sent_ms) == 6
     assert ours_ms[~np.isnan(ours_ms)] == pytest.approx(seen_ms, abs=0.05)

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from samples import SPEED, cell, tube
 
 import arborview as av
-from arborview.conduction.comparison import compare_models
 from arborview.export import model_plot
 
 HH = av.HodgkinHuxley()
@@ -123,7 +122,7 @@ def test_models_side_by_side(load):
         av.simulate(axon, model, delays_ms=1)
         for model in (av.Maxsim(), HH, av.Myelinated(), av.Maxsim(g_ratio=1))
     ]
-    table = compare_models(runs, "points")
+    table = av.compare_models(runs, "points")
     names = ["maxsim_ms", "hh_ms", "myelinated_ms", "maxsim_2_ms"]
     delays_ms = 2000 / np.array([SPEED, 533, 7150, 5500])
     assert list(table) == [*COLUMNS[:-1], *names]
@@ -131,7 +130,7 @@ def test_models_side_by_side(load):
     model_plot.models(axes := Figure().add_subplot(), runs, at="points")
     assert [dots.get_offsets()[1, 1] for dots in axes.collections] == pytest.approx(delays_ms, rel=0.01)
     with pytest.raises(av.ArborviewError, match="the same cells"):
-        compare_models([runs[0], av.simulate(load(FILTER))])
+        av.compare_models([runs[0], av.simulate(load(FILTER))])
 
 
 def test_the_command_writes_which_spike_reached_which_terminal(command, write, tmp_path):

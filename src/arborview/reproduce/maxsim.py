@@ -28,7 +28,8 @@ _BESIDE_A_KEY = 0.75
 
 
 def reproduce(folder: Path, seed: int, suffix: str) -> list[Section]:
-    axon = grow_axons(seed=seed, architecture="parallel")
+    # Mirrored, so that the trunk keeps clear of the scale bars.
+    axon = edit.mirror(grow_axons(seed=seed, architecture="parallel"), "x")
     _draw_displays(folder / f"figure2{suffix}", axon)
     _draw_activation(folder / f"figure3{suffix}", axon, grow_axons(3, seed=seed))
     return [_rule(), _against_the_cable(), _errors(axon)]
@@ -54,7 +55,7 @@ def _rule() -> Section:
     return Section(
         "The rule",
         rows,
-        "Here and below, ours agrees if it rounds to the paper's. The last is quoted from Waxman and Bennett, "
+        "Here and below, ours agrees if it rounds to the paper's. The last is from Waxman and Bennett, "
         "to argue that bare thin branches would be about as fast; the paper's own rule does not give it.",
     )
 
@@ -127,7 +128,7 @@ def _draw_displays(path: Path, axon: Morphology) -> None:
             _draw(axes, title, scene.add(axon, color="black", thickness="constant", hide="boutons"))
         camera = _on_arbors(by_depth, axon)
         for axes, title, thickness in (
-            (by_diameter, "C   Width from the diameter, enlarged 10 times", "data"),
+            (by_diameter, "C   Width from the diameter, enlarged 20 times", "data"),
             (by_depth, "D   Width from the depth", "depth"),
         ):
             scene = Scene(camera=camera, background="white")
@@ -135,7 +136,7 @@ def _draw_displays(path: Path, axon: Morphology) -> None:
                 axes,
                 title,
                 scene.add(
-                    axon, color="black", thickness=thickness, exaggeration=10, hide=("boutons", "contours")
+                    axon, color="black", thickness=thickness, exaggeration=20, hide=("boutons", "contours")
                 ),
             )
         plots.binary_tree(whole, axon, color="black")

@@ -17,6 +17,7 @@ from arborview.morphology.walks import root_of
 
 # Repeated points, and the first point, get this length, so that no case needs handling apart.
 _SHORTEST_UM = 1e-3
+_WIDEST_UM = 1e6
 MOST_PIECES = 20_000_000
 
 
@@ -54,7 +55,7 @@ class Axon:
 
     def too_large(self, parts: str) -> ArborviewError:
         return ArborviewError(
-            f"an axon of {self.ends_um[-1] / 1000:,.0f} mm needs over {MOST_PIECES:,} {parts}; "
+            f"an axon of {self.ends_um[-1] / 1000:.4g} mm needs over {MOST_PIECES:,} {parts}; "
             "check that its coordinates and diameters are in µm",
             self.file,
         )
@@ -106,6 +107,10 @@ def cylinders_of(model: CableModel, axon: Axon, diameter_um: Floats) -> Cylinder
     left_um, right_um = _varicosities(model, axon)
     ends_um = merged(axon.ends_um, left_um, right_um)
     traced_um = diameter_um[axon.rows[np.searchsorted(axon.ends_um, ends_um[1:]) - 1]]
+    if traced_um.max() > _WIDEST_UM:
+        raise ArborviewError(
+            f"a diameter of {traced_um.max():g} µm is impossible; check the units", axon.file
+        )
     swollen = np.searchsorted(np.sort(left_um), ends_um[1:]) > np.searchsorted(np.sort(right_um), ends_um[1:])
     width_um, cm_uf_per_cm2 = electrical(model, traced_um)
     width_um = np.where(swollen, np.maximum(traced_um, model.varicosity_diameter_um), width_um)

@@ -8,7 +8,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.compartments import Compartments, compartments_of
-from arborview.conduction.cable.cylinders import Axon
+from arborview.conduction.cable.cylinders import MOST_PIECES, Axon
 from arborview.conduction.cable.kernel import Records
 from arborview.conduction.cable.membrane import membrane_of
 from arborview.conduction.cable.models import CableModel
@@ -63,6 +63,10 @@ class Firing:
     def arrivals(self, report: Callable[[float], None]) -> Arrivals:
         """Step until the last spike has died out. `report` is told the share that is done."""
         circuit, spike, step_ms = self.compartments.circuit, self.spike, self._model.step_ms
+        if len(circuit) * len(self._onsets) > MOST_PIECES:
+            sizes = f"{len(self._onsets):,} spikes in {len(circuit):,} compartments"
+            cause = f"the times of {sizes} would not fit in memory; use fewer spikes"
+            raise ArborviewError(cause, self.compartments.axon.file)
         solver = self._solver(most_excursions=2 * len(self._onsets))
         last_peak = self._onsets[-1] + spike.peak
         bare = travelling_spike(self._model, max(self._model.capacitances_uf_per_cm2))

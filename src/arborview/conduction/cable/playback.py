@@ -43,9 +43,8 @@ def play(
         require_finite("a time", time_ms)
         if time_ms < now_ms:
             raise ArborviewError(f"voltages play forwards only, but {time_ms:g} ms follows {now_ms:g} ms")
-        work = mean_size * (time_ms - now_ms) / model.step_ms
-        now_ms = float(time_ms)
-        if len(watched) > 1 and work > _WORTH_THREADS_COMPARTMENT_STEPS:
+        steps, now_ms = (time_ms - now_ms) / model.step_ms, float(time_ms)
+        if len(watched) > 1 and mean_size * steps > _WORTH_THREADS_COMPARTMENT_STEPS:
             with thread_pool() as pool:
                 parts = list(pool.map(voltages_mv, watched))
         else:

@@ -70,9 +70,9 @@ def travelling_spike(model: CableModel, cm_uf_per_cm2: float) -> TravellingSpike
     if solver.counts[middle] > 1 or solver.is_active:
         raise ArborviewError(
             "this membrane does not return to rest after a spike, but fires again or stays depolarised; "
-            "raise the potassium conductance or lower the sodium conductance"
+            "raise the potassium conductance, or lower the sodium conductance or the time step"
         )
-    if not solver.counts[-1]:
+    if np.isnan(lambdas_per_ms := _lambdas_per_ms(model, solver)):
         threshold_mv = model.threshold_mv - membrane_of(model).rest_mv
         crossing = float((kick_mv > threshold_mv).argmax())
         return TravellingSpike(
@@ -83,7 +83,7 @@ def travelling_spike(model: CableModel, cm_uf_per_cm2: float) -> TravellingSpike
     foot = int((mv > SETTLED_MV).argmax()) - 1
     stay = solver.excursions[middle, 0]
     arrival = stay["peak" if model.arrives_at_peak else "crossing"]
-    return TravellingSpike(mv[foot:], stay["crossing"] - foot, arrival - foot, _lambdas_per_ms(model, solver))
+    return TravellingSpike(mv[foot:], stay["crossing"] - foot, arrival - foot, lambdas_per_ms)
 
 
 @lru_cache(maxsize=32)
@@ -124,8 +124,8 @@ def _kicked_cable(model: CableModel, cm_uf_per_cm2: float, *, front_only: bool) 
 
 
 def _lambdas_per_ms(model: CableModel, solver: Solver) -> float:
-    if not solver.counts[-1]:
-        return np.nan
     near, far = len(solver.counts) // 3, 3 * len(solver.counts) // 4
+    if not solver.counts[near:].all():
+        return np.nan
     near_step, far_step = solver.excursions["crossing"][[near, far], 0]
     return float((far - near) / model.compartments_per_lambda / ((far_step - near_step) * model.step_ms))
