@@ -21,7 +21,7 @@ from arborview.formats.inputs import PathLike
 from arborview.morphology.arbor import Morphology
 
 if TYPE_CHECKING:
-    from arborview.conduction.maxsim import Maxsim
+    from arborview.conduction.models import Model
 
 
 class SiteValues(NamedTuple):
@@ -54,7 +54,7 @@ class Activation:
     """
 
     morphology: Morphology
-    model: "Maxsim | CableModel"
+    model: "Model"
     protocol: Protocol = field(default_factory=Protocol)
     arrival_ms: Floats
     """At each point."""

@@ -28,13 +28,13 @@ _EVENING_UM = 20.0
 
 
 def with_delays_split(
-    spikes: list[Activation], model: Model, conduct: Callable[[Model, Floats], Activation]
+    spikes: list[Activation], conduct: Callable[[Model, Floats], Activation]
 ) -> list[Activation]:
     """`conduct` runs the first spike again with another model and other diameters.
 
     The parts add up to the time since the spike started. Arrays here hold the points, then the boutons.
     """
-    first, morphology = spikes[0], spikes[0].morphology
+    first, model, morphology = spikes[0], spikes[0].model, spikes[0].morphology
     total_ms = _latency_ms(first)
     if isinstance(model, Maxsim):
         cable_ms = _latency_ms(conduct(replace(model, node_delays=False), first.diameter_um))

@@ -8,5 +8,5 @@ Model = Maxsim | HodgkinHuxley | Myelinated
 MODELS: dict[str, type[Model]] = {"maxsim": Maxsim, "hh": HodgkinHuxley, "myelinated": Myelinated}
 
 
-def name_of(model: object) -> str:
+def name_of(model: Model) -> str:
     return next(name for name, kind in MODELS.items() if isinstance(model, kind))

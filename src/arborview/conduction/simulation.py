@@ -120,7 +120,7 @@ def run_protocol(
             spikes, protocol.class_width_um / 2, lambda changed_um: conduct(model, changed_um)
         )
     if protocol.split_delays:
-        spikes = with_delays_split(spikes, model, lambda plain, even_um: conduct(plain, even_um, 1)[0])
+        spikes = with_delays_split(spikes, lambda plain, even_um: conduct(plain, even_um, 1)[0])
     notices = (
         *_no_axon_notices(morphology),
         *diameter_notices,

@@ -111,7 +111,7 @@ def _on_arbors(axes: Axes, cells: Morphology, view: str = "front", room: float =
     """Framing all but the trunks, in this share of the axes' width."""
     xyz_um = cells.xyz_um[cells.structure.order > 0]
     low_um, high_um = xyz_um.min(axis=0), xyz_um.max(axis=0)
-    size_px = axes.get_position().size * axes.figure.bbox.size / axes.figure.dpi * _DPI * (room, 1)
+    size_px = np.array(axes.bbox.size) / axes.figure.dpi * _DPI * (room, 1)
     extent_um = (high_um - low_um)[[0, 1 if view == "front" else 2]]
     x, y, z = (low_um + high_um) / 2
     return Camera(view=view, center_um=(x, y, z), um_per_pixel=1.15 * (extent_um / size_px).max())

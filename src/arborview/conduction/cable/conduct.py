@@ -10,7 +10,7 @@ from arborview.conduction.activation import Activation, SiteValues
 from arborview.conduction.cable.compartments import Compartments
 from arborview.conduction.cable.cylinders import Axon, axons_of, electrical
 from arborview.conduction.cable.firing import Firing
-from arborview.conduction.cable.models import CableModel, Myelinated
+from arborview.conduction.cable.models import CableModel, HodgkinHuxley, Myelinated
 from arborview.conduction.cable.threads import Progress, run_jobs
 from arborview.conduction.cable.travelling import step_error, travelling_spike
 from arborview.conduction.starts import Starts
@@ -21,7 +21,7 @@ _TOLERATED_STEP_ERROR = 0.02
 
 
 def conduct(
-    model: CableModel,
+    model: HodgkinHuxley | Myelinated,
     morphology: Morphology,
     diameter_um: Floats,
     starts: Starts,
