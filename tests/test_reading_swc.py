@@ -71,6 +71,13 @@ SAVED_FORMS = {
     "blanks and tabs mixed": FORK.replace(" 2 ", "\t2 \t"),
     "each line in one cell": "".join(f'"{row}",\n' for row in ROWS),
     "a spreadsheet's second column": FORK.replace("\n", ",checked\n"),
+    "a title with numbers": "Cell 12 2020 05 01\n" + FORK,
+    "a title in angle brackets": "<cell 3>\n" + FORK,
+    "a title that mentions the axes": "traced along x y z with the tool of a friend of ours\n" + FORK,
+    "columns numbered by pandas": "0,1,2,3,4,5,6\n" + FORK.replace(" ", ","),
+    "rows named by R": '"id" "type" "x" "y" "z" "r" "parent"\n' + "".join(f'"9" {row}\n' for row in ROWS),
+    "a root with an empty parent": FORK.replace(" ", ",").replace("-1", ""),
+    "types as words": FORK.replace(" 2 ", " Axon ").replace("1 1 0", "1 soma 0"),
     "gzipped": gzip.compress(FORK.encode()),
     "children first": "\n".join([*ROWS[3:], *ROWS[2::-1]]),
 }

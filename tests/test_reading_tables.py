@@ -31,6 +31,11 @@ def test_tables_as_people_save_them(write, form):
     assert codes(table) == (["skipped-line"] if form in ("titles", "totals") else [])
 
 
+def test_columns_numbered_by_pandas_are_no_row(write):
+    table = read_table(write("0,1,2\n5.5,6,7\n", "cells.csv"))
+    assert (table.line.tolist(), codes(table)) == ([2], ["skipped-line"])
+
+
 def test_a_stray_byte_does_not_spoil_the_rest(write):
     table = read_table(write("x µm,".encode() + "épaisseur\n1,2\n".encode("cp1252"), "cells.csv"))
     assert list(table.columns) == ["x µm", "épaisseur"]

@@ -50,7 +50,7 @@ def recognise(data: bytes, path: Path) -> Format:
         return "scene"
     if _OPENS_AS_XML.match(start):
         root = next((match[1] for match in _XML_ROOT.finditer(start) if match[1]), "")
-        return _XML_ROOTS.get(root.lower(), "other-xml")
+        return _XML_ROOTS.get(root.lower()) or ("swc" if is_swc(start) else "other-xml")
     if _OPENS_AS_JSON.match(start):
         return "mouselight"
     if _OPENS_AS_ASC.match(start) and not (suffix in (".swc", ".csv", ".tsv") and is_swc(start)):

@@ -21,6 +21,7 @@ from arborview.morphology.tracing import Tracing
 _WHOLE_COLUMNS = [0, 1, 6]
 _LARGEST_ID = 2**53
 _LARGEST_TYPE = 2**31
+_TYPE_WORDS = {"undefined": "0", "soma": "1", "axon": "2", "dendrite": "3", "basal": "3", "apical": "4"}
 _MOST_TITLE_ROWS = 1000
 _ROWS_TO_JUDGE_BY = 300
 _OPENING_COMMENTS = re.compile(r"(?:\s++|#[^\n]*+)+")
@@ -49,6 +50,8 @@ def read_swc(text: str, file: str) -> Tracing:
                 Notice("skipped-line", f"skipped as a heading: {title.strip()[:40]!r}", file, line)
             )
     rows, lines = delimited.without_header(rows[first:], lines[first:], header)
+    if layout is not None and _has_row_names(rows[0], layout):
+        layout = Layout(tuple(place + 1 for place in layout.places), layout.gives_diameters)
     if layout is None:
         for line, found in _commented_layouts((one for one in comments if one[0] < lines[0]), file):
             # A comment may be out of date, so its order counts only if the points bear it out.
@@ -57,6 +60,11 @@ def read_swc(text: str, file: str) -> Tracing:
                 with suppress(ArborviewError):
                     return replace(_tracing(rows, lines, found, file), notices=(*notices, notice))
     return replace(_tracing(rows, lines, layout or Layout(), file), notices=tuple(notices))
+
+
+def _has_row_names(row: str, layout: Layout) -> bool:
+    """R writes them in quotes, in a first column that has no header."""
+    return row.startswith('"') and row.count('"') == 2 and len(cells_of(row)) - 1 == layout.width
 
 
 def _commented_layouts(comments: Iterable[tuple[int, str]], file: str) -> list[tuple[int, Layout]]:
@@ -93,7 +101,10 @@ def is_swc(text: str) -> bool:
 def _is_point(row: str) -> bool:
     """Mostly numbers, so that a damaged first point is reported and not skipped as a title."""
     cells = cells_of(_unwrapped(row))[: len(COLUMNS)]
-    return delimited.mostly_numbers(cells) and sum(map(bool, cells)) > 2
+    if cells == [str(place) for place in range(len(COLUMNS))]:  # What pandas calls nameless columns.
+        return False
+    is_title = len(cells) < len(COLUMNS) and any(map(str.isalpha, cells[:1]))
+    return delimited.mostly_numbers(cells) and sum(map(bool, cells)) > 2 and not is_title
 
 
 def _unwrapped(row: str) -> str:
@@ -162,6 +173,9 @@ def _any_table(rows: list[str], lines: list[int], layout: Layout, file: str) -> 
             cause = "commas may be both separators and decimal marks here; use semicolons"
             raise ArborviewError(cause, file, line)
     columns = [[cells[place] for cells in table] for place in layout.places]
+    columns[1] = [_TYPE_WORDS.get(cell.casefold(), cell) for cell in columns[1]]
+    if columns[6][0].casefold() in delimited.MISSING:  # As a database leaves its root.
+        columns[6][0] = "-1"
     # No program writes SWC with marks for thousands and no decimals.
     decimal_mark = delimited.find_decimal_mark(columns, file, lines, commas_are_decimal=not has_points)
     return delimited.number_table(COLUMNS, columns, decimal_mark, file, lines)

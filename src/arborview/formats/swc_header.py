@@ -11,7 +11,7 @@ _NAMES = {
     "id": r"id|n|no|i|index|(point|node|sample|treenode)(no|id|number|index)?",
     "type": r"t|label|tag|(swc|node|point)?type(id)?|structure(id|identifier|type)?|compartment",
     **{axis: rf"(pos|position|coord)?{axis}(pos|position|coord|coordinate)?" for axis in "xyz"},
-    "radius": r"r|rad|radius|radii",
+    "radius": r"r|rad|(node)?radius|radii",
     "diameter": r"d|diam|diameter",
     "parent": r"p|pid|parent(id|no|number|index|node|sample|nodeid)?",
 }
@@ -51,6 +51,8 @@ def header_layout(header: str, file: str, line: int) -> Layout | None:
         return None
     roles = column_roles(header)
     if len(roles) < len(COLUMNS) - 1 or not {"x", "y", "z"} <= set(roles):
+        return None
+    if roles.count(None) > len(COLUMNS) and "parent" not in roles:  # A sentence that mentions the axes.
         return None
     gives_diameters = "radius" not in roles and "diameter" in roles
     wanted = ["diameter" if column == "radius" and gives_diameters else column for column in COLUMNS]

@@ -133,6 +133,11 @@ def _join_quoted_lines(rows: list[str]) -> None:
 def _find_header(rows: list[str], delimiter: str) -> tuple[int | None, int]:
     """The header's index, if there is one, and that of the first row of data."""
     top = [split_row(row, delimiter) for row in rows[:_MOST_TITLE_ROWS]]
+    # pandas numbers nameless columns. Among rows with decimals, or after an index, that is no point.
+    numbered = top[0][top[0][:1] == [""] :]
+    has_decimals = any("." in row for row in rows[1:_MOST_TITLE_ROWS])
+    if numbered == [str(n) for n in range(max(len(numbered), 2))] and (has_decimals or numbered != top[0]):
+        return None, 1
     typical = [split_row(row, delimiter) for row in delimited.sample(rows)]
     typical = [cells for cells in typical if any(map(is_number, cells))]
     if not typical:
