@@ -71,7 +71,7 @@ void main() {
     vec2 light_and_depth = vec2(0.0);
     for (int index = 0; index < COUNT; index++) {
         vec4 surface = samples[index];
-        float is_back = apart_ms(surface, back) < apart_ms(surface, front) ? 1.0 : 0.0;
+        float is_back = LAYERS > 1 && apart_ms(surface, back) < apart_ms(surface, front) ? 1.0 : 0.0;
         float weight = is_back == u_back ? coverage_of(surface) : 0.0;
         color += weight * vec4(painted(abs(surface.x)), 1.0);
         light_and_depth += weight * vec2(lit(normal_of(surface)), surface.w);

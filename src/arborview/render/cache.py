@@ -16,9 +16,10 @@ _NO_TIME_MS = 1e29
 
 
 class Cache:
-    def __init__(self, grid: Grid, quality: Quality) -> None:
+    def __init__(self, grid: Grid, quality: Quality, has_times: bool) -> None:
         side = quality.samples_per_side
         self._grid, self._tile_samples = grid, side * grid.tile_px
+        layers = 2 if quality.smooth and has_times else 1
         self._occlusion = Occlusion(grid) if quality.smooth else None
         self._resolve = Pass(
             "surface.glsl",
@@ -26,10 +27,10 @@ class Cache:
             "resolve.frag",
             tile=grid.tile_in_picture,
             SIDE=side,
-            OCCLUSION=quality.smooth,
+            OCCLUSION=quality.smooth, LAYERS=layers,
         )
-        self.layers = [Target(grid.size) for _ in range(2 if quality.smooth else 1)]
-        """The front layer and, where edges are smoothed, the back one. They are valid only where occupied."""
+        self.layers = [Target(grid.size) for _ in range(layers)]
+        """The front layer and, where a wave meets smoothed edges, the back one. Valid only where occupied."""
         self.tiles: Mask = np.zeros((1, 1), bool)
         self.near: Mask = self.tiles
         """As far as a blur reaches from the occupied `tiles`."""

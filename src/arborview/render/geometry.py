@@ -24,6 +24,7 @@ from arborview.scene.view import View
 # A site that plays is told from a time by its size and sign; see playback.glsl.
 _SITE_UNIT = -(2.0**40)
 _MANY_THREADS = 20_000
+_WIDEST_THREAD = 2.4
 # Without smoothing, a thinner line falls between the pixels.
 _UNBROKEN_PX = 1.0
 
@@ -77,7 +78,7 @@ class Geometry:
             visual.set_uniforms({**uniforms, "u_value_limits": scale.limits})
             thickness = self._thickness[drawing]
             if is_thread:
-                visual.update_gl_state(line_width=thickness.floor_px)
+                visual.update_gl_state(line_width=self._line_width(drawing))
             else:
                 radii = {"u_floor_radius": thickness.floor_px, "u_fixed_radius": thickness.fixed_px}
                 visual.set_uniforms({name: side * width_px / 2 for name, width_px in radii.items()})
@@ -118,17 +119,22 @@ class Geometry:
     def _sorted(
         self, drawing: Drawing, chunks: Iterable[Floats], detail: Detail, total: int
     ) -> Iterator[tuple[bool, Floats]]:
-        """In a large draft, tubes that stay at the floor in pixels become threads."""
-        thickness = self._thickness[drawing]
-        threads = not self._quality.smooth and total > _MANY_THREADS and drawing.shape.part in TUBE_PARTS
-        threads &= thickness.fixed_px == 0 and thickness.floor_px <= min(driver()["widest_line"], 3)
+        """In a large scene, tubes that stay at a floor of a sample or two become threads."""
+        thickness, side = self._thickness[drawing], self._quality.samples_per_side
+        threads = self._quality.error_px > 0 and total > _MANY_THREADS and drawing.shape.part in TUBE_PARTS
+        threads &= thickness.fixed_px == 0 and side * thickness.floor_px <= _WIDEST_THREAD
+        threads &= self._line_width(drawing) <= driver()["widest_line"]
         for capsules in chunks:
             if not threads:
                 yield False, capsules
                 continue
-            thin = np.maximum(*capsules[:, :, RADIUS].T) <= thickness.floor_px * detail.pixel_um / np.sqrt(2)
+            thin = np.maximum(*capsules[:, :, RADIUS].T) <= self._line_width(drawing) / side * detail.pixel_um * 0.7
             thin &= (capsules[:, 0, 0] != capsules[:, 1, 0]) | (capsules[:, 0, 1] != capsules[:, 1, 1])
             yield from ((True, capsules[thin]), (False, capsules[~thin]))
+
+    def _line_width(self, drawing: Drawing) -> float:
+        """In samples."""
+        return max(1, round(self._quality.samples_per_side * self._thickness[drawing].floor_px))
 
     def _visual(self, drawing: Drawing, is_thread: bool) -> Any:
         if (drawing, is_thread) in self._visuals:

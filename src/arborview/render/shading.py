@@ -13,7 +13,7 @@ class Shading:
     def __init__(self, cache: Cache, grid: Grid, stage: Stage, smooth: bool) -> None:
         theme, highlight, plays = stage.theme, stage.wave_style == "highlight", bool(stage.playbacks)
         self._cache, self._grid, self._wave, self._plays = cache, grid, stage.wave, plays
-        self._has_halo = halo = smooth and not highlight and stage.animation is None and stage.timed
+        self._has_halo = halo = smooth and not highlight and stage.animation is None and stage.has_times
         background = (*theme.background, 1.0) if theme.opaque else (0.0, 0.0, 0.0, 0.0)
         self._emitters = Target(grid.blocks)
         self._has_emitters = False

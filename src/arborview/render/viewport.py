@@ -43,7 +43,7 @@ class Viewport:
             with self._surface:
                 draw()
             if index == len(self._levels):
-                cache = Cache(self._grid, self._quality)
+                cache = Cache(self._grid, self._quality, self._stage.has_times)
                 self._levels.append((cache, Shading(cache, self._grid, self._stage, self._quality.smooth)))
             cache, shading = self._levels[index]
             cache.fill(self._surface, view, {**uniforms, "u_fog": fog})

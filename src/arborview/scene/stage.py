@@ -206,6 +206,11 @@ class Stage:
         return wave_for(span, self._window_ms)
 
     @property
+    def has_times(self) -> bool:
+        """Whether a wave will run, or values will change."""
+        return self.timed and self.span is not None and self.animation != "steps"
+
+    @property
     def duration_ms(self) -> float:
         """Of the bulk of one spike."""
         return (self.span and self.span.bulk_ms - self.span.first_ms) or self.wave.window_ms
