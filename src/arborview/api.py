@@ -393,6 +393,14 @@ class Scene:
         instants = staged_film(replace(self._spec, movie=movie))[1] if self._spec.names else []
         return np.array([instant.time_ms for instant in instants if instant.time_ms is not None])
 
+    def save_mesh(
+        self, path: PathLike, *, sides: int = 12, least_diameter_um: float = 0.05
+    ) -> tuple[Notice, ...]:
+        """Write the cells as closed surfaces in .glb, .ply, .obj or .stl, and return what the format drops."""
+        from arborview.export.meshes import save_mesh
+
+        return tuple(save_mesh(self._spec, Path(path), sides=sides, least_diameter_um=least_diameter_um))
+
     def _with(self, kind: str, item: object) -> Self:
         self._spec = replace(self._spec, **{kind: (*getattr(self._spec, kind), item)})  # type: ignore[arg-type]
         return self

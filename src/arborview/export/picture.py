@@ -80,7 +80,7 @@ class Picture:
     def _pasted(self, frame: Pixels | None, pixels: Pixels, panel: ViewPanel | PlotPanel) -> Pixels:
         if frame is None:
             (width, height), theme = self.composition.size, self.composition.stage.theme
-            ground = np.rint(255 * np.array([*theme.background, 1]) * theme.opaque).astype(np.uint8)
+            ground = np.rint(255 * np.array(theme.premultiplied_ground)).astype(np.uint8)
             frame = np.full((height, width, 1), ground.view(np.uint32)[0]).view(np.uint8)
         left, top, width, height = panel.rect
         room = frame[max(top, 0) : top + height, max(left, 0) : left + width]

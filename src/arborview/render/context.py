@@ -3,6 +3,8 @@
 import logging
 import os
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -11,6 +13,24 @@ from arborview.render.system import graphics_advice
 
 # EGL needs no display. The others serve macOS and Windows, which have no EGL.
 _BACKENDS = ("egl",) if sys.platform == "linux" else ("glfw", "pyside6")
+
+
+_pauses: list[Callable[[], None]] = []
+
+
+@contextmanager
+def pausing(callback: Callable[[], None]) -> Iterator[None]:
+    """Have `callback` called often during a long frame. It may raise to abandon the frame."""
+    _pauses.append(callback)
+    try:
+        yield
+    finally:
+        _pauses.pop()
+
+
+def pause() -> None:
+    if _pauses:
+        _pauses[-1]()
 
 
 def _prepare_environment() -> None:

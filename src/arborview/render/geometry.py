@@ -8,7 +8,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.render.capsules import Capsules, Threads
-from arborview.render.context import driver
+from arborview.render.context import driver, pause
 from arborview.render.gl import canvas, draw, scene, visuals
 from arborview.render.quality import Quality
 from arborview.scene.capsules import RADIUS, TIME
@@ -63,6 +63,7 @@ class Geometry:
             share = 1.0 if sketch is None else sketch.capsules / total
             chunks = self._chunks(drawing, detail, phase, sketch, share)
             for is_thread, capsules in _refilled(self._sorted(drawing, chunks, detail, total)):
+                pause()
                 self._visual(drawing, is_thread).add(capsules)
         self._filled = (detail, phase, sketch)
 
@@ -128,7 +129,10 @@ class Geometry:
             if not threads:
                 yield False, capsules
                 continue
-            thin = np.maximum(*capsules[:, :, RADIUS].T) <= self._line_width(drawing) / side * detail.pixel_um * 0.7
+            thin = (
+                np.maximum(*capsules[:, :, RADIUS].T)
+                <= self._line_width(drawing) / side * detail.pixel_um * 0.7
+            )
             thin &= (capsules[:, 0, 0] != capsules[:, 1, 0]) | (capsules[:, 0, 1] != capsules[:, 1, 1])
             yield from ((True, capsules[thin]), (False, capsules[~thin]))
 

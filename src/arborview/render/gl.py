@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
-from arborview.render.context import shared_canvas
+from arborview.render.context import pause, shared_canvas
 
 canvas = shared_canvas()
 
@@ -55,6 +55,7 @@ def keep_queue_short(batches: Iterable[T]) -> Iterator[T]:
     fences: deque[Any] = deque()
     try:
         for batch in batches:
+            pause()
             yield batch
             if bool(GL.glFenceSync):  # PyOpenGL's way to ask whether the driver has it.
                 fences.append(GL.glFenceSync(GL.GL_SYNC_GPU_COMMANDS_COMPLETE, 0))

@@ -145,7 +145,7 @@ class Renderer:
                 self._viewport.release()
             self._viewport = Viewport(stage, view.size, self._quality, self._picture_scale)
         if self._filled != (view, groups, state):
-            self._filled = self._veiled = None
+            self._filled = self._veiled = self._view = None
             geometry.aim(view)
             uniforms = {
                 **self._palette_uniforms(),

@@ -12,9 +12,8 @@ from arborview.scene.stage import Stage
 class Shading:
     def __init__(self, cache: Cache, grid: Grid, stage: Stage, smooth: bool) -> None:
         theme, highlight, plays = stage.theme, stage.wave_style == "highlight", bool(stage.playbacks)
-        self._cache, self._grid, self._wave, self._plays = cache, grid, stage.wave, plays
+        self._cache, self._grid, self._stage, self._plays = cache, grid, stage, plays
         self._has_halo = halo = smooth and not highlight and stage.animation is None and stage.has_times
-        background = (*theme.background, 1.0) if theme.opaque else (0.0, 0.0, 0.0, 0.0)
         self._emitters = Target(grid.blocks)
         self._has_emitters = False
         shared = ("surface.glsl", *["palette.glsl"] * plays, "wave.glsl", "playback.glsl")
@@ -40,7 +39,7 @@ class Shading:
             "u_back": cache.layers[-1],
             "u_size": grid.size,
             "u_highlight": float(highlight),
-            "u_background": background,
+            "u_background": theme.premultiplied_ground,
             "u_resting_color": theme.resting,
             "u_wave_color": theme.highlight if highlight else theme.wave,
             "u_halo_color": theme.halo,
@@ -55,7 +54,7 @@ class Shading:
     def changed_tiles(self, before_ms: float, now_ms: float) -> Mask:
         """Where the frames at these two times can differ."""
         first_ms, last_ms = sorted((before_ms, now_ms))
-        tiles = self._cache.tiles_reached(first_ms - self._wave.window_ms, last_ms)
+        tiles = self._cache.tiles_reached(first_ms - self._stage.wave.window_ms, last_ms)
         # Filtering carries the halo a little past the blur's reach.
         return grown(tiles, BLUR_REACH_TILES + 1) if self._has_halo else tiles
 
@@ -63,7 +62,7 @@ class Shading:
         self, frame: Target, time_ms: float | None, playback: dict[str, Any], only: Mask | None, share: float
     ) -> None:
         """Mix a `share` of this into the frame, in `only` these tiles. With no time, no wave runs."""
-        cache, wave = self._cache, self._wave
+        cache, wave = self._cache, self._stage.wave
         clock = {"u_time_ms": time_ms or 0.0, "u_window_ms": wave.window_ms, "u_crest_ms": wave.crest_ms}
         uniforms = {"u_animated": float(time_ms is not None), **clock, **playback, **self._fixed_uniforms}
         wanted = cache.near if only is None else only & cache.near

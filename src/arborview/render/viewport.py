@@ -30,6 +30,7 @@ class Viewport:
         self._frame = Target(size, "rgba8")
         self._levels: list[tuple[Cache, Shading]] = []
         self._veil: Veil | None = None
+        self._shown_wave = stage.wave
         self._shown_ms: float | None = None
         """The time of the frame that is there, if the next may redraw only what differs from it."""
 
@@ -58,10 +59,12 @@ class Viewport:
         """Premultiplied RGBA. `opacities` has one for each level, falling."""
         levels, only, theme = self._levels[: len(opacities)], None, self._stage.theme
         plain = opacities == (1,) and self._veil is None and not playback
+        if self._shown_wave != self._stage.wave:
+            self._shown_ms, self._shown_wave = None, self._stage.wave
         if plain and self._shown_ms is not None and time_ms is not None:
             only = levels[0][1].changed_tiles(self._shown_ms, time_ms)
         else:
-            self._frame.clear((*theme.background, 1.0) if theme.opaque else (0.0, 0.0, 0.0, 0.0))
+            self._frame.clear(theme.premultiplied_ground)
         for (_, shading), opacity, below in zip(levels, opacities, (*opacities[1:], 0.0), strict=False):
             shading.run(self._frame, time_ms, playback, only, (opacity - below) / (1 - below))
         if self._veil is not None:

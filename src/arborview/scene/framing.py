@@ -108,6 +108,8 @@ class Framing:
         self, camera: Camera, extent: Extent, size: Size, box: Box, fit_um: float, poses: Sequence[Pose]
     ) -> None:
         self.camera, self.extent, self.size, self.box = camera, extent, size, box
+        if camera.center_um is not None and camera.field_um is not None:
+            self.box = (0, 0, *size)  # Such a camera frames the same tissue, whatever the overlays.
         self._um_per_pixel = camera.um_per_pixel or (camera.field_um or 0) / size[1] or fit_um
         self._finest_um = min(map(self._nearest_pixel_um, set(poses)))
 

@@ -205,6 +205,12 @@ class Stage:
             return Wave(tip_um, tip_um)
         return wave_for(span, self._window_ms)
 
+    def set_window(self, window_ms: float | None) -> None:
+        """The next frame takes it up, with no geometry drawn."""
+        self._window_ms, self._sites = window_ms, None
+        for stale in ("wave", "busy_ms"):
+            vars(self).pop(stale, None)
+
     @property
     def has_times(self) -> bool:
         """Whether a wave will run, or values will change."""

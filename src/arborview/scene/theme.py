@@ -35,6 +35,10 @@ class Theme:
     voltage_cmap: str
     categories: tuple[str, ...]
 
+    @property
+    def premultiplied_ground(self) -> tuple[float, float, float, float]:
+        return (*self.background, 1.0) if self.opaque else (0.0, 0.0, 0.0, 0.0)
+
 
 @cache
 def theme_for(background: str) -> Theme:
