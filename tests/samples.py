@@ -54,3 +54,11 @@ def coverage(image):
 
 def rgb(image):
     return image[..., :3].astype(int)
+
+
+def longest_run(ink):
+    """The greatest sum of ink along an unbroken stretch of any row: a bar's length in pixels."""
+    from scipy import ndimage
+
+    runs, count = ndimage.label(ink > 0.1, [[0, 0, 0], [1, 1, 1], [0, 0, 0]])
+    return ndimage.sum_labels(ink, runs, 1 + np.arange(count)).max()

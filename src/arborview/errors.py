@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+_FEW_CHOICES = 3
+
 
 def _locate(message: str, file: str | None, line: int | None) -> str:
     if file is None:
@@ -53,7 +55,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def require_choice(name: str, value: str, choices: Iterable[str]) -> None:
     options = list(choices)
     if value not in options:
-        raise ArborviewError(f"{name} must be one of {', '.join(options)}, not {value!r}")
+        hint = suggestion(str(value), options) if len(options) > _FEW_CHOICES else ""
+        raise ArborviewError(f"{name} must be one of {', '.join(options)}, not {value!r}{hint}")
 
 
 def require_finite(name: str, *values: float) -> None:
