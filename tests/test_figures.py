@@ -133,7 +133,7 @@ def test_strokes_are_sorted_by_depth(tmp_path, red_z):
         ({}, 0.6, "trail"),
         ({}, 0.6, "highlight"),
         ({"color_by": "depth"}, None, "trail"),
-        ({"values": [[0, 1], [5, 2]], "values_times_ms": [0, 1]}, 0.5, "trail"),
+        ({"values": [[0, 5], [1, 4]], "values_times_ms": [0, 1]}, 0.5, "trail"),
     ],
 )
 def test_strokes_have_the_colours_of_the_shaded_picture(tmp_path, look, time_ms, style):

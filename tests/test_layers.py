@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from matplotlib import colormaps
 from PIL import Image
-from samples import FORK, SPEED, cell, coverage, rgb, tube
+from samples import FORK, SPEED, coverage, rgb, tube
 from scipy import ndimage
 
 import arborview as av
@@ -48,7 +48,7 @@ def test_positions_are_coloured_by_any_column(somata):
     by_kind, by_column = colors(), colors(color_by="column")
     assert (by_kind[0] == by_kind[2]).all() and np.abs(by_kind[0] - by_kind[1]).max() > 100
     assert np.abs(by_column[0] - by_column[2]).max() > 100 and np.ptp(by_column[1]) < 5
-    with pytest.raises(av.ArborviewError, match="somata.csv: there is no column 'scor'.*'score'"):
+    with pytest.raises(av.ArborviewError, match=r"somata.csv: there is no column 'scor'.*'score'"):
         colors(color_by="scor")
 
 
@@ -63,12 +63,12 @@ def test_a_sphere_in_a_pit_is_darker_than_one_in_the_open():
 
 def test_column_axes_and_the_box():
     tissue = av.columns.Parameters(column_spacing_um=40, radius_um=1)
-    view = scene(background="transparent").add_block(tissue, step=0, box_um=(150, 80, 20), guides="box")
+    view = scene(background="transparent").add_block(tissue, step=0, box_um=(150, 80, 36), guides="box")
     boxed = coverage(view.to_image(size=SIZE))
     assert boxed[9:11, 30:170].sum(axis=0).min() > 0.8 and boxed[15:85, 174:176].sum(axis=1).min() > 0.8
-    view = scene(background="transparent").add_block(tissue, step=0, box_um=(150, 80, 20), guides="columns")
+    view = scene(background="transparent").add_block(tissue, step=0, box_um=(150, 80, 36), guides="columns")
     lines = coverage(view.to_image(size=SIZE))[12:88].min(axis=0)
-    x_um = np.unique(av.columns.build(tissue, step=0, box_um=(150, 80, 20)).xyz_um[:, 0].round(6))
+    x_um = np.unique(av.columns.build(tissue, step=0, box_um=(150, 80, 36)).xyz_um[:, 0].round(6))
     found = ndimage.center_of_mass(lines, ndimage.label(lines)[0], 1 + np.arange(len(x_um)))
     np.testing.assert_allclose(np.ravel(found) + 0.5 - 100, x_um, atol=0.3)
 
@@ -127,7 +127,8 @@ def test_fog_fades_the_far_cells():
     view = scene(fog=0.5)
     for x, z in ((-60, 100), (60, -100)):
         view.add(tube((x, -30, z), (x, 30, z), diameter=15), color="white")
-    assert rgb(view.to_image(size=SIZE))[50, [40, 160], 0] == pytest.approx([255, 128], abs=4)
+    near, far = rgb(view.to_image(size=SIZE))[50, [40, 160], 0]
+    assert near > 240 and far == pytest.approx(near / 2, abs=1)
 
 
 def test_a_slab_cuts_tubes_at_its_faces_and_keeps_spheres_by_their_centres(somata):
@@ -159,7 +160,8 @@ def test_faults_are_ringed_where_they_are():
 
 
 def test_a_failure_is_ringed_from_when_it_happens():
-    axon = cell([(2, -900, 0, 0, 0.2, -1), (2, 0, 0, 0, 0.2, 0), (2, 900, 0, 0, 6, 1)])
+    x_um = np.arange(-900, 901, 20)
+    axon = tube(*((x, 0, 0) for x in x_um), diameter=np.where(x_um > 0, 6, 0.2))
     spike = av.simulate(axon, av.HodgkinHuxley())
     view = scene(10).add(axon, activation=spike, color="blue")
     assert rings(view.to_image(size=SIZE), "#ff4a38") == pytest.approx([50, 100], abs=8)
@@ -192,10 +194,10 @@ def test_a_spike_that_fails_does_not_light_the_axon():
         axon, activation=spike, line_width_px=4, hide="marks"
     )
     middle_ms = spike.arrival_ms[-1] / 2
-    counts = [
-        len(lit_stretches_px(view.to_image(size=SIZE, time_ms=middle_ms + late))) for late in (0, 1, 10)
-    ]
-    assert counts == [1, 1, 1]
+    lit = [lit_stretches_px(view.to_image(size=SIZE, time_ms=middle_ms + late))[:, 1] for late in (0, 1, 10)]
+    # A millisecond later the first spike has moved on, and no second one stands where it was.
+    moved_px = 150 / spike.arrival_ms[-1]
+    np.testing.assert_allclose(lit, [[100], [100 + moved_px], [100]], atol=3)
 
 
 def test_the_voltage_plays_along_a_long_segment_as_the_solver_has_it():

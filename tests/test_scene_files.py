@@ -1,4 +1,3 @@
-import os
 import shutil
 import tomllib
 from pathlib import Path
@@ -71,7 +70,7 @@ def test_what_exists_only_in_memory_is_stored_beside_the_file(folder):
     scene.add(av.load("cells/other.asc"), color="gray")
     for _ in range(2):
         scene.save("out/a.toml")
-    assert sorted(Path(name).suffix for name in os.listdir("out")) == [
+    assert sorted(path.suffix for path in Path("out").iterdir()) == [
         *(".arbors", ".arbors", ".csv", ".csv", ".ply", ".toml")
     ]
     again = av.Scene.load("out/a.toml").to_image(time_ms=0.012, **SMALL)
@@ -138,7 +137,7 @@ def test_a_mistake_names_the_key_and_the_nearest_valid_one(command, folder, writ
 
 def test_a_scene_file_runs_no_code(folder, write):
     write('objref f\nf = new File()\nf.wopen("ran.txt")\ncreate axon\n', "cell.hoc")
-    with pytest.raises(av.ArborviewError, match="run.hoc"):
+    with pytest.raises(av.ArborviewError, match=r"run.hoc"):
         av.Scene.load(write('version = 1\n[[layers]]\ninput = "cell.hoc"', "a.toml"))
     assert not (folder / "ran.txt").exists()
 

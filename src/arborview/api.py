@@ -396,7 +396,7 @@ class Scene:
     def save_mesh(
         self, path: PathLike, *, sides: int = 12, least_diameter_um: float = 0.05
     ) -> tuple[Notice, ...]:
-        """Write the cells as closed surfaces in .glb, .ply, .obj or .stl, and return what the format drops."""
+        """Write the cells as closed surfaces in .glb, .ply, .obj or .stl, and return what that drops."""
         from arborview.export.meshes import save_mesh
 
         return tuple(save_mesh(self._spec, Path(path), sides=sides, least_diameter_um=least_diameter_um))

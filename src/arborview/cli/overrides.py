@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
-from typing import Any, TypeVar
+from typing import Any
 
 from arborview.cli import parsing
 from arborview.cli.option_groups import Given
@@ -17,8 +17,6 @@ from arborview.scene.look import PARTS
 from arborview.scene.panels import PLOTS, Inset, Label, Panel
 from arborview.scene.slab import Slab
 from arborview.scenefile.schema import MeshEntry, SceneEntry
-
-T = TypeVar("T")
 
 _CAMERA_FIELDS = {
     **{name: name for name in ("view", "projection", "zoom", "um_per_pixel")},
@@ -83,7 +81,7 @@ def with_settings(entry: SceneEntry, picture: Picture, given: Given) -> SceneEnt
         entry = replace(entry, wave_style="highlight" if picture.highlight else "trail")
     if picture.panels is not None:
         entry = replace(entry, panels=tuple(_panel(entry, name) for name in _split([picture.panels])))
-    elif {"projection"} & given:
+    elif "projection" in given:
         cameras = [
             panel.camera and replace(panel.camera, projection=picture.projection) for panel in entry.panels
         ]

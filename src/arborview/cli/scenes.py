@@ -12,6 +12,7 @@ from arborview.cli.console import complain, report
 from arborview.cli.input_options import Inputs
 from arborview.cli.option_groups import Given
 from arborview.cli.picture_options import Picture
+from arborview.cli.scene_spikes import Candidate, with_spikes
 from arborview.cli.simulation_options import Simulation, patient_progress
 from arborview.cli.table_options import CoordinateColumns
 from arborview.conduction.activation import Activation
@@ -24,12 +25,13 @@ from arborview.formats.recognition import input_kind
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.source import Source
 from arborview.scene.drawings import chosen_cells
-from arborview.scene.layer import Layer, has_axon
+from arborview.scene.layer import Layer
 from arborview.scene.meshes import MESH_SUFFIXES
 from arborview.scene.origin import Origin, origin_of_sources
 from arborview.scene.spec import SceneSpec
-from arborview.scenefile.reading import Builder, read_entry
+from arborview.scenefile.reading import Builder, blaming, read_entry
 from arborview.scenefile.schema import LayerEntry, MeshEntry, SceneEntry, part_of, values_of
+from arborview.scenefile.writing import check_scene_path
 
 _USUAL_CONTACT_UM = 15.0
 _CONTEXT_COLOR, _CONTEXT_OPACITY = "#7f8aa3", 0.4
@@ -57,9 +59,14 @@ def scene_of(
     )
     builder = Builder(report, run_hoc=inputs.run_hoc, skip_bad=inputs.skip_bad, simulator=_simulate)
     corrections = overrides.typed(simulation, given, _CORRECTIONS)
-    entry = replace(entry, layers=tuple(replace(layer, **corrections) for layer in entry.layers))
+    candidates = []
+    for number, layer in enumerate((replace(layer, **corrections) for layer in entry.layers), 1):
+        is_own = number > len(entry.layers) - own_layers
+        with blaming(None if is_own else file, number):
+            cells = builder.cells(part_of(layer, Origin))[0]
+        candidates.append(Candidate(layer, cells, is_own and _kind(Path(layer.sources[0].path)) == "arbors"))
     plays = (plays or entry.output.time_ms is not None) and entry.movie.animate is None
-    entry = replace(entry, layers=_with_spikes(entry, own_layers, builder, picture, simulation, given, plays))
+    entry = replace(entry, layers=with_spikes(entry, candidates, picture, simulation, given, plays))
     return with_looks(builder.scene(entry, file), own_layers, picture, given)
 
 
@@ -84,6 +91,8 @@ def with_looks(spec: SceneSpec, own_layers: int, picture: Picture, given: Given)
     if picture.bounding_box and layers:
         boxed = next((layer for layer in layers if layer.positions is not None), layers[0])
         layers = [_with_guide(layer, "box") if layer is boxed else layer for layer in layers]
+    if picture.save_scene is not None:  # Refuse now, and not after a long movie.
+        check_scene_path(picture.save_scene, spec.input_files)
     scene = Scene()
     scene._spec = replace(spec, layers=tuple(layers))
     return scene
@@ -122,62 +131,9 @@ def _entry(inputs: Inputs, headings: CoordinateColumns) -> tuple[SceneEntry, str
 def _kind(path: Path) -> str:
     if path.is_dir():
         return "arbors"
-    return (
-        "mesh"
-        if path.suffix.lower() in MESH_SUFFIXES
-        else "archive"
-        if is_archive(path)
-        else input_kind(path)
-    )
-
-
-def _with_spikes(
-    entry: SceneEntry,
-    own_layers: int,
-    builder: Builder,
-    picture: Picture,
-    simulation: Simulation,
-    given: Given,
-    plays: bool,
-) -> tuple[LayerEntry, ...]:
-    cells = [builder.cells(part_of(layer, Origin))[0] for layer in entry.layers]
-    arbors = [index for index, own in enumerate(cells) if isinstance(own, Morphology)]
-    axons = [index for index in arbors if has_axon(cells[index])]  # type: ignore[arg-type]
-    traced = any(panel.plot == "traces" for panel in entry.panels)
-    asked = overrides.asks_for_spike(given) or picture.color_by in ("arrival", "voltage") or traced
-    asked |= any(panel.plot == "histogram" for panel in entry.panels)
-    # Distances come from the activation's morphology when only the picture is corrected.
-    asked |= simulation.correct == "picture" and (simulation.shrinkage, simulation.z_compression) != (1, 1)
-    in_use = plays or asked or len(arbors) < len(cells) or entry.panels or picture.contact_distance
-    in_use = in_use or not (picture.color_by or picture.color)
-    moves_anyway = entry.movie.orbit_deg or entry.keyframes or picture.values
-    layers = list(entry.layers)
-    for index in arbors:
-        layer, is_own = layers[index], index >= len(layers) - own_layers
-        if picture.values is not None and index == (axons or arbors)[0]:
-            values = {"values": str(picture.values), "values_column": picture.values_column}
-            layer = replace(layer, color_by=None, color=None, **values)  # type: ignore[arg-type]
-        if isinstance(layer.spike, dict) or layer.spike:
-            fires = True
-        elif axons:
-            fires = index in axons and layer.spike is None and bool(asked or (in_use and not layer.values))
-        else:
-            # With no axon anywhere, the spike runs through every tree; but a forest can just stand.
-            stands = moves_anyway and (
-                not is_own or picture.values or _kind(Path(layer.sources[0].path)) == "archive"
-            )
-            fires = layer.spike is None and (asked or (plays and not stands and not layer.values))
-        if fires or layer.color_by in ("arrival", "voltage"):
-            cable = "voltage" in (picture.color_by, layer.color_by) or traced
-            table = {"model": "hh" if cable else "maxsim"} | (
-                layer.spike if isinstance(layer.spike, dict) else {}
-            )
-            layers[index] = replace(layer, spike=overrides.spike_changes(table, simulation, given))
-        else:
-            layers[index] = replace(layer, spike=False)
-    if asked and not arbors:
-        raise ArborviewError("a spike needs arbors to run through, and there are only positions")
-    return tuple(layers)
+    if path.suffix.lower() in MESH_SUFFIXES:
+        return "mesh"
+    return "archive" if is_archive(path) else input_kind(path)
 
 
 def _simulate(cells: Morphology, model: Model, protocol: Protocol) -> Activation:

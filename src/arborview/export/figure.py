@@ -67,7 +67,8 @@ def draw_into(spec: SceneSpec, axes: "Axes") -> None:
     """At the size that the axes have now."""
     from arborview.export.vector import Sheet
 
-    width_mm, height_mm = axes.get_position().size * axes.figure.bbox.size / axes.figure.dpi * _MM_PER_INCH
+    box = axes.get_position().transformed(axes.figure.transSubfigure)
+    width_mm, height_mm = (side_px / axes.figure.dpi * _MM_PER_INCH for side_px in (box.width, box.height))
     sized = replace(spec, output=replace(spec.output, width_mm=width_mm, height_mm=height_mm))
     composition, instant, dpi = _composed(sized, _IMAGE_DPI)
     axes.set_aspect("equal")

@@ -1,6 +1,6 @@
 """A composition drawn into matplotlib axes: the cells as an image or as strokes, under vector overlays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -67,7 +67,7 @@ class Sheet:
                 else:
                     pixels = picture.cells(panel, instant)[..., : 3 if theme.opaque else 4]
                     place = {"extent": (left, right, bottom, top), "aspect": self._axes.get_aspect()}
-                    self._raise(self._axes.imshow(pixels, interpolation="none", origin="upper", **place))  # type: ignore[arg-type]
+                    self._raise(self._axes.imshow(pixels, interpolation="none", origin="upper", **place))
                 self._add_cards(composition.panel_cards(panel, instant), panel)
         for plot in composition.plots:
             left, top, width, height = axes_rect(composition, plot)
@@ -94,9 +94,13 @@ class Sheet:
                 patches.Rectangle(panel.rect[:2], *panel.rect.size, transform=self._axes.transData)
             )
 
-    def _fill(self, rect: tuple[float, float, float, float], color: Any, wanted: bool = True) -> None:
+    def _fill(self, rect: Sequence[float], color: Any, wanted: bool = True) -> None:
         if wanted:
-            self._add(patches.Rectangle(rect[:2], *rect[2:], facecolor=color, linewidth=0, snap=False))
+            self._add(
+                patches.Rectangle(
+                    (rect[0], rect[1]), rect[2], rect[3], facecolor=color, linewidth=0, snap=False
+                )
+            )
 
     def _add_meshes(self, panel: ViewPanel, instant: Instant) -> None:
         """Each as its silhouette, in one path so that no seam shows between triangles."""
@@ -137,17 +141,17 @@ class Sheet:
                 fontsize=round(2 * item.size_px * self._pt_per_px) / 2,
                 fontfamily=font_families(item.text),
                 fontweight="bold" if item.bold else "normal",
-                horizontalalignment=_ALIGNMENTS[item.anchor[0]],  # type: ignore[arg-type]
+                horizontalalignment=_ALIGNMENTS[item.anchor[0]],
                 verticalalignment="baseline",
                 parse_math=False,
                 usetex=False,
             )
-        flat = {"linewidth": 0, "snap": False}
+        flat: dict[str, Any] = {"linewidth": 0, "snap": False}
         if isinstance(item, Polygon):
-            return patches.Polygon(item.corners + corner, facecolor=item.color, **flat)  # type: ignore[arg-type]
+            return patches.Polygon(item.corners + corner, facecolor=item.color, **flat)
         if isinstance(item, Bar):
             place = tuple(np.add((item.left, item.top), corner))
-            return patches.Rectangle(place, item.length_px, item.height_px, facecolor=item.color, **flat)  # type: ignore[arg-type]
+            return patches.Rectangle(place, item.length_px, item.height_px, facecolor=item.color, **flat)
         if isinstance(item, Ramp):
             colors = np.frombuffer(item.colors, np.uint8).reshape(-1, 3) / 255
             tops = np.linspace(0, len(colors), _RAMP_BANDS, endpoint=False)
@@ -160,12 +164,12 @@ class Sheet:
             shades = colors[np.linspace(0, len(colors) - 1, _RAMP_BANDS).round().astype(int)]
             return PolyCollection(
                 np.add(bands, corner + np.array([item.left, item.top])), facecolors=shades, **flat
-            )  # type: ignore[arg-type]
+            )
         circle = path.Path.unit_circle()
         rings = [
-            path.Path(circle.vertices * item.radius_px + centre + corner, circle.codes)
+            path.Path(np.asarray(circle.vertices) * item.radius_px + centre + corner, circle.codes)
             for centre in item.centres
-        ]  # type: ignore[operator]
+        ]
         width_pt = item.width_px * self._pt_per_px
         return patches.PathPatch(
             path.Path.make_compound_path(*rings), fill=False, color=item.color, linewidth=width_pt

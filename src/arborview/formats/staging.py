@@ -12,7 +12,7 @@ from arborview.errors import ArborviewError
 @contextmanager
 def staged_file(path: Path, inputs: Iterable[str] = ()) -> Iterator[Path]:
     """Yield a path to write, in a scratch folder of its own. It becomes `path` if the block succeeds."""
-    _check_replaceable(path, inputs)
+    check_replaceable(path, inputs)
     target = path.resolve()
     with _scratch_folder(target.parent, path) as scratch:
         draft = scratch / f"draft{path.suffix}"
@@ -29,12 +29,12 @@ def staged_folder(path: Path, inputs: Iterable[str] = ()) -> Iterator[Path]:
         yield scratch
         drafts = sorted(scratch.iterdir())
         for draft in drafts:
-            _check_replaceable(path / draft.name, inputs)
+            check_replaceable(path / draft.name, inputs)
         for draft in drafts:
             draft.replace(path / draft.name)
 
 
-def _check_replaceable(path: Path, inputs: Iterable[str]) -> None:
+def check_replaceable(path: Path, inputs: Iterable[str]) -> None:
     if not path.exists():
         return
     if not path.is_file():

@@ -27,7 +27,8 @@ class Cache:
             "resolve.frag",
             tile=grid.tile_in_picture,
             SIDE=side,
-            OCCLUSION=quality.smooth, LAYERS=layers,
+            OCCLUSION=quality.smooth,
+            LAYERS=layers,
         )
         self.layers = [Target(grid.size) for _ in range(layers)]
         """The front layer and, where a wave meets smoothed edges, the back one. Valid only where occupied."""
@@ -74,7 +75,9 @@ class Cache:
         return self.tiles & (earliest_ms <= last_ms + slack_ms) & (latest_ms >= first_ms - slack_ms)
 
     def release(self) -> None:
-        for item in (*self.layers, self.occupied, self.vicinity):
-            item.release()
+        for layer in self.layers:
+            layer.release()
+        self.occupied.release()
+        self.vicinity.release()
         if self._occlusion is not None:
             self._occlusion.release()

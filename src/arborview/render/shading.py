@@ -63,7 +63,11 @@ class Shading:
     ) -> None:
         """Mix a `share` of this into the frame, in `only` these tiles. With no time, no wave runs."""
         cache, wave = self._cache, self._stage.wave
-        clock = {"u_time_ms": time_ms or 0.0, "u_window_ms": wave.window_ms, "u_crest_ms": wave.crest_ms}
+        clock: dict[str, Any] = {
+            "u_time_ms": time_ms or 0.0,
+            "u_window_ms": wave.window_ms,
+            "u_crest_ms": wave.crest_ms,
+        }
         uniforms = {"u_animated": float(time_ms is not None), **clock, **playback, **self._fixed_uniforms}
         wanted = cache.near if only is None else only & cache.near
         self._cells.cover(wanted & cache.tiles)
@@ -71,7 +75,7 @@ class Shading:
             if not self._has_emitters:
                 self._emission.clear()
             if self._plays or not self._has_emitters:
-                source = {"u_front": cache.layers[0], "u_block": self._grid.block_in_picture}
+                source: dict[str, Any] = {"u_front": cache.layers[0], "u_block": self._grid.block_in_picture}
                 self._find_emitters.run(self._emitters, cache.occupied, **source, **clock, **playback)
                 self._has_emitters = True
             source = {"u_emitters": self._emitters, "u_texel": self._emitters.texel}

@@ -5,7 +5,7 @@ It has the shape (n, 2, 6): for each capsule's start and end, the columns below.
 
 import numpy as np
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Ints
 from arborview.scene.quantities import Values
 from arborview.scene.shapes import Shape
 
@@ -44,7 +44,7 @@ def between(capsules: Floats, shares: Floats) -> Floats:
     return capsules[:, :1] + shares[..., None] * (capsules[:, 1:] - capsules[:, :1])
 
 
-def divided(capsules: Floats, pieces: np.ndarray) -> Floats:
+def divided(capsules: Floats, pieces: Ints) -> Floats:
     """Each capsule in so many equal pieces."""
     owner = np.repeat(np.arange(len(capsules)), pieces)
     place = np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner]

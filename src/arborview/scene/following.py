@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError
 from arborview.morphology.selection import row_with_id
 from arborview.scene.layer import Layer
@@ -31,12 +31,12 @@ def spike_path_um(stage: Stage, goal: str | int, times_ms: Floats | None) -> Flo
     from_start, shared = _ancestors(parent, start), set(to_goal)
     turn = next(place for place, point in enumerate(from_start) if point in shared)
     rows = from_start[:turn] + to_goal[to_goal.index(from_start[turn]) :: -1]
-    reached_ms = np.fmax.accumulate(np.nan_to_num(arrival_ms[rows], nan=np.nanmin(arrival_ms[rows])))
+    reached_ms = np.fmax.accumulate(np.nan_to_num(arrival_ms[rows], nan=float(np.nanmin(arrival_ms[rows]))))
     path_um = np.column_stack([np.interp(times_ms, reached_ms, axis) for axis in cells.xyz_um[rows].T])
     return np.asarray(gaussian_filter1d(path_um, _SMOOTHING_SHARE * len(times_ms), axis=0, mode="nearest"))
 
 
-def _ancestors(parent: np.ndarray, row: int) -> list[int]:
+def _ancestors(parent: Ints, row: int) -> list[int]:
     rows = [int(row)]
     while parent[rows[-1]] >= 0:
         rows.append(int(parent[rows[-1]]))

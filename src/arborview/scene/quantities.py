@@ -68,9 +68,11 @@ def _smoothly(layer: Layer, at_points: Floats) -> Values:
 def _stepwise(layer: Layer, at_points: Floats | Ints, where: Mask | None = None) -> Values:
     """A segment has its point's value all along. Points outside `where` have none."""
     cells = layer.morphology
-    at_points = at_points.astype(float) if where is None else np.where(where, at_points, np.nan)
-    ends = np.broadcast_to(at_points[:, None], (len(cells), 2))
-    return Values(ends, at_points[cells.boutons.point], at_points[cells.somata.point])
+    values = at_points.astype(float)
+    if where is not None:
+        values[~where] = np.nan
+    ends = np.broadcast_to(values[:, None], (len(cells), 2))
+    return Values(ends, values[cells.boutons.point], values[cells.somata.point])
 
 
 def _neurites(layer: Layer) -> Mask:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Mask
 from arborview.errors import ArborviewError, require_choice, require_finite, require_positive
 
 
@@ -41,7 +41,7 @@ class Band:
     low_um: float
     high_um: float
 
-    def holds(self, xyz_um: Floats) -> np.ndarray:
+    def holds(self, xyz_um: Floats) -> Mask:
         height_um = xyz_um @ self.normal
         return (height_um >= self.low_um) & (height_um <= self.high_um)
 

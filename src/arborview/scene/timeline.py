@@ -45,7 +45,8 @@ def arrival_span(activations: Sequence[Activation]) -> Span | None:
     # Terminals alone would drop a long projection with few tips; length alone would drop the fine tufts.
     lit_um, edges_ms = np.histogram(middle_ms, _TIME_BINS, (first_ms, last_ms), weights=length_um)
     by_length_ms = float(edges_ms[np.searchsorted(lit_um.cumsum(), _BULK_OF_LENGTH * lit_um.sum())])
-    by_terminals_ms = np.quantile(arrival_ms[is_terminal], _BULK_OF_TERMINALS, method="lower")
+    ends_ms = arrival_ms[is_terminal] if is_terminal.any() else [last_ms]  # A spike can fail before any.
+    by_terminals_ms = np.quantile(ends_ms, _BULK_OF_TERMINALS, method="lower")
     bulk_duration_ms = max(by_length_ms, float(by_terminals_ms)) - first_ms
     if bulk_duration_ms <= 0 or last_ms - first_ms <= _TOLERATED_STRETCH * bulk_duration_ms:
         return Span(first_ms, last_ms, last_ms)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Mask
 from arborview.scene.camera import Vector
 
 Size = tuple[int, int]
@@ -53,7 +53,7 @@ class View:
         across_um = (np.array(place_px) - self.target_px) * (1, -1) * um_per_pixel
         return np.array(self.target_um) + np.append(across_um, depth_um) @ self.axes
 
-    def sees(self, center_um: Floats, radius_um: Floats, margin_px: float) -> np.ndarray:
+    def sees(self, center_um: Floats, radius_um: Floats, margin_px: float) -> Mask:
         """Which spheres may reach into the picture."""
         eye_um = (center_um - np.array(self.target_um)) @ self.axes.T
         (x_px, y_px), (width, height) = self.target_px, self.size

@@ -1,12 +1,14 @@
 """From a scene file to a scene: reading its inputs, generating its cells and simulating its spikes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from arborview import columns
+from arborview.arrays import Floats
 from arborview.conduction.activation import Activation
 from arborview.conduction.models import Model
 from arborview.conduction.protocol import Protocol
@@ -45,6 +47,17 @@ def read_entry(path: Path) -> SceneEntry:
     return with_paths_from(read_settings(path, SCENE_FILE, SceneEntry), path.parent)
 
 
+@contextmanager
+def blaming(file: str | None, number: int) -> Iterator[None]:
+    """An error in a layer also names the scene file, and the layer's place in it."""
+    try:
+        yield
+    except ArborviewError as error:
+        if file is None:
+            raise
+        raise ArborviewError(f"layers[{number}]: {error}", file) from None
+
+
 class Builder:
     """Cells that several layers share are read once. Warnings go to `notify` as they arise."""
 
@@ -65,15 +78,11 @@ class Builder:
         spec = SceneSpec(**values_of(entry, Settings), file=file)
         traced = {name for panel in entry.panels if panel.plot == "traces" for name in panel.layers or [None]}
         for number, layer in enumerate(entry.layers, 1):
-            try:
+            with blaming(file, number):
                 name = unused_name(layer.name, _usual_name(layer), spec.names)
                 spec = replace(
                     spec, layers=(*spec.layers, self.layer(layer, name, bool({name, None} & traced)))
                 )
-            except ArborviewError as error:
-                if file is None:
-                    raise
-                raise ArborviewError(f"layers[{number}]: {error}", file) from None
         for mesh in entry.meshes:
             name = unused_name(mesh.name, Path(mesh.input).stem, spec.names)
             spec = replace(spec, meshes=(*spec.meshes, built_mesh(mesh, name)))
@@ -170,7 +179,7 @@ def _usual_name(origin: Origin) -> str:
     return Path(origin.sources[0].path).stem if len(origin.sources) == 1 else "cells"
 
 
-def _placed(cells: Morphology | Positions, origin: Origin, stretch: np.ndarray) -> Morphology | Positions:
+def _placed(cells: Morphology | Positions, origin: Origin, stretch: Floats) -> Morphology | Positions:
     if not origin.moves and (stretch == 1).all():
         return cells
     matrix, shift_um = origin.matrix_and_shift

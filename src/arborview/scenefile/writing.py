@@ -3,7 +3,7 @@
 import hashlib
 import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from arborview.errors import ArborviewError
 from arborview.formats.archive import write_archive
 from arborview.formats.csv_table import write_table
 from arborview.formats.settings import changed_values, settings_text
-from arborview.formats.staging import staged_file
+from arborview.formats.staging import check_replaceable, staged_file
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.selection import cell_of_each
 from arborview.scene.layer import Layer, has_axon
@@ -31,12 +31,17 @@ Store = Callable[[str, str, Callable[[Path], None]], str]
 _KEYS_FIRST = ("name", "input")
 
 
+def check_scene_path(path: Path, inputs: Iterable[str]) -> None:
+    check_replaceable(path, inputs)
+    if path.suffix.lower() != ".toml":
+        raise ArborviewError("a scene file's name must end in .toml", str(path))
+
+
 def write_scene(spec: SceneSpec, path: Path, *, replace_own_file: bool = False) -> None:
     spec.check_references()
     inputs = [file for file in spec.input_files if not (replace_own_file and file == spec.file)]
+    check_scene_path(path, inputs)
     with staged_file(path, inputs) as draft:
-        if path.suffix.lower() != ".toml":
-            raise ArborviewError("a scene file's name must end in .toml", str(path))
         drafts: dict[Path, Path] = {}
 
         def store(name: str, suffix: str, write: Callable[[Path], None]) -> str:
