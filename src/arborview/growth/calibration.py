@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
 from arborview.arrays import Floats, Ints, Mask
-from arborview.growth.dendrogram import RunawayError, Workspace
+from arborview.growth.chance import DENDROGRAMS, SHAPES, restart, streams
+from arborview.growth.dendrogram import RunawayError, grow_on_stems
 from arborview.growth.embedding import meander
 from arborview.growth.estimates import rounded, units
 from arborview.growth.observed import Branches
@@ -18,7 +18,7 @@ from arborview.growth.vectors import UP
 from arborview.morphology.compiled import compiled
 
 _TRIAL_STEPS = 400_000
-_STEMS_AT_ONCE = 16
+_FEW_STEMS = 50
 _TAPERS = -np.array([0.02, 0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 5])
 """In units of the mean diameter over the tips' mean distance."""
 _MIXES = 13
@@ -60,36 +60,31 @@ class Trials:
         return replace(trees, taper=float(f"{taper:.3g}"))
 
     def error(self, trees: Trees) -> float:
-        """The root of the summed squares of the three log ratios and the two KS distances; inf for a runaway."""
-        batches = self._grow(trees)
-        if not batches:
+        """The norm of the three log ratios and the two KS distances; infinite if growth runs away."""
+        grown = self._grow(trees)
+        if grown is None:
             return math.inf
-        distance_um = self._step_um * np.concatenate([_steps_from_stem(each) for each in batches])
-        tip = np.concatenate([~np.isin(np.arange(len(each)), each["parent"]) for each in batches])
-        gaps = np.nan_to_num(ks_distances(self._branches, distance_um, tip))
-        return math.hypot(*self._misfit(batches), *gaps)
+        tip = ~np.isin(np.arange(len(grown)), grown["parent"])
+        gaps = np.nan_to_num(ks_distances(self._branches, self._step_um * _steps_from_stem(grown), tip))
+        return math.hypot(*self._misfit(grown), *gaps)
 
-    def _grow(self, trees: Trees) -> list[Records]:
-        """Nothing, if growth runs away."""
-        workspace, rng = Workspace(rules_for_trees(trees, self._step_um)), np.random.default_rng(self._seed)
-        stems_um, batches, count = self._stems_um.clip(trees.least_diameter_um), [], 0
-        for start in range(0, len(stems_um), _STEMS_AT_ONCE):
-            try:
-                batches.append(workspace.trees(rng, stems_um[start : start + _STEMS_AT_ONCE]))
-            except RunawayError:
-                return []
-            if (count := count + len(batches[-1])) > 20 * self._real[0]:
-                return []
-        return batches
+    def _grow(self, trees: Trees) -> Records | None:
+        """None if growth runs away. A few trees go first, so that it does not get far."""
+        numbers = streams(self._seed, DENDROGRAMS, len(self._stems_um))
+        try:
+            few = grow_on_stems(trees, self._step_um, self._stems_um[:_FEW_STEMS], numbers[:_FEW_STEMS])
+            if few["steps"].sum() > 30 * _TRIAL_STEPS * min(1, _FEW_STEMS / len(numbers)):
+                return None
+            return grow_on_stems(trees, self._step_um, self._stems_um, numbers)
+        except RunawayError:
+            return None
 
-    def _misfit(self, batches: list[Records]) -> Floats:
-        if not batches:
+    def _misfit(self, grown: Records | None) -> Floats:
+        if grown is None:
             return np.full(3, np.inf)
-        steps, start_um, end_um = (
-            np.concatenate([each[name] for each in batches]) for name in ("steps", "start_um", "end_um")
-        )
-        tips, length_um = (len(steps) + len(self._stems_um)) / 2, steps * self._step_um
-        return np.log([tips, length_um.sum(), np.pi * length_um @ (start_um + end_um) / 2] / self._real)
+        tips, length_um = (len(grown) + len(self._stems_um)) / 2, grown["steps"] * self._step_um
+        area_um2 = np.pi * (length_um * (grown["start_um"] + grown["end_um"])).sum() / 2
+        return np.log(np.array([tips, length_um.sum(), area_um2]) / self._real)
 
 
 @compiled
@@ -146,7 +141,7 @@ def calibrate_meander(trees: Trees, branches: Branches, step_um: float, seed: in
             drift_deg, jitter_deg = (round(size_deg * part, 1) for part in (math.cos(mix), math.sin(mix)))
             trial = Meander(run_um=run_um, reach_um=reach_um, drift_deg=drift_deg, jitter_deg=jitter_deg)
             set_meander(rules[STEMMED], trial)
-            ours = _grown_straightness(rules[STEMMED], steps, behind_um, np.random.default_rng(seed))
+            ours = _grown_straightness(rules[STEMMED], steps, behind_um, streams(seed, SHAPES, 1)[0])
             size_deg += math.copysign(_MOST_MEANDER_DEG / 2**halving, ours[0] - target)
         return trial, *ours
 
@@ -161,11 +156,12 @@ def calibrate_meander(trees: Trees, branches: Branches, step_um: float, seed: in
 
 
 @compiled
-def _grown_straightness(rule: Any, steps: Ints, behind_um: Floats, rng: Generator) -> tuple[float, float]:
+def _grown_straightness(rule: Any, steps: Ints, behind_um: Floats, stream: int) -> tuple[float, float]:
+    restart(stream)
     chord = bow = length = 0.0
     for branch, count in enumerate(steps):
         directions = np.empty((count, 3))
-        meander(rule, UP, UP, behind_um[branch], directions, rng)
+        meander(rule, UP, UP, behind_um[branch], directions)
         x = z = 0.0
         for step in range(count):
             before_middle = min(max(count / 2 - step, 0.0), 1.0)

@@ -1,22 +1,21 @@
 """Whole cells, grown straight into one set of arrays."""
 
-import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
-from numpy.random import Generator
 
 from arborview.arrays import Floats, Mask
 from arborview.errors import ArborviewError
 from arborview.formats.inputs import PathLike
-from arborview.growth.dendrogram import Workspace
-from arborview.growth.embedding import embed, point_count
-from arborview.growth.parameters import GrowthParameters, Quantiles, as_parameters, require_whole
-from arborview.growth.rules import Records, rules_for
+from arborview.growth.chance import DENDROGRAMS, SHAPES, SIZES, streams
+from arborview.growth.dendrogram import Dendrograms, grow_dendrograms
+from arborview.growth.embedding import embed
+from arborview.growth.parameters import GrowthParameters, as_parameters, require_whole
+from arborview.growth.rules import PLAN, Records, interpolated, rules_for
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.copies import require_room
 from arborview.morphology.parts import Somata
@@ -24,7 +23,8 @@ from arborview.morphology.parts import Somata
 T = TypeVar("T")
 
 MOST_CELLS = 1_000_000
-_CELLS_AT_ONCE = 32
+_CELLS_AT_ONCE = 64
+_USUAL_WORKERS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +36,9 @@ class Sites:
     """NaN leaves it to the parameters."""
     interneuron: Mask
 
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """A cell that has its dendrogram, and no shape yet."""
-
-    branches: Records
-    soma_diameter_um: float
-    pia_um: float
-    rng: Generator
+    @classmethod
+    def at_origin(cls, count: int) -> "Sites":
+        return cls(np.zeros((count, 3)), np.full(count, np.nan), np.zeros(count, bool))
 
 
 def grow_cells(
@@ -60,8 +54,7 @@ def grow_cells(
     the count or on the number of threads, `workers`.
     """
     require_cell_count(count)
-    sites = Sites(np.zeros((count, 3)), np.full(count, np.nan), np.zeros(count, bool))
-    return grow_at(sites, as_parameters(parameters), seed, workers)
+    return grow_at(Sites.at_origin(count), as_parameters(parameters), seed, workers)
 
 
 def require_cell_count(count: int) -> None:
@@ -77,37 +70,54 @@ def cell_names(stem: str, count: int) -> tuple[str, ...]:
 def grow_at(
     sites: Sites, cell: GrowthParameters, seed: int, workers: int | None, pia_um: float | None = None
 ) -> Morphology:
-    require_whole("seed", seed, 0)
-    rules = rules_for(cell)
-
-    def plan(numbers: range) -> list[Plan]:
-        workspace = Workspace(rules)
-        return [_plan(cell, workspace, sites, number, seed, pia_um) for number in numbers]
-
-    plans, points = [], 0
-    for batch in _in_batches(plan, len(sites.xyz_um), workers):
-        plans += batch
-        points += sum(point_count(each.branches) for each in batch)
+    """All dendrograms come first, so that the arrays of points are made once, at their final size."""
+    rules, plans = rules_for(cell), plans_for(sites, cell, seed, pia_um)
+    batches, points = [], 0
+    for batch in _in_threads(
+        lambda start: grow_dendrograms(rules, plans[start : start + _CELLS_AT_ONCE]),
+        range(0, len(plans), _CELLS_AT_ONCE),
+        workers,
+    ):
+        batches.append(batch)
+        points += int(batch.points.sum())
         require_room(points)
-    return embedded(plans, rules, sites.xyz_um, workers)
+    return embedded(batches, rules, plans, workers)
 
 
-def embedded(plans: list[Plan], rules: Records, somata_um: Floats, workers: int | None = 1) -> Morphology:
-    offsets = np.cumsum([0, *(point_count(plan.branches) for plan in plans)])
-    total = int(offsets[-1])
+def plans_for(sites: Sites, cell: GrowthParameters, seed: int, pia_um: float | None = None) -> Records:
+    require_whole("seed", seed, 0)
+    count, y_um = len(sites.xyz_um), sites.xyz_um[:, 1]
+    plans = np.zeros(count, PLAN)
+    plans["dendrogram_stream"] = streams(seed, DENDROGRAMS, count)
+    plans["shape_stream"] = streams(seed, SHAPES, count)
+    plans["size"] = size = np.random.default_rng([seed, SIZES]).random(count)
+    plans["xyz_um"], plans["pia_um"] = sites.xyz_um, np.inf if pia_um is None else pia_um
+    given_um = sites.soma_diameter_um
+    plans["soma_um"] = np.where(given_um > 0, given_um, interpolated(cell.soma_diameter_um, size))
+    if apical := cell.apical:
+        height_um = interpolated(apical.height_um, size) if pia_um is None else pia_um - y_um
+        trunk_um = (height_um * (1 - apical.tuft_share) - plans["soma_um"] / 2) / apical.climb
+        steps = np.where(sites.interneuron, 0, np.rint(trunk_um / cell.step_um).clip(1))
+        require_room(int(steps.sum()))
+        plans["trunk_steps"], plans["trunk_um"] = steps, interpolated(apical.diameter_um, size)
+        plans["pia_um"] = y_um + height_um
+    return plans
+
+
+def embedded(
+    batches: list[Dendrograms], rules: Records, plans: Records, workers: int | None = 1
+) -> Morphology:
+    offsets = np.append(0, np.concatenate([batch.points for batch in batches]).cumsum())
+    total, first_cells = int(offsets[-1]), np.cumsum([0, *(len(batch.points) for batch in batches)])
     xyz_um, diameter_um = np.empty((total, 3)), np.empty(total)
     parent, kind, point_id = np.empty(total, np.int64), np.empty(total, np.int32), np.empty(total, np.int32)
 
-    def set_out(numbers: range) -> None:
-        for n in numbers:
-            plan, (x, y, z), start, stop = plans[n], somata_um[n].tolist(), offsets[n], offsets[n + 1]
-            points = (xyz_um, diameter_um, parent, kind)
-            embed(
-                plan.branches, rules, (x, y, z), plan.soma_diameter_um, plan.pia_um, plan.rng, start, points
-            )
-            point_id[start:stop] = np.arange(1, stop - start + 1)
+    def set_out(number: int) -> None:
+        cells, batch = slice(*first_cells[number : number + 2]), batches[number]
+        points = (xyz_um, diameter_um, parent, kind, point_id)
+        embed(batch.branches, batch.offsets, rules, plans[cells], offsets[cells], points)
 
-    list(_in_batches(set_out, len(plans), workers))
+    list(_in_threads(set_out, range(len(batches)), workers))
     names, firsts = cell_names("synthetic", len(plans)), offsets[:-1].copy()
     return Morphology(
         xyz_um=xyz_um,
@@ -124,33 +134,11 @@ def embedded(plans: list[Plan], rules: Records, somata_um: Floats, workers: int 
     )
 
 
-def _plan(
-    cell: GrowthParameters, workspace: Workspace, sites: Sites, number: int, seed: int, pia_um: float | None
-) -> Plan:
-    rng, y_um = np.random.default_rng([seed, number + 1]), float(sites.xyz_um[number, 1])
-    size = rng.random()  # One draw, since a large soma has a thick, tall trunk with many branches.
-    given_um = float(sites.soma_diameter_um[number])
-    soma_um = given_um if given_um > 0 else _quantile(cell.soma_diameter_um, size)
-    if cell.apical is None or sites.interneuron[number]:
-        return Plan(workspace.cell(rng), soma_um, math.inf if pia_um is None else pia_um, rng)
-    height_um = _quantile(cell.apical.height_um, size) if pia_um is None else pia_um - y_um
-    trunk_um = (height_um * (1 - cell.apical.tuft_share) - soma_um / 2) / cell.apical.climb
-    steps = max(1, round(trunk_um / cell.step_um))
-    require_room(steps)
-    branches = workspace.cell(rng, steps, _quantile(cell.apical.diameter_um, size), size)
-    return Plan(branches, soma_um, y_um + height_um, rng)
-
-
-def _quantile(values: Quantiles, fraction: float) -> float:
-    return float(np.interp(fraction * (len(values) - 1), range(len(values)), values))
-
-
-def _in_batches(work: Callable[[range], T], count: int, workers: int | None) -> Iterator[T]:
+def _in_threads(work: Callable[[int], T], tasks: Sequence[int], workers: int | None) -> Iterator[T]:
     if workers is not None:
         require_whole("number of workers", workers, 1)
-    batches = [range(start, min(start + _CELLS_AT_ONCE, count)) for start in range(0, count, _CELLS_AT_ONCE)]
-    pool = ThreadPoolExecutor(workers or min(4, os.cpu_count() or 1))
+    pool = ThreadPoolExecutor(workers or min(_USUAL_WORKERS, os.cpu_count() or 1))
     try:
-        yield from pool.map(work, batches)
+        yield from pool.map(work, tasks)
     finally:
         pool.shutdown(cancel_futures=True)

@@ -6,7 +6,8 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.growth.calibration import ks_distances, straightness
-from arborview.growth.cells import Plan, embedded, grow_cells
+from arborview.growth.cells import Sites, embedded, grow_cells, plans_for
+from arborview.growth.dendrogram import Dendrograms
 from arborview.growth.estimates import PARENT_WEIGHTS, correlation, fit_angles, pairs, relative_diameters
 from arborview.growth.observed import Branches, Observed, observe
 from arborview.growth.parameters import GrowthParameters
@@ -149,13 +150,9 @@ def dendrogram_of(branches: Branches, step_um: float) -> Records:
 
 def in_space(dendrograms: list[Records], parameters: GrowthParameters, seed: int) -> Branches:
     """Each dendrogram as the stems of one cell."""
-    soma_um = float(np.median(parameters.soma_diameter_um))
-    plans = [
-        Plan(each, soma_um, np.inf, np.random.default_rng([seed, n])) for n, each in enumerate(dendrograms)
-    ]
-    return observe(
-        embedded(plans, rules_for(parameters), np.zeros((len(plans), 3))), parameters.step_um
-    ).branches
+    plans = plans_for(Sites.at_origin(len(dendrograms)), replace(parameters, apical=None), seed)
+    batch = Dendrograms(np.concatenate(dendrograms).astype(BRANCH), np.cumsum([0, *map(len, dendrograms)]))
+    return observe(embedded([batch], rules_for(parameters), plans), parameters.step_um).branches
 
 
 def weight_errors(

@@ -1,14 +1,18 @@
 """Burke and Marks's branching process: the lengths and diameters of branches, with no place in space."""
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError
-from arborview.growth.rules import BRANCH, OBLIQUE, STEMMED, TRUNK, TUFT, Records, at
+from arborview.growth.chance import normal, restart, uniform
+from arborview.growth.inner import inner
+from arborview.growth.parameters import Trees
+from arborview.growth.rules import BRANCH, OBLIQUE, PLAN, STEMMED, TRUNK, TUFT, Records, at, rules_for_trees
 from arborview.morphology.compiled import compiled
 
 MOST_BRANCHES = 50_000
@@ -19,74 +23,95 @@ MOST_STEPS = 20_000
 _TOO_MANY, _TOO_LONG = -1, -2
 _LEAST_CORRECTION = 0.3
 _TUFTED_PART = 0.2
+_LARGEST_EXPONENT = 700.0
 
 
 class RunawayError(ArborviewError):
     """Growth passed a cap."""
 
 
-class Workspace:
-    """Room for one cell's dendrogram. Each thread needs its own."""
+@dataclass(frozen=True, eq=False)
+class Dendrograms:
+    """Cell n has the branches from `offsets[n]` up to `offsets[n + 1]`, with parents counted from there."""
 
-    def __init__(self, rules: Records) -> None:
-        self._rules = rules
-        self._branches = np.empty(MOST_BRANCHES, BRANCH)
-        self._waiting = np.empty((MOST_BRANCHES + 2, 4))
+    branches: Records
+    offsets: Ints
 
-    def cell(self, rng: Generator, trunk_steps: int = 0, trunk_um: float = 0.0, size: float = 0.0) -> Records:
-        """In a cell with a trunk, the quantile `size` sets the numbers of stems, and half sets their widths."""
-        count = _grow_cell(self._rules, trunk_steps, trunk_um, size, rng, self._branches, self._waiting)
-        return self._result(count)
+    @cached_property
+    def points(self) -> Ints:
+        """For each cell: the soma, a point on its surface for each stem, and one for each segment."""
+        before = np.append(0, np.cumsum(self.branches["steps"] + (self.branches["parent"] < 0)))
+        return 1 + np.diff(before[self.offsets])
 
-    def trees(self, rng: Generator, stem_diameters_um: Floats) -> Records:
-        """One tree on each stem."""
-        stems_um = np.array(stem_diameters_um, float)
-        return self._result(_grow_trees(self._rules, stems_um, rng, self._branches, self._waiting))
 
-    def _result(self, count: int) -> Records:
-        if count >= 0:
-            return self._branches[:count].copy()
-        cap = (
-            f"{MOST_BRANCHES:,} branches in a cell"
-            if count == _TOO_MANY
-            else f"{MOST_STEPS:,} steps in a branch"
-        )
-        raise RunawayError(
-            f"growth ran away and was stopped at the cap of {cap}; "
-            "make the taper more negative, the daughters thinner or termination likelier"
-        )
+def grow_dendrograms(rules: Records, plans: Records) -> Dendrograms:
+    branches, offsets = _grow_each(rules, plans)
+    if offsets[-1] >= 0:
+        return Dendrograms(branches, offsets)
+    cap = (
+        f"{MOST_BRANCHES:,} branches a cell" if offsets[-1] == _TOO_MANY else f"{MOST_STEPS:,} steps a branch"
+    )
+    raise RunawayError(
+        f"growth ran away and was stopped at the cap of {cap}; "
+        "make the taper more negative, the daughters thinner or termination likelier"
+    )
+
+
+def grow_on_stems(trees: Trees, step_um: float, stems_um: Floats, stream_numbers: Ints) -> Records:
+    """One dendrogram, with a tree on each stem."""
+    plans = np.zeros(len(stems_um), PLAN)
+    plans["only_stem_um"], plans["dendrogram_stream"] = (
+        np.maximum(stems_um, trees.least_diameter_um),
+        stream_numbers,
+    )
+    grown = grow_dendrograms(rules_for_trees(trees, step_um), plans)
+    parent = grown.branches["parent"]
+    parent += np.repeat(grown.offsets[:-1], np.diff(grown.offsets)) * (parent >= 0)
+    return grown.branches
 
 
 @compiled
-def _grow_trees(rules: Records, stems_um: Floats, rng: Generator, branches: Records, waiting: Floats) -> int:
-    count = np.int64(0)
-    for stem_um in stems_um:
-        count = _grow_tree(rules, np.int64(STEMMED), stem_um, np.int64(-1), rng, branches, count, waiting)
-    return count
+def _grow_each(rules: Records, plans: Records) -> tuple[Records, Ints]:
+    """If a cap is met, the last offset is negative and says which."""
+    branches, waiting = np.empty(2 * MOST_BRANCHES, BRANCH), np.empty((MOST_BRANCHES + 2, 4))
+    offsets = np.zeros(len(plans) + 1, np.int64)
+    for cell in range(len(plans)):
+        start = offsets[cell]
+        if start + MOST_BRANCHES > len(branches):
+            branches = _resized(branches, 2 * len(branches), start)
+        count = _grow_cell(rules, plans[cell], branches[start : start + MOST_BRANCHES], waiting)
+        if count < 0:
+            offsets[-1] = count
+            return branches, offsets
+        offsets[cell + 1] = start + count
+    return _resized(branches, offsets[-1], offsets[-1]), offsets
 
 
-@compiled
-def _grow_cell(
-    rules: Records,
-    trunk_steps: int,
-    trunk_um: float,
-    size: float,
-    rng: Generator,
-    branches: Records,
-    waiting: Floats,
-) -> int:
-    stems_um = np.empty(_stem_count(rules[STEMMED], size if trunk_steps else rng.random()))
-    for stem in range(len(stems_um)):
-        draw = rng.random()
-        stems_um[stem] = at(rules[STEMMED].stem_diameter_um, (size + draw) / 2 if trunk_steps else draw)
-    count = _grow_trees(rules, stems_um, rng, branches, waiting)
+@inner
+def _resized(branches: Records, size: int, used: int) -> Records:
+    new = np.empty(size, BRANCH)
+    for index in range(used):
+        new[index] = branches[index]
+    return new
+
+
+@inner
+def _grow_cell(rules: Records, plan: Any, branches: Records, waiting: Floats) -> int:
+    """The number of branches, or a negative number for a cap."""
+    restart(plan.dendrogram_stream)
+    count, trunk_steps, size = np.int64(0), plan.trunk_steps, plan.size
+    stems = 1 if plan.only_stem_um else _stem_count(rules[STEMMED], size if trunk_steps else uniform())
+    for _ in range(stems):
+        quantile = (size + uniform()) / 2 if trunk_steps else uniform()
+        stem_um = plan.only_stem_um or at(rules[STEMMED].stem_diameter_um, quantile)
+        count = _grow_tree(rules, np.int64(STEMMED), stem_um, np.int64(-1), branches, count, waiting)
     if trunk_steps == 0:
         return count
     # Two of the tuft's stems leave the trunk's end and any others its last part, so every fork is in two.
     obliques, tuft_stems = _stem_count(rules[OBLIQUE], size), _stem_count(rules[TUFT], size)
     side_family = np.zeros(trunk_steps + 1, np.int64)
     for side in range(obliques + max(tuft_stems - 2, 0)):
-        draw = rng.random()
+        draw = uniform()
         place = at(rules[OBLIQUE].along_trunk, draw) if side < obliques else 1 - _TUFTED_PART * draw
         step = 1 + int(place * (trunk_steps - 1))
         while step < trunk_steps and side_family[step]:
@@ -100,29 +125,28 @@ def _grow_cell(
             return _TOO_MANY
         section = branches[count]
         section.parent, section.family, section.steps = below, TRUNK, step - done
-        section.start_um = trunk_um * at(rules[TRUNK].along_trunk, done / trunk_steps)
-        section.end_um = trunk_um * at(rules[TRUNK].along_trunk, (step - 1) / trunk_steps)
+        section.start_um = plan.trunk_um * at(rules[TRUNK].along_trunk, done / trunk_steps)
+        section.end_um = plan.trunk_um * at(rules[TRUNK].along_trunk, (step - 1) / trunk_steps)
         below, done = count, step
         count += 1
         family = TUFT if step == trunk_steps else side_family[step]
         for _ in range(min(tuft_stems, 2) if step == trunk_steps else 1):
-            stem_um = at(rules[family].stem_diameter_um, (size + rng.random()) / 2)
-            count = _grow_tree(rules, family, stem_um, below, rng, branches, count, waiting)
+            stem_um = at(rules[family].stem_diameter_um, (size + uniform()) / 2)
+            count = _grow_tree(rules, family, stem_um, below, branches, count, waiting)
     return count
 
 
-@compiled
+@inner
 def _stem_count(rule: Any, quantile: float) -> int:
     return int(at(rule.stem_count, quantile) + 0.5)
 
 
-@compiled
+@inner
 def _grow_tree(
     rules: Records,
     family: int,
     stem_um: float,
     parent: int,
-    rng: Generator,
     branches: Records,
     count: int,
     waiting: Floats,
@@ -137,14 +161,14 @@ def _grow_tree(
             return _TOO_MANY
         top -= 1
         start_um, distance_um, correction = waiting[top, 1], waiting[top, 2], waiting[top, 3]
-        steps, end_um, forks = _elongate(rule, start_um, distance_um, rng)
+        steps, end_um, forks = _elongate(rule, start_um, distance_um)
         if steps > MOST_STEPS:
             return _TOO_LONG
         branch = branches[count]
         branch.parent, branch.family, branch.steps = int(waiting[top, 0]), family, steps
         branch.start_um, branch.end_um = start_um, end_um
         if forks:
-            for ratio in _daughter_ratios(rule, rng):
+            for ratio in _daughter_ratios(rule):
                 daughter_um = max(end_um * ratio * correction, rule.least_diameter_um)
                 excess = daughter_um / end_um - rule.grandparent_centre
                 onward = max(_LEAST_CORRECTION, 1 - rule.grandparent_slope * excess)
@@ -154,38 +178,51 @@ def _grow_tree(
     return count
 
 
-@compiled
+@inner
 def _put(row: Floats, parent: float, diameter_um: float, distance_um: float, correction: float) -> None:
     row[0], row[1], row[2], row[3] = parent, diameter_um, distance_um, correction
 
 
-@compiled
-def _elongate(rule: Any, diameter_um: float, distance_um: float, rng: Generator) -> tuple[int, float, bool]:
+@inner
+def _elongate(rule: Any, diameter_um: float, distance_um: float) -> tuple[int, float, bool]:
     """The number of segments, the last one's diameter, and whether the branch ends in a fork."""
+    change_um = rule.taper * rule.step_um
+    one, one_factor = _term(rule.branching, 0, diameter_um, distance_um, change_um, rule.step_um)
+    two, two_factor = _term(rule.branching, 1, diameter_um, distance_um, change_um, rule.step_um)
+    three, three_factor = _term(rule.termination, 0, diameter_um, distance_um, change_um, rule.step_um)
+    four, four_factor = _term(rule.termination, 1, diameter_um, distance_um, change_um, rule.step_um)
+    # One draw against the chance of getting this far does the work of the chapter's two draws a segment.
+    draw, survival = uniform(), 1.0
     for steps in range(1, MOST_STEPS + 1):
-        distance_um += rule.step_um
-        forks = rng.random() < _chance(rule.branching, diameter_um, distance_um)
-        ends = rng.random() < _chance(rule.termination, diameter_um, distance_um)
-        if forks or ends:
-            return steps, diameter_um, rng.random() < 0.5 if forks and ends else forks
-        if diameter_um + rule.taper * rule.step_um < rule.least_diameter_um:
+        forking, ending = min(one, two, 1.0), min(three, four, 1.0)
+        survival *= (1 - forking) * (1 - ending)
+        if survival <= draw:
+            both = forking * ending  # Then a coin decides.
+            return steps, diameter_um, uniform() * (forking + ending - both) < forking - both / 2
+        if diameter_um + change_um < rule.least_diameter_um:
             return steps, diameter_um, False
-        diameter_um += rule.taper * rule.step_um
+        diameter_um += change_um
+        one, two, three, four = one * one_factor, two * two_factor, three * three_factor, four * four_factor
     return MOST_STEPS + 1, diameter_um, False
 
 
-@compiled
-def _chance(terms: Floats, diameter_um: float, distance_um: float) -> float:
-    one = terms[0, 0] + terms[0, 1] * diameter_um + terms[0, 2] * distance_um
-    other = terms[1, 0] + terms[1, 1] * diameter_um + terms[1, 2] * distance_um
-    return math.exp(min(one, other))
+@inner
+def _term(
+    terms: Floats, which: int, diameter_um: float, distance_um: float, change_um: float, step_um: float
+) -> tuple[float, float]:
+    """A rate's chance at the end of the first segment, and the factor by which each step changes it."""
+    first = terms[which, 0] + terms[which, 1] * diameter_um + terms[which, 2] * (distance_um + step_um)
+    change = terms[which, 1] * change_um + terms[which, 2] * step_um
+    return math.exp(min(first, _LARGEST_EXPONENT)), math.exp(
+        max(-_LARGEST_EXPONENT, min(change, _LARGEST_EXPONENT))
+    )
 
 
-@compiled
-def _daughter_ratios(rule: Any, rng: Generator) -> tuple[float, float]:
+@inner
+def _daughter_ratios(rule: Any) -> tuple[float, float]:
     while True:
-        one = rule.daughter_mean + rule.daughter_sd * rng.standard_normal()
-        other = rule.daughter_mean + rule.daughter_sd * rng.standard_normal()
+        one = rule.daughter_mean + rule.daughter_sd * normal()
+        other = rule.daughter_mean + rule.daughter_sd * normal()
         ratios = one + rule.daughter_coupling * other, other + rule.daughter_coupling * one
         within = rule.daughter_low <= min(one, other) and max(one, other) <= rule.daughter_high
         if within and min(ratios[0], ratios[1]) > 0:

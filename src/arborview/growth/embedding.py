@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
 from arborview.arrays import Floats, Ints
+from arborview.growth.chance import gamma, restart, uniform
+from arborview.growth.inner import inner
 from arborview.growth.rules import STEMMED, TRUNK, Records, at
 from arborview.growth.vectors import UP, Vector, across, blend, deflected, dot, frame, row, set_row, unit
 from arborview.morphology.compiled import compiled
@@ -17,28 +18,28 @@ _STEMS_AVOIDED = 32
 _UNDER_PIA_UM = 40.0
 _MOST_REMOTE = 1.25
 
-
-def point_count(branches: Records) -> int:
-    """The soma, a point on its surface for each stem, and one for each segment."""
-    return int(1 + np.count_nonzero(branches["parent"] < 0) + branches["steps"].sum())
+Points = tuple[Floats, Floats, Ints, Ints, Ints]
+"""A morphology's xyz, diameter, parent, kind and id."""
 
 
 @compiled
 def embed(
-    branches: Records,
-    rules: Records,
-    soma_um: Vector,
-    soma_diameter_um: float,
-    pia_um: float,
-    rng: Generator,
-    first: int,
-    points: tuple[Floats, Floats, Ints, Ints],
+    branches: Records, offsets: Ints, rules: Records, plans: Records, firsts: Ints, points: Points
 ) -> None:
-    """Fill one cell's rows of xyz, diameter, parent and kind from `first`. Nothing rises above `pia_um`."""
-    xyz_um, diameter_um, parent, kind = points
+    """Fill each cell's rows of `points`, from its row in `firsts`."""
+    for cell in range(len(plans)):
+        _embed_cell(branches[offsets[cell] : offsets[cell + 1]], rules, plans[cell], firsts[cell], points)
+
+
+@inner
+def _embed_cell(branches: Records, rules: Records, plan: Any, first: int, points: Points) -> None:
+    restart(plan.shape_stream)
+    xyz_um, diameter_um, parent, kind, point_id = points
+    soma_um, soma_diameter_um = (plan.xyz_um[0], plan.xyz_um[1], plan.xyz_um[2]), plan.soma_um
+    point_id[first] = 1
     _place(xyz_um, first, soma_um)
     diameter_um[first], parent[first], kind[first] = np.rint(soma_diameter_um * 1000) / 1000, -1, SOMA
-    angles_deg = _draw_angles(branches, rules, rng)
+    angles_deg = _draw_angles(branches, rules)
     headings, stems = np.empty((len(branches), 3)), np.empty((len(branches), 3))
     last_point, distance_um = np.empty(len(branches), np.int64), np.empty(len(branches))
     point, stem_count, stem_family = first + 1, 0, STEMMED
@@ -49,27 +50,27 @@ def embed(
         place_um = row(xyz_um, above)
         if branch.family == TRUNK:
             axis = UP if mother < 0 else unit(blend(1.0, UP, 1.0, row(headings, mother)))
-            heading = unit(blend(1.0, axis, math.radians(rule.lean_deg), across(axis, rng)))
+            heading = unit(blend(1.0, axis, math.radians(rule.lean_deg), across(axis)))
         elif mother < 0 or branches[mother].family == TRUNK:
             if branch.family != stem_family:
                 stem_count, stem_family = 0, branch.family
-            heading = _stem_heading(rule, stems, stem_count, rng)
-            axis = across(heading, rng)
+            heading = _stem_heading(rule, stems, stem_count)
+            axis = across(heading)
             set_row(stems, stem_count, heading)
             stem_count += 1
         else:
             outward = unit(blend(1.0, place_um, -1.0, soma_um))
             axis = unit(blend(1 - rule.parent_weight, outward, rule.parent_weight, row(headings, mother)))
-            heading = deflected(axis, angles_deg[index], rng)
+            heading = deflected(axis, angles_deg[index])
         if mother < 0:
             place_um = blend(1.0, soma_um, soma_diameter_um / 2, heading)
             _place(xyz_um, point, place_um)
             point += 1
         behind_um = distance_um[mother] if mother >= 0 and branches[mother].family == branch.family else 0.0
         distance_um[index] = behind_um + branch.steps * rule.step_um
-        meander(rule, heading, axis, behind_um, xyz_um[point : point + branch.steps], rng)
+        meander(rule, heading, axis, behind_um, xyz_um[point : point + branch.steps])
         # Branches that meet the pia run on at their own depths, or a tuft would be a sheet.
-        ceiling_um = pia_um - _UNDER_PIA_UM * rng.random()
+        ceiling_um = plan.pia_um - _UNDER_PIA_UM * uniform()
         first_step = point
         for _ in range(branch.steps):
             direction = _under(row(xyz_um, point), heading, ceiling_um - place_um[1], rule.step_um)
@@ -81,13 +82,14 @@ def embed(
             own_um = branch.start_um + change_um * max(new - first_step, 0)
             diameter_um[new] = np.rint(own_um * 1000) / 1000
             parent[new] = above if new == start else new - 1
+            point_id[new] = new - first + 1
             kind[new] = BASAL_DENDRITE if branch.family == STEMMED else APICAL_DENDRITE
         set_row(headings, index, heading)
         last_point[index] = point - 1
 
 
-@compiled
-def _draw_angles(branches: Records, rules: Records, rng: Generator) -> Floats:
+@inner
+def _draw_angles(branches: Records, rules: Records) -> Floats:
     """Each daughter's angle from the axis. Of a fork's two, the wider goes to the shorter branch."""
     angles_deg = np.zeros(len(branches))
     for index in range(len(branches)):
@@ -96,17 +98,15 @@ def _draw_angles(branches: Records, rules: Records, rng: Generator) -> Floats:
             continue
         angle_deg, sister = np.inf, mother + 1
         while angle_deg > 180:
-            angle_deg = rule.angle_scale_deg * rng.standard_gamma(rule.angle_shape)
+            angle_deg = rule.angle_scale_deg * gamma(rule.angle_shape)
         angles_deg[index] = angle_deg
         if (angle_deg - angles_deg[sister]) * (branches[index].steps - branches[sister].steps) > 0:
             angles_deg[index], angles_deg[sister] = angles_deg[sister], angle_deg
     return angles_deg
 
 
-@compiled
-def meander(
-    rule: Any, heading: Vector, axis: Vector, behind_um: float, directions: Floats, rng: Generator
-) -> None:
+@inner
+def meander(rule: Any, heading: Vector, axis: Vector, behind_um: float, directions: Floats) -> None:
     """Fill in a unit vector a step, with their sum along `heading`.
 
     The course drifts ever more with path distance, which is `behind_um` at the start, and each straight run
@@ -118,9 +118,9 @@ def meander(
     for step in range(len(directions)):
         if step + 0.5 >= next_turn:
             remoteness = min((behind_um + step * rule.step_um) / rule.reach_um, _MOST_REMOTE)
-            course = unit(blend(1.0, course, drift * remoteness**2, across(course, rng)))
-            direction = unit(blend(1.0, course, jitter, across(course, rng)))
-            next_turn = step + run_steps * (0.5 + rng.random())
+            course = unit(blend(1.0, course, drift * remoteness**2, across(course)))
+            direction = unit(blend(1.0, course, jitter, across(course)))
+            next_turn = step + run_steps * (0.5 + uniform())
         set_row(directions, step, direction)
         chord = blend(1.0, chord, 1.0, direction)
     old, new = frame(unit(chord), row(directions, 0)), frame(heading, axis)
@@ -130,16 +130,13 @@ def meander(
         set_row(directions, step, blend(1.0, in_plane, dot(direction, old[2]), new[2]))
 
 
-@compiled
-def _stem_heading(rule: Any, stems: Floats, count: int, rng: Generator) -> Vector:
+@inner
+def _stem_heading(rule: Any, stems: Floats, count: int) -> Vector:
     """Of a few tries, the farthest from the earlier stems. With given angles, only azimuths are tried."""
-    angle_deg = at(rule.stem_angle_deg, rng.random())
-    best, best_nearness = UP, np.inf
+    angle_deg = at(rule.stem_angle_deg, uniform())
+    any_angle, best, best_nearness = math.isnan(angle_deg), UP, np.inf
     for _ in range(_STEM_TRIES):
-        if math.isnan(angle_deg):
-            heading = unit((rng.standard_normal(), rng.standard_normal(), rng.standard_normal()))
-        else:
-            heading = deflected(UP, angle_deg, rng)
+        heading = deflected(UP, math.degrees(math.acos(2 * uniform() - 1)) if any_angle else angle_deg)
         nearness = -1.0
         for stem in range(max(0, count - _STEMS_AVOIDED), count):
             nearness = max(nearness, dot(heading, row(stems, stem)))
@@ -148,9 +145,9 @@ def _stem_heading(rule: Any, stems: Floats, count: int, rng: Generator) -> Vecto
     return best
 
 
-@compiled
+@inner
 def _under(direction: Vector, heading: Vector, room_um: float, step_um: float) -> Vector:
-    """A unit vector that levels off, towards the side that its branch heads for, as the room above runs out."""
+    """A unit vector that levels off to the side that its branch heads for, as the room above runs out."""
     zone_um = max(_UNDER_PIA_UM, step_um)
     if direction[1] <= 0 or room_um >= zone_um:
         return direction
@@ -161,7 +158,7 @@ def _under(direction: Vector, heading: Vector, room_um: float, step_um: float) -
     return blend(math.sqrt(1 - rise**2), unit((aside[0] + 1e-9, 0.0, aside[2])), rise, UP)
 
 
-@compiled
+@inner
 def _place(xyz_um: Floats, point: int, place_um: Vector) -> None:
     """To 0.01 µm, so that files are small and hold the cell exactly."""
     x, y, z = place_um

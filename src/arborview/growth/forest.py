@@ -10,6 +10,7 @@ from arborview import columns
 from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError, require_choice, require_finite, require_positive, sole_file
 from arborview.growth.cells import Sites, cell_names, grow_at, grow_cells, require_cell_count
+from arborview.growth.chance import CHOOSING, COPYING
 from arborview.growth.parameters import GrowthParameters, as_parameters, require_whole
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.copies import Placements, copied
@@ -20,8 +21,6 @@ LAYOUTS = ("cubic", "columns", "positions")
 DEFAULT_PRESET = "cortical"
 _DEFAULT_COUNTS = (10, 2, 3)
 _LEAST_UNDER_PIA_UM = 150.0
-# Cell n draws from the stream [seed, n], so the forest's own draws have a longer key.
-_CHOOSING, _COPYING = (0, 1), (0, 2)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,9 +109,7 @@ def _sites(forest: Forest, layout: str, positions: Positions | Floats | None) ->
         raise ArborviewError(
             f"there are {len(xyz_um):,} places, too few to plant {forest.count or 1:,}", file
         )
-    chosen = np.sort(
-        np.random.default_rng([forest.seed, *_CHOOSING]).permutation(len(xyz_um))[: forest.count]
-    )
+    chosen = np.sort(np.random.default_rng([forest.seed, CHOOSING]).permutation(len(xyz_um))[: forest.count])
     require_cell_count(len(chosen))
     soma_um, interneuron = np.full(len(xyz_um), np.nan), np.zeros(len(xyz_um), bool)
     if table is not None:
@@ -149,7 +146,7 @@ def _copies(templates: Morphology, sites: Sites, forest: Forest) -> Morphology:
     usable = np.diff(templates.cell_offsets) > 0
     if not usable.any():
         raise ArborviewError("there is no cell to copy", sole_file(templates.files))
-    draws = np.random.default_rng([forest.seed, *_COPYING]).random((len(sites.xyz_um), 2))
+    draws = np.random.default_rng([forest.seed, COPYING]).random((len(sites.xyz_um), 2))
     apical_points = np.append(0, np.cumsum(templates.kind == APICAL_DENDRITE))
     pyramidal = np.diff(apical_points[templates.cell_offsets]) > 0
     template = _dealt(usable, draws[:, 0])

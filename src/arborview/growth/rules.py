@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arborview.arrays import Floats
+from arborview.growth.inner import inner
 from arborview.growth.parameters import MOST_RATES, GrowthParameters, Meander, Quantiles, Trees
-from arborview.morphology.compiled import compiled
 
 Records = NDArray[Any]
 
@@ -18,6 +18,16 @@ BRANCH = np.dtype(
     [("start_um", "f8"), ("end_um", "f8"), ("parent", "i4"), ("steps", "i4"), ("family", "i4")], align=True
 )
 """A dendrogram is a table of these, depth first. The diameters are the first and last segments'."""
+
+PLAN = np.dtype(
+    [
+        *((name, "i8") for name in ("dendrogram_stream", "shape_stream", "trunk_steps")),
+        *((name, "f8") for name in ("size", "soma_um", "trunk_um", "pia_um", "only_stem_um")),
+        ("xyz_um", "f8", 3),
+    ]
+)
+"""What is settled about a cell before it grows. `size` is a quantile: a large soma has a thick, tall trunk
+with many branches. `soma_um` and `trunk_um` are diameters. With `only_stem_um`, just that tree is grown."""
 
 _KNOTS = 241  # 240 has many divisors, so most lists of quantiles are kept exactly.
 _SCALARS = (
@@ -81,12 +91,16 @@ def _fill(rule: Any, trees: Trees) -> None:
 
 
 def _knots(values: Quantiles) -> Floats:
-    return np.interp(np.linspace(0, 1, _KNOTS), np.linspace(0, 1, len(values)), values)
+    return interpolated(values, np.linspace(0, 1, _KNOTS))
 
 
-@compiled
+def interpolated(values: Quantiles, fractions: Floats) -> Floats:
+    return np.interp(fractions, np.linspace(0, 1, len(values)), values)
+
+
+@inner
 def at(knots: Floats, fraction: float) -> float:
-    """Interpolate between evenly spaced values. With a uniform fraction, that draws from quantiles."""
+    """As `interpolated`. With a uniform fraction, that draws from quantiles."""
     place = fraction * (len(knots) - 1)
     below = min(int(place), len(knots) - 2)
     return knots[below] + (place - below) * (knots[below + 1] - knots[below])
