@@ -22,3 +22,7 @@ def example_axons() -> list[Path]:
 
 def dendrite_presets() -> dict[str, Path]:
     return {path.stem: path for path in sorted((_folder("assets") / "dendrites").glob("*.toml"))}
+
+
+def real_motoneuron_curves() -> Path:
+    return _folder("assets") / "dendrites" / "real_motoneurons.csv"

@@ -103,7 +103,7 @@ def forest(
 ) -> None:
     """Plant grown cells, or copies of reconstructions, on an array, on microcolumns or at given places."""
     from arborview.formats.positions import load_positions
-    from arborview.formats.readers import input_kind
+    from arborview.formats.recognition import input_kind
     from arborview.growth.forest import DEFAULT_PRESET, grow_forest
 
     tables = [path for path in paths or () if input_kind(path) == "positions"]

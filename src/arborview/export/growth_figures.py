@@ -87,7 +87,7 @@ def _draw_curves(axes: Axes, name: str, real: Curves, grown: Curves) -> None:
             # A few grown branches in thousands lie far out, and must not squeeze the rest.
             x, count = real[f"tips.count.{by}"]
             far = np.interp(0.99, np.cumsum(count) / count.sum(), x)
-            axes.set_xlim(-0.4 if by == "order" else 0, 1.25 * far + 1.4)
+            axes.set_xlim(-0.4 if by == "order" else 0, 1.25 * far + 4.4)
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     top = 1.05 * axes.get_ylim()[1]
     axes.set_ylim(-0.03 * top, top)

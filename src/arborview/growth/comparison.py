@@ -17,12 +17,12 @@ from arborview.morphology.arbor import Morphology
 
 Curves = dict[str, tuple[Floats, Floats]]
 
-_GROWN_CELLS = 100
-_GROWN_POINTS = 1_000_000
+_FEWEST_GROWN, _GROWN_CELLS = 10, 400
+_GROWN_POINTS = 700_000
 _DISTANCE_BINS_UM = (5, 10, 20, 25, 50, 100, 200, 500, 1000)
 _MOST_BINS = 26
 _ANGLE_BIN_DEG = 10.0
-_WEIGHT_TRIAL_BRANCHES = 20_000
+_WEIGHT_TRIAL_BRANCHES = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +67,10 @@ class Comparison:
 
 def compare(real: Observed, parameters: GrowthParameters, seed: int) -> Comparison:
     """Against whole cells, grown as `grow_cells` grows them."""
-    points = len(grow_cells(1, parameters, seed=seed))
-    cells = grow_cells(int(np.clip(_GROWN_POINTS // points, 5, _GROWN_CELLS)), parameters, seed=seed)
+    points = len(grow_cells(_FEWEST_GROWN, parameters, seed=seed)) // _FEWEST_GROWN
+    cells = grow_cells(
+        int(np.clip(_GROWN_POINTS // points, _FEWEST_GROWN, _GROWN_CELLS)), parameters, seed=seed
+    )
     grown, parts = observe(cells, parameters.step_um).branches, []
     for name, apical in (("basal" if parameters.apical else "dendrites", False), ("apical", True)):
         theirs, ours = (each.only(each.is_apical == apical) for each in (real.branches, grown))
@@ -83,8 +85,11 @@ def compare(real: Observed, parameters: GrowthParameters, seed: int) -> Comparis
                     "angle_shape": (weights, angles[::2, 0]),
                     "angle_scale_deg": (weights, angles[::2, 1]),
                 }
-                dendrogram = dendrogram_of(theirs, parameters.step_um)
-                grown_curves["weight_error"] = weight_errors(dendrogram, real_curves, parameters, seed)
+                sample = theirs.only(theirs.tree < _WEIGHT_TRIAL_BRANCHES)
+                repeats = [dendrogram_of(sample, parameters.step_um)] * max(
+                    1, _WEIGHT_TRIAL_BRANCHES // len(sample)
+                )
+                grown_curves["weight_error"] = weight_errors(repeats, real_curves, parameters, seed)
             parts.append(Part(name, statistics(theirs), statistics(ours), gaps, real_curves, grown_curves))
     return Comparison(tuple(parts), len(real.files), cells)
 
@@ -156,16 +161,15 @@ def in_space(dendrograms: list[Records], parameters: GrowthParameters, seed: int
 
 
 def weight_errors(
-    dendrogram: Records, real: Curves, parameters: GrowthParameters, seed: int
+    dendrograms: list[Records], real: Curves, parameters: GrowthParameters, seed: int
 ) -> tuple[Floats, Floats]:
     """Figure 9A: for each parent weight with its own gamma, the RMS error in the two histograms of angles."""
     (weights, shapes), errors = real["angle_shape"], []
-    repeats = [dendrogram] * max(1, _WEIGHT_TRIAL_BRANCHES // len(dendrogram))
     for weight, shape, scale_deg in zip(weights, shapes, real["angle_scale_deg"][1], strict=True):
         trees = replace(
             parameters.dendrites, parent_weight=weight, angle_shape=shape, angle_scale_deg=scale_deg
         )
-        ours = _angle_curves(in_space(repeats, replace(parameters, dendrites=trees), seed))
+        ours = _angle_curves(in_space(dendrograms, replace(parameters, dendrites=trees), seed))
         errors.append(np.sqrt(np.mean([(ours[name][1] - real[name][1]) ** 2 for name in ours])))
     return weights, np.array(errors)
 

@@ -90,7 +90,7 @@ def _embed_cell(branches: Records, rules: Records, plan: Any, first: int, points
 
 @inner
 def _draw_angles(branches: Records, rules: Records) -> Floats:
-    """Each daughter's angle from the axis. Of a fork's two, the wider goes to the shorter branch."""
+    """Each daughter's angle from the axis."""
     angles_deg = np.zeros(len(branches))
     for index in range(len(branches)):
         rule, mother = rules[branches[index].family], branches[index].parent
@@ -100,7 +100,8 @@ def _draw_angles(branches: Records, rules: Records) -> Floats:
         while angle_deg > 180:
             angle_deg = rule.angle_scale_deg * gamma(rule.angle_shape)
         angles_deg[index] = angle_deg
-        if (angle_deg - angles_deg[sister]) * (branches[index].steps - branches[sister].steps) > 0:
+        longer_and_wider = (angle_deg - angles_deg[sister]) * (branches[index].steps - branches[sister].steps)
+        if rule.wider_if_shorter and longer_and_wider > 0:
             angles_deg[index], angles_deg[sister] = angles_deg[sister], angle_deg
     return angles_deg
 

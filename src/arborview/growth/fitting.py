@@ -112,6 +112,7 @@ class _Fitter:
                 parent_weight=rounded(PARENT_WEIGHTS[best]),
                 angle_shape=rounded(angles[best, 0]),
                 angle_scale_deg=rounded(angles[best, 1]),
+                wider_if_shorter=estimates.wider_if_shorter(branches),
             )
             advice = "so their parameters are uncertain; more cells would help"
         elif stand_in is not None:

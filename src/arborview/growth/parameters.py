@@ -74,6 +74,8 @@ class Trees:
     """The parent's share in the axis that daughters leave; the line from the soma has the rest."""
     angle_shape: float
     angle_scale_deg: float
+    wider_if_shorter: bool = False
+    """The wider of a fork's two angles goes to the shorter daughter. The chapter leaves it to chance."""
     meander: Meander = field(default_factory=Meander)
 
     def __post_init__(self) -> None:
