@@ -79,7 +79,7 @@ def test_six_motoneurons_give_the_preset(motoneurons):
     assert (ours.grandparent_slope, ours.grandparent_centre) == pytest.approx((0.207, 0.734), abs=0.005)
     assert (ours.angle_shape, ours.angle_scale_deg) == pytest.approx((2.43, 15.44), rel=0.02)
     assert ours.parent_weight == pytest.approx(0.4, abs=0.101)
-    assert fit.parameters.soma_diameter_um[::5] == pytest.approx((48, 60), abs=0.5)
+    assert fit.parameters.soma_diameter_um[::12] == pytest.approx((48, 60), abs=0.5)
     assert [notice.code for notice in fit.notices] == ["converted-lengths"] * 6
 
 

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
+from arborview.arrays import Floats
 from arborview.export.pages import DOUBLE_COLUMN_MM, TEXT_PT, page
 from arborview.growth.comparison import Curves
 from arborview.morphology.arbor import Morphology
@@ -55,14 +56,12 @@ def save_curves(
     """Real cells are lines and grown ones symbols, as in the chapter."""
     with page(path, width_mm, _ROW_MM * len(rows) + 14, inputs=inputs) as figure:
         grid = figure.subplots(len(rows), len(rows[0]), squeeze=False)
-        names = [name for row in rows for name in row]
-        letters = iter("ABCDEFGHI")
-        for axes, name in zip(grid.flat, names, strict=True):
-            if name == "weight_error" and name not in grown:
-                axes.set_axis_off()
-                continue
+        names = [name for row in rows for name in row if name != "weight_error" or name in grown]
+        for axes, name, letter in zip(grid.flat, names, "ABCDEFGHI", strict=False):
             _draw_curves(axes, name, real, grown)
-            axes.set_title(next(letters), fontweight="bold")
+            axes.set_title(letter, fontweight="bold")
+        for axes in grid.flat[len(names) :]:
+            axes.set_axis_off()
         figure.suptitle(title, x=0.01, ha="left", fontsize=TEXT_PT + 1)
         _add_legend(figure, with_ends=any(name not in ANGLES for name in names))
 
@@ -127,7 +126,7 @@ def save_portraits(path: Path, rows: Mapping[str, Sequence[Morphology]], inputs:
         _add_scale_bar(grid[-1, 0], box_um[0])
 
 
-def _draw_cell(axes: Axes, cell: Morphology, pt_per_um: float) -> np.ndarray:
+def _draw_cell(axes: Axes, cell: Morphology, pt_per_um: float) -> Floats:
     """Returns the middle of what is drawn."""
     drawn = np.flatnonzero((cell.kind != AXON) & (cell.kind != SOMA) & (cell.parent >= 0))
     lines = np.stack([cell.xyz_um[cell.parent[drawn], :2], cell.xyz_um[drawn, :2]], axis=1)

@@ -89,14 +89,14 @@ def write_archive(morphology: Morphology, path: Path, inputs: Iterable[str] = ()
         marker_names=_as_text(cells.markers.name),
         outlines={
             owner: [
-                (*_as_text([line.name]), bool(line.closed), int(line.cell), len(line.xyz_um))
+                (_as_text([line.name])[0], bool(line.closed), int(line.cell), len(line.xyz_um))
                 for line in getattr(cells, owner)
             ]
             for owner in _OUTLINES
         },
         # A file's folder says nothing to whoever gets the archive.
         notices=tuple(
-            Notice(notice.code, *_as_text([_without_folder(notice)])) for notice in morphology.notices
+            Notice(notice.code, _as_text([_without_folder(notice)])[0]) for notice in morphology.notices
         ),
         copy_names=_as_text(morphology.cell_names) if source else None,
     )
@@ -164,7 +164,8 @@ def _read(archive: zipfile.ZipFile, header: _Header, file: str, size_bytes: int)
         require(min(sizes, default=1) > 0 and sum(sizes) == len(xyz_um), f"{owner} lack points")
         pieces = np.split(xyz_um, np.cumsum(sizes, dtype=int)[:-1])
         return tuple(
-            Contour(name, piece, closed, cell) for (name, closed, cell, _), piece in zip(lines, pieces, strict=False)
+            Contour(name, piece, closed, cell)
+            for (name, closed, cell, _), piece in zip(lines, pieces, strict=False)
         )
 
     content: dict[str, Any] = {name: array(name) for name in (*_POINT_ARRAYS, "cell_offsets")}

@@ -39,8 +39,9 @@ def check_cells(cells: Morphology) -> None:
     require(_within(cells.boutons.fraction, 0, 1), "a bouton is off its segment")
     for part in (cells, cells.somata, cells.boutons, cells.markers):
         require(_within(part.diameter_um, -_LARGEST_UM, _LARGEST_UM), "a diameter is not a finite number")
-    for placed in (cells, cells.somata, cells.boutons, cells.markers, *cells.contours, *cells.soma_outlines):
-        require(_within(placed.xyz_um, -_LARGEST_UM, _LARGEST_UM), "a position is not a finite number")
+        require(_within(part.xyz_um, -_LARGEST_UM, _LARGEST_UM), "a position is not a finite number")
+    for line in (*cells.contours, *cells.soma_outlines):
+        require(_within(line.xyz_um, -_LARGEST_UM, _LARGEST_UM), "a contour's point is not a finite number")
 
 
 def check_placements(placements: Placements, templates: int, copies: int) -> None:

@@ -21,6 +21,8 @@ _TRIAL_STEPS = 400_000
 _FEW_STEMS = 50
 _TAPERS = -np.array([0.02, 0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 5])
 """In units of the mean diameter over the tips' mean distance."""
+_RIGHT_SIZE = 0.05
+_BRANCHING_FACTORS = (0.7, 0.8, 0.9, 1, 1.05, 1.1, 1.15, 1.2, 1.3, 1.4, 1.6)
 _MIXES = 13
 _MOST_MEANDER_DEG = 120.0
 _MEANDER_STEPS = 20_000
@@ -40,7 +42,10 @@ class Trials:
         self._real = np.array([np.bincount(branches.tree, amount)[stems].sum() for amount in amounts]) + 1e-9
         self._stems_um = branches.start_diameter_um[stems]
 
-    def with_taper(self, trees: Trees) -> Trees:
+    def tuned(self, trees: Trees) -> Trees:
+        return self._with_branching_scaled(self._with_taper(trees))
+
+    def _with_taper(self, trees: Trees) -> Trees:
         """With the taper that gives the real number of tips, length and membrane area."""
 
         def misfits(tapers: Floats) -> Floats:
@@ -58,6 +63,18 @@ class Trials:
             smooth = np.vander(dense, 3) @ np.polyfit(fine[kept], misfit[kept], 2)
             taper = dense[(smooth**2).sum(axis=1).argmin()]
         return replace(trees, taper=float(f"{taper:.3g}"))
+
+    def _with_branching_scaled(self, trees: Trees) -> Trees:
+        """Where taper cannot make the trees the right size, a common factor on the branching rates does."""
+        if np.abs(self._misfit(self._grow(trees))[:2].mean()) < _RIGHT_SIZE:
+            return trees
+        scaled = (
+            replace(
+                trees, branching=tuple(replace(r, per_um=rounded(r.per_um * factor)) for r in trees.branching)
+            )
+            for factor in _BRANCHING_FACTORS
+        )
+        return min(scaled, key=self.error)
 
     def error(self, trees: Trees) -> float:
         """The norm of the three log ratios and the two KS distances; infinite if growth runs away."""

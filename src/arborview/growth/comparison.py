@@ -1,5 +1,6 @@
 """Statistics by which grown cells are set beside real ones, as in the chapter's Figures 5, 6 and 9."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -202,7 +203,7 @@ def _mean(values: Floats) -> float:
     return float(known.mean()) if len(known) else np.nan
 
 
-def _table(names: tuple[str, ...], rows: list[tuple[object, ...]], texts: int) -> Table:
+def _table(names: tuple[str, ...], rows: Sequence[tuple[object, ...]], texts: int) -> Table:
     columns = np.array(rows, object).T
     return {
         name: column if place < texts else np.array([float(f"{value:.5g}") for value in column])

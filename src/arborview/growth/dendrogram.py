@@ -24,6 +24,8 @@ _TOO_MANY, _TOO_LONG = -1, -2
 _LEAST_CORRECTION = 0.3
 _TUFTED_PART = 0.2
 _LARGEST_EXPONENT = 700.0
+# numba compiles a function afresh for each constant that it is passed.
+_variable: Any = np.int64
 
 
 class RunawayError(ArborviewError):
@@ -99,12 +101,12 @@ def _resized(branches: Records, size: int, used: int) -> Records:
 def _grow_cell(rules: Records, plan: Any, branches: Records, waiting: Floats) -> int:
     """The number of branches, or a negative number for a cap."""
     restart(plan.dendrogram_stream)
-    count, trunk_steps, size = np.int64(0), plan.trunk_steps, plan.size
+    count, trunk_steps, size = _variable(0), plan.trunk_steps, plan.size
     stems = 1 if plan.only_stem_um else _stem_count(rules[STEMMED], size if trunk_steps else uniform())
     for _ in range(stems):
-        quantile = (size + uniform()) / 2 if trunk_steps else uniform()
+        quantile = _near(size) if trunk_steps else uniform()
         stem_um = plan.only_stem_um or at(rules[STEMMED].stem_diameter_um, quantile)
-        count = _grow_tree(rules, np.int64(STEMMED), stem_um, np.int64(-1), branches, count, waiting)
+        count = _grow_tree(rules, _variable(STEMMED), stem_um, _variable(-1), branches, count, waiting)
     if trunk_steps == 0:
         return count
     # Two of the tuft's stems leave the trunk's end and any others its last part, so every fork is in two.
@@ -117,7 +119,7 @@ def _grow_cell(rules: Records, plan: Any, branches: Records, waiting: Floats) ->
         while step < trunk_steps and side_family[step]:
             step += 1
         side_family[step] = OBLIQUE if side < obliques else TUFT
-    below, done = np.int64(-1), 0
+    below, done = _variable(-1), 0
     for step in range(1, trunk_steps + 1):
         if count < 0 or not (side_family[step] or step == trunk_steps):
             continue
@@ -131,9 +133,16 @@ def _grow_cell(rules: Records, plan: Any, branches: Records, waiting: Floats) ->
         count += 1
         family = TUFT if step == trunk_steps else side_family[step]
         for _ in range(min(tuft_stems, 2) if step == trunk_steps else 1):
-            stem_um = at(rules[family].stem_diameter_um, (size + uniform()) / 2)
+            stem_um = at(rules[family].stem_diameter_um, _near(size))
             count = _grow_tree(rules, family, stem_um, below, branches, count, waiting)
     return count
+
+
+@inner
+def _near(size: float) -> float:
+    """A quantile that leans towards `size`, and is still uniform over all cells."""
+    mean = (size + uniform()) / 2
+    return 2 * mean**2 if mean < 0.5 else 1 - 2 * (1 - mean) ** 2
 
 
 @inner

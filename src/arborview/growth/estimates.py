@@ -26,7 +26,9 @@ def rounded(value: float) -> float:
 
 
 def quantiles(values: Floats | Ints) -> Quantiles:
-    return tuple(map(rounded, np.quantile(values, np.linspace(0, 1, min(len(values), _MOST_QUANTILES)))))
+    """Hazen's, in which the least and the greatest of a few values weigh as much as the others."""
+    knots = 1 if np.ptp(values) == 0 else min(2 * len(values) + 1, _MOST_QUANTILES)
+    return tuple(map(rounded, np.quantile(values, np.linspace(0, 1, knots), method="hazen")))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,7 @@ def exposure(branches: Branches, cylinders: Cylinders, step_um: float) -> Exposu
     # Narrow bins make the cost of fitting independent of the amount of data.
     key = np.rint(50 * np.log(terms[:, 1] + 1e-3)) * 1e7 + np.rint(distance_um / step_um)
     bins, weight = np.unique(key, return_inverse=True)[1], piece_um + 1e-12
-    length_um = np.bincount(bins, weight)
+    length_um = np.bincount(bins, weight).astype(float)
     along = np.column_stack([np.bincount(bins, weight * column) / length_um for column in terms.T])
     return Exposure(
         length_um, along, terms[np.searchsorted(branch, np.arange(len(branches)), side="right") - 1]

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from arborview.arrays import Mask
 from arborview.errors import ArborviewError, Notice, counted, require_positive, sole_file
 from arborview.growth import estimates
 from arborview.growth.apical import Uprights, trunk_estimates, with_families
@@ -19,7 +18,8 @@ from arborview.morphology.arbor import Morphology
 
 FEWEST_FORKS = 8
 _FEW_FORKS = 100
-_GOOD_FIT, _CLEARLY_BETTER = 0.2, 0.7
+_THICKEST_LIKELY_UM = 30.0
+_GOOD_FIT, _CLEARLY_BETTER = 0.2, 0.85
 _MOST_OF_ONE_DIAMETER, _MOST_WITH_NO_DIAMETER = 0.95, 0.2
 _FAMILY_NAMES = {STEMMED: "dendrites", OBLIQUE: "oblique dendrites", TUFT: "tufts"}
 
@@ -51,7 +51,7 @@ def fit_growth(
     if model not in (1, 2):
         raise ArborviewError(f"the model must be 1 or 2, not {model!r}")
     seen = observe(morphology, step_um, as_traced=as_traced)
-    _refuse_placeholders(seen)
+    _check_diameters(seen)
     branches, uprights = with_families(seen.branches, len(seen.files))
     fitter = _Fitter(replace(seen, branches=branches), uprights, model, seed)
     dendrites = fitter.trees(STEMMED)
@@ -91,14 +91,14 @@ class _Fitter:
 
     def trees(self, family: int, stand_in: Trees | None = None) -> Trees | None:
         """`stand_in` supplies the rules for forks where this family has too few."""
-        chosen, step_um = self.seen.branches.family == family, self.seen.step_um
+        chosen = self.seen.branches.family == family
         if not chosen.any():
             return None
         branches = self.seen.branches.only(chosen)
         forks, name = len(estimates.pairs(branches)), _FAMILY_NAMES[family]
         angles = estimates.fit_angles(branches)
         causes = [DIAMETER, DISTANCE] if self.model == 2 else [DIAMETER]
-        found: dict[str, Any] = {**self._stems(branches, family), **self._rates(branches, chosen, causes)}
+        found: dict[str, Any] = {**self._stems(branches, family), **self._rates(branches, family, causes)}
         if forks >= FEWEST_FORKS and angles is not None:
             best = angles[:, 2].argmax()
             daughters: dict[str, Any] = estimates.fit_daughters(branches, grandparent=self.model == 2)
@@ -125,18 +125,32 @@ class _Fitter:
         if forks < _FEW_FORKS:
             message = f"the {name} have only {counted(forks, 'bifurcation')}, {advice}"
             self.notices.append(Notice("few-branches", message, self.file))
+        trees = self._calibrated(trees, branches, family)
+        return replace(trees, meander=calibrate_meander(trees, branches, self.seen.step_um, self.seed))
+
+    def _calibrated(self, trees: Trees, branches: Branches, family: int) -> Trees:
+        """With the taper, and if need be the rates, that trial growth shows to be best."""
+        name, step_um = _FAMILY_NAMES[family], self.seen.step_um
         trials = Trials(branches, step_um, self.seed)
-        trees = trials.with_taper(trees)
+        trees = trials.tuned(trees)
         error = trials.error(trees)
         if self.model == 2 and error > _GOOD_FIT:
-            other = trials.with_taper(replace(trees, **self._rates(branches, chosen, [DISTANCE])))
-            if (other_error := trials.error(other)) < _CLEARLY_BETTER * error:
+            # A thick stem is then no longer sure to fork and thin, so stems lose the cone at their base.
+            stem = branches.parent < 0
+            slim = replace(
+                branches,
+                start_diameter_um=np.where(stem, branches.end_diameter_um, branches.start_diameter_um),
+            )
+            other = replace(trees, **self._stems(slim, family), **self._rates(branches, family, [DISTANCE]))
+            other_trials = Trials(slim, step_um, self.seed)
+            other = other_trials.tuned(other)
+            if (other_error := other_trials.error(other)) < _CLEARLY_BETTER * error:
                 trees, error = other, other_error
                 message = f"the {name} grow better with rates that go by path distance alone, not by diameter"
                 self.notices.append(Notice("distance-only", message, self.file))
         if error == np.inf:
             raise ArborviewError(f"with the fitted rates the {name} run away; fit more cells", self.file)
-        return replace(trees, meander=calibrate_meander(trees, branches, step_um, self.seed))
+        return trees
 
     def _stems(self, branches: Branches, family: int) -> dict[str, Any]:
         stems, upright = branches.parent < 0, ~np.isnan(self.uprights.height_um)
@@ -150,8 +164,9 @@ class _Fitter:
             "stem_angle_deg": quantiles(angle_deg) if len(angle_deg) else None,
         }
 
-    def _rates(self, branches: Branches, chosen: Mask, causes: list[int]) -> dict[str, Any]:
+    def _rates(self, branches: Branches, family: int, causes: list[int]) -> dict[str, Any]:
         every, step_um = self.seen.cylinders, self.seen.step_um
+        chosen = self.seen.branches.family == family
         own = chosen[every.branch]
         number = (np.cumsum(chosen) - 1)[every.branch[own]]
         cylinders = Cylinders(number, every.length_um[own], every.diameter_um[own], every.to_end_um[own])
@@ -171,13 +186,16 @@ class _Fitter:
         }
 
 
-def _refuse_placeholders(seen: Observed) -> None:
+def _check_diameters(seen: Observed) -> None:
     cell = seen.branches.cell[seen.cylinders.branch]
     by_cell = np.argsort(cell, kind="stable")
     for file, rows in zip(seen.files, np.split(by_cell, np.cumsum(np.bincount(cell))[:-1]), strict=True):
         values_um, which = np.unique(seen.cylinders.diameter_um[rows], return_inverse=True)
         length_um = seen.cylinders.length_um[rows] + 1e-9
         share = np.bincount(which, length_um) / length_um.sum()
+        if (typical_um := values_um[np.searchsorted(share.cumsum(), 0.5)]) > _THICKEST_LIKELY_UM:
+            cause = f"its dendrites are some {typical_um:,.0f} µm thick; set the unit with --units or --scale"
+            raise ArborviewError(cause, file)
         commonest = 0 if values_um[0] <= 0 and share[0] > _MOST_WITH_NO_DIAMETER else share.argmax()
         if len(values_um) <= 2 or share[commonest] >= _MOST_OF_ONE_DIAMETER or values_um[commonest] <= 0:
             raise ArborviewError(
