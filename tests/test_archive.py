@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -139,3 +140,12 @@ def test_another_zip_is_told_apart(tmp_path):
     assert not is_archive(tmp_path / "other.npz")
     with pytest.raises(av.ArborviewError, match="not an archive of arbors"):
         read_archive(tmp_path / "other.npz")
+
+
+def test_a_version_1_file_stays_readable():
+    """Two copies of the marked fork."""
+    forest = av.load(Path(__file__).parent / "stored" / "forest_version_1.arbors")
+    assert forest.cell_names == ("cell_1", "cell_2")
+    assert forest.somata.xyz_um.tolist() == [[0, 0, 0], [100, 5, 0]]
+    assert forest.boutons.xyz_um[:, 1].tolist() == [30, 35]
+    assert av.info(forest)["axon_length_um"] == pytest.approx(260)
