@@ -12,6 +12,7 @@ from arborview.arrays import Pixels
 from arborview.errors import ArborviewError
 from arborview.export import plots
 from arborview.export.pages import TEXT_PT, print_style
+from arborview.export.plots.layout import dendrogram_layout
 from arborview.render.composition import Composition, PlotPanel
 from arborview.render.layout import Rect
 from arborview.scene.layer import Layer
@@ -27,7 +28,13 @@ def axes_rect(composition: Composition, plot: PlotPanel) -> tuple[float, float, 
     rect = plot.rect
     room = min(composition.style.em_px, rect.width / 9, rect.height / 7)
     left, top, right, bottom = (margin * room for margin in _MARGINS_EM)
-    return rect.left + left, rect.top + top, rect.width - left - right, rect.height - top - bottom
+    width, height = rect.width - left - right, rect.height - top - bottom
+    return (
+        rect.left + left,
+        rect.top + top,
+        width,
+        height if plot.kind == "dendrogram" else min(height, 1.2 * width),
+    )
 
 
 def draw_plot(axes: Axes, composition: Composition, plot: PlotPanel) -> bool:
@@ -42,10 +49,7 @@ def draw_plot(axes: Axes, composition: Composition, plot: PlotPanel) -> bool:
         against = "distance" if layer.activation is None else "time"
         colors = _colors(composition, layer)
         plots.dendrogram(axes, layer.measured, layer.activation, against=against, key=False, **colors)
-        # The cells' names would not fit in the margin, so they stand on their trunks.
-        axes.tick_params("y", pad=-4)
-        for label in axes.get_yticklabels():
-            label.set(horizontalalignment="left", verticalalignment="bottom")
+        _name_cells_inside(axes, layer)
     elif plot.kind == "histogram":
         plots.histogram(axes, layer.activation)
         if (legend := axes.get_legend()) is not None:  # Above the axes stands the panel's title.
@@ -64,6 +68,19 @@ def draw_plot(axes: Axes, composition: Composition, plot: PlotPanel) -> bool:
         slack_ms = 0.02 * float(np.ptp(times_ms)) or 0.1
         axes.set_xlim(times_ms.min() - slack_ms, times_ms.max() + slack_ms)
     return True
+
+
+def _name_cells_inside(axes: Axes, layer: Layer) -> None:
+    """The cells' names would not fit in the margin. There is room above their trunks."""
+    names = [label.get_text() for label in axes.get_yticklabels()]
+    if len(names) > 1:
+        cells = layer.measured
+        tops = np.fmin.reduceat(
+            dendrogram_layout(cells, layer.activation, None).xy[:, 1], cells.cell_offsets[:-1]
+        )
+        place: dict[str, Any] = {"horizontalalignment": "left", "verticalalignment": "top"}
+        axes.set_yticks(tops[np.isfinite(tops)], names, parse_math=False, **place)
+        axes.tick_params("y", pad=-4)
 
 
 def _colors(composition: Composition, layer: Layer) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from arborview.render.lettering import PANEL_OPACITY
 from arborview.scene.colors import rgb
 from arborview.scene.film import Instant
 
-_ALIGNMENTS = {"l": "left", "m": "center", "r": "right"}
+_ALIGNMENTS: dict[str, Any] = {"l": "left", "m": "center", "r": "right"}
 _RAMP_BANDS = 128
 
 
@@ -66,7 +66,10 @@ class Sheet:
                     self._add(lines, panel)
                 else:
                     pixels = picture.cells(panel, instant)[..., : 3 if theme.opaque else 4]
-                    place = {"extent": (left, right, bottom, top), "aspect": self._axes.get_aspect()}
+                    place: dict[str, Any] = {
+                        "extent": (left, right, bottom, top),
+                        "aspect": self._axes.get_aspect(),
+                    }
                     self._raise(self._axes.imshow(pixels, interpolation="none", origin="upper", **place))
                 self._add_cards(composition.panel_cards(panel, instant), panel)
         for plot in composition.plots:
