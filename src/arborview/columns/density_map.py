@@ -124,11 +124,13 @@ def density_map(
     key = (section * (int(band.max()) + 2) + band) * band_height + y
     order = np.argsort(key)
     parts = section_parts or PARTS
-    counted = np.zeros((parts, shape[0] * (1 + signed), shape[1]), np.int32)
-    _count_pairs(key[order], x[order], y[order], part[order], band_height, *bin_um, signed, counted)
+    counted = np.zeros((parts, 1 + signed, shape[0] + 1, shape[1] + 1), np.int32)
+    _count_pairs(key[order], x[order], y[order], part[order], band_height, *bin_um, counted)
+    sides = counted[..., :-1, :-1]
+    pairs = np.concatenate([sides[:, 1, ::-1], sides[:, 0]], axis=1) if signed else sides[:, 0].copy()
     partners = np.bincount(part, np.repeat(sections.counts - 1.0, sections.counts), parts)
     return DensityMap(
-        bin_um, counted, partners / max(partners.sum(), 1), _chance(sections, bin_um, shape, signed)
+        bin_um, pairs, partners / max(partners.sum(), 1), _chance(sections, bin_um, shape, signed)
     )
 
 
@@ -141,10 +143,10 @@ def _count_pairs(
     band_height: float,
     bin_x: float,
     bin_y: float,
-    signed: bool,
     counted: Ints,
 ) -> None:
-    across, along = counted.shape[1] // (2 if signed else 1), counted.shape[2]
+    """By part, side, |Δx| and |Δy|. The last bins take what is too far, which is faster than testing."""
+    signed, across, along = counted.shape[1] > 1, counted.shape[2] - 1, counted.shape[3] - 1
     reach_y, per_x, per_y = bin_y * along, 1 / bin_x, 1 / bin_y
     beside = 0
     for cell in range(len(key)):
@@ -155,11 +157,8 @@ def _count_pairs(
                 if key[other] >= last_key:
                     break
                 dx, dy = x[other] - x[cell], y[other] - y[cell]
-                i, j = int(abs(dx) * per_x), int(abs(dy) * per_y)
-                if i < across and j < along:
-                    if signed:
-                        i = across + i if dx * dy >= 0 else across - 1 - i
-                    counted[part[cell], i, j] += 1
+                i, j = min(int(abs(dx) * per_x), across), min(int(abs(dy) * per_y), along)
+                counted[part[cell], int(signed & (dx * dy < 0)), i, j] += 1
 
 
 def _chance(sections: Sections, bin_um: tuple[float, float], shape: tuple[int, int], signed: bool) -> Floats:

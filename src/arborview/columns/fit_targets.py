@@ -32,6 +32,9 @@ _MODEL_ERROR = 0.03
 
 
 class Target(Protocol):
+    cells: int
+    """How many were measured, if that is known."""
+
     def weigh(self, unknowns: Floats) -> None:
         """Find how noisy the target is, if the tissue is like this."""
 
@@ -44,6 +47,7 @@ class Profiles:
 
     def __init__(self, model: Model, measured: Sections) -> None:
         self._model = model
+        self.cells = len(measured.xy_um)
         density = self._map(measured, 1)
         self._chance = density.chance
         self._usable = _profile_sums(density.chance) > 0
@@ -93,6 +97,7 @@ class Values:
 
     def __init__(self, model: Model, values: Mapping[str, tuple[float, float]]) -> None:
         self._model = model
+        self.cells = 0
         self._values = {name: value for name, value in values.items() if name != "density"}
 
     def weigh(self, unknowns: Floats) -> None:

@@ -20,7 +20,8 @@ _REACH = np.log(3)
 _LARGEST_SHARE = 1.0
 _LONGEST_STEP = 0.12
 _ROUNDS = 6
-_SCAN_CELLS, _SLOPE_CELLS, _FINAL_CELLS = 80_000, 200_000, 1_200_000
+_SCAN_CELLS, _SLOPE_CELLS = 50_000, 150_000
+_FINAL_CELL_LIMITS, _FINAL_CELLS_A_MEASURED_CELL = (400_000, 2_000_000), 15
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,9 @@ def solve(
             break
     # A last step on many more sections takes out most of the model's own noise.
     progress(_ROUNDS + 1, _ROUNDS + 2)
-    count = model.section_count(unknowns, _FINAL_CELLS)
+    count = model.section_count(
+        unknowns, np.clip(_FINAL_CELLS_A_MEASURED_CELL * target.cells, *_FINAL_CELL_LIMITS)
+    )
     misses = misses_at(unknowns, count)
     trial = unknowns + step_from(unknowns, misses, slopes)
     if _size(trial_misses := misses_at(trial, count)) < _size(misses):
