@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 import arborview as av
-from arborview.columns import Parameters, fit, sections
+from arborview.columns import Parameters, fit, least_squares, sections
 
 OTHER = Parameters(
     column_spacing_um=42,
@@ -17,6 +17,14 @@ OTHER = Parameters(
     neuron_jitter_um=4,
     column_jitter_um=11,
 )
+
+
+@pytest.fixture
+def quick_fit(monkeypatch):
+    """Fewer model sections, and so more noise."""
+    monkeypatch.setattr(least_squares, "_SCAN_CELLS", 15_000)
+    monkeypatch.setattr(least_squares, "_SLOPE_CELLS", 40_000)
+    monkeypatch.setattr(least_squares, "_FINAL_CELL_LIMITS", (100_000, 100_000))
 
 
 def test_the_fit_recovers_another_tissue(command, tmp_path):
@@ -37,7 +45,7 @@ def test_the_fit_recovers_another_tissue(command, tmp_path):
     assert command("columns", "build", "--parameters", file, "-o", tmp_path / "block.csv")[0] == 0
 
 
-def test_two_targets_fix_the_spacings_and_little_else(command):
+def test_two_targets_fix_the_spacings_and_little_else(command, quick_fit):
     found = json.loads(command("columns", "fit", "--target", "P=52:2,Y=30", "--tilt", 0, "--json")[1])
     # Without a tilt Y is the neuron spacing, and P lies between the lattice's row distance and its spacing.
     assert found["neuron_spacing_um"] == pytest.approx(30, rel=0.07)
@@ -73,7 +81,7 @@ def test_impossible_targets(targets, options, cause):
         fit(targets, **options)
 
 
-def test_reproduce_cruz(command, tmp_path):
+def test_reproduce_cruz(command, tmp_path, quick_fit):
     assert command("reproduce", "cruz", "-o", tmp_path)[0] == 0
     with (tmp_path / "cruz.csv").open(encoding="utf-8") as stream:
         verdicts = {(row["section"][:15], row["quantity"]): row["verdict"] for row in csv.DictReader(stream)}

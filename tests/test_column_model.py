@@ -128,6 +128,7 @@ def test_a_chosen_tilt_foreshortens_the_columns():
     [
         ({"interneuron_fraction": 0.99}, "interneurons cannot fit"),
         ({"radius_um": 11.5}, "interneurons cannot fit"),
+        ({"radius_um": 1e-9, "interneuron_fraction": 1 - 1e-12}, "ask for less"),
         ({"radius_um": 12}, "cannot fit 23.1 µm apart"),
         ({"interneuron_fraction": 1}, "below 1"),
         ({"omitted_fraction": -0.1}, "at least 0"),

@@ -22,6 +22,7 @@ from arborview.columns.tissue import (
     lattice_at,
     principal_cells,
     random_streams,
+    require_room,
     require_step,
 )
 from arborview.errors import ArborviewError, require_positive
@@ -109,7 +110,9 @@ def _box(box_um: BoxSize, seed: int) -> Boxes:
 def _interneurons(tissue: Parameters, box: Boxes, seed: int) -> tuple[Floats, Mask]:
     """Their places, and which of them outlast step 2."""
     sites = len(principal_cells(tissue, lattice_at(tissue, 0), box)[0])
-    xyz_um = interneurons(tissue, box, np.array([round(sites * interneurons_per_site(tissue))]))
+    count = round(sites * interneurons_per_site(tissue))
+    require_room(tissue, count)
+    xyz_um = interneurons(tissue, box, np.array([count]))
     return xyz_um, random_streams(seed, 2)[1].random(len(xyz_um)) >= tissue.omitted_fraction
 
 

@@ -23,6 +23,7 @@ from arborview.columns.tissue import (
     lattice_at,
     principal_cells,
     random_streams,
+    require_room,
     require_step,
 )
 from arborview.errors import ArborviewError, require_finite, require_positive
@@ -100,8 +101,9 @@ def cut(
     xyz_um, sites = principal_cells(tissue, lattice, slabs)
     # The interneurons just outside a slab take room from those in it.
     padded = replace(slabs, size_um=size_um + 4 * tissue.radius_um)
-    expected = interneurons_per_site(tissue) * padded.size_um.prod() / site_volume_um3(tissue)
-    counts = counting.poisson(expected * (step >= 1), len(tilts_deg))
+    expected = (step >= 1) * interneurons_per_site(tissue) * padded.size_um.prod() / site_volume_um3(tissue)
+    require_room(tissue, expected * len(tilts_deg))
+    counts = counting.poisson(expected, len(tilts_deg))
     scattered_um = interneurons(tissue, padded, counts)
     kept = omitting.random(len(scattered_um)) >= lattice.omitted
     for axis in range(3):

@@ -30,7 +30,7 @@ def traces_a_line(sample: Sample) -> bool:
 def why_too_crowded(sample: Sample, expected_um: tuple[float, float]) -> str | None:
     spanned_um = spans_um(sample.xy_um, sample.starts)
     room = (spanned_um.max(axis=1) ** 2).sum() / (expected_um[0] * expected_um[1])
-    if np.maximum(sample.counts - 2, 0).sum() <= _MOST_CELLS_A_SPACING * room:
+    if np.maximum(sample.counts - 2, 0).sum() <= _MOST_CELLS_A_SPACING * max(room, 1):
         return None
     size = "{:.3g} × {:.3g} µm".format(*spanned_um.max(axis=0))
     return (

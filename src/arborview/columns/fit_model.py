@@ -1,4 +1,4 @@
-"""The model as the fit sees it: five unknowns in, the sections' density map out."""
+"""The model as the fit sees it: five unknowns in, its sections out."""
 
 import math
 from dataclasses import dataclass, replace

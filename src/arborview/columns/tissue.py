@@ -12,7 +12,7 @@ from arborview.columns import kernels
 from arborview.columns.parameters import LAST_STEP, Parameters, interneurons_per_site, site_volume_um3
 from arborview.errors import ArborviewError
 
-_MOST_SITES = 200_000_000
+_MOST_NEURONS = 200_000_000
 _KINDS = np.array(["principal", "interneuron"], object)
 # Spheres that are dropped at random and never moved jam at this share of the volume.
 _JAMMED_FRACTION = 0.385
@@ -68,10 +68,7 @@ def principal_cells(tissue: Parameters, lattice: kernels.Lattice, boxes: Boxes) 
     spacings_um = (tissue.column_spacing_um, tissue.neuron_spacing_um, tissue.column_spacing_um)
     # However thin a box is, the columns that pass it are visited.
     visited_um3 = len(boxes.keys) * math.prod(map(max, boxes.size_um.tolist(), spacings_um))
-    if visited_um3 / site_volume_um3(tissue) > _MOST_SITES:
-        raise ArborviewError(
-            f"that would be over {_MOST_SITES:,} neurons; ask for less tissue, and give lengths in µm"
-        )
+    _require_manageable(visited_um3 / site_volume_um3(tissue))
     expected = len(boxes.keys) * boxes.size_um.prod() / site_volume_um3(tissue) * (1 - lattice.omitted)
     room = int(1.1 * expected) + 1000
     while True:
@@ -89,18 +86,36 @@ def interneurons(tissue: Parameters, boxes: Boxes, counts: Ints) -> Floats:
     xyz_um = np.empty((int(counts.sum()), 3))
     if len(xyz_um) == 0:
         return xyz_um
-    filled = interneurons_per_site(tissue) * 4 / 3 * math.pi * tissue.radius_um**3 / site_volume_um3(tissue)
     # About one interneuron a cell, also in a box that is flat or long.
     sides_um = np.sort(boxes.size_um)[::-1]
     cell_um = max(2.0 * tissue.radius_um, *(np.cumprod(sides_um) / counts.max()) ** (1 / np.arange(1, 4)))
     grid = np.empty((boxes.size_um / cell_um).astype(int) + 1, np.int32)
     chains, half_um = np.empty(len(xyz_um), np.int32), boxes.size_um / 2
-    if filled > _JAMMED_FRACTION or not kernels.interneurons(
+    if not kernels.interneurons(
         boxes.keys, boxes.rotations, half_um, lattice_at(tissue, 0), counts, cell_um, grid, chains, xyz_um
     ):
-        raise ArborviewError(
-            f"the interneurons cannot fit: there is no room for {100 * tissue.interneuron_fraction:g}% of "
-            f"them at a radius of {tissue.radius_um:g} µm; lower either, or widen the spacings"
-        )
+        raise _no_room(tissue)
     xyz_um -= half_um
     return xyz_um
+
+
+def require_room(tissue: Parameters, count: float) -> None:
+    """Refuse at once a `count` of interneurons that no amount of trying would place."""
+    filled = interneurons_per_site(tissue) * 4 / 3 * math.pi * tissue.radius_um**3 / site_volume_um3(tissue)
+    if count > 0 and filled > _JAMMED_FRACTION:
+        raise _no_room(tissue)
+    _require_manageable(count)
+
+
+def _no_room(tissue: Parameters) -> ArborviewError:
+    return ArborviewError(
+        f"the interneurons cannot fit: there is no room for a share of {tissue.interneuron_fraction} at a "
+        f"radius of {tissue.radius_um:g} µm; lower either, or widen the spacings"
+    )
+
+
+def _require_manageable(neurons: float) -> None:
+    if neurons > _MOST_NEURONS:
+        raise ArborviewError(
+            f"that would be over {_MOST_NEURONS:,} neurons; ask for less tissue, and give lengths in µm"
+        )
