@@ -30,29 +30,30 @@ from arborview.cli import (
 from arborview.cli.console import complain
 from arborview.cli.option_groups import with_option_groups
 from arborview.cli.parsing import with_pairs_split
+from arborview.cli.workers import with_workers
 from arborview.errors import ArborviewError
 
 _INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 for command in (
-    demo.demo,
-    movie.movie,
-    render.render,
-    simulate.simulate,
-    compare_models.compare_models,
-    contacts.contacts,
-    info.info,
-    check.check,
+    with_workers(demo.demo),
+    with_workers(movie.movie),
+    with_workers(render.render),
+    with_workers(simulate.simulate),
+    with_workers(compare_models.compare_models),
+    with_workers(contacts.contacts),
+    with_workers(info.info),
+    with_workers(check.check),
     edit.edit,
-    measure.measure,
+    with_workers(measure.measure),
     plot.plot,
-    convert.convert,
-    reproduce.reproduce,
+    with_workers(convert.convert),
+    with_workers(reproduce.reproduce),
     doctor.doctor,
 ):
     app.command()(with_option_groups(command))
-columns.app.command()(with_option_groups(columns_movie.movie))
+columns.app.command()(with_option_groups(with_workers(columns_movie.movie)))
 app.add_typer(columns.app, name="columns")
 app.add_typer(grow.app, name="grow")
 
@@ -76,12 +77,13 @@ def _root(
 
 def run(arguments: Sequence[str]) -> int:
     """The exit status. A user's mistake becomes one line on standard error."""
+    notes: Sequence[str] = ()
     try:
         status = typer.main.get_command(app).main(
             with_pairs_split(arguments or ["--help"]), prog_name="arborview", standalone_mode=False
         )
     except ArborviewError as error:
-        complain("error", error)
+        complain("error", _with_notes(error, error))
         return 1
     except typer.TyperException as error:
         complain("error", error.format_message())
@@ -89,14 +91,19 @@ def run(arguments: Sequence[str]) -> int:
     except OSError as error:  # Such as a folder that may not be listed, or no room for the compiler's cache.
         complain("error", ArborviewError(error.strerror or str(error), error.filename))
         return 1
-    except MemoryError:
-        complain("error", "out of memory; try fewer files or a smaller size")
+    except MemoryError as error:
+        complain("error", _with_notes("out of memory; try fewer files or a smaller size", error))
         return 1
-    except (KeyboardInterrupt, typer.Abort):
-        status = _INTERRUPTED
+    except (KeyboardInterrupt, typer.Abort) as error:
+        status, notes = _INTERRUPTED, getattr(error.__cause__, "__notes__", ())
     if status == _INTERRUPTED:
-        complain("error", "interrupted; no partial output was kept")
+        complain("error", "; ".join(["interrupted", *(notes or ["no partial output was kept"])]))
     return int(status or 0)
+
+
+def _with_notes(message: object, error: BaseException) -> str:
+    """A movie that fails notes there how to go on."""
+    return "; ".join([str(message), *getattr(error, "__notes__", ())])
 
 
 def main() -> NoReturn:

@@ -1,5 +1,6 @@
 """arborview movie"""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -7,12 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from arborview.cli import parsing
-from arborview.cli.console import progress_bar
+from arborview.cli.console import complain, progress_bar
+from arborview.cli.each import Each, each_scene
 from arborview.cli.input_options import Inputs
 from arborview.cli.option_groups import Given
 from arborview.cli.picture_options import Picture
 from arborview.cli.simulation_options import Simulation
 from arborview.cli.table_options import CoordinateColumns
+from arborview.errors import Notice
 
 if TYPE_CHECKING:
     from arborview.api import Scene
@@ -61,6 +64,13 @@ def movie(
     animate: Annotated[
         Literal["growth", "steps"] | None, _option(help="In place of a spike: arbors grow, or a block forms.")
     ] = None,
+    resume: Annotated[
+        bool | None,
+        _option(
+            "--resume/--no-resume", help="Keep frames to go on from, or never. By default, if it is long."
+        ),
+    ] = None,
+    each: Each = False,
 ) -> None:
     """Film a spike as it invades the axons, or whatever a scene file describes."""
     from arborview.cli.scenes import scene_of
@@ -73,13 +83,26 @@ def movie(
         "animate": animate,
     }
     changes = filming.changes() | {key: value for key, value in options.items() if value}
-    film(scene_of(inputs, headings, picture, simulation, given, plays=True, movie=changes), output, picture)
+
+    def build(chosen: Inputs) -> "Scene":
+        return scene_of(chosen, headings, picture, simulation, given, plays=True, movie=changes)
+
+    for scene, name in (
+        each_scene(inputs, output, ".mp4", picture, build) if each else [(build(inputs), output)]
+    ):
+        film(scene, name, picture, resume)
 
 
-def film(scene: "Scene", output: str, picture: Picture) -> None:
+def film(scene: "Scene", output: str, picture: Picture, resume: bool | None = None) -> None:
     from arborview.cli.scenes import save_if_asked
+    from arborview.export.movie import save_movie
 
     with progress_bar("Drawing") as progress:
-        scene.save_movie(output, progress=progress)
+        save_movie(scene._spec, output, progress, resume=resume, notify=_tell)
     print(f"Wrote {output}")
     save_if_asked(scene, picture)
+
+
+def _tell(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        complain("note" if notice.code == "resumed" else "warning", notice)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from arborview.cli.each import Each, each_scene
 from arborview.cli.input_options import Inputs
 from arborview.cli.option_groups import Given
 from arborview.cli.picture_options import Picture
@@ -17,7 +18,9 @@ _print = partial(typer.Option, rich_help_panel="Print")
 
 def render(
     inputs: Inputs,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The picture: .png, .tif, .pdf or .svg.")],
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="PATH", help="The picture: .png, .tif, .pdf or .svg.")
+    ],
     headings: CoordinateColumns,
     picture: Picture,
     simulation: Simulation,
@@ -33,13 +36,31 @@ def render(
     vector: Annotated[
         bool | None, _print("--vector/--shaded", help="In PDF and SVG: the cells as strokes, or as an image.")
     ] = None,
+    each: Each = False,
 ) -> None:
     """Draw a still of arbors, tables of cell positions, or a scene file."""
     from arborview.cli.scenes import save_if_asked, scene_of
 
     options = {"time_ms": time, "width_mm": width_mm, "height_mm": height_mm, "dpi": dpi, "vector": vector}
     changes = {key: value for key, value in options.items() if value is not None}
-    scene = scene_of(inputs, headings, picture, simulation, given, plays=False, output=changes)
+    build = partial(
+        scene_of,
+        headings=headings,
+        picture=picture,
+        simulation=simulation,
+        given=given,
+        plays=False,
+        output=changes,
+    )
+    if each:
+        from arborview.export.stills import save_stills
+        from arborview.scenefile.writing import scene_text
+
+        scenes = each_scene(inputs, output, ".png", picture, build)
+        for path in save_stills(((scene._spec, Path(name)) for scene, name in scenes), scene_text):
+            print(f"Wrote {path}")
+        return
+    scene = build(inputs)
     scene.save_figure(output)
-    print(f"Wrote {output}")
+    print(f"Wrote {Path(output)}")
     save_if_asked(scene, picture)

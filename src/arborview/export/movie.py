@@ -1,24 +1,20 @@
-"""Movies: frames drawn one at a time and handed straight to a video file or a folder."""
+"""Movies: frames handed one at a time to a video file or a folder."""
 
 import os
 import re
-from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from arborview.arrays import Pixels
 from arborview.errors import ArborviewError, sole_file
 from arborview.export.encoder import VIDEO_SUFFIXES, check_video, encode
-from arborview.export.figure import write_png
-from arborview.export.picture import Picture
+from arborview.export.kept_frames import discard, unpacked
+from arborview.export.reel import Notify, Progress, Reel
 from arborview.formats.inputs import PathLike
 from arborview.formats.staging import staged_file, staged_folder
 from arborview.render.composition import Composition
 from arborview.scene.film import Instant, film_of
 from arborview.scene.spec import DEFAULT_SIZE, SceneSpec
 from arborview.scene.stage import Stage
-
-Progress = Callable[[int, int], None]
 
 _FRAME_NAME = re.compile(r"frame_\d{5,}\.png")
 
@@ -36,41 +32,57 @@ def composed_film(spec: SceneSpec) -> tuple[Composition, list[Instant]]:
     return Composition(spec, stage, spec.output.size or DEFAULT_SIZE, instants), instants
 
 
-def save_movie(spec: SceneSpec, output: PathLike, progress: Progress | None) -> None:
+def save_movie(
+    spec: SceneSpec,
+    output: PathLike,
+    progress: Progress | None,
+    *,
+    resume: bool | None = None,
+    notify: Notify = lambda notices: None,
+) -> None:
+    """If frames were kept, whatever is raised has a note that says how to go on."""
     if not os.fspath(output):
         raise ArborviewError("the output's name is empty")
-    composition, instants = composed_film(spec)
-    path, opaque = Path(output), composition.stage.theme.opaque
-    with closing(_frames(composition, spec.output.quality, instants, progress)) as frames:
-        if os.fspath(output).endswith(("/", os.sep)) or (
-            path.suffix.lower() not in VIDEO_SUFFIXES and (path.is_dir() or not path.suffix)
-        ):
-            _write_folder(path, frames, opaque, spec.input_files)
-            return
-        with staged_file(path, spec.input_files) as draft:
-            if path.suffix.lower() not in VIDEO_SUFFIXES:
-                cause = "a movie's name must end in .mp4, .webm or .gif, or in / for a folder of PNGs"
-                raise ArborviewError(cause, str(path))
-            check_video(path, composition.size, spec.movie.fps, opaque)
-            encode(frames, draft, composition.size, spec.movie.fps, opaque, str(path))
+    film, path = composed_film(spec), Path(output)
+    is_folder = os.fspath(output).endswith(("/", os.sep)) or (
+        path.suffix.lower() not in VIDEO_SUFFIXES and (path.is_dir() or not path.suffix)
+    )
+    # Beside the draft, which for a link is beside its target.
+    video = path.resolve() if path.is_symlink() else path
+    kept = path / "frames.unfinished" if is_folder else Path(f"{video}.unfinished")
+    reel = Reel(spec, film, kept, as_png=is_folder, resume=resume, notify=notify)
+    try:
+        if is_folder:
+            _write_folder(path, reel, progress, spec.input_files)
+        else:
+            _write_video(path, reel, progress, spec, film[0])
+    except BaseException as error:
+        if reel.how_to_go_on:
+            error.add_note(reel.how_to_go_on)
+        raise
+    discard(kept)
 
 
-def _frames(
-    composition: Composition, quality: str, instants: Sequence[Instant], progress: Progress | None
-) -> Generator[Pixels, None, None]:
-    with Picture(composition, quality) as picture:
-        for done, instant in enumerate(instants, 1):
-            yield picture.frame(instant)
-            if progress is not None:
-                progress(done, len(instants))
+def _write_video(
+    path: Path, reel: Reel, progress: Progress | None, spec: SceneSpec, composition: Composition
+) -> None:
+    size, opaque = composition.size, composition.stage.theme.opaque
+    with staged_file(path, spec.input_files) as draft:
+        if path.suffix.lower() not in VIDEO_SUFFIXES:
+            cause = "a movie's name must end in .mp4, .webm or .gif, or in / for a folder of PNGs"
+            raise ArborviewError(cause, str(path))
+        check_video(path, size, spec.movie.fps, opaque)
+        with closing(reel.frames(draft.parent, progress)) as frames:
+            pixels = (unpacked(frame, size) if isinstance(frame, bytes) else frame for frame in frames)
+            encode(pixels, draft, size, spec.movie.fps, opaque, str(path))
 
 
-def _write_folder(path: Path, frames: Iterable[Pixels], opaque: bool, inputs: list[str]) -> None:
+def _write_folder(path: Path, reel: Reel, progress: Progress | None, inputs: list[str]) -> None:
     written = set()
-    with staged_folder(path, inputs) as draft:
-        for index, frame in enumerate(frames):
+    with staged_folder(path, inputs) as draft, closing(reel.frames(draft, progress)) as frames:
+        for index, png in enumerate(frames):
             name = f"frame_{index:05d}.png"
-            write_png(draft / name, frame, opaque, compression=2)
+            (draft / name).write_bytes(bytes(png))
             written.add(name)
     # Frames left from an earlier, longer movie would play on after this one's end.
     for entry in path.iterdir():

@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from arborview.errors import ArborviewError, Notice, sole_file
+from arborview.formats.batches import read_files
 from arborview.formats.hoc import NEEDS_CONSENT
-from arborview.formats.readers import Reading, read_file
+from arborview.formats.readers import Reading
 from arborview.formats.recognition import files_in
 from arborview.formats.text import DAT_ADVICE
 from arborview.morphology.arbor import Morphology
@@ -22,6 +23,7 @@ Scale = float | Sequence[float]
 T = TypeVar("T")
 
 EVERY_FILE = "*"
+SKIP_ADVICE = "--skip-bad goes on without this file"
 
 
 def load(
@@ -109,21 +111,21 @@ def load_each(
     sources: Sequence[Source], *, run_hoc: bool = False, skip_bad: bool = False
 ) -> list[Morphology]:
     """One morphology for each file. The first has the notices that concern the whole set."""
-    each, notices = _each_file(sources, run_hoc)
+    each, notices = each_file(sources, run_hoc)
     read, failures = [], []
-    for source in each:
-        try:
-            read.append(read_file(source, run_hoc=run_hoc))
-        except ArborviewError as error:
-            if len(each) == 1:
-                raise
-            if not skip_bad:
-                raise _with_advice(error, "--skip-bad goes on without this file") from None
-            failures.append(error)
+    for result in read_files(each, run_hoc):
+        if isinstance(result, Reading):
+            read.append(result)
+        elif len(each) == 1:
+            raise result
+        elif not skip_bad:
+            raise with_advice(result, SKIP_ADVICE)
+        else:
+            failures.append(result)
     if not read:
-        raise _with_advice(failures[0], f"none of the {len(each):,} files could be read")
+        raise with_advice(failures[0], f"none of the {len(each):,} files could be read")
     _check_bouton_names(read)
-    notices += [Notice("skipped-file", f"skipped: {_cause(e)}", e.file, e.line) for e in failures]
+    notices += map(skipped, failures)
     notices += _mixed_axes(read)
     if notices:
         first = read[0].cells
@@ -131,7 +133,7 @@ def load_each(
     return [_remembering(reading.cells, [reading.source]) for reading in read]
 
 
-def _each_file(sources: Sequence[Source], run_hoc: bool) -> tuple[list[Source], list[Notice]]:
+def each_file(sources: Sequence[Source], run_hoc: bool) -> tuple[list[Source], list[Notice]]:
     """Programs and binary originals often lie beside the reconstructions, and must not stop a folder."""
     unread = {"dat": DAT_ADVICE} | ({} if run_hoc else {"hoc": NEEDS_CONSENT})
     each, notices = [], []
@@ -162,11 +164,15 @@ def _mixed_axes(read: Sequence[Reading]) -> list[Notice]:
     return [Notice("mixed-axes", message, other.path)]
 
 
+def skipped(error: ArborviewError) -> Notice:
+    return Notice("skipped-file", f"skipped: {_cause(error)}", error.file, error.line)
+
+
 def _cause(error: ArborviewError) -> str:
     return str(error).removeprefix(str(ArborviewError("", error.file, error.line)))
 
 
-def _with_advice(error: ArborviewError, advice: str) -> ArborviewError:
+def with_advice(error: ArborviewError, advice: str) -> ArborviewError:
     return ArborviewError(f"{_cause(error)} ({advice})", error.file, error.line)
 
 

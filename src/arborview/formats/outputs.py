@@ -3,6 +3,8 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from arborview.errors import ArborviewError, Notice, require_choice
@@ -13,6 +15,7 @@ from arborview.formats.staging import staged_file, staged_folder
 from arborview.formats.swc_writer import write_swc
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import distinct_names, split
+from arborview.parallel.session import part_count, spread
 
 _Writer = Callable[[Morphology, str], tuple[str, list[Notice]]]
 
@@ -25,6 +28,7 @@ WHOLE_WRITERS: dict[str, Callable[[Morphology, Path, Iterable[str]], Iterable[No
 FILE_FORMATS = (*CELL_WRITERS, *WHOLE_WRITERS)
 _UNSAFE_IN_A_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^\.')
 _LONGEST_NAME = 100
+_MOST_CELLS_A_BATCH = 8
 
 
 def save(
@@ -53,25 +57,31 @@ def save(
             cause = f"one file takes one cell; for {count:,}, name a folder and the format {suffix}"
             raise ArborviewError(cause, str(target))
         with staged_file(target, inputs) as draft:
-            return tuple(_write(morphology, draft, suffix, comment))
+            return tuple(_write(draft, *CELL_WRITERS[suffix](morphology, comment)))
     if format is None:
         endings = ", ".join(f".{name}" for name in FILE_FORMATS)
         raise ArborviewError(f"name a file that ends in {endings}, or a folder and a format", str(target))
+    cells = split(morphology)
+    size = min(-(-len(cells) // part_count(cells)), _MOST_CELLS_A_BATCH)
+    batches = (cells[first : first + size] for first in range(0, len(cells), size))
+    notices: list[Notice] = []
     with staged_folder(target, inputs) as folder:
-        return tuple(
-            notice
-            for cell, name in zip(split(morphology), _file_stems(morphology.cell_names), strict=True)
-            for notice in _write(cell, folder / f"{name}.{format}", format, comment)
-        )
+        texts = chain.from_iterable(spread(partial(_texts, format, comment), batches))
+        for name, text in zip(file_stems(morphology.cell_names), texts, strict=True):
+            notices += _write(folder / f"{name}.{format}", *text)
+    return tuple(notices)
 
 
-def _write(cell: Morphology, path: Path, format: str, comment: str) -> Iterable[Notice]:
-    text, notices = CELL_WRITERS[format](cell, comment)
+def _texts(format: str, comment: str, cells: Iterable[Morphology]) -> list[tuple[str, list[Notice]]]:
+    return [CELL_WRITERS[format](cell, comment) for cell in cells]
+
+
+def _write(path: Path, text: str, notices: list[Notice]) -> list[Notice]:
     path.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
     return notices
 
 
-def _file_stems(names: Sequence[str]) -> tuple[str, ...]:
+def file_stems(names: Sequence[str]) -> tuple[str, ...]:
     """Names from inside a file must stay in the folder, and distinct on disks that ignore letter case."""
     safe = [_UNSAFE_IN_A_NAME.sub("_", name)[:_LONGEST_NAME] or "cell" for name in names]
     return distinct_names(safe, key=str.casefold)

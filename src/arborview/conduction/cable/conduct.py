@@ -1,18 +1,14 @@
 """Run a cable model on every axon, and gather the compartments' times at the tracing's points."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.conduction.activation import Activation, SiteValues
-from arborview.conduction.cable.compartments import Compartments
-from arborview.conduction.cable.cylinders import Axon, axons_of, electrical
-from arborview.conduction.cable.firing import Firing
+from arborview.conduction.cable.cylinders import electrical
 from arborview.conduction.cable.models import CableModel, HodgkinHuxley, Myelinated
-from arborview.conduction.cable.threads import Progress, run_jobs
+from arborview.conduction.cable.threads import Progress
 from arborview.conduction.cable.travelling import step_error, travelling_spike
+from arborview.conduction.cable.volley import Fired, Volley
 from arborview.conduction.starts import Starts
 from arborview.errors import Notice, sole_file
 from arborview.morphology.arbor import Morphology, notices_by_cell
@@ -37,28 +33,16 @@ def conduct(
     boutons, spikes = morphology.boutons, len(starts.train_ms)
     arrival_ms, peak_mv = np.full((2, spikes, len(morphology)), np.nan)
     bouton_ms, bouton_peak_mv = np.full((2, spikes, len(boutons)), np.nan)
-    failures: list[list[tuple[Ints, Floats]]] = [[] for _ in range(spikes)]
+    failures: list[list[tuple[Ints, Floats]]] = []
     echoing = []
 
-    def fire(axon: Axon, report: Callable[[float], None]) -> None:
-        firing = Firing(model, axon, diameter_um, starts.train_ms, front_only=front_only and spikes == 1)
-        arrivals, compartments = firing.arrivals(report), firing.compartments
-        points = compartments.locate(axon.rows, np.ones(len(axon.rows)))
-        own_boutons = compartments.locate(boutons.point, boutons.fraction)
-        for spike in range(spikes):
-            for values, at_points, at_boutons in (
-                (arrivals.time_ms[:, spike], arrival_ms, bouton_ms),
-                (arrivals.peak_mv[:, spike], peak_mv, bouton_peak_mv),
-            ):
-                at_points[spike, axon.rows] = points.blend(values[points.compartments])
-                at_boutons[spike, own_boutons.found] = own_boutons.blend(values[own_boutons.compartments])
-            arrival_ms[spike, axon.rows[axon.start]] = arrivals.time_ms[0, spike]
-            failures[spike].append(_failures(compartments, ~np.isnan(arrivals.time_ms[:, spike])))
-        if arrivals.echoed:
-            echoing.append(axon.rows[axon.start])
+    def gather(fired: Fired) -> None:
+        arrival_ms[:, fired.rows], peak_mv[:, fired.rows] = fired.at_points
+        bouton_ms[:, fired.boutons], bouton_peak_mv[:, fired.boutons] = fired.at_boutons
+        failures.append(fired.failures)
+        echoing.extend(fired.echoing)
 
-    axons = axons_of(morphology, starts)
-    run_jobs([partial(fire, axon) for axon in axons], [axon.ends_um[-1] for axon in axons], progress)
+    Volley(model, morphology, diameter_um, starts, front_only and spikes == 1).fire(gather, progress)
     fault = "also fired reflected spikes, which the table leaves out and voltage traces show"
     notices += notices_by_cell(morphology, np.sort(np.array(echoing, int)), "reflection", "axon", fault)
     parent = morphology.structure.tree_parent
@@ -67,10 +51,8 @@ def conduct(
         times_ms = arrival_ms[spike]
         segment_ms = np.column_stack([np.where(parent < 0, times_ms, times_ms[parent]), times_ms])
         segment_ms[np.isnan(segment_ms).any(axis=1)] = np.nan
-        rows, xyz_um = (
-            np.concatenate(column)
-            for column in zip((np.empty(0, np.int64), np.empty((0, 3))), *failures[spike], strict=True)
-        )
+        none = np.empty(0, np.int64), np.empty((0, 3))
+        rows, xyz_um = map(np.concatenate, zip(none, *(own[spike] for own in failures), strict=True))
         rows, first = np.unique(rows, return_index=True)
         activations.append(
             Activation(
@@ -88,20 +70,6 @@ def conduct(
             )
         )
     return activations
-
-
-def _failures(compartments: Compartments, reached: np.ndarray) -> tuple[Ints, Floats]:
-    """On each path where the spike dies: the first point that it misses, and how far it gets."""
-    axon = compartments.axon
-    at_lower, at_upper = reached[compartments.link_compartments]
-    link = np.flatnonzero(at_lower != at_upper)
-    forward = at_lower[link]
-    place_um = compartments.link_ends_um[link + ~forward]
-    segment = np.searchsorted(axon.ends_um, np.where(forward, np.nextafter(place_um, np.inf), place_um)) - 1
-    fraction = (place_um - axon.ends_um[segment]) / np.diff(axon.ends_um)[segment]
-    rows, xyz_um = axon.rows[segment], axon.morphology.xyz_um
-    above = np.where(segment == 0, rows, axon.morphology.structure.tree_parent[rows])
-    return np.where(forward, rows, above), xyz_um[above] + fraction[:, None] * (xyz_um[rows] - xyz_um[above])
 
 
 def _membrane_notices(model: CableModel, diameter_um: Floats) -> list[Notice]:

@@ -59,6 +59,7 @@ class Firing:
         self._step_0_ms = self._sent_ms[0] - self.spike.arrival * model.step_ms
         self._batch = int(np.clip(_BATCH_COMPARTMENT_STEPS // len(circuit), 1, max(self.spike.width, 50)))
         self._player: Solver | None = None
+        self._rests = False
 
     def arrivals(self, report: Callable[[float], None]) -> Arrivals:
         """Step until the last spike has died out. `report` is told the share that is done."""
@@ -103,7 +104,7 @@ class Firing:
         solver = self._player = self._player or self._solver(most_excursions=0)
         step = max((time_ms - self._step_0_ms) / self._model.step_ms, 0.0)
         while solver.step < step:
-            self._move_on(solver, int(np.ceil(step)))
+            self._play_on(solver, int(np.ceil(step)))
         return solver.voltages_mv(compartments, step) + self._membrane.rest_mv
 
     def _solver(self, most_excursions: int) -> Solver:
@@ -117,12 +118,24 @@ class Firing:
 
     def _move_on(self, solver: Solver, goal: int) -> None:
         """Take a batch of steps towards the goal, or leap over a spell of rest."""
-        coming = self._onsets[self._onsets + len(self.spike.mv) > solver.step]
-        next_onset = min(int(coming[0]), goal) if len(coming) else goal
+        next_onset = self._next_onset(solver, goal)
         if next_onset > solver.step and solver.is_settled:
             solver.step = next_onset
         else:
             solver.advance(min(self._batch, goal - solver.step))
+
+    def _play_on(self, solver: Solver, goal: int) -> None:
+        """The same, but rest begins only at fixed steps, so no voltage depends on the times asked before."""
+        next_onset, into_batch = self._next_onset(solver, goal), solver.step % self._batch
+        self._rests = next_onset > solver.step and (self._rests or (into_batch == 0 and solver.is_settled))
+        if self._rests:
+            solver.step = next_onset
+        else:
+            solver.advance(min(self._batch - into_batch, goal - solver.step))
+
+    def _next_onset(self, solver: Solver, goal: int) -> int:
+        coming = self._onsets[self._onsets + len(self.spike.mv) > solver.step]
+        return min(int(coming[0]), goal) if len(coming) else goal
 
 
 @compiled
