@@ -1,4 +1,4 @@
-"""Large scenes made of copies of one reconstruction."""
+"""Large scenes: copies of one reconstruction, a generated forest, and a block of somata."""
 
 import math
 from dataclasses import replace
@@ -10,6 +10,9 @@ import arborview as av
 from arborview.morphology.combine import combine
 from arborview.morphology.parts import Boutons, Markers
 from arborview.resources import example_axons
+
+_SEGMENTS_A_CELL = 1600
+_SOMATA_PER_UM3 = 4.46e-5
 
 
 def tiled(source: Path | None, segments: int) -> av.Morphology:
@@ -30,3 +33,25 @@ def tiled(source: Path | None, segments: int) -> av.Morphology:
             for shift in shifts_um
         ]
     )
+
+
+def forest(segments: int) -> av.Morphology:
+    """Unique cortical cells on a block of microcolumns, as dense at any size."""
+    count = round(segments / _SEGMENTS_A_CELL)
+    width_um = 120 * math.sqrt(count)
+    return av.grow_forest(av.Forest(layout="columns", box_um=(width_um, 300, 0.4 * width_um), count=count))
+
+
+def block(somata: int) -> av.Positions:
+    """A slab of microcolumns of 16 by 9 by 4, with about this many."""
+    unit_um = (somata / _SOMATA_PER_UM3 / (16 * 9 * 4)) ** (1 / 3)
+    return av.columns.build(box_um=(16 * unit_um, 9 * unit_um, 4 * unit_um))
+
+
+def arbors(source: str | None, segments: int) -> av.Morphology:
+    """`source` is a file, "forest", or None for a synthetic axon."""
+    return forest(segments) if source == "forest" else tiled(source and Path(source), segments)
+
+
+def label(source: str | None) -> str:
+    return Path(source).name.partition(".")[0] if source else "synthetic axon"

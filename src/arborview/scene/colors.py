@@ -1,5 +1,7 @@
 """Colours and colour maps by name."""
 
+import re
+
 import numpy as np
 
 from arborview.arrays import Floats
@@ -22,6 +24,10 @@ _OWN_MAPS = {
 
 def rgb(name: str) -> Rgb:
     """Any matplotlib colour: 'gold', '#ffd700', '0.5'."""
+    # The default look needs no more than this, and importing matplotlib would delay the first image.
+    if re.fullmatch("#[0-9a-fA-F]{6}", name):
+        red, green, blue = (byte / 255 for byte in bytes.fromhex(name[1:]))
+        return red, green, blue
     from matplotlib import colors
 
     try:
@@ -41,16 +47,16 @@ def from_oklch(lightness: Floats, chroma: float, hue: Floats) -> Floats:
 
 def ramp(name: str, count: int) -> Floats:
     """`count` colours from one end of a colour map to the other."""
-    from matplotlib import colormaps, colors
-
+    shares = np.linspace(0, 1, count)
     if name.removesuffix("_r") in _OWN_MAPS:
-        stops = _OWN_MAPS[name.removesuffix("_r")][:: -1 if name.endswith("_r") else 1]
-        colormap: colors.Colormap = colors.LinearSegmentedColormap.from_list(name, stops, count)
-    elif name in colormaps:
-        colormap = colormaps[name]
-    else:
+        stops = np.array([rgb(stop) for stop in _OWN_MAPS[name.removesuffix("_r")]])
+        stops = stops[::-1] if name.endswith("_r") else stops
+        return np.column_stack([np.interp(shares, np.linspace(0, 1, len(stops)), own) for own in stops.T])
+    from matplotlib import colormaps
+
+    if name not in colormaps:
         raise ArborviewError(f"{name!r} is not a colour map{suggestion(name, [*_OWN_MAPS, *colormaps])}")
-    return np.asarray(colormap(np.linspace(0, 1, count)))[:, :3]
+    return np.asarray(colormaps[name](shares))[:, :3]
 
 
 def category_colors(name: str, count: int) -> Floats:

@@ -115,9 +115,7 @@ class Stage:
     def _outline(self, name: str, contours: bool) -> Floats:
         if (name, contours) not in self._outlines:
             own = [d for d in self.drawings if (d.layer.name, d.shape.part == "contours") == (name, contours)]
-            chunks = (chunk for drawing in own for chunk in drawing.chunks(self.origin_um))
-            spheres_um = outline_um(chunks, *(side - self.origin_um for side in self._box_um))
-            self._outlines[name, contours] = spheres_um + np.append(self.origin_um, 0)
+            self._outlines[name, contours] = outline_um(own, *self._box_um)
         return self._outlines[name, contours]
 
     def _drawings(self, spec: SceneSpec) -> list[Drawing]:
@@ -199,7 +197,7 @@ class Stage:
 
     @cached_property
     def wave(self) -> Wave:
-        span = self.span or Span(0.0, 0.0, 0.0)
+        span = (self.timed and self.span) or Span(0.0, 0.0, 0.0)
         if self.animation == "growth":
             tip_um = _GROWING_TIP_SHARE * span.last_ms or 1.0
             return Wave(tip_um, tip_um)
@@ -219,7 +217,7 @@ class Stage:
     @property
     def duration_ms(self) -> float:
         """Of the bulk of one spike."""
-        return (self.span and self.span.bulk_ms - self.span.first_ms) or self.wave.window_ms
+        return (self.timed and self.span and self.span.bulk_ms - self.span.first_ms) or self.wave.window_ms
 
     def grown_um(self, phase: float | None) -> float:
         """How far growth has come; without a phase, how far it goes. It runs on while the tips fade."""

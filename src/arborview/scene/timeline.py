@@ -15,6 +15,7 @@ DEFAULT_WINDOW_MS = 0.3
 _BULK_OF_TERMINALS = 0.9
 _BULK_OF_LENGTH = 0.7
 _TIME_BINS = 100_000
+_MOST_POINTS_WEIGHED = 250_000
 _TOLERATED_STRETCH = 1.4
 _NARROWEST_WINDOW_SHARE = 0.05
 _CREST_SHARE = 0.13
@@ -35,13 +36,16 @@ class Span:
 
 def arrival_span(activations: Sequence[Activation]) -> Span | None:
     """None where no spike starts."""
-    if all(np.isnan(run.arrival_ms).all() for run in activations):
+    ranges_ms = np.array([time_range_ms(run) for run in activations]).reshape(-1, 2)
+    if np.isnan(ranges_ms).all():
         return None
-    columns = zip(*map(_reached_points, activations), strict=True)
-    arrival_ms, middle_ms, length_um, is_terminal = (np.concatenate(column) for column in columns)
-    first_ms, last_ms = float(arrival_ms.min()), float(arrival_ms.max())
+    first_ms, last_ms = float(np.nanmin(ranges_ms)), float(np.nanmax(ranges_ms))
     if last_ms == first_ms:
         return Span(first_ms, last_ms, last_ms)
+    # A sample of a large scene tells its bulk as well.
+    step = sum(len(run.morphology) for run in activations) // _MOST_POINTS_WEIGHED + 1
+    columns = zip(*(_reached_points(run, step) for run in activations), strict=True)
+    arrival_ms, middle_ms, length_um, is_terminal = (np.concatenate(column) for column in columns)
     # Terminals alone would drop a long projection with few tips; length alone would drop the fine tufts.
     lit_um, edges_ms = np.histogram(middle_ms, _TIME_BINS, (first_ms, last_ms), weights=length_um)
     by_length_ms = float(edges_ms[np.searchsorted(lit_um.cumsum(), _BULK_OF_LENGTH * lit_um.sum())])
@@ -55,18 +59,13 @@ def arrival_span(activations: Sequence[Activation]) -> Span | None:
     return Span(first_ms, bulk_ms, last_ms)
 
 
-def _reached_points(run: Activation) -> tuple[Floats, Floats, Floats, Mask]:
+def _reached_points(run: Activation, step: int) -> tuple[Floats, Floats, Floats, Mask]:
     """Their times, the time at the middle of their segments, the segments' lengths, and which are tips."""
-    structure, reached = run.morphology.structure, ~np.isnan(run.arrival_ms)
-    arrival_ms, middle_ms = run.arrival_ms[reached], run.segment_ms[reached].mean(axis=1)
+    structure, rows = run.morphology.structure, step * np.flatnonzero(~np.isnan(run.arrival_ms[::step]))
+    arrival_ms, middle_ms = run.arrival_ms[rows], (run.segment_ms[rows, 0] + run.segment_ms[rows, 1]) / 2
     crossed = ~np.isnan(middle_ms)
-    length_um = structure.length_um[reached] * crossed
-    return (
-        arrival_ms,
-        np.where(crossed, middle_ms, arrival_ms),
-        length_um,
-        structure.child_count[reached] == 0,
-    )
+    middle_ms = np.where(crossed, middle_ms, arrival_ms)
+    return arrival_ms, middle_ms, structure.length_um[rows] * crossed, structure.child_count[rows] == 0
 
 
 @dataclass(frozen=True)
