@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from arborview.morphology.arbor import Morphology
     from arborview.morphology.measures import info
     from arborview.morphology.positions import Positions
+    from arborview.parallel.session import cluster
     from arborview.scene.camera import Camera
     from arborview.scene.slab import Slab
 
@@ -51,6 +52,7 @@ __all__ = [
     "Scene",
     "Slab",
     "check",
+    "cluster",
     "columns",
     "compare_models",
     "contacts",
@@ -87,6 +89,7 @@ _HOMES = {
     "Scene": "api",
     "Slab": "scene.slab",
     "check": "edit.checks",
+    "cluster": "parallel.session",
     "compare_models": "conduction.comparison",
     "contacts": "conduction.contacts",
     "fit_growth": "growth.fitting",

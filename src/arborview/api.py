@@ -360,6 +360,7 @@ class Scene:
         holds: Sequence[tuple[float, float]] | None = None,
         follow: str | int | None = None,
         animate: str | None = None,
+        resume: bool | None = None,
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
         """Write .mp4, .webm, .gif, or numbered PNGs into a folder. What is left out is the scene file's.
@@ -371,12 +372,16 @@ class Scene:
         holds: for each pause, its time in ms and its length in seconds.
         follow: the camera travels with the spike to this point: an id, "CELL:ID", or "last".
         animate: in place of the spike, show the arbors' "growth" or a block's "steps".
+        resume: True keeps finished frames on disk, to go on from after an interruption; False never does. By
+            default they are kept with workers, or once the render proves long.
         progress: called with the number of frames done and the total.
         """
         timing = {"frames": frames, "fps": fps, "time_range_ms": time_range_ms}
         movie = _changed(self._spec.movie, orbit_deg=orbit_deg, follow=follow, animate=animate, **timing)
         movie = _changed(movie, slow_motion=slow_motion, holds=holds)
-        save_movie(replace(self._for_output(size=size, quality=quality), movie=movie), path, progress)
+        save_movie(
+            replace(self._for_output(size=size, quality=quality), movie=movie), path, progress, resume=resume
+        )
 
     def frame_times_ms(
         self,

@@ -16,6 +16,10 @@ def shader_source(*names: str, **defines: int) -> str:
     return "\n".join([*header, *((_folder("shaders") / name).read_text(encoding="utf-8") for name in names)])
 
 
+def shader_files() -> list[Path]:
+    return sorted(path for path in _folder("shaders").iterdir() if not path.name.startswith("."))
+
+
 def example_axons() -> list[Path]:
     return sorted((_folder("assets") / "axons").glob("*.asc"))
 

@@ -5,7 +5,9 @@ import signal
 import subprocess
 import tempfile
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from pathlib import Path
+from typing import IO
 
 from arborview.arrays import Pixels
 from arborview.errors import ArborviewError
@@ -98,23 +100,32 @@ def _run_ffmpeg(arguments: Sequence[str], frames: Iterable[Pixels], folder: Path
         except OSError as error:
             raise ArborviewError(f"the encoder {command[0]} did not start: {error.strerror}", name) from None
         assert process.stdin is not None
-        took_all = False
+        took_all, writer = False, ThreadPoolExecutor(1)
         try:
             with contextlib.suppress(BrokenPipeError):
-                for frame in frames:
-                    process.stdin.write(frame.data)
+                _feed(process.stdin, frames, writer)
                 process.stdin.close()
                 took_all = True
             status = process.wait()
         finally:
             process.kill()
             process.wait()
+            writer.shutdown()
             with contextlib.suppress(BrokenPipeError):
                 process.stdin.close()
         log.seek(0)
         complaints = log.read().decode(errors="replace").strip().splitlines()
     if status != 0 or complaints or not took_all:
         raise ArborviewError(f"the encoder failed: {_cause(status, complaints)}", name)
+
+
+def _feed(pipe: IO[bytes], frames: Iterable[Pixels], writer: Executor) -> None:
+    """Each frame goes down the pipe while the next is drawn."""
+    written = writer.submit(int)
+    for frame in frames:
+        written.result()
+        written = writer.submit(pipe.write, frame.data)
+    written.result()
 
 
 def _cause(status: int, complaints: Sequence[str]) -> str:
