@@ -11,6 +11,7 @@ from arborview.cli.column_options import Measuring, Seed, TableUnits, Tissue, an
 from arborview.cli.console import complain, progress_bar, report
 from arborview.cli.option_groups import with_option_groups
 from arborview.cli.table_options import CoordinateColumns
+from arborview.cli.workers import with_workers
 from arborview.errors import ArborviewError, counted, sole_file
 
 app = typer.Typer(help="Build, section, measure and fit cortical microcolumns.")
@@ -47,6 +48,7 @@ def build(
 
 @app.command()
 @with_option_groups
+@with_workers
 def sections(
     output: _Table,
     tissue: Tissue,
@@ -125,6 +127,7 @@ def measure(
 
 @app.command()
 @with_option_groups
+@with_workers
 def fit(
     measuring: Measuring,
     units: TableUnits,

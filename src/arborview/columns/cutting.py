@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -23,11 +24,13 @@ from arborview.columns.tissue import (
     lattice_at,
     principal_cells,
     random_streams,
+    require_few_sites,
     require_room,
     require_step,
 )
 from arborview.errors import ArborviewError, require_finite, require_positive
 from arborview.morphology.positions import Positions
+from arborview.parallel.session import part_count, spread
 
 FIELD_COLUMNS = ("field_width_um", "field_height_um")
 THICKNESS_COLUMN, ROTATION_COLUMN, TILT_COLUMN = "section_thickness_um", "rotation_deg", "tilt_deg"
@@ -97,21 +100,40 @@ def cut(
     """A section for each pair of angles. `size_um` is the width, height and thickness."""
     keying, omitting, counting = random_streams(seed, 3)
     slabs = Boxes(block_keys(keying, len(tilts_deg)), slab_rotations(rotations_deg, tilts_deg), size_um)
-    lattice = lattice_at(tissue, step)
-    xyz_um, sites = principal_cells(tissue, lattice, slabs)
-    # The interneurons just outside a slab take room from those in it.
-    padded = replace(slabs, size_um=size_um + 4 * tissue.radius_um)
-    expected = (step >= 1) * interneurons_per_site(tissue) * padded.size_um.prod() / site_volume_um3(tissue)
+    require_few_sites(tissue, slabs)
+    volume_um3 = _padded(tissue, slabs).size_um.prod()
+    expected = (step >= 1) * interneurons_per_site(tissue) * volume_um3 / site_volume_um3(tissue)
     require_room(tissue, expected * len(tilts_deg))
     counts = counting.poisson(expected, len(tilts_deg))
-    scattered_um = interneurons(tissue, padded, counts)
-    kept = omitting.random(len(scattered_um)) >= lattice.omitted
+    # A slab's key decides all that is in it, so the result is the same in any number of parts.
+    shares = np.array_split(np.arange(len(counts)), part_count(len(counts)))
+    parts = [(Boxes(slabs.keys[own], slabs.rotations[own], size_um), counts[own], own[0]) for own in shares]
+    fill = partial(_neurons, tissue, step)
+    xyz_um, section, scattered_um = (
+        fill(parts[0]) if len(parts) == 1 else map(np.concatenate, zip(*spread(fill, parts), strict=True))
+    )
+    kept = omitting.random(len(scattered_um)) >= lattice_at(tissue, step).omitted
     for axis in range(3):
         kept &= np.abs(scattered_um[:, axis]) < size_um[axis] / 2
-    section = np.concatenate([sites[:, 0], np.repeat(np.arange(len(counts)), counts)[kept]])
+    section = np.concatenate([section, np.repeat(np.arange(len(counts)), counts)[kept]])
     order = np.argsort(section, kind="stable")
-    xy_um = np.concatenate([xyz_um, scattered_um.compress(kept, axis=0)]).take(order, axis=0)[:, :2]
-    return Cut(xy_um, section[order], order >= len(xyz_um))
+    both_um = np.concatenate([xyz_um, scattered_um.compress(kept, axis=0)])
+    return Cut(both_um.take(order, axis=0)[:, :2], section[order], order >= len(xyz_um))
+
+
+def _neurons(tissue: Parameters, step: int, part: tuple[Boxes, Ints, int]) -> tuple[Floats, Ints, Floats]:
+    """For slabs, their counts of interneurons and the first one's number.
+
+    It gives the principal cells' places and sections, and the interneurons' places.
+    """
+    slabs, counts, first = part
+    xyz_um, sites = principal_cells(tissue, lattice_at(tissue, step), slabs)
+    return xyz_um, sites[:, 0] + first, interneurons(tissue, _padded(tissue, slabs), counts)
+
+
+def _padded(tissue: Parameters, slabs: Boxes) -> Boxes:
+    """The interneurons just outside a slab take room from those in it."""
+    return replace(slabs, size_um=slabs.size_um + 4 * tissue.radius_um)
 
 
 def slab_rotations(rotations_deg: Floats, tilts_deg: Floats) -> Floats:

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from arborview.arrays import Floats
 from arborview.columns.fit_model import Model
 from arborview.columns.fit_targets import Target
+from arborview.parallel.session import spread
 
 PRIOR_SD = np.array([0.5, 0.5, 0.25, 0.25, 0.25])
 """A weak pull towards the start, which decides only what the data leave open."""
@@ -50,9 +52,14 @@ def solve(
     def misses_at(unknowns: Floats, count: int) -> Floats:
         return with_prior(target.residuals(unknowns, count), unknowns)
 
+    def misses_of_each(trials: Floats, count: int) -> Floats:
+        residuals = list(spread(partial(target.residuals, count=count), trials))
+        return np.array(list(map(with_prior, residuals, trials)))
+
     def slopes_at(unknowns: Floats, count: int) -> Floats:
-        ends = [(np.maximum(unknowns - move, low), unknowns + move) for move in np.diag(differences)]
-        return np.column_stack([(misses_at(b, count) - misses_at(a, count)) / (b - a).sum() for a, b in ends])
+        below, above = np.maximum(unknowns - np.diag(differences), low), unknowns + np.diag(differences)
+        lower, upper = np.split(misses_of_each(np.vstack([below, above]), count), 2)
+        return np.column_stack(list(upper - lower)) / (above - below).sum(axis=1)
 
     progress(0, _ROUNDS + 2)
     unknowns, count = start, model.section_count(start, _SCAN_CELLS)
@@ -61,7 +68,7 @@ def solve(
     for index in _SCAN_ORDER:
         values = start[index] + _SPACING_SCAN if index < 2 else start[index] * _SHARE_SCAN
         trials = np.where(np.arange(len(start)) == index, values[:, None], unknowns)
-        unknowns = min(trials, key=lambda trial: _size(misses_at(trial, count)))
+        unknowns = min(zip(trials, misses_of_each(trials, count), strict=True), key=lambda x: _size(x[1]))[0]
     for done in range(_ROUNDS):
         progress(done + 1, _ROUNDS + 2)
         target.weigh(unknowns)

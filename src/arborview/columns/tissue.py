@@ -65,10 +65,7 @@ def lattice_at(tissue: Parameters, step: int) -> kernels.Lattice:
 
 def principal_cells(tissue: Parameters, lattice: kernels.Lattice, boxes: Boxes) -> tuple[Floats, Ints]:
     """Their places, and for each its box, its column's row and place in that row, and its site."""
-    spacings_um = (tissue.column_spacing_um, tissue.neuron_spacing_um, tissue.column_spacing_um)
-    # However thin a box is, the columns that pass it are visited.
-    visited_um3 = len(boxes.keys) * math.prod(map(max, boxes.size_um.tolist(), spacings_um))
-    _require_manageable(visited_um3 / site_volume_um3(tissue))
+    require_few_sites(tissue, boxes)
     expected = len(boxes.keys) * boxes.size_um.prod() / site_volume_um3(tissue) * (1 - lattice.omitted)
     room = int(1.1 * expected) + 1000
     while True:
@@ -97,6 +94,13 @@ def interneurons(tissue: Parameters, boxes: Boxes, counts: Ints) -> Floats:
         raise _no_room(tissue)
     xyz_um -= half_um
     return xyz_um
+
+
+def require_few_sites(tissue: Parameters, boxes: Boxes) -> None:
+    spacings_um = (tissue.column_spacing_um, tissue.neuron_spacing_um, tissue.column_spacing_um)
+    # However thin a box is, the columns that pass it are visited.
+    visited_um3 = len(boxes.keys) * math.prod(map(max, boxes.size_um.tolist(), spacings_um))
+    _require_manageable(visited_um3 / site_volume_um3(tissue))
 
 
 def require_room(tissue: Parameters, count: float) -> None:

@@ -21,7 +21,7 @@ _BATCH_BYTES = 8_000_000
 
 def read_files(sources: Sequence[Source], run_hoc: bool) -> Generator[Reading | ArborviewError, None, None]:
     """For each file in turn, its cells or what is wrong with it."""
-    if (parts := part_count(sources)) == 1:
+    if (parts := part_count(len(sources))) == 1:
         yield from (_read_here(source, run_hoc) for source in sources)
         return
     waiting = deque(sources)

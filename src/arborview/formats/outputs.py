@@ -62,7 +62,7 @@ def save(
         endings = ", ".join(f".{name}" for name in FILE_FORMATS)
         raise ArborviewError(f"name a file that ends in {endings}, or a folder and a format", str(target))
     cells = split(morphology)
-    size = min(-(-len(cells) // part_count(cells)), _MOST_CELLS_A_BATCH)
+    size = min(-(-len(cells) // part_count(len(cells))), _MOST_CELLS_A_BATCH)
     batches = (cells[first : first + size] for first in range(0, len(cells), size))
     notices: list[Notice] = []
     with staged_folder(target, inputs) as folder:

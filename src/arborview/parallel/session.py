@@ -1,6 +1,6 @@
 """`cluster`, and `spread`, which gives the same results with it and without."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from importlib.util import find_spec
@@ -82,9 +82,9 @@ def spread(job: Callable[[T], R], items: Iterable[T]) -> Generator[R, None, None
     return dispatch(workers, job, items)
 
 
-def part_count(items: Sequence[object]) -> int:
-    """Into how many parts to divide many small items. With 1, they are best done here."""
-    return 1 if len(items) < 2 else max(min(len(items), _PARTS_A_WORKER * worker_count()), 1)
+def part_count(items: int) -> int:
+    """Into how many parts to divide this many small items. With 1, they are best done here."""
+    return 1 if items < 2 else max(min(items, _PARTS_A_WORKER * worker_count()), 1)
 
 
 @contextmanager

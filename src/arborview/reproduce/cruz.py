@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from arborview.columns.measures import CALIBRATED_UM, MEANINGS, NAMES
 from arborview.columns.parameters import BLOCK_SIDE_UM, LAST_STEP, STEP_NAMES, site_volume_um3
 from arborview.export import density_figure
 from arborview.export.pages import DOUBLE_COLUMN_MM, page
+from arborview.parallel.session import spread
 from arborview.reproduce.report import Comparison, Section
 from arborview.scene.camera import Camera
 
@@ -47,10 +49,11 @@ _TABLE_NOTE = (
 
 
 def table_3(seed: int) -> list[columns.Measurement]:
-    return [
-        columns.measure(columns.sections(step=step, seed=seed), expected_um=CALIBRATED_UM)
-        for step in range(LAST_STEP + 1)
-    ]
+    return list(spread(partial(_measured_step, seed), range(LAST_STEP + 1)))
+
+
+def _measured_step(seed: int, step: int) -> columns.Measurement:
+    return columns.measure(columns.sections(step=step, seed=seed), expected_um=CALIBRATED_UM)
 
 
 def reproduce(folder: Path, seed: int, suffix: str) -> list[Section]:

@@ -47,7 +47,7 @@ class Volley:
     def fire(self, gather: Callable[[Fired], None], progress: Progress | None) -> None:
         """`gather` gets the axons in any order, and from any thread."""
         axons = self._axons
-        if (count := part_count(axons)) == 1:
+        if (count := part_count(len(axons))) == 1:
             self._on_threads(axons, gather, progress)
             return
         # Dealt from the largest down, so that the parts are alike.
