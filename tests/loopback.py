@@ -19,6 +19,12 @@ def wait_until(condition, seconds=180):
         time.sleep(0.05)
 
 
+def slow_at_first(number):
+    """A job that the workers can import."""
+    time.sleep(0.5 * (number == 0))
+    return number, os.getpid()
+
+
 class Loopback:
     def __init__(self, folder):
         self.folder, self.file, self.workers = folder, folder / "scheduler.json", []

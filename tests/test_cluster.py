@@ -1,16 +1,14 @@
-import os
 import signal
 import socket
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
-from loopback import HOST, Loopback, wait_until
+from loopback import HOST, Loopback, slow_at_first, wait_until
 from samples import FORK, tube
 
 import arborview as av
@@ -45,7 +43,7 @@ def files(write, tmp_path, monkeypatch):
     """Relative paths, which mean nothing in the workers' folder."""
     for number in range(4):
         rows = [f"{n} 2 {60 * n} {number * n * n} 0 0.{5 + number} {n - 1 or -1}" for n in range(1, 6)]
-        write("\n".join([*rows, "6 2 9 9 9 0 3", "7 2 9 19 9 0.5 99"]), f"cells/cell{number}.swc")
+        write("\n".join([*rows, "6 2 9 9 9 0 3", "7 2 9 19 9 0.5 6"]), f"cells/cell{number}.swc")
     write("1 2 0 0 0 1 -1\n2 2 x 0 0 1 1\n", "bad.swc")
     monkeypatch.chdir(tmp_path)
 
@@ -148,10 +146,6 @@ def test_results_come_in_order_and_few_are_held(loopback):
         for number in range(60):
             taken.append(number)
             yield number
-
-    def slow_at_first(number):
-        time.sleep(0.5 * (number == 0))
-        return number, os.getpid()
 
     with av.cluster(scheduler=loopback.client):
         results = [(*result, len(taken) - result[0]) for result in spread(slow_at_first, items())]

@@ -27,6 +27,7 @@ R = TypeVar("R")
 # A worker has its next item at hand. Results that wait for their turn are few, so memory is bounded.
 _RUNNING_A_WORKER, _HELD_A_WORKER = 2, 4
 _INLINE_BYTES = 100_000
+_CLOSING_S = 2.0
 
 
 @dataclass
@@ -79,10 +80,11 @@ class _Queue:
     def close(self) -> None:
         """Dask drops the tasks that nobody refers to."""
         client = self._workers.client
-        while self._tasks:
-            task = self._tasks.pop()
-            task.reply.cancel()
+        for task in self._tasks:
             task.on_cluster.release()
+        # That ends each fetch. One that was cancelled instead, or outlived the client, would log a traceback.
+        wait([task.reply for task in self._tasks], _CLOSING_S)
+        self._tasks.clear()
         self._job = None
         with suppress(ArborviewError), self._workers.explaining():
             while self._informed and client.status == "running":

@@ -34,7 +34,7 @@ def program() -> str:
     """The version and a digest of the source and shaders, since two checkouts can share a version."""
     digest = hashlib.sha256()
     package = Path(resources.__file__).parent
-    for path in (*sorted(package.rglob("*.py")), *sorted(resources._folder("shaders").glob("[!.]*"))):
+    for path in (*sorted(package.rglob("*.py")), *resources.shader_files()):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     try:
         version = metadata.version("arborview")
