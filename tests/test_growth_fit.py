@@ -45,13 +45,13 @@ def motoneurons(public_data):
     ("model", "cell"),
     [
         (2, MODEL_2),
-        (1, varied(MODEL_1, taper=-0.002, parent_weight=0.7, daughter_mean=0.87, wider_if_shorter=False)),
+        (1, varied(MODEL_1, taper=-0.002, parent_weight=0.7, daughter_mean=0.87)),
     ],
 )
 def test_grown_cells_give_back_their_parameters(model, cell):
     found = av.fit_growth(av.grow_cells(60, cell, seed=2), model=model).parameters
     ours, theirs = found.dendrites, cell.dendrites
-    assert (found.step_um, found.apical, ours.wider_if_shorter) == (25, None, theirs.wider_if_shorter)
+    assert (found.step_um, found.apical) == (25, None)
     assert_rates_near(ours, theirs, 0.1)
     for name in ("daughter_mean", "daughter_sd", "angle_shape", "angle_scale_deg"):
         assert getattr(ours, name) == pytest.approx(getattr(theirs, name), rel=0.04)
@@ -60,6 +60,7 @@ def test_grown_cells_give_back_their_parameters(model, cell):
     assert ours.parent_weight == pytest.approx(theirs.parent_weight, abs=0.051)
     assert ours.taper == pytest.approx(theirs.taper, rel=0.1)
     assert ours.meander.drift_deg == pytest.approx(theirs.meander.drift_deg, rel=0.2)
+    assert ours.meander.ripple_um == pytest.approx(theirs.meander.ripple_um, rel=0.2)
     assert np.mean(ours.stem_diameter_um) == pytest.approx(np.mean(theirs.stem_diameter_um), rel=0.05)
 
 

@@ -1,10 +1,4 @@
-"""Arrays as bytes that deflate well, without loss.
-
-An array is a run of blocks of up to 65,536 rows. A block is two bytes, `decimals` and `width`, and then whole
-numbers: the values times 10 ** decimals, or the bits of each double if `decimals` is 255. Each is stored less
-the one in the row above, with its sign moved to the lowest bit, column by column: first the lowest byte of
-every number, then the next, for `width` bytes.
-"""
+"""Arrays as bytes that deflate well, without loss. docs/forests.md gives the layout."""
 
 from typing import IO, Any
 

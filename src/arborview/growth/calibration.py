@@ -1,20 +1,17 @@
-"""Taper and meander, which cannot be read off a tracing: they are tuned until trial growth matches it."""
+"""Taper, which cannot be read off a tracing: it is tuned until trial growth matches."""
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
-from arborview.growth.chance import DENDROGRAMS, SHAPES, restart, streams
+from arborview.growth.chance import DENDROGRAMS, streams
 from arborview.growth.dendrogram import RunawayError, grow_on_stems
-from arborview.growth.embedding import meander
-from arborview.growth.estimates import rounded, units
+from arborview.growth.estimates import rounded
 from arborview.growth.observed import Branches
-from arborview.growth.parameters import Meander, Trees
-from arborview.growth.rules import STEMMED, Records, rules_for_trees, set_meander
-from arborview.growth.vectors import UP
+from arborview.growth.parameters import Trees
+from arborview.growth.rules import Records
 from arborview.morphology.compiled import compiled
 
 _TRIAL_STEPS = 400_000
@@ -23,9 +20,6 @@ _TAPERS = -np.array([0.02, 0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 5])
 """In units of the mean diameter over the tips' mean distance."""
 _RIGHT_SIZE = 0.05
 _BRANCHING_FACTORS = (0.7, 0.8, 0.9, 1, 1.05, 1.1, 1.15, 1.2, 1.3, 1.4, 1.6)
-_MIXES = 13
-_MOST_MEANDER_DEG = 120.0
-_MEANDER_STEPS = 20_000
 
 
 class Trials:
@@ -52,7 +46,7 @@ class Trials:
             return np.array([self._misfit(self._grow(replace(trees, taper=taper))) for taper in tapers])
 
         mean_diameter_um = self._real[2] / (np.pi * self._real[1])
-        coarse = (_TAPERS * mean_diameter_um / _reach_um(self._branches, self._step_um)).clip(-1)
+        coarse = (_TAPERS * mean_diameter_um / reach_um(self._branches, self._step_um)).clip(-1)
         best = int((misfits(coarse) ** 2).sum(axis=1).argmin())
         fine = np.linspace(coarse[max(best - 1, 0)], coarse[min(best + 1, len(coarse) - 1)], 7)
         misfit, taper = misfits(fine), coarse[best]
@@ -127,62 +121,6 @@ def ks_distances(real: Branches, distance_um: Floats, is_tip: Mask) -> tuple[flo
     return forks, gap(real.distance_um[real.daughters == 0], distance_um[is_tip])
 
 
-def _reach_um(branches: Branches, step_um: float) -> float:
+def reach_um(branches: Branches, step_um: float) -> float:
     """The mean path distance of the ends that nothing in the family continues."""
     return max(float(np.delete(branches.distance_um, branches.parent[branches.parent >= 0]).mean()), step_um)
-
-
-def straightness(branches: Branches) -> tuple[float, float]:
-    """Over the branches' length: their chords, and how far their middles lie from those."""
-    chord_um, length_um = branches.chord_um, max(branches.traced_um.sum(), 1e-12)
-    bow_um = np.linalg.norm(np.cross(branches.middle_um - branches.base_um, units(chord_um)), axis=1)
-    return float(np.linalg.norm(chord_um, axis=1).sum() / length_um), float(bow_um.sum() / length_um)
-
-
-def calibrate_meander(trees: Trees, branches: Branches, step_um: float, seed: int) -> Meander:
-    """Of the mixes of drift and jitter that give the real chords, the one with the real bow."""
-    chord_ratio, bow = straightness(branches)
-    # Each branch cuts its last run short, and so hides about half a turn.
-    run_um = rounded(max(branches.traced_um.sum() / (branches.turns.sum() + len(branches) / 2), step_um / 2))
-    reach_um = rounded(_reach_um(branches, step_um))
-    steps = np.rint(branches.traced_um / step_um).astype(np.int64).clip(1)
-    rows = np.resize(
-        np.random.default_rng(seed).permutation(len(steps)), math.ceil(_MEANDER_STEPS / steps.mean())
-    )
-    steps, behind_um = steps[rows], (branches.distance_um - branches.traced_um)[rows]
-    rules = rules_for_trees(trees, step_um)
-
-    def tuned(mix: float, target: float) -> tuple[Meander, float, float]:
-        size_deg = _MOST_MEANDER_DEG / 2
-        for halving in range(2, 12):
-            drift_deg, jitter_deg = (round(size_deg * part, 1) for part in (math.cos(mix), math.sin(mix)))
-            trial = Meander(run_um=run_um, reach_um=reach_um, drift_deg=drift_deg, jitter_deg=jitter_deg)
-            set_meander(rules[STEMMED], trial)
-            ours = _grown_straightness(rules[STEMMED], steps, behind_um, streams(seed, SHAPES, 1)[0])
-            size_deg += math.copysign(_MOST_MEANDER_DEG / 2**halving, ours[0] - target)
-        return trial, *ours
-
-    # Length that a conversion lost has no shape, so the mix is judged on the branches as the file has them.
-    stretch = branches.traced_um.sum() / max((branches.traced_um / branches.stretch).sum(), 1e-12)
-
-    def misfit(mix: float) -> float:
-        _, our_ratio, our_bow = tuned(mix, chord_ratio * stretch)
-        return 3 * abs(our_ratio - chord_ratio * stretch) + abs(our_bow - bow * stretch)
-
-    return tuned(min(np.linspace(0, np.pi / 2, _MIXES).tolist(), key=misfit), chord_ratio)[0]
-
-
-@compiled
-def _grown_straightness(rule: Any, steps: Ints, behind_um: Floats, stream: int) -> tuple[float, float]:
-    restart(stream)
-    chord = bow = length = 0.0
-    for branch, count in enumerate(steps):
-        directions = np.empty((count, 3))
-        meander(rule, UP, UP, behind_um[branch], directions)
-        x = z = 0.0
-        for step in range(count):
-            before_middle = min(max(count / 2 - step, 0.0), 1.0)
-            x, z = x + before_middle * directions[step, 0], z + before_middle * directions[step, 2]
-            chord += directions[step, 1]
-        bow, length = bow + math.sqrt(x * x + z * z), length + count
-    return chord / length, bow / length

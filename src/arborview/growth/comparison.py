@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.growth.calibration import ks_distances, straightness
+from arborview.growth.calibration import ks_distances
 from arborview.growth.cells import Sites, embedded, grow_cells, plans_for
 from arborview.growth.dendrogram import Dendrograms
 from arborview.growth.estimates import PARENT_WEIGHTS, correlation, fit_angles, pairs, relative_diameters
+from arborview.growth.meander_fit import chord_ratio
 from arborview.growth.observed import Branches, Observed, observe
 from arborview.growth.parameters import GrowthParameters
 from arborview.growth.rules import BRANCH, Records, rules_for
@@ -114,7 +115,7 @@ def statistics(branches: Branches) -> dict[str, float]:
         "Straight distance of tips, µm": _mean(np.linalg.norm(branches.end_um[tip], axis=1)),
         "Rall ratio": _mean((ratios**1.5).sum(axis=1)),
         "Correlation of daughters' diameters": correlation(ratios) if len(ratios) else np.nan,
-        "Chord over length": straightness(branches)[0],
+        "Chord over length": chord_ratio(branches),
         "Angle between daughters, °": _mean(_daughter_angles_deg(branches)),
         "Angle of branch points from the axis, °": _mean(_axis_angles_deg(branches)),
     }

@@ -39,7 +39,6 @@ def _embed_cell(branches: Records, rules: Records, plan: Any, first: int, points
     point_id[first] = 1
     _place(xyz_um, first, soma_um)
     diameter_um[first], parent[first], kind[first] = np.rint(soma_diameter_um * 1000) / 1000, -1, SOMA
-    angles_deg = _draw_angles(branches, rules)
     headings, stems = np.empty((len(branches), 3)), np.empty((len(branches), 3))
     last_point, distance_um = np.empty(len(branches), np.int64), np.empty(len(branches))
     point, stem_count, stem_family = first + 1, 0, STEMMED
@@ -61,7 +60,7 @@ def _embed_cell(branches: Records, rules: Records, plan: Any, first: int, points
         else:
             outward = unit(blend(1.0, place_um, -1.0, soma_um))
             axis = unit(blend(1 - rule.parent_weight, outward, rule.parent_weight, row(headings, mother)))
-            heading = deflected(axis, angles_deg[index])
+            heading = deflected(axis, _daughter_angle_deg(rule))
         if mother < 0:
             place_um = blend(1.0, soma_um, soma_diameter_um / 2, heading)
             _place(xyz_um, point, place_um)
@@ -89,21 +88,11 @@ def _embed_cell(branches: Records, rules: Records, plan: Any, first: int, points
 
 
 @inner
-def _draw_angles(branches: Records, rules: Records) -> Floats:
-    """Each daughter's angle from the axis."""
-    angles_deg = np.zeros(len(branches))
-    for index in range(len(branches)):
-        rule, mother = rules[branches[index].family], branches[index].parent
-        if mother < 0 or branches[mother].family == TRUNK:
-            continue
-        angle_deg, sister = np.inf, mother + 1
-        while angle_deg > 180:
-            angle_deg = rule.angle_scale_deg * gamma(rule.angle_shape)
-        angles_deg[index] = angle_deg
-        longer_and_wider = (angle_deg - angles_deg[sister]) * (branches[index].steps - branches[sister].steps)
-        if rule.wider_if_shorter and longer_and_wider > 0:
-            angles_deg[index], angles_deg[sister] = angles_deg[sister], angle_deg
-    return angles_deg
+def _daughter_angle_deg(rule: Any) -> float:
+    angle_deg = np.inf
+    while angle_deg > 180:
+        angle_deg = rule.angle_scale_deg * gamma(rule.angle_shape)
+    return angle_deg
 
 
 @inner
@@ -111,7 +100,8 @@ def meander(rule: Any, heading: Vector, axis: Vector, behind_um: float, directio
     """Fill in a unit vector a step, with their sum along `heading`.
 
     The course drifts ever more with path distance, which is `behind_um` at the start, and each straight run
-    strays from it afresh. The whole is then rolled about its chord, to start as near to `axis` as it can.
+    strays from it afresh. The whole is then rolled about its chord, to start as near to `axis` as it can,
+    and rippled in z.
     """
     drift = math.radians(rule.drift_deg)
     jitter, run_steps = math.radians(rule.jitter_deg), rule.run_um / rule.step_um
@@ -125,10 +115,13 @@ def meander(rule: Any, heading: Vector, axis: Vector, behind_um: float, directio
         set_row(directions, step, direction)
         chord = blend(1.0, chord, 1.0, direction)
     old, new = frame(unit(chord), row(directions, 0)), frame(heading, axis)
+    ripple, offset = rule.ripple_um / rule.step_um, 0.0
     for step in range(len(directions)):
         direction = row(directions, step)
         in_plane = blend(dot(direction, old[0]), new[0], dot(direction, old[1]), new[1])
-        set_row(directions, step, blend(1.0, in_plane, dot(direction, old[2]), new[2]))
+        x, y, z = blend(1.0, in_plane, dot(direction, old[2]), new[2])
+        before, offset = offset, ripple * (2 * uniform() - 1) if step < len(directions) - 1 else 0.0
+        set_row(directions, step, unit((x, y, z + offset - before)))
 
 
 @inner

@@ -156,15 +156,6 @@ def units(vectors: Floats) -> Floats:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
 
 
-def wider_if_shorter(branches: Branches) -> bool:
-    """Whether the shorter daughter is the less radial one in more forks than chance allows."""
-    one, other = pairs(branches).T
-    angle_deg = np.nan_to_num(angles_deg(branches.base_um, branches.chord_um))
-    longer_um = (branches.length_um[one] - branches.length_um[other]).round()
-    signs = np.sign((angle_deg[one] - angle_deg[other]) * longer_um)
-    return bool(-signs.sum() > 2.5 * math.sqrt(len(signs)))
-
-
 def fit_angles(branches: Branches) -> Floats | None:
     """For each of PARENT_WEIGHTS: the gamma's shape and scale, and the log likelihood of the directions."""
     chord_um = branches.chord_um

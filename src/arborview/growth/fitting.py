@@ -8,8 +8,9 @@ import numpy as np
 from arborview.errors import ArborviewError, Notice, counted, require_positive, sole_file
 from arborview.growth import estimates
 from arborview.growth.apical import Uprights, trunk_estimates, with_families
-from arborview.growth.calibration import Trials, calibrate_meander
+from arborview.growth.calibration import Trials
 from arborview.growth.estimates import DIAMETER, DISTANCE, PARENT_WEIGHTS, quantiles, rounded
+from arborview.growth.meander_fit import calibrate_meander
 from arborview.growth.observed import Branches, Cylinders, Observed, observe
 from arborview.growth.parameters import Apical, GrowthParameters, Trees, require_whole
 from arborview.growth.rules import OBLIQUE, STEMMED, TRUNK, TUFT
@@ -112,7 +113,6 @@ class _Fitter:
                 parent_weight=rounded(PARENT_WEIGHTS[best]),
                 angle_shape=rounded(angles[best, 0]),
                 angle_scale_deg=rounded(angles[best, 1]),
-                wider_if_shorter=estimates.wider_if_shorter(branches),
             )
             advice = "so their parameters are uncertain; more cells would help"
         elif stand_in is not None:

@@ -16,7 +16,7 @@ from arborview.morphology.walks import root_of
 
 _STEPS_UM = (0.5, 1, 2, 5, 10, 25, 50)
 _STEPS_IN_A_PARENT = 5.5
-_LEAST_TURN_DEG = 0.5
+_LEAST_TURN_DEG = 1.0
 _HEADER_BYTES = 4096
 _CONTRACTED = re.compile(
     rb"anat2swc.*?contracted down[#\s]+to ([1-9]\d*\.?\d*) ?% of its original", re.DOTALL
@@ -36,8 +36,8 @@ class Branches:
     length_um: Floats
     traced_um: Floats
     """The length from `base_um`, which leaves out a stem's link to the soma."""
-    stretch: Floats
-    """What the file's lengths were multiplied by."""
+    flat_um: Floats
+    """The same in the xy plane, as the file has it."""
     distance_um: Floats
     """Along the path from the soma's surface to the branch's end."""
     start_diameter_um: Floats
@@ -45,7 +45,7 @@ class Branches:
     """These two are means over a step's length."""
     area_um2: Floats
     turns: Ints
-    """The points within it at which its direction changes."""
+    """The points within it at which its direction in the xy plane changes."""
     base_um: Floats
     middle_um: Floats
     end_um: Floats
@@ -136,7 +136,7 @@ def observe(cells: Morphology, step_um: float | None = None, *, as_traced: bool 
     halfway_um = walked_um[last] - total(traced_um) / 2
     middle = np.searchsorted(walked_um, halfway_um).clip(first, last)
     back = ((walked_um[middle] - halfway_um) / np.maximum(traced_um[middle], 1e-9)).clip(0, 1)[:, None]
-    along_um = tip_um - base_um
+    along_um = (tip_um - base_um) * (1, 1, 0)
     turned = np.append(False, angles_deg(along_um[1:], along_um[:-1]) > _LEAST_TURN_DEG)
     turned[first] = False
     apical_share = np.bincount(tree, cells.kind[rows] == APICAL_DENDRITE) / np.bincount(tree)
@@ -151,7 +151,7 @@ def observe(cells: Morphology, step_um: float | None = None, *, as_traced: bool 
         daughters=daughters,
         length_um=whole_um,
         traced_um=total(traced_um),
-        stretch=stretch[tree[first]],
+        flat_um=total(np.linalg.norm(along_um, axis=1)),
         distance_um=distance_um[last],
         start_diameter_um=diameter_near(whole_um[branch] - to_end_um - length_um, first),
         end_diameter_um=diameter_near(to_end_um, last),

@@ -43,10 +43,13 @@ class Meander:
     """How far the course turns between runs at the path distance `reach_um`. It goes as distance squared."""
     jitter_deg: float = 0.0
     """How far each run strays from the course."""
+    ripple_um: float = 0.0
+    """How far each point strays in z. It holds the length that the xy plane does not show."""
 
     def __post_init__(self) -> None:
         _require_within(self, 0.01, _LONGEST_UM, "run_um", "reach_um")
         _require_within(self, 0, 360, "drift_deg", "jitter_deg")
+        _require_within(self, 0, 1e4, "ripple_um")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,8 +77,6 @@ class Trees:
     """The parent's share in the axis that daughters leave; the line from the soma has the rest."""
     angle_shape: float
     angle_scale_deg: float
-    wider_if_shorter: bool = False
-    """The wider of a fork's two angles goes to the shorter daughter. The chapter leaves it to chance."""
     meander: Meander = field(default_factory=Meander)
 
     def __post_init__(self) -> None:

@@ -33,9 +33,8 @@ _KNOTS = 241  # 240 has many divisors, so most lists of quantiles are kept exact
 _SCALARS = (
     *("taper", "least_diameter_um", "daughter_mean", "daughter_sd", "daughter_coupling"),
     *("grandparent_slope", "grandparent_centre", "parent_weight", "angle_shape", "angle_scale_deg"),
-    "wider_if_shorter",
 )
-_MEANDER = ("run_um", "reach_um", "drift_deg", "jitter_deg")
+_MEANDER = ("run_um", "reach_um", "drift_deg", "jitter_deg", "ripple_um")
 _RULE = np.dtype(
     [
         *(

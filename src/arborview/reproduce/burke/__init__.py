@@ -30,10 +30,7 @@ _BANDS_UM = {
 
 
 def reproduce(folder: Path, seed: int, suffix: str) -> list[Section]:
-    model_1, model_2 = (
-        varied(GrowthParameters.load(name), wider_if_shorter=False)  # The chapter's own rule for angles.
-        for name in ("motoneuron-model1", "motoneuron")
-    )
+    model_1, model_2 = (GrowthParameters.load(name) for name in ("motoneuron-model1", "motoneuron"))
     real, published = real_curves(), run(model_1, THICKEST_STEMS_UM, seed)
     first, second = run(model_1, STEMS_UM, seed), run(model_2, STEMS_UM, seed)
     errors = weight_errors(second.dendrograms[: RUNS // 2], real, model_2, seed)
@@ -46,7 +43,7 @@ def reproduce(folder: Path, seed: int, suffix: str) -> list[Section]:
         )
     angles = {**second.curves, "weight_error": errors}
     save_curves(folder / f"figure-9-angles{suffix}", "Branching in three dimensions", [ANGLES], real, angles)
-    cells = split(grow_cells(4, seed=seed))
+    cells = split(grow_cells(4, model_2, seed=seed))
     figures.save_territories(folder / f"figure-7-territories{suffix}", cells[0])
     save_portraits(folder / f"cells{suffix}", {"Model 2": cells})
     return [
@@ -55,6 +52,10 @@ def reproduce(folder: Path, seed: int, suffix: str) -> list[Section]:
         _three_dimensions(second, errors),
         packing_section(folder / f"figure-12-packing{suffix}", model_2, seed),
     ]
+
+
+def _holds(claim: str, holds: object) -> Comparison:
+    return Comparison(claim, "yes", "yes" if holds else "no", bool(holds))
 
 
 def _within(quantity: str, published: float, ours: float, low: float, high: float, digits: int) -> Comparison:
@@ -69,14 +70,14 @@ def _model_1(cell: GrowthParameters, runs: Runs, seed: int) -> Section:
         [branch_counts(varied(cell, taper=taper), THICKEST_STEMS_UM, seed).mean() for taper in _TAPERS]
     )
     best_taper = _TAPERS[np.abs(counts - _PUBLISHED_BRANCHES).argmin()]
-    shrinks, highest = bool((np.diff(counts) < 0).all()), ours["Highest order in a cell"]
+    highest = ours["Highest order in a cell"]
     rows = [
         _within("Branches", _PUBLISHED_BRANCHES, ours["Branches a cell"], 1850, 2120, 0),
         compared("Branch points", 955, ours["Branches a cell"] - ours["Tips a cell"], 73),
         _within("Rall ratio", 1.1, ours["Rall ratio"], 1.09, 1.11, 3),
         _within("Daughters' correlation", -0.4, ours["Correlation of daughters' diameters"], -0.43, -0.37, 3),
         compared("The taper that comes nearest to 1974", -0.0015, best_taper, 1e-6),
-        Comparison("A steeper taper gives smaller trees", "yes", "yes" if shrinks else "no", shrinks),
+        _holds("A steeper taper gives smaller trees", (np.diff(counts) < 0).all()),
         Comparison("Highest order in a run", "over 10", f"{highest:.1f}", bool(highest > 10)),
     ]
     for name, (real, low, high) in _BANDS_UM.items():
@@ -139,15 +140,14 @@ def _model_2(
 
 def _three_dimensions(runs: Runs, errors: tuple[Floats, Floats]) -> Section:
     ours, (weights, error) = runs.statistics, errors
+    published_error = np.interp(0.4, weights, error)
     rows = [
         compared("The parent's best weight, P", 0.4, weights[error.argmin()], 0.101),
         Comparison("Error at P = 0 and at P = 1, %", "3.4, 9.9", f"{error[0]:.1f}, {error[-1]:.1f}", None),
         Comparison(
-            "P = 0 is better than P = 1",
-            "yes",
-            "yes" if error[0] < error[-1] else "no",
-            bool(error[0] < error[-1]),
+            "Error at P = 0.4 and at the best P, %", "", f"{published_error:.2f}, {error.min():.2f}", None
         ),
+        _holds("P = 0.4 beats P = 0, which beats P = 1", published_error < error[0] < error[-1]),
         _within(
             "Branch points from the axis, °", 22.6, ours["Angle of branch points from the axis, °"], 19, 27, 1
         ),

@@ -23,7 +23,9 @@ def packing_section(path: Path, cell: GrowthParameters, seed: int) -> Section:
     forest = grow_forest(Forest(counts=(_SIDE,) * 3, spacing_um=_SPACING_UM, parameters=cell, seed=seed))
     cells = grow_cells(_MEASURED_CELLS, cell, seed=seed)
     spacings_um = np.append(_SPACINGS_UM, _SPACING_UM)
-    arrays = {side: measure.packing(cells, spacings_um=list(spacings_um), cells_per_side=side) for side in _SIDES}
+    arrays = {
+        side: measure.packing(cells, spacings_um=list(spacings_um), cells_per_side=side) for side in _SIDES
+    }
     save_packing(path, measure.volume_fraction(cells), measure.volume_fraction_fit(cells), arrays)
     small, large = (arrays[side]["volume_fraction"] for side in _SIDES)
     wide, at_125 = spacings_um >= _PUBLISHED_SPACING_UM, spacings_um == _PUBLISHED_SPACING_UM
