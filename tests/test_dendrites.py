@@ -192,6 +192,5 @@ def test_reproduce_burke(command, tmp_path):
         rows = list(csv.DictReader(stream))
     missed = {row["quantity"] for row in rows if row["verdict"] == "NOT REPRODUCED"}
     assert len(rows) > 20
-    # The manual reports these two. The error is nearly level from P = 0.4 to 0.6.
-    assert missed <= {"Runs with an order over 11", "The parent's best weight, P"}
+    assert missed <= {"Runs with an order over 11"}
     assert len(list(tmp_path.glob("*.svg"))) == 7

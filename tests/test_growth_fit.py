@@ -67,7 +67,8 @@ def test_grown_cells_give_back_their_parameters(model, cell):
 def test_an_apical_dendrite_is_found_whichever_way_it_points():
     theirs, cells = av.GrowthParameters.load("cortical").apical, av.grow_cells(30, "cortical")
     ours = av.fit_growth(replace(cells, xyz_um=cells.xyz_um[:, [1, 2, 0]]), step_um=5).parameters.apical
-    assert np.median(ours.height_um) == pytest.approx(np.median(theirs.height_um), rel=0.15)
+    tops_um = np.maximum.reduceat(cells.xyz_um[:, 1], cells.cell_offsets[:-1])
+    assert np.mean(ours.height_um) == pytest.approx(tops_um.mean(), rel=0.05)
     assert ours.tuft_share == pytest.approx(theirs.tuft_share, abs=0.07)
     assert np.mean(ours.obliques.stem_count) == pytest.approx(np.mean(theirs.obliques.stem_count), rel=0.2)
 

@@ -28,13 +28,9 @@ Format = Annotated[
 class GrowthOptions:
     preset: Annotated[
         str | None,
-        _option(
-            "--preset", "--parameters", metavar="NAME|FILE", help="motoneuron, cortical, or a parameter file."
-        ),
+        _option("--preset", metavar="NAME|FILE", help="motoneuron, cortical, or a parameter file."),
     ] = None
-    model: Annotated[int | None, _option(metavar="1|2", min=1, max=2, help="The motoneurons' model: 2.")] = (
-        None
-    )
+    model: Annotated[int | None, _option(metavar="N", min=1, max=2, help="The motoneurons' model: 2.")] = None
     grandparent: Annotated[
         bool | None,
         _option("--grandparent/--no-grandparent", help="The correction; on in Model 2, off in Model 1."),

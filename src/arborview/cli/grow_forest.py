@@ -93,9 +93,7 @@ def forest(
     growth: GrowthOptions,
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(
-            metavar="[INPUT...]", help="Reconstructions to plant copies of, and a table of positions."
-        ),
+        typer.Argument(metavar="INPUT", help="Reconstructions to plant copies of, and a table of positions."),
     ] = None,
     seed: Seed = 0,
     workers: Workers = None,

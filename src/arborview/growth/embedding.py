@@ -121,7 +121,9 @@ def meander(rule: Any, heading: Vector, axis: Vector, behind_um: float, directio
         in_plane = blend(dot(direction, old[0]), new[0], dot(direction, old[1]), new[1])
         x, y, z = blend(1.0, in_plane, dot(direction, old[2]), new[2])
         before, offset = offset, ripple * (2 * uniform() - 1) if step < len(directions) - 1 else 0.0
-        set_row(directions, step, unit((x, y, z + offset - before)))
+        # Only the part at right angles to the run is added, so that the run keeps its direction.
+        tilt = offset - before
+        set_row(directions, step, unit(blend(1 - tilt * z, (x, y, z), tilt, (0.0, 0.0, 1.0))))
 
 
 @inner

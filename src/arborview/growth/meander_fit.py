@@ -22,7 +22,8 @@ from arborview.morphology.compiled import compiled
 _MIXES = 13
 _MOST_MEANDER_DEG = 120.0
 _MOST_RIPPLE_STEPS = 2.0
-_TRIAL_STEPS = 20_000
+_TRIAL_STEPS = (15_000, 100_000)
+"""To choose the mix of drift and jitter, and then to settle their size."""
 
 
 def chord_ratio(branches: Branches) -> float:
@@ -32,6 +33,7 @@ def chord_ratio(branches: Branches) -> float:
 def calibrate_meander(trees: Trees, branches: Branches, step_um: float, seed: int) -> Meander:
     """Drift and jitter match the xy plane, where tracing is surest, and ripple the chords in space."""
     chord_um, to_middle_um = branches.chord_um * (1, 1, 0), branches.middle_um - branches.base_um
+    headings, whole_ratio = branches.chord_um, chord_ratio(branches)
     near = branches.distance_um <= np.median(branches.distance_um)
     flat_ratio, near_ratio = (
         np.linalg.norm(chord_um[some], axis=1).sum() / max(branches.flat_um[some].sum(), 1e-12)
@@ -43,36 +45,40 @@ def calibrate_meander(trees: Trees, branches: Branches, step_um: float, seed: in
     straight = Meander(run_um=rounded(run_um), reach_um=rounded(reach_um(branches, step_um)))
 
     steps = np.rint(branches.traced_um / step_um).astype(np.int64).clip(1)
-    rows = np.resize(
-        np.random.default_rng(seed).permutation(len(steps)), math.ceil(_TRIAL_STEPS / steps.mean())
+    shuffled, behind_um = (
+        np.random.default_rng(seed).permutation(len(steps)),
+        branches.distance_um - branches.traced_um,
     )
-    sample = (steps[rows], branches.chord_um[rows], (branches.distance_um - branches.traced_um)[rows])
-    near_sample = (sample[0][near[rows]], sample[1][near[rows]], sample[2][near[rows]])
+    few, many = (np.resize(shuffled, math.ceil(total / steps.mean())) for total in _TRIAL_STEPS)
     rule, stream = rules_for_trees(trees, step_um)[STEMMED], streams(seed, SHAPES, 1)[0]
 
-    def grown(trial: Meander) -> tuple[float, float, float]:
+    def grown(trial: Meander, rows: Ints) -> tuple[float, float, float]:
         set_meander(rule, trial)
-        return _grown_shapes(rule, *sample, stream)
+        return _grown_shapes(rule, steps[rows], headings[rows], behind_um[rows], stream)
 
-    def misfit(trial: Meander) -> float:
-        _, our_ratio, our_bow = grown(trial)
-        # Drift grows with distance and jitter does not, so the nearer branches tell them apart.
-        our_near_ratio = _grown_shapes(rule, *near_sample, stream)[1]
-        return 3 * abs(our_ratio - flat_ratio) + abs(our_bow - bow) + abs(our_near_ratio - near_ratio)
-
-    def refined(start: Meander) -> Meander:
-        mixes = (partial(_mixed, start, mix) for mix in np.linspace(0, np.pi / 2, _MIXES))
-        sized = (_bisect(mix, _MOST_MEANDER_DEG, lambda trial: grown(trial)[1] > flat_ratio) for mix in mixes)
-        flat = min(sized, key=misfit)
+    def sized(start: Meander, mix: float, rows: Ints) -> Meander:
         return _bisect(
-            lambda ripple_um: replace(flat, ripple_um=round(ripple_um, 1)),
-            _MOST_RIPPLE_STEPS * step_um,
-            lambda trial: grown(trial)[0] > chord_ratio(branches),
+            partial(_mixed, start, mix), _MOST_MEANDER_DEG, lambda each: grown(each, rows)[1] > flat_ratio
         )
 
-    # A large ripple shows a little in the plane too, which a second round allows for.
-    first = refined(straight)
-    return refined(first) if first.ripple_um > step_um / 4 else first
+    def rippled(start: Meander, rows: Ints) -> Meander:
+        return _bisect(
+            lambda ripple_um: replace(start, ripple_um=round(ripple_um, 1)),
+            _MOST_RIPPLE_STEPS * step_um,
+            lambda each: grown(each, rows)[0] > whole_ratio,
+        )
+
+    # Ripple shows a little in the plane too, so a first guess at it comes before the mix.
+    guess = rippled(sized(straight, np.pi / 4, few), few)
+
+    def misfit(mix: float) -> float:
+        trial = sized(guess, mix, few)
+        _, our_ratio, our_bow = grown(trial, few)
+        # Drift grows with distance and jitter does not, so the nearer branches tell them apart.
+        our_near_ratio = grown(trial, few[near[few]])[1]
+        return 3 * abs(our_ratio - flat_ratio) + abs(our_bow - bow) + abs(our_near_ratio - near_ratio)
+
+    return rippled(sized(guess, min(np.linspace(0, np.pi / 2, _MIXES).tolist(), key=misfit), many), many)
 
 
 def _mixed(start: Meander, mix: float, size_deg: float) -> Meander:
