@@ -3,7 +3,9 @@
 import platform
 import subprocess
 import tempfile
-from importlib.metadata import version
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
 from pathlib import Path
 
 import typer
@@ -11,13 +13,20 @@ import typer
 from arborview.errors import ArborviewError
 
 _LIBRARIES = ("vispy", "pyopengl", "numpy", "scipy", "numba", "matplotlib", "imageio-ffmpeg")
+_PURPOSES = {
+    "h5": "H5 files",
+    "hoc": "HOC files",
+    "view": "the window",
+    "notebook": "live views in Jupyter",
+    "cluster": "--jobs and --scheduler",
+}
 _ENCODER_ADVICE = (
     "Unset IMAGEIO_FFMPEG_EXE if it is set, or run: pip install --force-reinstall imageio-ffmpeg"
 )
 
 
 def doctor() -> None:
-    """Check the OpenGL driver and the encoder by using them, and say how to install what is missing."""
+    """Try the OpenGL driver, the encoder and the window, list the extras, and say how to install what is missing."""
     print(f"Arborview {version('arborview')} on Python {platform.python_version()}, {platform.system()}")
     print(f"Libraries: {', '.join(f'{name} {version(name)}' for name in _LIBRARIES)}")
     healthy = True
@@ -27,9 +36,28 @@ def doctor() -> None:
         except ArborviewError as error:
             print(f"{name}: FAILED. {error}")
             healthy = False
-    print("Extras: none is needed")
+    _report_extras()
     if not healthy:
         raise typer.Exit(1)
+
+
+def _report_extras() -> None:
+    """Nothing else depends on them, so a missing one is no failure."""
+    from arborview.viewer import requirements
+
+    for extra, (module, package) in requirements.EXTRA_PACKAGES.items():
+        state = f"missing. {requirements.extra_advice(extra)}"
+        if find_spec(module) is not None:
+            state = f"ok, {package}"
+            with suppress(PackageNotFoundError):  # Such as one that the system's packages brought.
+                state += f" {version(package)}"
+        print(f"Extra {extra} ({_PURPOSES[extra]}): {state}")
+    try:
+        requirements.require_libraries()
+        requirements.require_window()
+        print("Window: ok")
+    except ArborviewError as error:
+        print(f"Window: not available, because {error}")
 
 
 def _check_drawing() -> str:

@@ -1,30 +1,52 @@
-"""The system packages that drawing needs, and the command that installs them."""
+"""The system packages that drawing and the window need, and the commands that install them."""
 
 import os
 import shutil
 import sys
+from collections.abc import Mapping
 
-_INSTALL_COMMANDS = {
-    "apt-get": "{sudo}apt-get update && {sudo}apt-get install -y "
-    "libegl1 libegl-mesa0 libgl1 libopengl0 libgl1-mesa-dri libfontconfig1",
-    "dnf": "{sudo}dnf install -y mesa-libEGL mesa-libGL libglvnd-opengl mesa-dri-drivers fontconfig",
-    "zypper": "{sudo}zypper install -y Mesa-libEGL1 Mesa-libGL1 Mesa-dri fontconfig",
-    "pacman": "{sudo}pacman -S --needed --noconfirm mesa libglvnd fontconfig",
+_INSTALLERS = {
+    "apt-get": "{sudo}apt-get update && {sudo}apt-get install -y",
+    "dnf": "{sudo}dnf install -y",
+    "zypper": "{sudo}zypper install -y",
+    "pacman": "{sudo}pacman -S --needed --noconfirm",
+}
+GRAPHICS_PACKAGES = {
+    "apt-get": "libegl1 libegl-mesa0 libgl1 libopengl0 libgl1-mesa-dri libfontconfig1",
+    "dnf": "mesa-libEGL mesa-libGL libglvnd-opengl mesa-dri-drivers fontconfig",
+    "zypper": "Mesa-libEGL1 Mesa-libGL1 Mesa-dri fontconfig",
+    "pacman": "mesa libglvnd fontconfig",
+}
+WINDOW_PACKAGES = {
+    "apt-get": "libegl1 libgl1 libfontconfig1 libglib2.0-0 libdbus-1-3 libx11-xcb1 libxkbcommon-x11-0 "
+    "libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render-util0 "
+    "libxcb-shape0 libxcb-shm0 libxcb-sync1 libxcb-util1 libxcb-xfixes0 libxcb-xkb1",
+    "dnf": "mesa-libEGL mesa-libGL fontconfig glib2 dbus-libs libX11-xcb libxkbcommon-x11 xcb-util-cursor "
+    "xcb-util-wm xcb-util-keysyms",
+    "zypper": "Mesa-libEGL1 Mesa-libGL1 fontconfig libgthread-2_0-0 libdbus-1-3 libX11-xcb1 libxkbcommon-x11-0 "
+    "libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-randr0 libxcb-shape0",
+    "pacman": "libglvnd fontconfig glib2 dbus libx11 libxkbcommon-x11 xcb-util-cursor xcb-util-wm "
+    "xcb-util-keysyms",
 }
 
 
-def install_command() -> str | None:
-    """None on a Linux whose package manager is not known."""
+def install_command(packages: Mapping[str, str] = GRAPHICS_PACKAGES) -> str | None:
+    """None where no known package manager has them."""
     if sys.platform != "linux":
-        return f'"{sys.executable}" -m pip install glfw'
+        return f'"{sys.executable}" -m pip install glfw' if packages is GRAPHICS_PACKAGES else None
     sudo = "" if os.geteuid() == 0 else "sudo "
-    commands = (command for manager, command in _INSTALL_COMMANDS.items() if shutil.which(manager))
-    command = next(commands, None)
-    return None if command is None else command.format(sudo=sudo)
+    manager = next(filter(shutil.which, _INSTALLERS), None)
+    return None if manager is None else f"{_INSTALLERS[manager].format(sudo=sudo)} {packages[manager]}"
 
 
 def graphics_advice() -> str:
-    command = install_command()
-    if command is None:
-        return "Install Mesa with its EGL and llvmpipe drivers, and fontconfig."
-    return f"To install what it needs, run: {command}"
+    return _advice(GRAPHICS_PACKAGES, "Install Mesa with its EGL and llvmpipe drivers, and fontconfig.")
+
+
+def window_advice() -> str:
+    return _advice(WINDOW_PACKAGES, "Install the libraries that Qt 6 needs on this system.")
+
+
+def _advice(packages: Mapping[str, str], otherwise: str) -> str:
+    command = install_command(packages)
+    return otherwise if command is None else f"To install what it needs, run: {command}"

@@ -18,6 +18,7 @@ _BEND_WEIGHT = 24.0
 _SAMPLE = 50_000
 
 _path_lengths_um: WeakKeyDictionary[Morphology, Floats] = WeakKeyDictionary()
+_sketches: "WeakKeyDictionary[Shape, dict[Sketch, Shape]]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,15 @@ def sketched(layer: Layer, shape: Shape, sketch: Sketch, share: float) -> Shape:
     """The `share` of the shape's capsules that matter most: long paths and sharp bends near the centre."""
     if share >= 1:
         return shape
+    # The window works a sketch out in the background, while the one before is still being drawn.
+    known = _sketches.get(shape, {})
+    if sketch not in known:
+        known = dict(list(known.items())[-1:]) | {sketch: _thinned(layer, shape, sketch, share)}
+        _sketches[shape] = known
+    return known[sketch]
+
+
+def _thinned(layer: Layer, shape: Shape, sketch: Sketch, share: float) -> Shape:
     scattered = (shape.end * 0.618033988749895 % 1).astype(np.float32)
     offset_um = np.take(shape.xyz_um, shape.end, axis=0).astype(np.float32) - np.float32(sketch.center_um)
     remoteness = np.maximum(np.einsum("ij,ij->i", offset_um, offset_um) / sketch.radius_um**2, 1)

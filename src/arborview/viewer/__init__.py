@@ -1,0 +1,1 @@
+"""The window and the notebook view. Only `window` imports Qt."""

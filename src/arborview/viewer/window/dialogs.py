@@ -1,0 +1,83 @@
+"""Messages, questions and file choosers. None runs a loop of its own: each calls back with the answer."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QColorDialog, QDialog, QFileDialog, QMessageBox, QWidget
+
+from arborview.errors import ArborviewError
+
+
+def ask(parent: QWidget, title: str, text: str, answers: Mapping[str, Callable[[], None] | None]) -> None:
+    """The first answer is the default, and the last is what Escape gives."""
+    box = QMessageBox(parent.window())
+    box.setWindowTitle(title)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    buttons = {box.addButton(label, QMessageBox.ButtonRole.ActionRole): act for label, act in answers.items()}
+    box.setDefaultButton(next(iter(buttons)))
+    box.setEscapeButton(next(reversed(buttons)))
+    box.finished.connect(lambda: (buttons.get(box.clickedButton()) or bool)())  # type: ignore[call-overload]
+    present(box)
+
+
+def complain(parent: QWidget, cause: str) -> None:
+    text = cause[:1].upper() + cause[1:] if ":" not in cause else cause
+    ask(parent, "Arborview", f"{text}\n\nNothing was changed.", {"OK": None})
+
+
+@contextmanager
+def reporting(parent: QWidget) -> Iterator[None]:
+    """An error becomes a dialog, and the window lives on."""
+    try:
+        yield
+    except ArborviewError as error:
+        complain(parent, str(error))
+    except OSError as error:
+        complain(parent, str(ArborviewError(error.strerror or str(error), error.filename)))
+    except MemoryError:
+        complain(parent, "there is not enough memory for this")
+    except Exception as error:
+        complain(parent, f"Arborview has a fault: {error!r}. Its traceback is in the terminal.")
+        raise
+
+
+def choose_inputs(parent: QWidget, then: Callable[[list[Path]], None], folder: bool = False) -> None:
+    dialog = QFileDialog(parent.window(), "Open a folder" if folder else "Open")
+    dialog.setFileMode(QFileDialog.FileMode.Directory if folder else QFileDialog.FileMode.ExistingFiles)
+    dialog.accepted.connect(lambda: then([Path(name) for name in dialog.selectedFiles()]))
+    present(dialog)
+
+
+def choose_output(
+    parent: QWidget, title: str, name: str, kinds: Mapping[str, str], then: Callable[[Path], None]
+) -> None:
+    """`kinds` are descriptions by suffix. The dialog asks before it accepts the name of an existing file."""
+    suffix_of = {f"{description} (*.{suffix})": suffix for suffix, description in kinds.items()}
+    dialog = QFileDialog(parent.window(), title)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setNameFilters(list(suffix_of))
+    dialog.setDefaultSuffix(next(iter(kinds)))
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffix_of[chosen]))
+    dialog.selectFile(name)
+
+    def accepted() -> None:
+        with reporting(parent):
+            then(Path(dialog.selectedFiles()[0]))
+
+    dialog.accepted.connect(accepted)
+    present(dialog)
+
+
+def choose_color(parent: QWidget, first: QColor, then: Callable[[str], None]) -> None:
+    dialog = QColorDialog(first, parent.window())
+    dialog.accepted.connect(lambda: then(dialog.currentColor().name()))
+    present(dialog)
+
+
+def present(dialog: QDialog) -> None:
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()

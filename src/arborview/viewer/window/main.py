@@ -1,0 +1,153 @@
+"""Window: the panels around the 3D view."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter, QTabWidget, QWidget
+
+from arborview.viewer.session import Session
+from arborview.viewer.window.canvas import Canvas
+from arborview.viewer.window.dendrogram_plot import DendrogramPlot
+from arborview.viewer.window.exports import Exports
+from arborview.viewer.window.faults_panel import FaultsPanel
+from arborview.viewer.window.files import Files
+from arborview.viewer.window.forms import column
+from arborview.viewer.window.help_sheet import HelpSheet
+from arborview.viewer.window.histogram_plot import HistogramPlot
+from arborview.viewer.window.layers_panel import LayersPanel
+from arborview.viewer.window.look_panel import LookPanel
+from arborview.viewer.window.menus import Menus
+from arborview.viewer.window.scene_panel import ScenePanel
+from arborview.viewer.window.selection_panel import SelectionPanel
+from arborview.viewer.window.spike_panel import SpikePanel
+from arborview.viewer.window.status import Status
+from arborview.viewer.window.style import dress, icon
+from arborview.viewer.window.timebar import TimeBar
+from arborview.viewer.window.tools import TOOLS, Tools
+
+_USUAL_SIZE = QSize(1500, 940)
+_SIDE_PX, _PLOTS_PX = 296, 190
+
+
+class Window(QMainWindow):
+    closed = Signal()
+
+    def __init__(self, session: Session, run_hoc: bool = False) -> None:
+        super().__init__()
+        dress(self)
+        self.setWindowIcon(icon("graft"))
+        self.setAcceptDrops(True)
+        self.session, self._may_close = session, False
+        self.canvas, self.time, self.status = Canvas(session), TimeBar(session), Status(session)
+        self.tools = tools = Tools(session, self.canvas)
+        self.layers, self.look = LayersPanel(session, tools.navigator), LookPanel(session)
+        self.spike, self.selection = SpikePanel(session), SelectionPanel(session, tools)
+        self.faults, self.scene = FaultsPanel(session, tools), ScenePanel(session, tools.navigator)
+        self.dendrogram = DendrogramPlot(session, self.time.show_time, tools.use_on)
+        self.histogram = HistogramPlot(session, self.time.show_time)
+        self.files = Files(self, session, run_hoc)
+        self.exports = Exports(session, self.canvas, self.status.hint.setText)
+        self._lay_out()
+        self.menus = Menus(self)
+        self.help = HelpSheet(self, self.menus.menus)
+        tools.spike_started.connect(self.time.replay)
+        tools.chosen.connect(lambda name: self.status.hint.setText(TOOLS[name].hint))
+        tools.choose("select")
+        self._selected: object = None
+        session.watch(self._show_selection, "selection")
+        session.watch(self._entitle, "content")
+        self._entitle()
+        self.resize(_USUAL_SIZE.boundedTo(self.screen().availableSize() * 0.95))
+
+    def fit_canvas(self, size: tuple[int, int]) -> None:
+        """Grow or shrink around a 3D view of so many of the screen's pixels. The window must be shown."""
+        self.resize(self.size() + QSize(*size) / self.devicePixelRatioF() - self.canvas.size())
+
+    def edit_diameter(self) -> None:
+        self.tabs.setCurrentIndex(self._selection_tab)
+        self.selection.edits.fields["diameter_um"].widget.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def escape(self) -> None:
+        if self.help.isVisible():
+            self.help.hide()
+        elif self.tools.name != "select" or not self.canvas.hasFocus():
+            self.tools.choose("select")
+        else:
+            self.session.select(spots=(), box_um=None, times_ms=None)
+
+    def close_anyway(self) -> None:
+        self._may_close = True
+        self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.session.is_modified and not self._may_close:
+            event.ignore()
+            self.files.unless_unsaved(self.close_anyway)
+            return
+        self.time.pause()
+        self.tools.flight.stop()
+        self.session.jobs.cancel()
+        self.canvas.release()
+        self.closed.emit()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.files.open([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def _lay_out(self) -> None:
+        left, self.tabs, above = QWidget(), QTabWidget(), QWidget()
+        column(left, self.layers, self.look, margin_px=12).addStretch()
+        self.tabs.addTab(_scrolling(self.spike), "Spike")
+        self._selection_tab = self.tabs.addTab(_scrolling(self.selection), "Selection")
+        self.tabs.addTab(self.faults, "Faults")
+        self.tabs.addTab(_scrolling(self.scene), "Scene")
+        self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        column(above, self.canvas, self.time).setSpacing(0)
+        self.time.setFixedHeight(self.time.sizeHint().height())
+        self.plots = QSplitter()
+        self.plots.addWidget(self.dendrogram)
+        self.plots.addWidget(self.histogram)
+        self.plots.setSizes([1000, 800])
+        self.sides = (_scrolling(left), self.tabs)
+        middle = _split(Qt.Orientation.Vertical, {above: None, self.plots: _PLOTS_PX})
+        parts = {self.sides[0]: _SIDE_PX, middle: None, self.tabs: _SIDE_PX}
+        self.setCentralWidget(_split(Qt.Orientation.Horizontal, parts))
+        self.setStatusBar(self.status)
+
+    def _show_selection(self) -> None:
+        """Bring its panel forward for a new selection, unless it comes from the list of faults."""
+        selection, before = self.session.selection, self._selected
+        self._selected = (
+            [(spot.row, spot.fraction) for spot in selection.spots],
+            selection.box_um,
+            selection.times_ms,
+        )
+        is_new = self._selected != before and (selection.spots or selection.chosen is not None)
+        if is_new and self.tabs.currentWidget() is not self.faults and self.tools.name != "start":
+            self.tabs.setCurrentIndex(self._selection_tab)
+
+    def _entitle(self) -> None:
+        spec = self.session.spec
+        name = Path(spec.file).name if spec.file else ", ".join(spec.names[:3])
+        self.setWindowTitle(f"{name}[*] – Arborview" if name else "Arborview[*]")
+        self.setWindowModified(self.session.is_modified)
+
+
+def _scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    return area
+
+
+def _split(direction: Qt.Orientation, sizes_px: dict[QWidget, int | None]) -> QSplitter:
+    """The part without a size takes what is left."""
+    splitter = QSplitter(direction, childrenCollapsible=False)
+    for index, (widget, size_px) in enumerate(sizes_px.items()):
+        splitter.addWidget(widget)
+        splitter.setStretchFactor(index, size_px is None)
+    splitter.setSizes([size_px or 1 for size_px in sizes_px.values()])
+    return splitter

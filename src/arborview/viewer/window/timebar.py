@@ -1,0 +1,152 @@
+"""The time bar: play, step, and sliders for the position and the width of the wave's window."""
+
+import time
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
+
+from arborview.scene.ticks import decimals_for, number_label
+from arborview.viewer.clock import Clock
+from arborview.viewer.session import Session
+from arborview.viewer.window.forms import SLIDER_STEPS, button
+from arborview.viewer.window.style import icon
+
+_FRAME_MS = 25
+_SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0)
+_WINDOW_SHARES = (0.005, 2.0)
+
+
+class TimeBar(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.clock: Clock | None = None
+        self._played_s = self._last_s = 0.0
+        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._timer.timeout.connect(self._advance)
+        self.play_button, back, forward = (QToolButton() for _ in range(3))
+        for widget, name, tip, action in (
+            (back, "back", "Step back (Left)", lambda: self.step(-1)),
+            (self.play_button, "play", "Play or pause (Space)", self.toggle),
+            (forward, "forward", "Step on (Right)", lambda: self.step(1)),
+        ):
+            widget.setIcon(icon(name))
+            widget.setToolTip(tip)
+            widget.clicked.connect(action)
+        self.position, self.window_width = _Scrubber(), _Scrubber()
+        self.position.valueChanged.connect(self._scrub)
+        self.window_width.valueChanged.connect(self._widen)
+        self.window_width.setFixedWidth(90)
+        self.window_width.setToolTip("How long a point stays lit")
+        self._reading, self._window_reading = QLabel(), QLabel()
+        self._reading.setFixedWidth(62)
+        self._window_reading.setFixedWidth(58)
+        self._whole = button("Whole", lambda: self.show_time(None), "Show all that the spike leaves (T)")
+        self._whole.setCheckable(True)
+        self._speed = QComboBox(toolTip="Speed", focusPolicy=Qt.FocusPolicy.TabFocus)
+        self._speed.addItems([f"{speed:g}×" for speed in _SPEEDS])
+        self._speed.setCurrentIndex(_SPEEDS.index(1.0))
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(8, 5, 8, 5)
+        widgets = (back, self.play_button, forward, self._speed, self.position, self._reading, self._whole)
+        for part in (*widgets, QLabel("  Window"), self.window_width, self._window_reading):
+            layout.addWidget(part, stretch=part is self.position)
+        session.watch(self._set_clock, "content")
+        session.watch(self._follow, "time", "content")
+        self.setEnabled(False)
+
+    @property
+    def is_playing(self) -> bool:
+        return self._timer.isActive()
+
+    def toggle(self) -> None:
+        if self.is_playing:
+            self.pause()
+        elif self.clock is not None:
+            self._play(self.clock.seconds_at(self._session.time_ms))
+
+    def replay(self) -> None:
+        self._play(0.0)
+
+    def pause(self) -> None:
+        self._timer.stop()
+        self.play_button.setIcon(icon("play"))
+
+    def step(self, steps: int) -> None:
+        if self.clock is not None:
+            self.show_time(self.clock.stepped(self._session.time_ms, steps))
+
+    def show_time(self, time_ms: float | None) -> None:
+        self.pause()
+        self._session.set_time(time_ms)
+
+    def _play(self, from_s: float) -> None:
+        self._played_s, self._last_s = from_s, time.perf_counter()
+        self._timer.start()
+        self.play_button.setIcon(icon("pause"))
+
+    def _advance(self) -> None:
+        before_s, self._last_s = self._last_s, time.perf_counter()
+        self._played_s += (self._last_s - before_s) * _SPEEDS[self._speed.currentIndex()]
+        if self.clock is None:
+            self.pause()
+        else:
+            self._session.set_time(self.clock.time_at(self._played_s))
+
+    def _scrub(self, value: int) -> None:
+        assert self.clock is not None
+        self.show_time(float(np.interp(value, (0, SLIDER_STEPS), (self.clock.first_ms, self.clock.last_ms))))
+
+    def _widen(self, value: int) -> None:
+        window_ms = np.exp(np.interp(value, (0, SLIDER_STEPS), self._log_window_limits))
+        self._session.set_window(float(f"{window_ms:.2g}"))
+        self._set_clock()
+        if self._session.time_ms is None and self.clock is not None:  # A window shows only at some time.
+            self.show_time(self.clock.stepped(None, 25))
+
+    @property
+    def _log_window_limits(self) -> np.ndarray:
+        prepared = self._session.prepared
+        assert prepared is not None and prepared.span is not None
+        return np.log(np.array(_WINDOW_SHARES) * (prepared.span.bulk_ms - prepared.span.first_ms or 1.0))
+
+    def _set_clock(self) -> None:
+        prepared = self._session.prepared
+        self.clock = Clock(self._session.spec, prepared.stage) if prepared and prepared.span else None
+        self.setEnabled(self.clock is not None)
+
+    def _follow(self) -> None:
+        clock, time_ms, prepared = self.clock, self._session.time_ms, self._session.prepared
+        self._whole.setChecked(time_ms is None and clock is not None)
+        if clock is None or prepared is None:
+            return
+        shown_ms, window_ms = clock.last_ms if time_ms is None else time_ms, prepared.stage.wave.window_ms
+        self._reading.setText(f"{number_label(shown_ms, decimals_for(clock.step_ms))} ms")
+        self._window_reading.setText(f"{window_ms:g} ms")
+        self.position.follow(np.interp(shown_ms, (clock.first_ms, clock.last_ms), (0, 1)))
+        self.window_width.follow(np.interp(np.log(window_ms), self._log_window_limits, (0, 1)))
+
+
+class _Scrubber(QSlider):
+    """It jumps to a click, as a player's does."""
+
+    def __init__(self) -> None:
+        super().__init__(Qt.Orientation.Horizontal, maximum=SLIDER_STEPS)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.setSliderDown(True)
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.setValue(round(np.interp(event.position().x(), (6, self.width() - 6), (0, SLIDER_STEPS))))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.setSliderDown(False)
+
+    def follow(self, share: float) -> None:
+        if not self.isSliderDown():
+            with QSignalBlocker(self):
+                self.setValue(round(share * SLIDER_STEPS))
