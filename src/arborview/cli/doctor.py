@@ -26,7 +26,7 @@ _ENCODER_ADVICE = (
 
 
 def doctor() -> None:
-    """Try the OpenGL driver, the encoder and the window, list the extras, and say how to install what is missing."""
+    """Check OpenGL, the encoder, the window and the extras, and say how to install what is missing."""
     print(f"Arborview {version('arborview')} on Python {platform.python_version()}, {platform.system()}")
     print(f"Libraries: {', '.join(f'{name} {version(name)}' for name in _LIBRARIES)}")
     healthy = True

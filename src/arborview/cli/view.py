@@ -16,10 +16,10 @@ from arborview.cli.table_options import CoordinateColumns
 
 @dataclass(frozen=True)
 class OptionalInputs(Inputs):
-    paths: Annotated[  # type: ignore[assignment]
+    paths: Annotated[
         list[Path] | None,
         typer.Argument(metavar="[INPUT...]", help="Reconstructions, folders, tables or a scene file."),
-    ] = None
+    ] = None  # type: ignore[assignment]
 
 
 def view(

@@ -23,8 +23,8 @@ WINDOW_PACKAGES = {
     "libxcb-shape0 libxcb-shm0 libxcb-sync1 libxcb-util1 libxcb-xfixes0 libxcb-xkb1",
     "dnf": "mesa-libEGL mesa-libGL fontconfig glib2 dbus-libs libX11-xcb libxkbcommon-x11 xcb-util-cursor "
     "xcb-util-wm xcb-util-keysyms",
-    "zypper": "Mesa-libEGL1 Mesa-libGL1 fontconfig libgthread-2_0-0 libdbus-1-3 libX11-xcb1 libxkbcommon-x11-0 "
-    "libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-randr0 libxcb-shape0",
+    "zypper": "Mesa-libEGL1 Mesa-libGL1 fontconfig libgthread-2_0-0 libdbus-1-3 libX11-xcb1 "
+    "libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-randr0 libxcb-shape0",
     "pacman": "libglvnd fontconfig glib2 dbus libx11 libxkbcommon-x11 xcb-util-cursor xcb-util-wm "
     "xcb-util-keysyms",
 }

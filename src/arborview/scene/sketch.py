@@ -44,7 +44,9 @@ def sketched(layer: Layer, shape: Shape, sketch: Sketch, share: float) -> Shape:
 
 def _thinned(layer: Layer, shape: Shape, sketch: Sketch, share: float) -> Shape:
     scattered = (shape.end * 0.618033988749895 % 1).astype(np.float32)
-    offset_um = np.take(shape.xyz_um, shape.end, axis=0).astype(np.float32) - np.float32(sketch.center_um)
+    offset_um = np.take(shape.xyz_um, shape.end, axis=0).astype(np.float32) - np.array(
+        sketch.center_um, np.float32
+    )
     remoteness = np.maximum(np.einsum("ij,ij->i", offset_um, offset_um) / sketch.radius_um**2, 1)
     if shape.part not in TUBE_PARTS:
         worth = 1 / (remoteness * (scattered + 1e-6))

@@ -85,7 +85,7 @@ def with_cells_colored(numbers: Collection[int], color: str | None) -> LayerChan
 
 def own_colors(layer: Layer) -> dict[int, str]:
     """By the cell's number. Where patterns overlap, the first colour holds."""
-    colors, given = {}, layer.look.cell_colors
+    colors, given = dict[int, str](), layer.look.cell_colors
     for color in reversed(dict.fromkeys(given.values())):
         cells = chosen_cells(layer, [name for name in given if given[name] == color])
         colors |= dict.fromkeys(np.flatnonzero(cells).tolist(), color)
@@ -174,7 +174,7 @@ def grafted(branch: Spot, onto: Spot, diameter_um: float | None) -> LayerChange:
         origin, other = root_of(cells.structure.tree_parent)[rows]
         start = cells.structure.branch_start[cells.structure.branch[branch.row]]
         beyond = root_of(np.where(np.arange(len(cells)) == start, -1, cells.parent))[onto.row] == start
-        # A new node needs a place on what stays of the same tree. For the rest, a point's id gives the verdict.
+        # A new node can only lie on what stays of the same tree. Elsewhere, a traced point is tried.
         if origin != other or beyond:
             return edit.graft(cells, branch.point, onto.point, diameter_um=diameter_um)
         return edit.graft(

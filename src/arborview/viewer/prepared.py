@@ -1,4 +1,4 @@
-"""Prepared: all that takes a pass over a scene's segments, done ahead so that drawing and probing need none."""
+"""Prepared: the passes over all of a scene's segments, done ahead so that moving and probing need none."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Selection: what the user has picked. The 3D view, the dendrogram and the histogram all show the same one."""
+"""Selection: what the user has picked. The 3D view, the dendrogram and the histogram all show it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -75,7 +75,7 @@ class Session:
     def change(
         self, label: str, change: Change, *, continues: bool = False, then: Callable[[], None] | None = None
     ) -> None:
-        """A step that can be undone. One that `continues` the last of its label, as a slider's do, joins it."""
+        """A step that can be undone. One that `continues` the last of its label, as in a drag, joins it."""
 
         def record() -> None:
             last = self._steps[self._place]

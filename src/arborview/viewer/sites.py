@@ -1,4 +1,4 @@
-"""The boutons that are shown or, in a scene without any, the terminals: what a box or a time range selects."""
+"""What a box or a range of times selects from: the boutons or, in a scene without any, the terminals."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,7 @@ class Sites:
         self.layers = [layer for layer in layers if layer.positions is None and layer.look.opacity > 0]
         self.kind = "boutons" if any(len(x.morphology.boutons) for x in self.layers) else "terminals"
         none = np.empty(0, np.int64)
-        parts = [(none, none, none, np.empty(0), np.empty((0, 3)), np.empty(0))]
+        parts: list[tuple[np.ndarray, ...]] = [(none, none, none, np.empty(0), np.empty((0, 3)), np.empty(0))]
         parts += [self._shown(number, band) for number in range(len(self.layers))]
         self.layer, self._table_row, self.point, self.fraction, self.xyz_um, self.arrival_ms = map(
             np.concatenate, zip(*parts, strict=True)

@@ -34,7 +34,7 @@ def run_window(spec: SceneSpec, on_change: Callable[[SceneSpec], None], run_hoc:
         window.fit_canvas(spec.output.size)
     # Python hears a signal only while it runs, and an exception in a slot would not end the loop.
     pulse, heard = QTimer(interval=_SIGNAL_CHECK_MS), list[int]()
-    pulse.timeout.connect(lambda: heard and window.close_anyway())
+    pulse.timeout.connect(lambda: window.close_anyway() if heard else None)
     pulse.start()
     stopping = [kind for kind in signal.Signals if signal.getsignal(kind) is signal.default_int_handler]
     for kind in stopping:

@@ -54,7 +54,7 @@ class DendrogramPlot(Plot):
         pixels = tree.draw(size, (*self.x_limits, *self._y_limits), 1 + roomy, rgb(COLORS["faint"]))
         spots = [spot for spot in selection.spots if spot.layer is tree.layer]
         if selection.route is not None and spots:
-            pixels[tree.covering(selection.route.rows)] = color("mark").getRgb()
+            pixels[tree.covering(selection.route.rows)] = np.rint(255 * np.array([*rgb(COLORS["mark"]), 1]))
         painter.drawPixmap(area, pixmap_of(pixels))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setClipRect(QRectF(area).adjusted(-8, -8, 8, 8))
@@ -69,7 +69,11 @@ class DendrogramPlot(Plot):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         place, ratio = event.position() - self.area.topLeft().toPointF(), self.devicePixelRatioF()
-        spot = self.tree and self.tree.spot_near(place.x() * ratio, place.y() * ratio, _REACH_PX * ratio)
+        spot = (
+            self.tree.spot_near(place.x() * ratio, place.y() * ratio, _REACH_PX * ratio)
+            if self.tree
+            else None
+        )
         self._scrubbing = spot is None
         if spot is None:
             self.scrub_to(event.position().x())

@@ -30,7 +30,7 @@ from arborview.viewer.window.dialogs import choose_color, present, reporting
 from arborview.viewer.window.style import swatch
 
 SLIDER_STEPS = 1000
-_LABEL_WIDTH_PX = 104
+_LABEL_WIDTH_PX = 108
 _UNITS = {
     "_ms_per_cm2": "mS/cm²",
     "_uf_per_cm2": "µF/cm²",
@@ -87,7 +87,8 @@ class Form(QWidget):
         self._line(key, label, empty, str)
 
     def choice(self, key: str, label: str, options: Mapping[Any, str]) -> QComboBox:
-        box = QComboBox(maxVisibleItems=20, focusPolicy=Qt.FocusPolicy.StrongFocus)
+        box = QComboBox(maxVisibleItems=20)
+        box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         box.installEventFilter(self)
 
         def write(value: Any) -> None:
@@ -116,7 +117,9 @@ class Form(QWidget):
 
     def slider(self, key: str, label: str) -> None:
         """From 0 to 1."""
-        slider = QSlider(Qt.Orientation.Horizontal, maximum=SLIDER_STEPS, pageStep=SLIDER_STEPS // 10)
+        slider = QSlider(Qt.Orientation.Horizontal)
+        slider.setMaximum(SLIDER_STEPS)
+        slider.setPageStep(SLIDER_STEPS // 10)
         slider.installEventFilter(self)
 
         def write(share: float) -> None:
@@ -238,6 +241,7 @@ def label(text: str = "", role: str = "") -> QLabel:
     widget = QLabel(text.upper() if role == "heading" else text, wordWrap=True)
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setProperty("role", role)
+    widget.setIndent(0)
     return widget
 
 

@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeySequence, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QMenu, QVBoxLayout, QWidget
 
 from arborview.viewer.window.forms import label
-from arborview.viewer.window.style import COLORS, color
+from arborview.viewer.window.style import color
 
 _MOUSE = [
     ("Drag", "Orbit about the point under the pointer"),
@@ -40,7 +40,7 @@ class HelpSheet(QWidget):
             for title in titles:
                 rows.addRow(label(title, "heading"))
                 for keys, meaning in groups[title]:
-                    rows.addRow(QLabel(keys, styleSheet=f"color: {COLORS['accent']}"), QLabel(meaning))
+                    rows.addRow(label(keys, "keys"), QLabel(meaning))
             across.addLayout(rows)
         across.addStretch()
         layout = QVBoxLayout(self)
@@ -67,4 +67,4 @@ class HelpSheet(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), color("plot", 0.96))
+            painter.fillRect(self.rect(), color("plot", 0.985))

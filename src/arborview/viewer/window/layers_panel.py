@@ -77,7 +77,8 @@ class LayersPanel(QWidget):
         self._session, self._navigator = session, navigator
         self._opacities: dict[str, float] = {}
         """Of hidden layers, to give back."""
-        self.layers = QListWidget(horizontalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.layers = QListWidget()
+        self.layers.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.layers.currentTextChanged.connect(session.make_current)
         self.layers.itemChanged.connect(self._toggle_layer)
         self.search = QLineEdit(
@@ -85,7 +86,8 @@ class LayersPanel(QWidget):
         )
         self.search.textChanged.connect(lambda: self._list_cells())
         self._model = _Cells(self)
-        self.cells = QListView(uniformItemSizes=True, selectionMode=QListView.SelectionMode.ExtendedSelection)
+        self.cells = QListView(uniformItemSizes=True)
+        self.cells.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
         self.cells.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.cells.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.cells.setModel(self._model)
@@ -128,11 +130,7 @@ class LayersPanel(QWidget):
             self._session.change("Remove the layer", changes.removed(name))
 
     def _chosen(self) -> list[int]:
-        rows = [
-            r
-            for span in self.cells.selectionModel().selection()
-            for r in range(span.top(), span.bottom() + 1)
-        ]
+        rows = [index.row() for index in self.cells.selectionModel().selectedRows()]
         return [self._model.numbers[index] for index in rows] or self._model.numbers
 
     def _apply(self, title: str, change: changes.LayerChange) -> None:

@@ -1,4 +1,4 @@
-"""What the window paints over the 3D view, and exports leave out: the selection and the pointer's readings."""
+"""The selection and the pointer's readings, painted over the 3D view. Exports leave them out."""
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
@@ -11,7 +11,7 @@ from arborview.viewer.probing import Readings, Spot
 from arborview.viewer.selection import Selection, face_centers_um
 from arborview.viewer.window.style import color
 
-HANDLE_PX = 4.5
+HANDLE_PX = 4.0
 _PIECES_AN_EDGE = 16
 _FARTHEST_PX = 30_000
 _WIDEST_VALUE_PX = 260
@@ -26,10 +26,10 @@ def paint_selection(painter: QPainter, selection: Selection, view: View) -> None
         for start_um, end_um in box_edges(*np.array(selection.box_um)):
             _line(painter, view, np.linspace(start_um, end_um, _PIECES_AN_EDGE + 1), 1.2)
     if selection.chosen is not None:
-        dots(painter, on_screen(view, selection.sites.xyz_um[selection.chosen]), 3.2)
+        dots(painter, on_screen(view, selection.sites.xyz_um[selection.chosen]), 2.8)
     if selection.box_um is not None:
-        painter.setPen(pen(color("plot"), 1.5))
-        painter.setBrush(color("mark"))
+        painter.setPen(pen(color("plot"), 1.2))
+        painter.setBrush(color("ink"))
         for x, y in on_screen(view, face_centers_um(selection.box_um)):
             painter.drawRect(QRectF(x - HANDLE_PX, y - HANDLE_PX, 2 * HANDLE_PX, 2 * HANDLE_PX))
     if selection.route is not None:
@@ -60,7 +60,8 @@ def dots(painter: QPainter, places_px: Floats, width_px: float) -> None:
     if len(pixels):
         shape = Qt.PenCapStyle.RoundCap if len(pixels) < 4000 else Qt.PenCapStyle.SquareCap
         painter.setPen(QPen(color("mark"), width_px, Qt.PenStyle.SolidLine, shape))
-        painter.drawPointsNp(*(np.ascontiguousarray(pixels[n::2], np.float32) for n in (0, 1)))
+        x, y = (np.ascontiguousarray(pixels[axis::2], np.float32) for axis in (0, 1))
+        painter.drawPointsNp(x, y)  # type: ignore[arg-type]
 
 
 def card(painter: QPainter, readings: Readings, beside_px: tuple[float, float], room: QSizeF) -> None:

@@ -177,7 +177,7 @@ class Menus:
         add("Play or pause", "Space", bar.toggle)
         add("Step on", "Right", partial(bar.step, 1))
         add("Step back", "Left", partial(bar.step, -1))
-        add("Go to the start", "Home", lambda: bar.show_time(bar.clock and bar.clock.first_ms))
+        add("Go to the start", "Home", bar.rewind)
         add("Show the whole", "T", partial(bar.show_time, None))
 
     def _tools(self) -> None:

@@ -24,7 +24,7 @@ class ReadingsList(QWidget):
     def __init__(self, otherwise: str) -> None:
         super().__init__()
         self._names, self.values, self._note = label(role="note"), label(), label(otherwise, "note")
-        self._names.setFixedWidth(106)
+        self._names.setFixedWidth(110)
         self.values.setWordWrap(False)
         self.values.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._table = row(self._names, self.values)
@@ -47,7 +47,7 @@ class SelectionPanel(QWidget):
         self.edits = Form(self._edit)
         self.edits.choice("reach", "Apply to", {"branch": "The whole branch", "subtree": "All from here on"})
         self.edits.number("diameter_um", "Diameter (µm)")
-        self.edits.number("link_um", "Graft's (µm)", "the branch's mean")
+        self.edits.number("link_um", "Grafted link (µm)", "the branch's mean")
         self._editing = QWidget()
         actions = row(
             button("Prune", self.prune, "Remove it, with all beyond (Delete)"),

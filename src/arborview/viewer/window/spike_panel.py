@@ -87,9 +87,8 @@ class SpikePanel(QWidget):
         self.protocol.number("smoothing_um", "Smoothing (µm)", "none")
         self.protocol.flag("both_directions", "Also run towards the soma")
         self._starts = _Starts(self)
-        self.starts = QTableView(
-            showGrid=False, wordWrap=False, editTriggers=QTableView.EditTrigger.AllEditTriggers
-        )
+        self.starts = QTableView(showGrid=False, wordWrap=False)
+        self.starts.setEditTriggers(QTableView.EditTrigger.AllEditTriggers)
         self.starts.setModel(self._starts)
         self.starts.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.starts.verticalHeader().hide()
@@ -146,4 +145,4 @@ class SpikePanel(QWidget):
             self.protocol.show_values(vars(run.protocol))
             self.protocol.show_rows(spike_count=run.protocol.rate_hz is not None)
             self._reset.setVisible(bool(run.protocol.start or run.protocol.start_near_um))
-            self.starts.setFixedHeight(_ROW_PX * min(len(run.start_points), 7) + 30)
+            self.starts.setFixedHeight(_ROW_PX * min(len(run.start_points), 7) + 34)

@@ -4,7 +4,8 @@ from pathlib import Path
 from string import Template
 
 import numpy as np
-from PySide6.QtGui import QColor, QFontDatabase, QIcon, QImage, QPalette, QPixmap
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QColor, QFontDatabase, QIcon, QImage, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from arborview.arrays import Floats, Pixels
@@ -25,7 +26,7 @@ COLORS = {
     "mark": "#4df0d2",
 }
 _FOLDER = Path(__file__).parent
-_FONT_PX = 13
+_FONT_PX, _ICON_PX = 13, 51
 
 
 def color(name: str, opacity: float = 1.0) -> QColor:
@@ -35,7 +36,13 @@ def color(name: str, opacity: float = 1.0) -> QColor:
 
 
 def icon(name: str) -> QIcon:
-    return QIcon(str(_FOLDER / "icons" / f"{name}.svg"))
+    picture = QIcon(str(_FOLDER / "icons" / f"{name}.svg"))
+    faded = picture.pixmap(QSize(_ICON_PX, _ICON_PX), 1.0)
+    with QPainter(faded) as painter:
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+        painter.fillRect(faded.rect(), color("dim"))
+    picture.addPixmap(faded, QIcon.Mode.Disabled)
+    return picture
 
 
 def pixmap_of(pixels: Pixels) -> QPixmap:

@@ -45,7 +45,9 @@ class TimeBar(QWidget):
         self._window_reading.setFixedWidth(58)
         self._whole = button("Whole", lambda: self.show_time(None), "Show all that the spike leaves (T)")
         self._whole.setCheckable(True)
-        self._speed = QComboBox(toolTip="Speed", focusPolicy=Qt.FocusPolicy.TabFocus)
+        self._speed = QComboBox()
+        self._speed.setToolTip("Speed")
+        self._speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._speed.addItems([f"{speed:g}×" for speed in _SPEEDS])
         self._speed.setCurrentIndex(_SPEEDS.index(1.0))
         layout = QHBoxLayout(self)
@@ -73,6 +75,10 @@ class TimeBar(QWidget):
     def pause(self) -> None:
         self._timer.stop()
         self.play_button.setIcon(icon("play"))
+
+    def rewind(self) -> None:
+        if self.clock is not None:
+            self.show_time(self.clock.first_ms)
 
     def step(self, steps: int) -> None:
         if self.clock is not None:
@@ -133,7 +139,8 @@ class _Scrubber(QSlider):
     """It jumps to a click, as a player's does."""
 
     def __init__(self) -> None:
-        super().__init__(Qt.Orientation.Horizontal, maximum=SLIDER_STEPS)
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setMaximum(SLIDER_STEPS)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

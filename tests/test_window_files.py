@@ -1,0 +1,145 @@
+"""Opening, generating, saving and exporting from the window."""
+
+import threading
+
+import imageio_ffmpeg
+import numpy as np
+from PIL import Image
+from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication
+from samples import FORK
+from windows import ARBOR, LEFT, ON_LEFT, PLAIN, pixels_of, wait_until
+
+import arborview as av
+from arborview.viewer import changes
+
+pytest_plugins = ["windows"]
+
+
+def drop(user, *paths):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+    for kind in (QDragEnterEvent, QDropEvent):
+        QApplication.sendEvent(
+            user.window, kind(QPoint(400, 300), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+        )
+    user.settle()
+
+
+def test_files_open_by_drop_and_by_menu_and_a_bad_one_loses_nothing(open_window, write):
+    user = open_window(av.Scene())
+    drop(user, write(ARBOR, "first.asc"))
+    assert user.read(ON_LEFT)["Cell"] == "first" and not user.session.is_modified
+    user.keys("Ctrl+O")
+    user.name_file(write("x,y,z\n0,0,0\n500,0,0\n", "somata.csv"))
+    assert user.session.spec.names == ["first", "somata"]
+    assert user.read((500, 0, 0))["Cell"] == "somata, row 2"
+    before = user.session.spec
+    drop(user, write(FORK + "6 2 oops\n", "bad.swc"))
+    assert "bad.swc, line 6" in user.message
+    user.push("OK")
+    assert user.session.spec is before and user.read(ON_LEFT)["Cell"] == "first"
+
+
+def test_a_block_and_a_forest_come_from_dialogs(open_window):
+    user = open_window(av.Scene())
+    user.keys("Ctrl+B")
+    user.fill(box_um="120 120 60", seed="3", radius_um="50")
+    user.push("Generate")
+    assert "cannot fit" in user.message
+    user.push("OK")
+    user.fill(radius_um="5")
+    user.push("Generate")
+    expected = av.columns.build(box_um=(120, 120, 60), seed=3)
+    assert np.array_equal(user.session.layer.positions.xyz_um, expected.xyz_um)
+    user.keys("Ctrl+G")
+    user.fill(counts="2,1,1")
+    user.push("Generate")
+    assert user.session.layer.name == "forest" and len(user.session.layer.morphology.cell_names) == 2
+
+
+def test_a_long_simulation_shows_progress_and_can_be_cancelled(user, monkeypatch):
+    ended = threading.Event()
+
+    def endless(cells, model, protocol, progress):
+        try:
+            while not ended.wait(0.01):
+                progress(1, 4)
+        finally:
+            ended.set()
+
+    monkeypatch.setattr(changes, "run_protocol", endless)
+    before, status, box = (
+        user.session.spec,
+        user.window.status,
+        user.window.spike.model.fields["model"].widget,
+    )
+    box.setCurrentIndex(box.findData("hh"))
+    wait_until(status.cancel.isVisible)
+    assert status.bar.value() == status.bar.maximum() / 4
+    assert user.read(ON_LEFT)["Order"] == "1"
+    user.push("Cancel", status)
+    assert ended.wait(30)
+    assert user.session.spec is before and box.currentData() == "maxsim" and user.dialog() is None
+
+
+def test_closing_asks_and_saving_spares_the_originals(open_window, load, tmp_path):
+    av.Scene().add(load(ARBOR)).save(tmp_path / "original.toml")
+    originals = {path: path.read_bytes() for path in (tmp_path / "original.toml", tmp_path / "cell.asc")}
+    user = open_window(av.Scene.load(tmp_path / "original.toml"))
+    user.click(user.pixel(ON_LEFT))
+    user.keys("Del", "Ctrl+Q")
+    user.push("Cancel")
+    assert user.window.isVisible()
+
+    user.window.files.save_cells()
+    user.name_file(tmp_path / "cell.asc")
+    user.push("Yes")
+    assert "is an input" in user.message
+    user.push("OK")
+
+    user.keys("Ctrl+Q")
+    user.push("Save")
+    assert "Replace the original" in user.message
+    user.push("Save as…")
+    user.name_file(tmp_path / "pruned")
+    assert not user.window.isVisible()
+    assert {path: path.read_bytes() for path in originals} == originals
+    assert av.Scene.load(tmp_path / "pruned.toml")._spec.layers[0].morphology.point_id.tolist() == [1, 2, 3]
+
+
+def test_exports_match_the_window_and_follow_its_keyframes(user, tmp_path):
+    user.keys("K")
+    first = pixels_of(user.canvas).astype(int)
+    user.drag((60, 200), (160, 230))
+    user.scroll((250, 200), 2)
+    user.keys("K")
+    last = pixels_of(user.canvas).astype(int)
+    user.keys("Ctrl+E")
+    user.push("Export")
+    user.name_file(tmp_path / "figure")
+    assert np.abs(np.array(Image.open(tmp_path / "figure.png")) - last[..., :3]).max() <= 1
+
+    user.keys("Ctrl+Shift+E")
+    user.fill(frames="3")
+    user.push("Export")
+    user.name_file(tmp_path / "movie")
+    reader = imageio_ffmpeg.read_frames(str(tmp_path / "movie.mp4"))
+    width, height = next(reader)["size"]
+    frames = [np.frombuffer(frame, np.uint8).reshape(height, width, 3) for frame in reader]
+    assert len(frames) == 3
+    for frame, shown in ((frames[0], first), (frames[-1], last)):
+        rows, columns = np.nonzero(shown[80:-80, 120:-120, :3].max(axis=2) > 120)
+        assert (frame[rows + 80, columns + 120].max(axis=1) > 45).mean() > 0.95
+
+
+def test_a_cancelled_export_leaves_no_file(user, tmp_path):
+    user.keys("Ctrl+Shift+E")
+    user.push("Export")
+    QTimer.singleShot(0, lambda: user.dialog().cancel())
+    user.name_file(tmp_path / "movie")
+    assert [
+        path.name for path in tmp_path.iterdir() if "movie" in path.name or "arborview" in path.name
+    ] == []
+    assert user.dialog() is None and user.read(ON_LEFT)["Order"] == "1"

@@ -1,0 +1,164 @@
+"""The camera and the time, worked with real mouse and key events."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
+from windows import ARBOR, BRANCH_MS, ON_LEFT, ON_RIGHT, ON_TRUNK, RIGHT, TRUNK_MS, pixels_of, wait_until
+
+import arborview as av
+from arborview.render.geometry import Geometry
+from arborview.scene.camera import eye_axes, reference_axes
+
+pytest_plugins = ["windows"]
+
+
+def drawn_near(image, place_px, reach=2):
+    x, y = np.rint(place_px).astype(int)
+    return image[y - reach : y + reach + 1, x - reach : x + reach + 1, :3].max() > 70
+
+
+def assert_equals_export(user):
+    shown = pixels_of(user.canvas).astype(int)
+    assert np.abs(shown - user.scene.to_image(size=shown.shape[1::-1])).max() <= 1
+
+
+def test_the_window_shows_what_the_scene_exports(user):
+    assert_equals_export(user)
+    user.drag((60, 200), (130, 240))
+    user.scroll((200, 200), 1)
+    user.keys("Right", "Right", "P")
+    assert user.scene._spec.camera.projection == "perspective"
+    assert_equals_export(user)
+
+
+@pytest.mark.parametrize("projection", ["parallel", "perspective"])
+def test_the_picked_point_stays_under_the_pointer(open_window, load, projection):
+    user = open_window(av.Scene(camera=av.Camera(projection=projection)).add(load(ARBOR)))
+    grip_px, trunk_px = user.pixel(ON_RIGHT), user.pixel(ON_TRUNK)
+    user.drag(grip_px, np.add(grip_px, (120, 60)))
+    assert user.pixel(ON_RIGHT) == pytest.approx(grip_px, abs=2)
+    assert np.linalg.norm(user.pixel(ON_TRUNK) - trunk_px) > 8
+    # The near side follows the pointer.
+    assert (user.pixel(np.add(ON_RIGHT, (0, 0, 1000))) > grip_px + 5).all()
+
+    gap_px = np.linalg.norm(user.pixel(ON_TRUNK) - grip_px)
+    user.scroll(user.pixel(ON_RIGHT), 2)
+    assert user.pixel(ON_RIGHT) == pytest.approx(grip_px, abs=2)
+    assert np.linalg.norm(user.pixel(ON_TRUNK) - grip_px) / gap_px == pytest.approx(1.25**2, rel=0.06)
+
+    user.drag(grip_px, np.add(grip_px, (-50, 30)), RIGHT)
+    assert user.pixel(ON_RIGHT) == pytest.approx(np.add(grip_px, (-50, 30)), abs=2)
+    assert drawn_near(pixels_of(user.canvas), np.add(grip_px, (-50, 30)))
+
+
+def test_a_drag_is_coarse_until_the_mouse_rests(user):
+    user.press((60, 200))
+    user.point_at((100, 200))
+    wait_until(lambda: user.canvas.is_coarse)
+    wait_until(lambda: not user.canvas.is_coarse)
+    user.release((100, 200))
+    assert user.session.spec.camera.azimuth_deg < -5
+
+
+def test_standard_views_follow_the_axes(user):
+    navigator, fitted_px = user.window.tools.navigator, user.pixel(ON_LEFT)
+    user.keys("2")
+    assert eye_axes(navigator.camera)[2] == pytest.approx([0, -1, 0])
+    user.keys("+", "1")
+    assert user.pixel(ON_LEFT) == pytest.approx(fitted_px)
+
+    user.keys("X")
+    user.click(user.pixel(ON_TRUNK))
+    assert navigator.camera.axes_at_um == pytest.approx(ON_TRUNK, abs=25)
+    before_px = user.pixel(ON_LEFT)
+    user.drag((60, 200), (240, 200))
+    assert user.pixel(ON_LEFT) == pytest.approx(before_px, abs=0.01)
+    assert reference_axes(navigator.camera)[:, 2] == pytest.approx([1, 0, 0], abs=1e-6)
+    user.keys("Esc")
+    pin_px = user.pixel(navigator.camera.axes_at_um)
+    user.drag(user.pixel(ON_LEFT), (60, 200))
+    assert user.pixel(navigator.camera.axes_at_um) == pytest.approx(pin_px, abs=0.01)
+
+    right, up, _ = eye_axes(navigator.camera)
+    user.keys("Shift+A", "2")
+    assert eye_axes(navigator.camera)[[0, 2]] == pytest.approx(np.array([right, -up]), abs=1e-6)
+
+
+def test_flying_moves_and_turns_the_eye(user):
+    def eye_um():
+        view = user.canvas.display.panes[0].view
+        return np.array(view.target_um) - view.axes[2] / view.spread_per_um
+
+    user.keys("W")
+    start_um = eye_um()
+    QTest.keyPress(user.window.windowHandle(), Qt.Key.Key_S)
+    wait_until(lambda: eye_um()[2] > start_um[2] + 100)
+    QTest.keyRelease(user.window.windowHandle(), Qt.Key.Key_S)
+    user.settle()
+    assert user.window.tools.name == "fly"
+    rest_um = eye_um()
+    assert rest_um[:2] == pytest.approx(start_um[:2])
+    user.drag((200, 200), (260, 200))
+    assert eye_um() == pytest.approx(rest_um)
+    assert user.canvas.display.panes[0].view.axes[2, 0] > 0.1
+
+
+def test_the_slab_clips_the_picture_and_the_picks(user):
+    form = user.window.scene.slab
+    user.choose(form, "normal", "y")
+    user.type_into(form, "center_um", "2500")
+    image = pixels_of(user.canvas)
+    assert drawn_near(image, user.pixel(ON_TRUNK)) and not drawn_near(image, user.pixel(ON_LEFT))
+    assert user.read(ON_LEFT) is None
+
+
+def test_scrubbing_and_hovering_draw_no_geometry(user, monkeypatch):
+    def is_lit(xyz_um):
+        x, y = np.rint(user.pixel(xyz_um)).astype(int)
+        red, _, blue, _ = pixels_of(user.canvas)[y - 2 : y + 3, x - 2 : x + 3].max(axis=(0, 1)).astype(int)
+        return red > blue + 50
+
+    def scrub_to(time_ms):
+        slider = user.window.time.position
+        share = time_ms / user.window.time.clock.last_ms
+        user.click((6 + share * (slider.width() - 12), 10), slider)
+        assert user.session.time_ms == pytest.approx(time_ms, abs=0.02)
+
+    user.choose(user.window.scene.general, "wave_style", "highlight")
+    drawn = []
+    monkeypatch.setattr(Geometry, "draw", lambda *arguments: drawn.append(arguments))
+    scrub_to(TRUNK_MS / 2 + 0.1)
+    assert is_lit(ON_TRUNK) and not is_lit(ON_LEFT)
+    scrub_to(TRUNK_MS + BRANCH_MS / 2 + 0.1)
+    assert is_lit(ON_LEFT) and not is_lit(ON_TRUNK)
+    user.click((user.window.time.window_width.width() - 2, 10), user.window.time.window_width)
+    assert user.scene._spec.window_ms > TRUNK_MS + BRANCH_MS
+    assert is_lit(ON_TRUNK)
+    assert user.read(ON_LEFT)["Order"] == "1"
+    assert not drawn
+
+
+def test_playing_pausing_and_stepping(user):
+    user.keys("Space", settle=False)
+    wait_until(lambda: (user.session.time_ms or 0) > 0)
+    user.keys("Space")
+    paused_ms = user.session.time_ms
+    QTest.qWait(80)
+    assert user.session.time_ms == paused_ms
+    user.keys("Home", "Right", "Right", "Right", "Left")
+    assert user.session.time_ms == pytest.approx(2 * user.window.time.clock.step_ms)
+    user.keys("T")
+    assert user.session.time_ms is None and not user.session.is_modified
+
+
+def test_the_help_lists_every_shortcut_once(user):
+    shortcuts = [
+        a.shortcut().toString() for a in user.window.menus.actions.values() if not a.shortcut().isEmpty()
+    ]
+    user.keys("F1")
+    listed = [text.text() for text in user.window.help.findChildren(QLabel) if text.isVisible()]
+    assert len(set(shortcuts)) == len(shortcuts) > 30 and set(shortcuts) <= set(listed)
+    user.keys("Esc")
+    assert not user.window.help.isVisible()
