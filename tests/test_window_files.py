@@ -5,10 +5,11 @@ import threading
 import imageio_ffmpeg
 import numpy as np
 from PIL import Image
-from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QProgressDialog
 from samples import FORK
+from scipy.ndimage import maximum_filter
 from windows import ARBOR, LEFT, ON_LEFT, PLAIN, pixels_of, wait_until
 
 import arborview as av
@@ -22,7 +23,7 @@ def drop(user, *paths):
     data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
     for kind in (QDragEnterEvent, QDropEvent):
         QApplication.sendEvent(
-            user.window, kind(QPoint(400, 300), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+            user.window, kind(QPointF(400, 300), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
         )
     user.settle()
 
@@ -94,8 +95,7 @@ def test_closing_asks_and_saving_spares_the_originals(open_window, load, tmp_pat
     assert user.window.isVisible()
 
     user.window.files.save_cells()
-    user.name_file(tmp_path / "cell.asc")
-    user.push("Yes")
+    user.name_file(tmp_path / "cell.asc", replace=True)
     assert "is an input" in user.message
     user.push("OK")
 
@@ -131,13 +131,13 @@ def test_exports_match_the_window_and_follow_its_keyframes(user, tmp_path):
     assert len(frames) == 3
     for frame, shown in ((frames[0], first), (frames[-1], last)):
         rows, columns = np.nonzero(shown[80:-80, 120:-120, :3].max(axis=2) > 120)
-        assert (frame[rows + 80, columns + 120].max(axis=1) > 45).mean() > 0.95
+        assert len(rows) > 100 and (maximum_filter(frame.max(axis=2), 3)[rows + 80, columns + 120] > 45).all()
 
 
 def test_a_cancelled_export_leaves_no_file(user, tmp_path):
     user.keys("Ctrl+Shift+E")
     user.push("Export")
-    QTimer.singleShot(0, lambda: user.dialog().cancel())
+    QTimer.singleShot(300, lambda: user.dialog(QProgressDialog).cancel())
     user.name_file(tmp_path / "movie")
     assert [
         path.name for path in tmp_path.iterdir() if "movie" in path.name or "arborview" in path.name

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QImage, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit, QMessageBox
@@ -88,7 +88,7 @@ def number(reading):
     return float(reading.split()[0].replace(",", ""))
 
 
-def wait_until(condition, seconds=120):
+def wait_until(condition, seconds=float(os.getenv("W", 120))):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
@@ -189,8 +189,10 @@ class User:
         for key, text in texts.items():
             self.type_into(self.dialog().findChild(Form), key, text)
 
-    def name_file(self, path):
+    def name_file(self, path, replace=False):
         dialog = self.dialog(QFileDialog)
+        if replace:  # Qt asks this in a loop of its own.
+            QTimer.singleShot(0, lambda: self.dialog(QMessageBox).button(QMessageBox.Yes).click())
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
         self.settle()

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -28,6 +28,7 @@ class _OutdatedError(Exception):
 
 
 class Canvas(QWidget):
+    drawn = Signal()
     fluent_s = 0.025
     """Where a full frame is quicker than this, as on a graphics card, none is coarse."""
 
@@ -56,7 +57,7 @@ class Canvas(QWidget):
 
     @property
     def is_settled(self) -> bool:
-        return not (self._busy or self._wanted or self._rest.isActive())
+        return self._closed or not (self._busy or self._wanted or self._rest.isActive())
 
     def spot_at(self, place_px: Pixel, insist: bool = False) -> Spot | None:
         """While a frame is being drawn, only a pick that insists is made."""
@@ -153,6 +154,8 @@ class Canvas(QWidget):
             self.display.release()
         elif self._wanted:
             self._soon.start()
+        else:
+            self.drawn.emit()
         self.update()
 
     def _breather(self, due: float) -> Callable[[], None]:

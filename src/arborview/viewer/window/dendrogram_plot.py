@@ -61,7 +61,9 @@ class DendrogramPlot(Plot):
         sites = selection.sites
         if selection.chosen is not None and tree.layer in sites.layers:
             own = selection.chosen & (sites.layer == sites.layers.index(tree.layer))
-            marks.dots(painter, self.pixels_of(tree.places(sites.point[own], sites.fraction[own])), 2.5)
+            marks.dots(
+                painter, self.pixels_of(tree.places(sites.point[own], sites.fraction[own])), 2.5 + 2 * roomy
+            )
         for spot in spots:
             marks.rings(
                 painter, self.pixels_of(tree.places(np.array([spot.row]), spot.fraction)), color("mark"), 5

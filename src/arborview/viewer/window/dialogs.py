@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QColorDialog, QDialog, QFileDialog, QMessageBox, QWidget
 
@@ -64,11 +65,12 @@ def choose_output(
     dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffix_of[chosen]))
     dialog.selectFile(name)
 
-    def accepted() -> None:
+    def write(path: Path) -> None:
         with reporting(parent):
-            then(Path(dialog.selectedFiles()[0]))
+            then(path)
 
-    dialog.accepted.connect(accepted)
+    # Afterwards, since an export lets events in, and one of them deletes this dialog.
+    dialog.accepted.connect(lambda: QTimer.singleShot(0, partial(write, Path(dialog.selectedFiles()[0]))))
     present(dialog)
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter, QTabWidget, QWidget
 
 from arborview.viewer.session import Session
@@ -90,6 +90,9 @@ class Window(QMainWindow):
         self.session.jobs.cancel()
         self.canvas.release()
         self.closed.emit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.menus.fit_tool_bar(self.width())
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 
 from arborview.scene.camera import VIEWS
 from arborview.scene.spec import QUALITY_NAMES
 from arborview.viewer.window.dialogs import reporting
-from arborview.viewer.window.style import icon
+from arborview.viewer.window.style import ICON_SIZE, icon
 from arborview.viewer.window.tools import TOOLS
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ class Menus:
         self._window = window
         self.menus: dict[str, QMenu] = {}
         self.actions: dict[str, QAction] = {}
+        self._captioned: list[QToolButton] = []
         self._states: list[tuple[Callable[[bool], None], Test]] = []
         for title, fill in (
             ("File", self._file),
@@ -50,6 +51,14 @@ class Menus:
             setter(bool(test()))
         for name, step in (("Undo", self._window.session.undoable), ("Redo", self._window.session.redoable)):
             self.actions[name].setText(f"{name}: {step}" if step else name)
+
+    def fit_tool_bar(self, width_px: int) -> None:
+        """In a narrow window, the buttons lose their captions one by one, from the last."""
+        for button in self._captioned:
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        for button in reversed(self._captioned):
+            if self.bar.sizeHint().width() > width_px:
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
 
     def _add(
         self,
@@ -189,10 +198,10 @@ class Menus:
             self.actions[tool.title].setToolTip(f"{tool.hint} ({tool.key})")
 
     def _tool_bar(self) -> None:
-        bar = self._window.addToolBar("Tools")
+        bar = self.bar = self._window.addToolBar("Tools")
         bar.setMovable(False)
         bar.toggleViewAction().setVisible(False)
-        bar.setIconSize(QSize(17, 17))
+        bar.setIconSize(ICON_SIZE)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
         def place(name: str, picture: str | None = None, text: str | None = None) -> None:
@@ -201,8 +210,9 @@ class Menus:
             action.setIconText(text or name)
             if picture is not None:
                 action.setIcon(icon(picture))
-            if text == "" and isinstance(widget := bar.widgetForAction(action), QToolButton):
+            if isinstance(widget := bar.widgetForAction(action), QToolButton) and picture is not None:
                 widget.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+                self._captioned += [widget] * (text != "")
 
         place("Open", "open")
         place("Undo", "undo", "")

@@ -25,8 +25,9 @@ COLORS = {
     "dim": "#5b6378",
     "mark": "#4df0d2",
 }
+ICON_SIZE = QSize(18, 18)
 _FOLDER = Path(__file__).parent
-_FONT_PX, _ICON_PX = 13, 51
+_FONT_PX = 13
 
 
 def color(name: str, opacity: float = 1.0) -> QColor:
@@ -36,12 +37,14 @@ def color(name: str, opacity: float = 1.0) -> QColor:
 
 
 def icon(name: str) -> QIcon:
-    picture = QIcon(str(_FOLDER / "icons" / f"{name}.svg"))
-    faded = picture.pixmap(QSize(_ICON_PX, _ICON_PX), 1.0)
-    with QPainter(faded) as painter:
-        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
-        painter.fillRect(faded.rect(), color("dim"))
-    picture.addPixmap(faded, QIcon.Mode.Disabled)
+    drawing, picture = QIcon(str(_FOLDER / "icons" / f"{name}.svg")), QIcon()
+    for ratio in (1, 2, 3):
+        pixmap = drawing.pixmap(ICON_SIZE * ratio, 1.0)
+        picture.addPixmap(pixmap.copy())
+        with QPainter(pixmap) as painter:
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+            painter.fillRect(pixmap.rect(), color("dim"))
+        picture.addPixmap(pixmap, QIcon.Mode.Disabled)
     return picture
 
 

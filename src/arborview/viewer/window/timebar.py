@@ -5,12 +5,12 @@ import time
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolButton, QWidget
 
 from arborview.scene.ticks import decimals_for, number_label
 from arborview.viewer.clock import Clock
 from arborview.viewer.session import Session
-from arborview.viewer.window.forms import SLIDER_STEPS, button
+from arborview.viewer.window.forms import SLIDER_STEPS, button, column, row
 from arborview.viewer.window.style import icon
 
 _FRAME_MS = 25
@@ -38,10 +38,10 @@ class TimeBar(QWidget):
         self.position, self.window_width = _Scrubber(), _Scrubber()
         self.position.valueChanged.connect(self._scrub)
         self.window_width.valueChanged.connect(self._widen)
-        self.window_width.setFixedWidth(90)
+        self.window_width.setFixedWidth(110)
         self.window_width.setToolTip("How long a point stays lit")
         self._reading, self._window_reading = QLabel(), QLabel()
-        self._reading.setFixedWidth(62)
+        self._reading.setIndent(8)
         self._window_reading.setFixedWidth(58)
         self._whole = button("Whole", lambda: self.show_time(None), "Show all that the spike leaves (T)")
         self._whole.setCheckable(True)
@@ -50,11 +50,13 @@ class TimeBar(QWidget):
         self._speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._speed.addItems([f"{speed:g}×" for speed in _SPEEDS])
         self._speed.setCurrentIndex(_SPEEDS.index(1.0))
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(8, 5, 8, 5)
-        widgets = (back, self.play_button, forward, self._speed, self.position, self._reading, self._whole)
-        for part in (*widgets, QLabel("  Window"), self.window_width, self._window_reading):
-            layout.addWidget(part, stretch=part is self.position)
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        playing = (back, self.play_button, forward, self._speed, self._whole, self._reading)
+        controls = row(*playing, gap, QLabel("Window "), self.window_width, self._window_reading)
+        layout = column(self, self.position, controls)
+        layout.setContentsMargins(10, 2, 10, 5)
+        layout.setSpacing(0)
         session.watch(self._set_clock, "content")
         session.watch(self._follow, "time", "content")
         self.setEnabled(False)

@@ -61,6 +61,7 @@ class Tools(QObject):
         self._marks: tuple[object, QPixmap] | None = None
         canvas.installEventFilter(self)
         canvas.paint_over = self._paint
+        canvas.drawn.connect(self._read_again)
         session.watch(lambda: setattr(self, "hovered", None), "view", "content")
 
     def choose(self, name: str) -> None:
@@ -128,6 +129,12 @@ class Tools(QObject):
             self.flight.stop()
         return False
 
+    def _read_again(self) -> None:
+        """What lies under a resting pointer changes with the camera and the cells."""
+        canvas = self._canvas
+        if self.hovered is None and self._pressed_px is None and canvas.underMouse() and not canvas.is_coarse:
+            self.hovered = canvas.spot_at(self._pointer_px)
+
     def _zoom(self, notches: float, position: QPointF) -> None:
         self._canvas.give_way()
         self.flight.stop()
@@ -156,6 +163,7 @@ class Tools(QObject):
             self.hovered = self._canvas.spot_at(self._pointer_px)
             return
         if not self._dragged:
+            self.hovered = None
             step_px = np.subtract(self._pointer_px, self._pressed_px)
             self._dragged = bool(np.abs(step_px).max() > _CLICK_SLACK_PX)
         box_um, pane = self._session.selection.box_um, self._canvas.display.pane_at(self._pressed_px)
