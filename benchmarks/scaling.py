@@ -1,8 +1,8 @@
 """Ten million segments with a million spheres, beside a tenth of that; and spheres beside PyVista's.
 
 The large scene is read from an .arbors file and drawn at 1920×1080 and the default quality, among a generated
-block of somata. The time runs from reading to the first image, without starting Python and the libraries, which
-would flatter the ratio. Memory is the process's peak. The spheres alone are timed with a moving camera.
+block of somata. The time runs from reading to the first image, without starting Python and the libraries,
+which would flatter the ratio. Memory is the process's peak. The spheres alone have a moving camera.
 """
 
 import argparse

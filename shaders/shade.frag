@@ -1,21 +1,15 @@
-// Draws: a frame, by lighting the cache (surface.glsl) for one moment. It reads no geometry.
+// Draws: the cells, by lighting the cache (surface.glsl) for one moment. It reads no geometry.
 // Space: the target's rows run from the top down, as in image files; the cache's run upwards.
-// Colours are premultiplied by alpha. LAYERS is how many of the cache's to read; with none, it draws the halo alone.
+// Colours are premultiplied by alpha. LAYERS is how many of the cache's to read.
 
 uniform sampler2D u_front;
 uniform sampler2D u_back;
-uniform sampler2D u_halo;
 uniform vec2 u_size;
-uniform vec2 u_halo_pixel;    // a pixel in the halo's texture coordinates
 
 uniform float u_animated;     // 0 shows the cache's colours alone
 uniform float u_highlight;    // 1 lights the window evenly and leaves nothing behind
-uniform vec4 u_background;
 uniform vec3 u_resting_color;
 uniform vec3 u_wave_color;
-uniform vec3 u_halo_color;
-
-const float HALO_STRENGTH = 4.0;
 
 vec4 shaded(vec4 texel) {
     vec3 color = color_of(texel);
@@ -34,24 +28,15 @@ vec4 shaded(vec4 texel) {
 
     // What glows is less shaded.
     float light = mix(texel.w, max(texel.w, 1.0), 0.7 * heat);
-    color = light < 1.0 ? color * light : mix(color, vec3(1.0), light - 1.0);
+    color = min(light < 1.0 ? color * light : mix(color, vec3(1.0), light - 1.0), 1.0);
     return vec4(color, 1.0) * abs(texel.z);
 }
 
 void main() {
     vec2 pixel = vec2(gl_FragCoord.x, u_size.y - gl_FragCoord.y);
-    vec4 color = vec4(0.0);
-#if LAYERS > 0
-    color += shaded(texture2D(u_front, pixel * (1.0 / u_size)));
-#endif
+    vec4 color = shaded(texture2D(u_front, pixel * (1.0 / u_size)));
 #if LAYERS > 1
     color += shaded(texture2D(u_back, pixel * (1.0 / u_size)));
 #endif
-#if HALO
-    // The halo lies behind the cells, so it never changes their colours.
-    float glow = HALO_STRENGTH * texture2D(u_halo, pixel * u_halo_pixel).r;
-    float veil = 0.85 * glow / (1.0 + glow);
-    color += (1.0 - color.a) * veil * vec4(u_halo_color, 1.0);
-#endif
-    gl_FragColor = color + (1.0 - color.a) * u_background;
+    gl_FragColor = color;
 }

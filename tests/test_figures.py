@@ -1,6 +1,8 @@
 """Panels, insets, tiles, and pages for print."""
 
 import re
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import numpy as np
@@ -66,6 +68,31 @@ def test_a_picture_can_be_wider_than_the_driver_allows():
         size=(width, 32)
     )
     np.testing.assert_allclose(coverage(image)[:, 60:-60].sum(axis=0), 8, atol=0.05)
+
+
+def test_a_scene_too_large_for_memory_gets_a_message(monkeypatch):
+    from arborview.scene import memory
+
+    assert memory.free_bytes() > 1e8
+    monkeypatch.setattr(memory, "free_bytes", lambda: 2e7)
+    with pytest.raises(
+        av.ArborviewError, match=r"1920x1080 needs about 0.27 GB more memory, and 0.02 GB is free"
+    ):
+        av.Scene().add(BAR).to_image()
+    monkeypatch.setattr(memory, "free_bytes", lambda: 100)
+    with pytest.raises(av.ArborviewError, match="drawing 2 points needs"):
+        av.Scene().add(BAR).to_image()
+
+
+def test_a_driver_with_no_room_gets_a_message_and_no_blank_picture():
+    # A buffer of the driver's longest side each way, at 16 bytes a texel, is more than Mesa will address.
+    program = """if True:
+        import arborview as av
+        from arborview.render import context, renderer, viewport
+        renderer.MOST_SAMPLES, viewport.require_memory = 10**12, lambda *_: None
+        av.Scene().add(av.grow_axons()).to_image(size=(context.driver()["longest_side"] // 2,) * 2)"""
+    errors = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stderr
+    assert "ArborviewError: the OpenGL driver has no room" in errors.splitlines()[-1]
 
 
 def test_transparent_edges_keep_their_colour():

@@ -4,15 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from arborview.arrays import Floats, Mask
+from arborview.arrays import Mask
 from arborview.render.occlusion import Occlusion
 from arborview.render.passes import Pass, Region, Target
 from arborview.render.quality import Quality
 from arborview.render.tiles import Grid, grown, occupied_tiles
 from arborview.scene.view import View
 
-BLUR_REACH_TILES = 2
-_NO_TIME_MS = 1e29
+_BLUR_REACH_TILES = 2
 
 
 class Cache:
@@ -25,7 +24,6 @@ class Cache:
             "surface.glsl",
             "palette.glsl",
             "resolve.frag",
-            tile=grid.tile_in_picture,
             SIDE=side,
             OCCLUSION=quality.smooth,
             LAYERS=layers,
@@ -33,27 +31,25 @@ class Cache:
         self.layers = [Target(grid.size) for _ in range(layers)]
         """The front layer and, where a wave meets smoothed edges, the back one. Valid only where occupied."""
         self.tiles: Mask = np.zeros((1, 1), bool)
-        self.near: Mask = self.tiles
-        """As far as a blur reaches from the occupied `tiles`."""
-        self.occupied, self.vicinity = Region(), Region()
-        """The same two, for passes to run on."""
-        self._tile_times_ms: tuple[Floats, Floats] | None = None
+        self.tile_px = grid.tile_px
+        self.occupied = Region()
+        """The `tiles`, for passes to run on."""
+        self._vicinity = Region()
 
     def fill(self, surface: Target, view: View, uniforms: dict[str, Any]) -> None:
         """`uniforms` are the scene's part of those that resolve.frag needs."""
-        self.tiles = self.near = occupied_tiles(surface.read_depth(self._tile_samples), self._tile_samples)
+        self.tiles = occupied_tiles(surface.read_depth(self._tile_samples), self._tile_samples)
         self.occupied.cover(self.tiles)
-        self._tile_times_ms = None
         if self._occlusion is not None:
-            self.near = grown(self.tiles, BLUR_REACH_TILES)
-            self.vicinity.cover(self.near)
+            self._vicinity.cover(grown(self.tiles, _BLUR_REACH_TILES))
             uniforms = uniforms | self._occlusion.run(
-                surface, self.occupied, self.vicinity, view.um_per_pixel
+                surface, self.occupied, self._vicinity, view.um_per_pixel
             )
         for is_back, layer in enumerate(self.layers):
             self._resolve.run(
                 layer,
                 self.occupied,
+                self._grid.tile_in_picture,
                 u_surface=surface,
                 u_sample=surface.texel,
                 u_cell_depths=view.cell_depths_um,
@@ -61,23 +57,10 @@ class Cache:
                 **uniforms,
             )
 
-    def tiles_reached(self, first_ms: float, last_ms: float) -> Mask:
-        """The tiles that may hold an arrival time in this range."""
-        if self._tile_times_ms is None:
-            times_ms = np.array([layer.read_second_channel() for layer in self.layers])
-            earliest_ms = self._grid.per_tile(np.minimum, times_ms.min(axis=0))
-            latest_ms = self._grid.per_tile(
-                np.maximum, np.where(times_ms < _NO_TIME_MS, times_ms, -np.inf).max(axis=0)
-            )
-            self._tile_times_ms = earliest_ms, latest_ms
-        earliest_ms, latest_ms = self._tile_times_ms
-        slack_ms = 1e-5 * max(abs(first_ms), abs(last_ms))  # The shader reckons in single precision.
-        return self.tiles & (earliest_ms <= last_ms + slack_ms) & (latest_ms >= first_ms - slack_ms)
-
     def release(self) -> None:
         for layer in self.layers:
             layer.release()
         self.occupied.release()
-        self.vicinity.release()
+        self._vicinity.release()
         if self._occlusion is not None:
             self._occlusion.release()

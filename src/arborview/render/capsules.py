@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.render.gl import Visual, check_memory, flush, gloo, keep_queue_short, scene
+from arborview.render.gl import Visual, flush, gloo, keep_queue_short, scene
 from arborview.resources import shader_source
 from arborview.scene.capsules import RADIUS, XYZ
 from arborview.scene.drawings import CHUNK
@@ -44,7 +44,6 @@ class _ChunkedVisual(Visual):  # type: ignore[misc]
         data = self._upload(np.where(np.isnan(capsules), np.float32(MISSING), capsules))
         self._chunks.append(_Chunk(data, len(capsules), (low_um + high_um)[XYZ] / 2, radius_um))
         flush(data)
-        check_memory()
 
     def clear(self) -> None:
         for chunk in self._chunks:

@@ -11,7 +11,7 @@ from arborview.render.capsules import Capsules, Threads
 from arborview.render.context import driver, pause
 from arborview.render.gl import canvas, draw, scene, visuals
 from arborview.render.quality import Quality
-from arborview.scene.capsules import RADIUS, TIME
+from arborview.scene.capsules import RADIUS, TIME, XYZ
 from arborview.scene.coloring import with_depth
 from arborview.scene.detail import Detail, simplified
 from arborview.scene.drawings import CHUNK, Drawing
@@ -24,7 +24,8 @@ from arborview.scene.view import View
 # A site that plays is told from a time by its size and sign; see playback.glsl.
 _SITE_UNIT = -(2.0**40)
 _MANY_THREADS = 20_000
-_WIDEST_THREAD = 2.4
+# In samples. Any wider, a line would lack the smooth edge of a capsule.
+_WIDEST_THREAD = 2.1
 # Without smoothing, a thinner line falls between the pixels.
 _UNBROKEN_PX = 1.0
 
@@ -134,7 +135,10 @@ class Geometry:
                 <= self._line_width(drawing) / side * detail.pixel_um * 0.7
             )
             thin &= (capsules[:, 0, 0] != capsules[:, 1, 0]) | (capsules[:, 0, 1] != capsules[:, 1, 1])
-            yield from ((True, capsules[thin]), (False, capsules[~thin]))
+            yield from (
+                (True, _lengthened(capsules[thin], 0.6 * detail.pixel_um / side)),
+                (False, capsules[~thin]),
+            )
 
     def _line_width(self, drawing: Drawing) -> float:
         """In samples."""
@@ -174,6 +178,14 @@ def view_uniforms(view: View, side: int) -> dict[str, Any]:
         "u_clip_depths": view.clip_depths_um,
         "u_cell_depths": view.cell_depths_um,
     }
+
+
+def _lengthened(capsules: Floats, by_um: float) -> Floats:
+    """OpenGL leaves out a line's last pixel, which would shorten every tip."""
+    step_um = capsules[:, 1, XYZ] - capsules[:, 0, XYZ]
+    length_um = np.sqrt(np.einsum("ij,ij->i", step_um, step_um))
+    capsules[:, 1, XYZ] += step_um * (by_um / np.maximum(length_um, 1e-9))[:, None]
+    return capsules
 
 
 def _refilled(pieces: Iterable[tuple[bool, Floats]]) -> Iterator[tuple[bool, Floats]]:

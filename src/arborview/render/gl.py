@@ -2,8 +2,10 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from arborview.errors import ArborviewError
 from arborview.render.context import pause, shared_canvas
 
 canvas = shared_canvas()
@@ -18,7 +20,6 @@ T = TypeVar("T")
 
 _BATCHES_IN_FLIGHT = 4
 _LONGEST_WAIT_NS = 60 * 10**9
-_OUT_OF_MEMORY_SIGNS = ("OUT_OF_MEMORY", "1285", "FrameBuffer")
 
 
 def flush(*objects: Any) -> None:
@@ -28,17 +29,19 @@ def flush(*objects: Any) -> None:
     canvas.context.flush_commands()
 
 
-def check_memory() -> None:
-    """A driver that has no room for a buffer says so only when asked, and otherwise draws nothing."""
+@contextmanager
+def room_checked() -> Iterator[None]:
+    """A driver that has no room for a buffer would draw nothing. PyOpenGL notices, unless told not to."""
     try:
-        flush()
-        failed = GL.glGetError() == GL.GL_OUT_OF_MEMORY
-    except (GL.GLError, RuntimeError) as error:
-        if not any(sign in str(error) for sign in _OUT_OF_MEMORY_SIGNS):
+        yield
+        full = GL.glGetError() == GL.GL_OUT_OF_MEMORY
+    except GL.GLError as error:
+        if not (full := error.err == GL.GL_OUT_OF_MEMORY):
             raise
-        failed = True
-    if failed:
-        raise MemoryError("the OpenGL driver has no room for this scene")
+    if full:
+        raise ArborviewError(
+            "the OpenGL driver has no room for this scene; draw fewer cells, or a smaller size"
+        )
 
 
 def draw(node: Any) -> None:

@@ -12,7 +12,7 @@ class Occlusion:
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
         self._moments = Target(grid.blocks, filtered=True)
-        self._gather = Pass("surface.glsl", "depth_moments.frag", tile=grid.tile_in_blocks)
+        self._gather = Pass("surface.glsl", "depth_moments.frag")
         self._near = Blur(grid.blocks, "rgba32f", grid.tile_in_blocks)
         self._wide = Blur((grid.blocks[0] // WIDE_BLOCKS, grid.blocks[1] // WIDE_BLOCKS), "rgba32f", (1, 1))
         self._everywhere = Region()
@@ -20,7 +20,13 @@ class Occlusion:
     def run(self, surface: Target, occupied: Region, vicinity: Region, um_per_pixel: float) -> dict[str, Any]:
         """Returns the uniforms that resolve.frag needs."""
         self._moments.clear()
-        self._gather.run(self._moments, occupied, u_surface=surface, u_block=self._grid.block_in_picture)
+        self._gather.run(
+            self._moments,
+            occupied,
+            self._grid.tile_in_blocks,
+            u_surface=surface,
+            u_block=self._grid.block_in_picture,
+        )
         reach_um = _BLUR_RADIUS_BLOCKS * self._grid.block_px * um_per_pixel
         return {
             "u_near_moments": self._near.run(self._moments, vicinity),

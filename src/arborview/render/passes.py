@@ -49,14 +49,16 @@ class Target:
         with self:
             gloo.clear(color=color, depth=1.0 if self._depth else False)
 
-    def read_color(self) -> Pixels:
-        pixels = np.empty((self.size[1], self.size[0], 4), np.uint8)
-        self._read(pixels, (0, 0), GL.GL_RGBA, GL.GL_UNSIGNED_BYTE)
+    def read_color(self, first_row: int = 0, end_row: int | None = None) -> Pixels:
+        pixels = np.empty(
+            ((self.size[1] if end_row is None else end_row) - first_row, self.size[0], 4), np.uint8
+        )
+        self._read(pixels, (0, first_row), GL.GL_RGBA, GL.GL_UNSIGNED_BYTE)
         return pixels
 
-    def read_second_channel(self) -> NDArray[np.float32]:
+    def read_red(self) -> NDArray[np.float32]:
         values = np.empty((self.size[1], self.size[0]), np.float32)
-        self._read(values, (0, 0), GL.GL_GREEN, GL.GL_FLOAT)
+        self._read(values, (0, 0), GL.GL_RED, GL.GL_FLOAT)
         return values
 
     def read_patch(self, left: int, bottom: int, width: int, height: int) -> NDArray[np.float32]:
@@ -93,6 +95,11 @@ class Region:
     def cover(self, tiles: Mask) -> None:
         self.corners.set_data(triangle_corners(tiles))
 
+    def cover_rows(self, first: int, end: int) -> None:
+        """One tile wide."""
+        corners = triangle_corners(np.ones((1, 1), bool)) * (1, end - first) + (0, first)
+        self.corners.set_data(corners.astype(np.float32))
+
     def release(self) -> None:
         self.corners.delete()
 
@@ -100,18 +107,28 @@ class Region:
 class Pass:
     """A fragment shader, joined from the named files under the given #defines."""
 
-    def __init__(
-        self, *files: str, tile: tuple[float, float], top_down: bool = False, **defines: int
-    ) -> None:
-        """`tile` is the size of a tile as a share of the target's."""
-        self._program = _program(files, tuple(defines.items()))
-        self._placing = {"u_tile": tile, "u_upward": -1.0 if top_down else 1.0}
+    def __init__(self, *files: str, top_down: bool = False, **defines: int) -> None:
+        self._program, self._upward = _program(files, tuple(defines.items())), -1.0 if top_down else 1.0
 
     def run(
-        self, target: Target, region: Region, share: float = 1.0, over: bool = False, **uniforms: Any
+        self,
+        target: Target,
+        region: Region,
+        tile: tuple[float, float],
+        share: float = 1.0,
+        over: bool = False,
+        **uniforms: Any,
     ) -> None:
-        """The result replaces a `share` of what is there, or is laid `over` it."""
-        for name, value in {"a_corner": region.corners, **self._placing, **uniforms}.items():
+        """The result replaces a `share` of what is there, or is laid `over` it.
+
+        `tile` is the size of the region's tiles, as a share of the target's.
+        """
+        for name, value in {
+            "a_corner": region.corners,
+            "u_tile": tile,
+            "u_upward": self._upward,
+            **uniforms,
+        }.items():
             self._program[name] = value.texture if isinstance(value, Target) else value
         with target:
             gloo.set_state(depth_test=False, blend=over or share < 1, cull_face=False)
@@ -135,7 +152,7 @@ class Blur:
     def __init__(self, size: Size, texel: str, tile: tuple[float, float]) -> None:
         self.result = Target(size, texel, filtered=True)
         self._across = Target(size, texel, filtered=True)
-        self._pass = Pass("blur.frag", tile=tile)
+        self._pass, self._tile = Pass("blur.frag"), tile
 
     def run(self, source: Target, region: Region) -> Target:
         """Outside the region the result is zero."""
@@ -143,7 +160,7 @@ class Blur:
         steps = ((source, self._across, (texel[0], 0)), (self._across, self.result, (0, texel[1])))
         for before, after, step in steps:
             after.clear()
-            self._pass.run(after, region, u_source=before, u_texel=texel, u_step=step)
+            self._pass.run(after, region, self._tile, u_source=before, u_texel=texel, u_step=step)
         return self.result
 
     def release(self) -> None:

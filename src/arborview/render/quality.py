@@ -13,7 +13,7 @@ class Quality:
 
 
 QUALITIES = {
-    "draft": Quality(1, False, 0.7),
+    "draft": Quality(1, False, 0.5),
     "standard": Quality(2, True, 0.4),
     "best": Quality(3, True, 0.0),
 }

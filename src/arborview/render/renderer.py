@@ -11,7 +11,7 @@ from arborview.arrays import Floats, Pixels
 from arborview.render.capsules import MISSING
 from arborview.render.context import driver
 from arborview.render.geometry import Geometry
-from arborview.render.gl import canvas, flush, gloo
+from arborview.render.gl import canvas, flush, gloo, room_checked
 from arborview.render.quality import QUALITIES
 from arborview.render.tiles import WIDE_BLOCKS, block_px_for
 from arborview.render.veil import Glass
@@ -20,6 +20,7 @@ from arborview.scene.coloring import RAMP_LENGTH
 from arborview.scene.detail import detail_for
 from arborview.scene.drawings import Drawing
 from arborview.scene.film import Instant
+from arborview.scene.memory import require_memory
 from arborview.scene.sketch import Sketch
 from arborview.scene.stage import Stage
 from arborview.scene.view import View
@@ -56,6 +57,7 @@ class Renderer:
         self._filled: object = None
         self._veiled: object = None
 
+    @room_checked()
     def frame(
         self,
         view: View,
@@ -78,11 +80,15 @@ class Renderer:
         )
         playback = self._playback(time_ms)
         windows = list(self._windows(view))
-        picture = np.empty((view.size[1], view.size[0], 4), np.uint8) if len(windows) > 1 else None
+        picture = None
+        if len(windows) > 1:
+            width, height = view.size
+            # Saving it takes two copies more.
+            require_memory(12 * width * height, f"a picture of {width}x{height}", "lower its size")
+            picture = np.empty((height, width, 4), np.uint8)
         for window, kept, into in windows:
             viewport = self._filled_viewport(window, groups, (instant.phase, sketch), glasses)
             pixels = viewport.frame(time_ms, levels, playback)
-            pixels = pixels if self._stage.theme.opaque else _with_straight_alpha(pixels)
             if picture is None:
                 return pixels
             picture[into] = pixels[kept]
@@ -201,12 +207,3 @@ class Renderer:
                     (slice(high - top, high - bottom), slice(left - first, right - first)),
                     (slice(height - top, height - bottom), slice(left, right)),
                 )
-
-
-def _with_straight_alpha(pixels: Pixels) -> Pixels:
-    """Image files hold colours that are not multiplied by alpha."""
-    edge = (pixels[..., 3] > 0) & (pixels[..., 3] < 255)
-    colors = pixels[edge]
-    colors[:, :3] = np.minimum(np.rint(colors[:, :3] * (255 / colors[:, 3:])), 255)
-    pixels[edge] = colors
-    return pixels

@@ -1,92 +1,81 @@
-"""From the cache to a frame: the wave and its halo at one moment. No geometry is touched."""
+"""From the cache to the cells' colours at one moment, and the light that they give off."""
 
 from typing import Any
 
-from arborview.arrays import Mask
-from arborview.render.cache import BLUR_REACH_TILES, Cache
-from arborview.render.passes import Blur, Pass, Region, Target
-from arborview.render.tiles import Grid, grown
+from arborview.arrays import Floats, Pixels
+from arborview.render.cache import Cache
+from arborview.render.passes import Pass, Region, Target
+from arborview.render.reel import Reel
+from arborview.render.tiles import Grid
 from arborview.scene.stage import Stage
 
 
 class Shading:
-    def __init__(self, cache: Cache, grid: Grid, stage: Stage, smooth: bool) -> None:
+    """`playback` arguments are the uniforms of playback.glsl, or none."""
+
+    def __init__(self, cache: Cache, grid: Grid, stage: Stage) -> None:
         theme, highlight, plays = stage.theme, stage.wave_style == "highlight", bool(stage.playbacks)
-        self._cache, self._grid, self._stage, self._plays = cache, grid, stage, plays
-        self._has_halo = halo = smooth and not highlight and stage.animation is None and stage.has_times
-        self._emitters = Target(grid.blocks)
-        self._has_emitters = False
+        self._cache, self._grid, self._stage = cache, grid, stage
         shared = ("surface.glsl", *["palette.glsl"] * plays, "wave.glsl", "playback.glsl")
-        self._find_emitters = Pass(*shared, "emitters.frag", tile=grid.tile_in_blocks, PLAYBACK=plays)
-        self._emission = Target(grid.blocks, "r32f", filtered=True)
-        self._emit = Pass("wave.glsl", "emit.frag", tile=grid.tile_in_blocks)
-        self._halo = Blur(grid.blocks, "r32f", grid.tile_in_blocks)
-        self._shade_cells, self._shade_surround = (
-            Pass(
-                *shared,
-                "shade.frag",
-                tile=grid.tile_in_picture,
-                top_down=True,
-                LAYERS=n,
-                HALO=halo,
-                PLAYBACK=plays,
-            )
-            for n in (len(cache.layers), 0)
-        )
-        self._cells, self._surround = Region(), Region()
-        self._fixed_uniforms = {
-            "u_front": cache.layers[0],
-            "u_back": cache.layers[-1],
-            "u_size": grid.size,
+        self._shade = Pass(*shared, "shade.frag", top_down=True, LAYERS=len(cache.layers), PLAYBACK=plays)
+        self._find_emitters = Pass(*shared, "emitters.frag", PLAYBACK=plays)
+        self._emit = Pass("wave.glsl", "emit.frag")
+        self._emitters, self._emission = Target(grid.blocks), Target(grid.blocks, "r32f")
+        self._has_emitters = False
+        self._reel: Reel | None = None
+        self._stretch = Region()
+        self._colors = {
             "u_highlight": float(highlight),
-            "u_background": theme.premultiplied_ground,
             "u_resting_color": theme.resting,
             "u_wave_color": theme.highlight if highlight else theme.wave,
-            "u_halo_color": theme.halo,
-            "u_halo": self._halo.result,
-            "u_halo_pixel": grid.pixel_in_blocks,
         }
 
     def follow_cache(self) -> None:
         """Call after each fill of the cache."""
         self._has_emitters = False
+        if self._reel is not None:
+            self._reel.release()
+            self._reel = None
 
-    def changed_tiles(self, before_ms: float, now_ms: float) -> Mask:
-        """Where the frames at these two times can differ."""
+    def run(self, cells: Target, time_ms: float | None, playback: dict[str, Any], share: float) -> None:
+        """Mix a `share` of this into `cells`. With no time, no wave runs."""
+        uniforms = self._uniforms(self._cache.layers, time_ms) | playback
+        self._shade.run(cells, self._cache.occupied, self._grid.tile_in_picture, share, **uniforms)
+
+    def advance(self, cells: Pixels, before_ms: float, now_ms: float, playback: dict[str, Any]) -> None:
+        """Change `cells`, which show one time, to what `run` gives for another."""
+        reel = self._reel = self._reel or Reel(self._cache)
         first_ms, last_ms = sorted((before_ms, now_ms))
-        tiles = self._cache.tiles_reached(first_ms - self._stage.wave.window_ms, last_ms)
-        # Filtering carries the halo a little past the blur's reach.
-        return grown(tiles, BLUR_REACH_TILES + 1) if self._has_halo else tiles
+        first, end = reel.rows_between(first_ms - self._stage.wave.window_ms, last_ms)
+        if playback:  # A site's number says nothing of when it changes.
+            first, end = 0, reel.size[1]
+        self._stretch.cover_rows(reel.size[1] - end, reel.size[1] - first)
+        uniforms = self._uniforms(reel.layers, now_ms) | playback
+        self._shade.run(reel.shaded, self._stretch, (1, 1 / reel.size[1]), **uniforms)
+        reel.put_back(first, end, cells)
 
-    def run(
-        self, frame: Target, time_ms: float | None, playback: dict[str, Any], only: Mask | None, share: float
-    ) -> None:
-        """Mix a `share` of this into the frame, in `only` these tiles. With no time, no wave runs."""
-        cache, wave = self._cache, self._stage.wave
-        clock: dict[str, Any] = {
-            "u_time_ms": time_ms or 0.0,
-            "u_window_ms": wave.window_ms,
-            "u_crest_ms": wave.crest_ms,
-        }
-        uniforms = {"u_animated": float(time_ms is not None), **clock, **playback, **self._fixed_uniforms}
-        wanted = cache.near if only is None else only & cache.near
-        self._cells.cover(wanted & cache.tiles)
-        if self._has_halo and time_ms is not None:
-            if not self._has_emitters:
-                self._emission.clear()
-            if self._plays or not self._has_emitters:
-                source: dict[str, Any] = {"u_front": cache.layers[0], "u_block": self._grid.block_in_picture}
-                self._find_emitters.run(self._emitters, cache.occupied, **source, **clock, **playback)
-                self._has_emitters = True
-            source = {"u_emitters": self._emitters, "u_texel": self._emitters.texel}
-            self._emit.run(self._emission, cache.occupied, **source, **clock)
-            self._halo.run(self._emission, cache.vicinity)
-            self._surround.cover(wanted & ~cache.tiles)
-            self._shade_surround.run(frame, self._surround, share, **uniforms)
-        elif self._has_halo:
-            self._halo.result.clear()
-        self._shade_cells.run(frame, self._cells, share, **uniforms)
+    def emission(self, time_ms: float, playback: dict[str, Any]) -> Floats:
+        """For each block, in rows going up."""
+        cache, tile, clock = self._cache, self._grid.tile_in_blocks, self._clock(time_ms)
+        if not self._has_emitters:
+            self._emission.clear()
+        if playback or not self._has_emitters:
+            source: dict[str, Any] = {"u_front": cache.layers[0], "u_block": self._grid.block_in_picture}
+            self._find_emitters.run(self._emitters, cache.occupied, tile, **source, **clock, **playback)
+            self._has_emitters = True
+        source = {"u_emitters": self._emitters, "u_texel": self._emitters.texel}
+        self._emit.run(self._emission, cache.occupied, tile, **source, **clock)
+        return self._emission.read_red()
 
     def release(self) -> None:
-        for item in (self._emitters, self._emission, self._halo, self._cells, self._surround):
+        self.follow_cache()
+        for item in (self._emitters, self._emission, self._stretch):
             item.release()
+
+    def _clock(self, time_ms: float | None) -> dict[str, Any]:
+        wave = self._stage.wave
+        return {"u_time_ms": time_ms or 0.0, "u_window_ms": wave.window_ms, "u_crest_ms": wave.crest_ms}
+
+    def _uniforms(self, layers: list[Target], time_ms: float | None) -> dict[str, Any]:
+        source = {"u_front": layers[0], "u_back": layers[-1], "u_size": layers[0].size}
+        return {"u_animated": float(time_ms is not None), **source, **self._clock(time_ms), **self._colors}

@@ -34,13 +34,6 @@ class Grid:
         self.pixel_in_blocks = (1 / (self.block_px * self.blocks[0]), 1 / (self.block_px * self.blocks[1]))
         self.tile_in_blocks = (_TILE_BLOCKS / self.blocks[0], _TILE_BLOCKS / self.blocks[1])
 
-    def per_tile(self, reduction: np.ufunc, pixels: Floats) -> Floats:
-        rows = np.array([reduction.reduce(pixels[top : top + self.tile_px]) for top in self._starts(1)])
-        return reduction.reduceat(rows, self._starts(0), axis=1)
-
-    def _starts(self, axis: int) -> range:
-        return range(0, self.size[axis], self.tile_px)
-
 
 def occupied_tiles(depth_bands: Iterable[NDArray[np.uint32]], tile_samples: int) -> Mask:
     """The tiles in which a depth buffer was drawn on. Each band is one row of tiles."""

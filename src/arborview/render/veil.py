@@ -55,7 +55,7 @@ class Veil:
         self._picture = Target(
             (self._side * size[0], self._side * size[1]), "rgba8", filtered=True, depth=True
         )
-        self._pass, self._everywhere = Pass("veil.frag", tile=(1, 1)), Region()
+        self._pass, self._everywhere = Pass("veil.frag"), Region()
 
     def fill(self, glasses: Sequence[tuple[Any, float]], view: View, surface: Target) -> None:
         """`glasses` are visuals with their opacities. They dim where `surface` holds a nearer cell."""
@@ -66,7 +66,7 @@ class Veil:
                 glass.draw_with(opacity, uniforms)
 
     def lay_over(self, frame: Target) -> None:
-        self._pass.run(frame, self._everywhere, over=True, u_veil=self._picture, u_pixel=frame.texel)
+        self._pass.run(frame, self._everywhere, (1, 1), over=True, u_veil=self._picture, u_pixel=frame.texel)
 
     def release(self) -> None:
         self._picture.release()

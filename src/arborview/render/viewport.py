@@ -1,20 +1,32 @@
 """Viewport: the buffers for pictures of one size, and the passes from geometry to pixels."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from arborview.arrays import Floats, Pixels
+from arborview.render.backdrop import over_backdrop
 from arborview.render.cache import Cache
-from arborview.render.gl import check_memory
 from arborview.render.passes import Target
 from arborview.render.quality import Quality
 from arborview.render.shading import Shading
 from arborview.render.tiles import Grid
 from arborview.render.veil import Veil
+from arborview.scene.memory import require_memory
 from arborview.scene.stage import Stage
+from arborview.scene.timeline import Wave
 from arborview.scene.view import Size, View
+
+_BYTES_A_SAMPLE, _BYTES_A_PIXEL = 20, 48
+
+
+class _Shown(NamedTuple):
+    """The last frame's cells, which the next need only change where the wave has been."""
+
+    cells: Pixels
+    time_ms: float
+    wave: Wave
 
 
 class Viewport:
@@ -26,51 +38,57 @@ class Viewport:
     def __init__(self, stage: Stage, size: Size, quality: Quality, picture_scale: float) -> None:
         self.size, self._stage, self._quality = size, stage, quality
         self._grid, side = Grid(size, picture_scale), quality.samples_per_side
+        needed_bytes = size[0] * size[1] * (_BYTES_A_SAMPLE * side**2 + _BYTES_A_PIXEL)
+        require_memory(needed_bytes, f"a picture of {size[0]}x{size[1]}", "lower its size or quality")
         self._surface = Target((side * size[0], side * size[1]), depth=True)
-        self._frame = Target(size, "rgba8")
+        self._cells = Target(size, "rgba8")
         self._levels: list[tuple[Cache, Shading]] = []
         self._veil: Veil | None = None
-        self._shown_wave = stage.wave
-        self._shown_ms: float | None = None
-        """The time of the frame that is there, if the next may redraw only what differs from it."""
+        self._shown: _Shown | None = None
 
     def fill(
         self, view: View, levels: Sequence[tuple[Callable[[], None], float]], uniforms: dict[str, Any]
     ) -> None:
         """Each of `levels` draws more geometry over that of those before, and has its amount of fog."""
-        self._shown_ms = None
+        self._shown = None
         self._surface.clear()
         for index, (draw, fog) in enumerate(levels):
             with self._surface:
                 draw()
             if index == len(self._levels):
                 cache = Cache(self._grid, self._quality, self._stage.has_times)
-                self._levels.append((cache, Shading(cache, self._grid, self._stage, self._quality.smooth)))
+                self._levels.append((cache, Shading(cache, self._grid, self._stage)))
             cache, shading = self._levels[index]
             cache.fill(self._surface, view, {**uniforms, "u_fog": fog})
             shading.follow_cache()
-        check_memory()
 
     def fill_veil(self, view: View, glasses: Sequence[tuple[Any, float]]) -> None:
         self._veil = self._veil or Veil(self.size, self._quality.smooth)
         self._veil.fill(glasses, view, self._surface)
 
     def frame(self, time_ms: float | None, opacities: tuple[float, ...], playback: dict[str, Any]) -> Pixels:
-        """Premultiplied RGBA. `opacities` has one for each level, falling."""
-        levels, only, theme = self._levels[: len(opacities)], None, self._stage.theme
-        plain = opacities == (1,) and self._veil is None and not playback
-        if self._shown_wave != self._stage.wave:
-            self._shown_ms, self._shown_wave = None, self._stage.wave
-        if plain and self._shown_ms is not None and time_ms is not None:
-            only = levels[0][1].changed_tiles(self._shown_ms, time_ms)
+        """RGBA with straight alpha. `opacities` has one for each level, falling."""
+        stage, levels = self._stage, [shading for _, shading in self._levels[: len(opacities)]]
+        plain = opacities == (1,) and self._veil is None
+        if plain and time_ms is not None and self._shown is not None and self._shown.wave == stage.wave:
+            cells = self._shown.cells
+            levels[0].advance(cells, self._shown.time_ms, time_ms, playback)
         else:
-            self._frame.clear(theme.premultiplied_ground)
-        for (_, shading), opacity, below in zip(levels, opacities, (*opacities[1:], 0.0), strict=False):
-            shading.run(self._frame, time_ms, playback, only, (opacity - below) / (1 - below))
-        if self._veil is not None:
-            self._veil.lay_over(self._frame)
-        self._shown_ms = time_ms if plain else None
-        return self._frame.read_color()
+            self._cells.clear()
+            for shading, opacity, below in zip(levels, opacities, (*opacities[1:], 0.0), strict=False):
+                shading.run(self._cells, time_ms, playback, (opacity - below) / (1 - below))
+            if self._veil is not None:
+                self._veil.lay_over(self._cells)
+            cells = self._cells.read_color()
+        self._shown = _Shown(cells, time_ms, stage.wave) if plain and time_ms is not None else None
+        emission = None
+        if time_ms is not None and levels and self._quality.smooth and stage.has_halo:
+            shares = -np.diff(opacities, append=0).astype(np.float32)
+            emission = np.sum(
+                [share * own.emission(time_ms, playback) for share, own in zip(shares, levels, strict=True)],
+                axis=0,
+            )
+        return over_backdrop(cells, emission, self._grid.block_px, stage.theme)
 
     def samples_near(self, x_px: float, y_px: float, reach_px: float) -> Floats:
         """Rows of x and y in pixels from the top left, then the four numbers of surface.glsl."""
@@ -84,7 +102,7 @@ class Viewport:
         return np.column_stack([*places_px, patch[rows, columns]])
 
     def release(self) -> None:
-        for item in (self._surface, self._frame, *(part for level in self._levels for part in level)):
+        for item in (self._surface, self._cells, *(part for level in self._levels for part in level)):
             item.release()
         if self._veil is not None:
             self._veil.release()

@@ -17,6 +17,7 @@ from arborview.scene.drawings import Drawing, drawings_of
 from arborview.scene.guides import bounds_um, guide_shapes, layer_box_um, slab_pane
 from arborview.scene.layer import Layer
 from arborview.scene.marks import marks_of
+from arborview.scene.memory import require_memory
 from arborview.scene.morph import Morph
 from arborview.scene.outline import outline_um
 from arborview.scene.playback import Playback, needs_playback, shows_changing_values
@@ -28,6 +29,8 @@ from arborview.scene.theme import DEFAULT_BACKGROUND, theme_for
 from arborview.scene.thickness import Thickness, thickness_of
 from arborview.scene.timeline import Span, Wave, arrival_span, time_range_ms, wave_for
 
+# For colours, levels of detail, and the capsules in a software driver.
+_BYTES_A_POINT = 130
 _THINNEST_PX = 0.45
 _STANDING_OUT = 1.35
 _GROWING_TIP_SHARE = 0.06
@@ -50,6 +53,8 @@ class Stage:
 
     def __init__(self, spec: SceneSpec, timed: bool, animation: str | None = None) -> None:
         spec.check_references()
+        points = sum(len(layer.morphology) for layer in spec.layers)
+        require_memory(_BYTES_A_POINT * points, f"drawing {points:,} points", "draw fewer cells")
         self.timed, self.animation, self._window_ms = timed, animation, spec.window_ms
         self.background = spec.background or DEFAULT_BACKGROUND
         self.theme = theme_for(self.background)
@@ -213,6 +218,10 @@ class Stage:
     def has_times(self) -> bool:
         """Whether a wave will run, or values will change."""
         return self.timed and self.span is not None and self.animation != "steps"
+
+    @property
+    def has_halo(self) -> bool:
+        return self.has_times and self.wave_style == "trail" and self.animation is None
 
     @property
     def duration_ms(self) -> float:
