@@ -20,7 +20,7 @@ NEIGHBOURS = np.ones((3, 3), bool)
 
 @pytest.fixture(scope="module")
 def forest():
-    return av.grow_forest(av.Forest(counts=(9, 1, 3), spacing_um=500, parameters="cortical"))
+    return av.grow_forest(av.Forest(counts=(9, 1, 4), spacing_um=300, parameters="cortical"))
 
 
 def whole(monkeypatch, name):
@@ -80,7 +80,7 @@ def test_one_level_serves_a_whole_movie(forest):
 def test_culling_skips_chunks_and_changes_no_pixel(forest, monkeypatch, projection):
     from arborview.scene.view import View
 
-    camera = av.Camera(projection=projection, center_um=(-2000, 0, 0), field_um=400, azimuth_deg=20)
+    camera = av.Camera(projection=projection, center_um=(-1200, 0, 0), field_um=400, azimuth_deg=20)
     scene = av.Scene(camera=camera, bare=True).add(forest)
     seen, sees = [], View.sees
     monkeypatch.setattr(View, "sees", lambda *arguments: seen.append(sees(*arguments)) or seen[-1])

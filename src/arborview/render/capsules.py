@@ -16,7 +16,6 @@ from arborview.scene.view import View
 
 MISSING = 1e30
 _COLUMNS, _TEXELS = 256, 3
-_GOLDEN = 0.618033988749895
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +52,8 @@ class _ChunkedVisual(Visual):  # type: ignore[misc]
     def cull(self, view: View, origin_um: Floats, margin_px: float) -> None:
         centers_um = np.array([chunk.center_um for chunk in self._chunks]).reshape(-1, 3) + origin_um
         seen = np.flatnonzero(view.sees(centers_um, np.array([c.radius_um for c in self._chunks]), margin_px))
-        # Neighbours in the list are neighbours in the picture. A software driver shares the picture between
-        # its threads, so chunks that follow one another should lie apart.
-        self._seen = [self._chunks[index] for index in seen[np.argsort(seen * _GOLDEN % 1)]]
+        # From the front, so that the driver can reject hidden threads before it shades them.
+        self._seen = [self._chunks[index] for index in seen[np.argsort(centers_um[seen] @ view.axes[2])]]
 
     def set_uniforms(self, uniforms: Mapping[str, Any]) -> None:
         for name, value in uniforms.items():
