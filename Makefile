@@ -12,8 +12,8 @@ view: .venv/with-view
 	$(BIN)/arborview view assets/axons --stagger 0.3
 
 test: .venv/with-test
-	@$(BIN)/python scripts/prepare_graphics.py
-	$(BIN)/pytest
+	@$(BIN)/python scripts/prepare_graphics.py --window
+	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .

@@ -406,6 +406,26 @@ class Scene:
 
         return tuple(save_mesh(self._spec, Path(path), sides=sides, least_diameter_um=least_diameter_um))
 
+    def show(self) -> None:
+        """Open the window, and return when it closes. What is changed there changes this scene."""
+        from arborview.viewer.launch import show
+
+        show(self._spec, self._take)
+
+    def widget(self, *, size: tuple[int, int] = (900, 520)) -> Any:
+        """A live view with a time slider, for Jupyter. Its camera changes this scene."""
+        from arborview.viewer.notebook import live_view
+
+        return live_view(self._spec, self._take, size)
+
+    def _repr_png_(self) -> bytes | None:
+        from arborview.viewer.notebook import png_of
+
+        return png_of(self._spec)
+
+    def _take(self, spec: SceneSpec) -> None:
+        self._spec = spec
+
     def _with(self, kind: str, item: object) -> Self:
         self._spec = replace(self._spec, **{kind: (*getattr(self._spec, kind), item)})  # type: ignore[arg-type]
         return self

@@ -10,7 +10,7 @@ R = TypeVar("R")
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile on first call and cache on disk. It releases the GIL. Division by zero gives inf, as in numpy."""
+    """Compiled on first call, cached on disk, and free of the GIL. Division by zero gives inf."""
     try:
         kernel = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # Neither the package nor the home folder is writable.
@@ -21,6 +21,6 @@ def compiled(function: Callable[P, R]) -> Callable[P, R]:
 def inlined(function: Callable[P, R]) -> Callable[P, R]:
     """For the body of a kernel's loop, which can only be vectorised if it holds no call.
 
-    numba's cache does not notice a change to such a function in another file: touch the kernel's file too.
+    numba's cache does not notice a change to such a function in another file: delete `__pycache__` then.
     """
     return cast(Callable[P, R], numba.njit(inline="always", error_model="numpy")(function))

@@ -136,7 +136,7 @@ class Geometry:
             )
             thin &= (capsules[:, 0, 0] != capsules[:, 1, 0]) | (capsules[:, 0, 1] != capsules[:, 1, 1])
             yield from (
-                (True, _lengthened(capsules[thin], 0.6 * detail.pixel_um / side)),
+                (True, _lengthened(capsules[thin], detail.pixel_um / side)),
                 (False, capsules[~thin]),
             )
 
