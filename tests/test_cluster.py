@@ -108,10 +108,13 @@ def test_each_worker_sets_the_scene_up_once_and_draws_the_frames_of_one_process(
     wait_until(lambda: not any(held(lambda: len(sys.modules["arborview.parallel.remote"]._jobs)).values()))
 
 
-def test_a_movie_survives_the_end_of_a_worker(loopback, axons, tmp_path):
+def test_a_movie_survives_the_end_of_a_worker_and_then_of_all(loopback, axons, tmp_path):
     def progress(done, total):
-        if done == 8:
+        if done in (8, 80):
             loopback.kill_worker()
+        if done == 80:
+            loopback.keep_workers(0)
+            loopback.keep_workers(1)
 
     axons.save_movie(tmp_path / "alone.mp4", frames=120, **SMALL)
     with av.cluster(scheduler=loopback.file):

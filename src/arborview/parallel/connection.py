@@ -1,5 +1,6 @@
 """Reaching a scheduler, or starting one with its workers on this machine."""
 
+import json
 import logging
 import os
 import subprocess
@@ -68,7 +69,8 @@ def local_workers(jobs: int, wait_s: float) -> Iterator[Workers]:
                 if processes[0].returncode < 0:
                     raise ArborviewError("every worker was ended, perhaps for want of memory; try fewer jobs")
                 last = "".join(log.read_text(errors="replace").strip().splitlines()[-1:])
-                raise ArborviewError(f"every worker has stopped: {last[:200]}")
+                cause = last[:200] or f"status {processes[0].returncode}"
+                raise ArborviewError(f"every worker has stopped: {cause}")
 
         yield Workers(client, wait_s, jobs, check_alive)
 
@@ -82,6 +84,7 @@ def _worker_process(address: str, jobs: int, log: Path) -> Iterator["subprocess.
         for key, value in _LOCAL_SETTINGS.items()
     }
     environment = dict.fromkeys(pools, threads) | dict(os.environ) | settings
+    environment["DASK_LOGGING__DISTRIBUTED"] = "error"
     environment["PYTHONPATH"] = os.pathsep.join(
         filter(None, [str(Path(remote.__file__).parents[2]), *sys.path])
     )
@@ -108,8 +111,6 @@ def _worker_process(address: str, jobs: int, log: Path) -> Iterator["subprocess.
 
 
 def _address_of(scheduler: str) -> str:
-    import json
-
     if not (scheduler.endswith(".json") or Path(scheduler).is_file()):
         return scheduler
     try:

@@ -1,7 +1,7 @@
 """One job's items on the workers, with the results in order.
 
 Each item is offered to the least busy worker, so that a worker sees rising items and gets the job only once.
-Dask moves an item whose worker ends.
+The items of a worker that ends go to the others.
 """
 
 import asyncio
@@ -19,7 +19,7 @@ from distributed import fire_and_forget
 
 from arborview.errors import ArborviewError
 from arborview.parallel import remote
-from arborview.parallel.workers import POLL_S, Workers
+from arborview.parallel.workers import POLL_S, Workers, deadly_task
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -28,6 +28,7 @@ R = TypeVar("R")
 _RUNNING_A_WORKER, _HELD_A_WORKER = 2, 4
 _INLINE_BYTES = 100_000
 _CLOSING_S = 2.0
+_MOST_LOSSES = 3
 
 
 @dataclass
@@ -36,6 +37,8 @@ class _Task:
     worker: str
     on_cluster: Any
     reply: "Future[remote.Reply]"
+    losses: int
+    """How many workers have ended while it was theirs."""
 
 
 def dispatch(workers: Workers, job: Callable[[T], R], items: Iterable[T]) -> Generator[R, None, None]:
@@ -63,19 +66,20 @@ class _Queue:
         """What stopped the items, to be raised after the results of those before."""
 
     def next_reply(self) -> remote.Reply | None:
-        while True:
-            self._top_up()
+        while self._tasks or self._end is None:
+            present = self._workers.present()
+            self._resend(present)
+            self._top_up(present)
             if not self._tasks:
-                if self._end is None or isinstance(self._end, StopIteration):
-                    return None
-                raise self._end
-            with self._workers.explaining():
-                self._resend_unknown()
-                first = self._tasks[0].reply
-                if first.done() and first.result()[0] != "unknown job":
-                    return self._tasks.popleft().reply.result()
+                break
+            first = self._tasks[0]
+            if first.reply.done() and self._result(first)[0] != "unknown job":
+                return self._result(self._tasks.popleft())
             running = [task.reply for task in self._tasks if not task.reply.done()]
-            wait({first, *running}, POLL_S, FIRST_COMPLETED)
+            wait({first.reply, *running}, POLL_S, FIRST_COMPLETED)
+        if isinstance(self._end, ArborviewError):
+            raise self._end
+        return None
 
     def close(self) -> None:
         """Dask drops the tasks that nobody refers to."""
@@ -86,55 +90,66 @@ class _Queue:
         wait([task.reply for task in self._tasks], _CLOSING_S)
         self._tasks.clear()
         self._job = None
-        with suppress(ArborviewError), self._workers.explaining():
+        with suppress(ArborviewError):
             while self._informed and client.status == "running":
-                fire_and_forget(self._submit(remote.forget, self._name, worker=self._informed.pop()))
+                last = self._submit(remote.forget, self._name, worker=self._informed.pop())
+                fire_and_forget(last)  # type: ignore[no-untyped-call]
 
-    def _top_up(self) -> None:
-        present = self._workers.present()
+    def _top_up(self, present: list[str]) -> None:
         while self._end is None and len(self._tasks) < _HELD_A_WORKER * len(present):
-            busy = Counter(task.worker for task in self._tasks if not task.reply.done())
-            worker = min(present, key=busy.__getitem__)
-            if busy[worker] >= _RUNNING_A_WORKER:
+            worker, running = self._least_busy(present)
+            if running >= _RUNNING_A_WORKER:
                 return
             try:
                 item = next(self._items)
             except (StopIteration, ArborviewError) as end:
                 self._end = end
                 return
-            with self._workers.explaining():
-                content = pickle.dumps(item, pickle.HIGHEST_PROTOCOL)
-                self._tasks.append(self._send(content, worker, worker not in self._informed))
+            self._tasks.append(self._send(pickle.dumps(item, pickle.HIGHEST_PROTOCOL), worker))
 
-    def _resend_unknown(self) -> None:
+    def _resend(self, present: list[str]) -> None:
+        """Dask moves a lost worker's tasks only to workers that are there at that moment."""
         for index, task in enumerate(list(self._tasks)):
-            if task.reply.done() and task.reply.result()[0] == "unknown job":
-                self._tasks[index] = self._send(task.item, task.worker, with_job=True)
+            if task.reply.done():
+                if self._result(task)[0] != "unknown job":
+                    continue
+            elif task.worker in present:
+                continue
+            elif task.losses < _MOST_LOSSES:
+                task.losses += 1
+            else:
+                raise deadly_task(task.worker)
+            task.on_cluster.release()
+            self._tasks[index] = self._send(task.item, self._least_busy(present)[0], task.losses, again=True)
 
-    def _send(self, item: bytes, worker: str, with_job: bool) -> _Task:
+    def _least_busy(self, present: list[str]) -> tuple[str, int]:
+        running = Counter(task.worker for task in self._tasks if not task.reply.done())
+        worker = min(present, key=running.__getitem__)
+        return worker, running[worker]
+
+    def _result(self, task: _Task) -> remote.Reply:
+        with self._workers.explaining():
+            return task.reply.result()
+
+    def _send(self, item: bytes, worker: str, losses: int = 0, again: bool = False) -> _Task:
         client = self._workers.client
         if isinstance(self._job, bytes) and len(self._job) > _INLINE_BYTES:
             # As a task's result it leaves this machine once, and outlives the workers that hold it.
-            self._job = self._submit(bytes, self._job, worker=worker)
+            self._job = self._submit(bytes, self._job)
+        job = self._job if again or worker not in self._informed else None
         self._informed.add(worker)
-        job = self._job if with_job else None
         future = self._submit(remote.perform, remote.program(), self._name, job, item, worker=worker)
 
         async def fetch() -> remote.Reply:
             return await client.gather(future, asynchronous=True)
 
         # In the background, because a result that is lost with the last worker would block for ever.
-        return _Task(
-            item, worker, future, asyncio.run_coroutine_threadsafe(fetch(), client.loop.asyncio_loop)
-        )
+        reply = asyncio.run_coroutine_threadsafe(fetch(), client.loop.asyncio_loop)
+        return _Task(item, worker, future, reply, losses)
 
-    def _submit(self, function: Callable[..., object], *arguments: object, worker: str) -> Any:
-        with warnings.catch_warnings():
+    def _submit(self, function: Callable[..., object], *arguments: object, worker: str | None = None) -> Any:
+        key = f"arborview_{function.__name__}-{uuid.uuid4().hex}"
+        place = {} if worker is None else {"workers": [worker], "allow_other_workers": True}
+        with self._workers.explaining(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._workers.client.submit(
-                function,
-                *arguments,
-                key=f"arborview_{function.__name__}-{uuid.uuid4().hex}",
-                workers=[worker],
-                allow_other_workers=True,
-            )
+            return self._workers.client.submit(function, *arguments, key=key, **place)

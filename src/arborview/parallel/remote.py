@@ -3,6 +3,7 @@
 import hashlib
 import os
 import pickle
+import traceback
 import uuid
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -93,8 +94,6 @@ def _release(name: str) -> None:
 
 
 def _with_traceback(error: Exception, address: str) -> Exception:
-    import traceback
-
     if not isinstance(error, ArborviewError):
         error.add_note(f"On the worker {address}:\n{''.join(traceback.format_tb(error.__traceback__))}")
     return error

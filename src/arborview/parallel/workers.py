@@ -15,6 +15,11 @@ from arborview.parallel import remote
 POLL_S = 0.25
 
 
+def deadly_task(address: str) -> ArborviewError:
+    cause = f"one worker after another ended on the same task, the last at {address}"
+    return ArborviewError(f"{cause}; they may have too little memory")
+
+
 class Workers:
     """`expected` may still be starting. `check_alive` raises once no worker can come any more."""
 
@@ -65,10 +70,7 @@ class Workers:
         try:
             yield
         except KilledWorker as error:
-            raise ArborviewError(
-                f"one worker after another ended on the same task, the last at {error.last_worker.address}; "
-                "they may have too little memory"
-            ) from None
+            raise deadly_task(error.last_worker.address) from None
         except (OSError, CancelledError, RuntimeError) as error:
             if isinstance(error, RuntimeError) and self.client.status == "running":
                 raise
