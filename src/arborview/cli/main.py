@@ -26,6 +26,7 @@ from arborview.cli import (
     render,
     reproduce,
     simulate,
+    view,
 )
 from arborview.cli.console import complain
 from arborview.cli.option_groups import with_option_groups
@@ -40,6 +41,7 @@ for command in (
     with_workers(demo.demo),
     with_workers(movie.movie),
     with_workers(render.render),
+    view.view,
     with_workers(simulate.simulate),
     with_workers(compare_models.compare_models),
     with_workers(contacts.contacts),
