@@ -21,11 +21,10 @@ lint: .venv/with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# INPUT names the reconstruction to tile. Without it, a synthetic axon is used.
+# DATA is a folder with the public files, INPUT one file to use instead, and ONLY some of the benchmarks.
 bench: .venv/with-bench
-	@$(BIN)/python scripts/prepare_graphics.py
-	$(BIN)/python benchmarks/drawing.py $(INPUT)
-	$(BIN)/python benchmarks/simulating.py $(INPUT)
+	@$(BIN)/python scripts/prepare_graphics.py --window
+	$(BIN)/python benchmarks/publish.py $(ONLY) $(if $(DATA),--data "$(DATA)") $(if $(INPUT),--input "$(INPUT)")
 
 $(BIN)/pip:
 	@sh scripts/make_venv.sh $(PYTHON)

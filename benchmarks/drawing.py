@@ -2,9 +2,11 @@
 
 Each contender runs in a process of its own and reads the same SWC files: copies of one reconstruction on a
 grid, overlapping by half, or a generated forest. A frame is 1920×1080 with read-back, and its time is a
-median. The first image counts from the start of Python to a saved PNG, with numba's and Mesa's caches warm.
-Arborview simulates the spike and draws it, with overlays. PyVista draws one polyline a branch, as 8-sided
-tubes with no caps or as plain lines, with no smoothing. navis draws its default lines through octarine.
+median. The first image is at the default quality, with numba's and Mesa's caches warm. It is timed from the
+start of Python, and also from when Arborview or PyVista has drawn a tiny picture of the first file.
+Arborview simulates any axon and draws its spike, with overlays. PyVista draws one polyline a branch, as
+8-sided tubes with no caps or as plain lines, with no smoothing. navis draws its lines through octarine.
+The ratio is the peer's figure over ours.
 """
 
 import argparse
@@ -43,9 +45,13 @@ def moving_frames(scene, picture: str | None = None) -> dict[str, float]:
 def ours(folder: str, picture: str) -> dict[str, float]:
     import arborview as av
 
+    # numba imports most of itself with the first kernel, and VisPy with the first picture.
+    av.Scene().add(av.load(sorted(Path(folder).iterdir())[0])).to_image(size=(16, 16))
+    imported_at = time.time()
     scene = av.Scene().add(av.load(folder))
-    scene.save_figure(f"{picture}.png", size=SIZE)
-    return {"first_image_at": time.time(), **moving_frames(scene, picture), "peak_mb": peak_mb()}
+    scene.to_image(size=SIZE)
+    times = {"imported_at": imported_at, "first_image_at": time.time(), "peak_mb": peak_mb()}
+    return {**times, **moving_frames(scene, picture)}
 
 
 def write_files(source: str | None, segments: int, folder: str) -> dict[str, float]:
@@ -77,12 +83,13 @@ def compare(source: str | None, segments: int, pictures: Path) -> None:
             navis = None
     rows = [
         ("Moving, `draft`, ms", "draft_ms", "PyVista tubes", tubes, "moving_ms", 10),
-        ("Moving, `draft`, ms", "draft_ms", "PyVista lines", lines, "moving_ms", round(1 / 1.5, 3)),
+        ("Moving, `draft`, ms", "draft_ms", "PyVista lines", lines, "moving_ms", 1 / 1.5),
         ("Moving, `draft`, ms", "draft_ms", "navis", navis, "moving_ms", None),
         ("Moving, `standard`, ms", "standard_ms", "PyVista tubes", tubes, "moving_ms", 3),
-        ("First image, s", "first_image_s", "PyVista tubes", tubes, "first_image_s", 3),
-        ("First image, s", "first_image_s", "navis", navis, "first_image_s", None),
-        ("Peak memory, MB", "peak_mb", "PyVista tubes", tubes, "peak_mb", 2),
+        ("First image, libraries running, s", "warm_image_s", "PyVista tubes", tubes, "warm_image_s", 3),
+        ("First image, from starting Python, s", "first_image_s", "PyVista tubes", tubes, "first_image_s", 3),
+        ("First image, from starting Python, s", "first_image_s", "navis", navis, "first_image_s", None),
+        ("Peak memory until then, MB", "peak_mb", "PyVista tubes", tubes, "peak_mb", 2),
     ]
     print_header(f"{label(source)}, {count:,} segments", "Arborview", "Peer", "Its figure", "Ratio", "Target")
     for measure, our_key, peer_name, peer, peer_key, target in rows:

@@ -36,13 +36,18 @@ def peak_mb() -> float:
 def in_child(name: str, **arguments: Any) -> dict[str, float]:
     """Call "module.function" in a process of its own, so that its memory and its start-up are its own.
 
-    A result named `first_image_at`, a reading of the clock, becomes `first_image_s` from the process's start.
+    The clock's reading `first_image_at` becomes `first_image_s` from the process's start, and `warm_image_s`
+    from the reading `imported_at`.
     """
     command = [sys.executable, "-c", _CALL.format(*name.split(".")), json.dumps(arguments, default=str)]
     started = time.time()
     output = subprocess.run(command, cwd=Path(__file__).parent, stdout=subprocess.PIPE, check=True).stdout
     result = json.loads(output.splitlines()[-1])
-    return result | {"first_image_s": result.get("first_image_at", started) - started}
+    done = result.get("first_image_at", started)
+    return result | {
+        "first_image_s": done - started,
+        "warm_image_s": done - result.get("imported_at", started),
+    }
 
 
 def print_header(*columns: str) -> None:
@@ -59,5 +64,5 @@ def print_row(*cells: object) -> None:
 
 def verdict(value: float, least: float | None = None, most: float | None = None) -> str:
     if least is not None:
-        return f"≥ {least:g}, {'met' if value >= least else '**missed**'}"
+        return f"≥ {least:.2g}, {'met' if value >= least else '**missed**'}"
     return "" if most is None else f"≤ {most:.3g}, {'met' if value <= most else '**missed**'}"

@@ -9,12 +9,12 @@ from harness import SIZE, STEP_DEG, median_ms, peak_mb
 from PIL import Image
 
 
-def pyvista_plotter():
+def pyvista_plotter(size: tuple[int, int] = SIZE):
     os.environ.setdefault("EGL_PLATFORM", "surfaceless")
     os.environ.setdefault("VTK_DEFAULT_OPENGL_WINDOW", "vtkEGLRenderWindow")
     import pyvista
 
-    plotter = pyvista.Plotter(off_screen=True, window_size=SIZE)
+    plotter = pyvista.Plotter(off_screen=True, window_size=size)
     plotter.disable_anti_aliasing()
     plotter.set_background("black")
     return pyvista, plotter
@@ -24,20 +24,21 @@ def pyvista_frames(plotter, um_per_pixel: float, picture: str, frames: int) -> d
     plotter.enable_parallel_projection()
     plotter.view_xy()
     plotter.camera.parallel_scale = um_per_pixel * SIZE[1] / 2
-    Image.fromarray(plotter.screenshot()).save(picture, compress_level=1)
-    first_image_at = time.time()
+    image = plotter.screenshot()
+    first = {"first_image_at": time.time(), "peak_mb": peak_mb()}
+    Image.fromarray(image).save(picture)
 
     def frame(_: int) -> object:
         plotter.camera.Azimuth(STEP_DEG)
         plotter.render()
         return plotter.image
 
-    return {"first_image_at": first_image_at, "moving_ms": median_ms(frame, frames), "peak_mb": peak_mb()}
+    return {**first, "moving_ms": median_ms(frame, frames)}
 
 
-def polylines(folder: str) -> tuple[np.ndarray, np.ndarray]:
+def polylines(files: list[Path]) -> tuple[np.ndarray, np.ndarray]:
     """Rows of x, y, z and radius, and VTK's list of one polyline a branch. Ids must count from 1."""
-    tables = [np.loadtxt(path, ndmin=2) for path in sorted(Path(folder).iterdir())]
+    tables = [np.loadtxt(path, ndmin=2) for path in files]
     offsets = np.cumsum([0, *map(len, tables)])
     parent = np.concatenate(
         [
@@ -53,15 +54,25 @@ def polylines(folder: str) -> tuple[np.ndarray, np.ndarray]:
 
 def pyvista_arbors(folder: str, um_per_pixel: float, tubes: bool, picture: str) -> dict[str, float]:
     """8-sided tubes with no caps, or plain lines. No smoothing, and no new colours between frames."""
-    pyvista, plotter = pyvista_plotter()
-    points, lines = polylines(folder)
-    mesh = pyvista.PolyData(points[:, :3], lines=lines)
-    mesh["value"] = points[:, 1]
-    if tubes:
-        mesh["radius"] = np.maximum(points[:, 3], 0.5 * um_per_pixel)
-        mesh = mesh.tube(scalars="radius", absolute=True, n_sides=8, capping=False)
-    plotter.add_mesh(mesh, scalars="value", cmap="plasma", show_scalar_bar=False)
-    return pyvista_frames(plotter, um_per_pixel, picture, frames=5 if tubes else 9)
+
+    def plotter_of(files: list[Path], size: tuple[int, int]):
+        pyvista, plotter = pyvista_plotter(size)
+        points, lines = polylines(files)
+        mesh = pyvista.PolyData(points[:, :3], lines=lines)
+        mesh["value"] = points[:, 1]
+        if tubes:
+            mesh["radius"] = np.maximum(points[:, 3], 0.5 * um_per_pixel)
+            mesh = mesh.tube(scalars="radius", absolute=True, n_sides=8, capping=False)
+        plotter.add_mesh(mesh, scalars="value", cmap="plasma", show_scalar_bar=False)
+        return plotter
+
+    files = sorted(Path(folder).iterdir())
+    tiny = plotter_of(files[:1], (16, 16))
+    tiny.screenshot()
+    tiny.close()
+    imported_at = time.time()
+    frames = pyvista_frames(plotter_of(files, SIZE), um_per_pixel, picture, frames=5 if tubes else 9)
+    return {**frames, "imported_at": imported_at}
 
 
 def pyvista_spheres(places: str, um_per_pixel: float, glyphs: bool, picture: str) -> dict[str, float]:
@@ -84,7 +95,7 @@ def navis_lines(folder: str, um_per_pixel: float, picture: str) -> dict[str, flo
 
     navis.set_loggers("ERROR")
     navis.set_pbars(hide=True)
-    viewer = octarine.Viewer(offscreen=True, show=False, size=(SIZE[0] // 2, SIZE[1] // 2))
+    viewer = octarine.Viewer(offscreen=True, size=(SIZE[0] // 2, SIZE[1] // 2))
     viewer.add(navis.read_swc(folder, parallel=False), center=True)
     viewer.camera.width, viewer.camera.height = (um_per_pixel * side for side in SIZE)
     middle = viewer.scene.get_world_bounding_sphere()[:3]
@@ -99,6 +110,6 @@ def navis_lines(folder: str, um_per_pixel: float, picture: str) -> dict[str, flo
     image = frame(0)
     if image.shape[1::-1] != SIZE:
         raise RuntimeError(f"octarine drew {image.shape[1::-1]} pixels, not {SIZE}")
-    Image.fromarray(image).save(picture, compress_level=1)
     first_image_at = time.time()
+    Image.fromarray(image).save(picture)
     return {"first_image_at": first_image_at, "moving_ms": median_ms(frame, 3), "peak_mb": peak_mb()}

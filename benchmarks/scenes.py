@@ -11,7 +11,7 @@ from arborview.morphology.combine import combine
 from arborview.morphology.parts import Boutons, Markers
 from arborview.resources import example_axons
 
-_SEGMENTS_A_CELL = 1600
+_SEGMENTS_A_CELL = 1890
 _SOMATA_PER_UM3 = 4.46e-5
 
 

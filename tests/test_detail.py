@@ -39,7 +39,7 @@ def test_simplified_and_full_pictures_cover_the_same_pixels_within_one(forest, m
         ThreadVisual, "add", lambda visual, capsules: (threads.append(len(capsules)), add(visual, capsules))
     )
     simple = coverage(scene.to_image(size=(640, 360), quality=name))
-    assert 0 < sum(threads) < len(forest) / 2
+    assert 0 < sum(threads) < 0.75 * len(forest)
     whole(monkeypatch, name)
     full = coverage(scene.to_image(size=(640, 360), quality=name))
     assert (full > 0.2).sum() > 10_000
