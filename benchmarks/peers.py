@@ -88,7 +88,7 @@ def pyvista_spheres(places: str, um_per_pixel: float, glyphs: bool, picture: str
 
 
 def navis_lines(folder: str, um_per_pixel: float, picture: str) -> dict[str, float]:
-    """Its default lines. octarine doubles the size that it is asked for, so it is asked for half."""
+    """Lines one pixel wide. octarine doubles the sizes that it is asked for, so it is asked for half."""
     import navis
     import octarine
     import pylinalg
@@ -96,7 +96,7 @@ def navis_lines(folder: str, um_per_pixel: float, picture: str) -> dict[str, flo
     navis.set_loggers("ERROR")
     navis.set_pbars(hide=True)
     viewer = octarine.Viewer(offscreen=True, size=(SIZE[0] // 2, SIZE[1] // 2))
-    viewer.add(navis.read_swc(folder, parallel=False), center=True)
+    viewer.add(navis.read_swc(folder, parallel=False), center=True, linewidth=0.5)
     viewer.camera.width, viewer.camera.height = (um_per_pixel * side for side in SIZE)
     middle = viewer.scene.get_world_bounding_sphere()[:3]
 
