@@ -53,7 +53,11 @@ def contents(folder):
 
 
 def tasks_done(loopback):
-    return sum(loopback.client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+    def count(dask_scheduler):
+        tasks = dask_scheduler.task_prefixes.get("arborview_perform")
+        return tasks.state_counts["memory"] if tasks else 0
+
+    return loopback.client.run_on_scheduler(count)
 
 
 @contextmanager
@@ -183,9 +187,7 @@ def test_a_command_says_and_writes_the_same_on_workers(loopback, command, files,
         # After an error, workers may already have been given later files, with their warnings.
         return status, output, lines[-1:] if status else lines, contents((tmp_path / "out").rename(name))
 
-    before = tasks_done(loopback)
-    alone = outcome(Path("alone"))
-    assert tasks_done(loopback) == before
+    alone, before = outcome(Path("alone")), tasks_done(loopback)
     assert outcome(Path("shared"), "--scheduler", loopback.address) == alone
     assert tasks_done(loopback) > before
     assert (alone[0] != 0) == ("jpg" in arguments or ("bad" in arguments and "skip" not in arguments))

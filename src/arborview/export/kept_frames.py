@@ -38,7 +38,13 @@ class KeptFrames:
 
     def write(self, number: int, frame: bytes) -> None:
         self.folder.mkdir(exist_ok=True)
-        self._path(number).write_bytes(self._checksum(number, frame) + frame)
+        try:
+            self._path(number).write_bytes(self._checksum(number, frame) + frame)
+        except BaseException:
+            with suppress(OSError):
+                self._path(number).unlink(missing_ok=True)
+                self.folder.rmdir()
+            raise
         self.numbers.add(number)
 
     def note_draft(self, scratch: Path) -> None:

@@ -44,7 +44,7 @@ class Reel:
         self._spec, (self._composition, self._instants) = spec, film
         self._folder, self._as_png, self._resume, self._notify = folder, as_png, resume, notify
         self._opaque = self._composition.stage.theme.opaque
-        self._keeping = self._may_keep = resume is not False
+        self._may_keep, self._worth_keeping = resume is not False, False
         self._kept: KeptFrames | None = None
 
     @property
@@ -57,12 +57,12 @@ class Reel:
     def frames(self, scratch: Path, progress: Progress | None) -> Generator[Pixels | bytes, None, None]:
         """Pixels, or what `frame_bytes` makes of them. `scratch` is the folder of the output's draft."""
         count, earlier = len(self._instants), self._earlier()
-        self._keeping &= bool(self._resume or earlier or worker_count())
+        self._worth_keeping = bool(self._resume or earlier or worker_count())
         missing = [number for number in range(count) if number not in earlier]
         with closing(self._from_workers(missing) if worker_count() else self._from_here(missing)) as fresh:
             for number in range(count):
                 frame = self._read(number) if number in earlier else next(fresh)
-                if number not in earlier and self._keeping and self._may_keep:
+                if number not in earlier and self._worth_keeping and self._may_keep:
                     self._keep(number, frame, scratch)
                 yield frame
                 if progress is not None:
@@ -122,7 +122,7 @@ class Reel:
                 # The first frame also pays for the geometry and the shaders.
                 first_s = first_s or spent_s
                 if (later_s := spent_s - first_s) > JUDGED_AFTER_S:
-                    self._keeping |= later_s / done * len(numbers) > LONG_RENDER_S
+                    self._worth_keeping |= later_s / done * len(numbers) > LONG_RENDER_S
                 yield frame
 
     def _from_workers(self, numbers: Sequence[int]) -> Generator[bytes, None, None]:

@@ -52,6 +52,7 @@ class Volley:
             return
         # Dealt from the largest down, so that the parts are alike.
         by_size = np.argsort([-axon.ends_um[-1] for axon in axons])
+        # The copy travels without the cached axons.
         parts = spread(replace(self)._fire_part, [by_size[first::count] for first in range(count)])
         for done, part in enumerate(parts, 1):
             for fired in part:
