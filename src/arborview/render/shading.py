@@ -4,8 +4,8 @@ from typing import Any
 
 from arborview.arrays import Floats, Pixels
 from arborview.render.cache import Cache
+from arborview.render.lineup import Lineup
 from arborview.render.passes import Pass, Region, Target
-from arborview.render.reel import Reel
 from arborview.render.tiles import Grid
 from arborview.scene.stage import Stage
 
@@ -22,7 +22,7 @@ class Shading:
         self._emit = Pass("wave.glsl", "emit.frag")
         self._emitters, self._emission = Target(grid.blocks), Target(grid.blocks, "r32f")
         self._has_emitters = False
-        self._reel: Reel | None = None
+        self._lineup: Lineup | None = None
         self._stretch = Region()
         self._colors = {
             "u_highlight": float(highlight),
@@ -33,9 +33,9 @@ class Shading:
     def follow_cache(self) -> None:
         """Call after each fill of the cache."""
         self._has_emitters = False
-        if self._reel is not None:
-            self._reel.release()
-            self._reel = None
+        if self._lineup is not None:
+            self._lineup.release()
+            self._lineup = None
 
     def run(self, cells: Target, time_ms: float | None, playback: dict[str, Any], share: float) -> None:
         """Mix a `share` of this into `cells`. With no time, no wave runs."""
@@ -44,15 +44,15 @@ class Shading:
 
     def advance(self, cells: Pixels, before_ms: float, now_ms: float, playback: dict[str, Any]) -> None:
         """Change `cells`, which show one time, to what `run` gives for another."""
-        reel = self._reel = self._reel or Reel(self._cache)
+        lineup = self._lineup = self._lineup or Lineup(self._cache)
         first_ms, last_ms = sorted((before_ms, now_ms))
-        first, end = reel.rows_between(first_ms - self._stage.wave.window_ms, last_ms)
+        first, end = lineup.rows_between(first_ms - self._stage.wave.window_ms, last_ms)
         if playback:  # A site's number says nothing of when it changes.
-            first, end = 0, reel.size[1]
-        self._stretch.cover_rows(reel.size[1] - end, reel.size[1] - first)
-        uniforms = self._uniforms(reel.layers, now_ms) | playback
-        self._shade.run(reel.shaded, self._stretch, (1, 1 / reel.size[1]), **uniforms)
-        reel.put_back(first, end, cells)
+            first, end = 0, lineup.size[1]
+        self._stretch.cover_rows(lineup.size[1] - end, lineup.size[1] - first)
+        uniforms = self._uniforms(lineup.layers, now_ms) | playback
+        self._shade.run(lineup.shaded, self._stretch, (1, 1 / lineup.size[1]), **uniforms)
+        lineup.put_back(first, end, cells)
 
     def emission(self, time_ms: float, playback: dict[str, Any]) -> Floats:
         """For each block, in rows going up."""

@@ -1,4 +1,4 @@
-"""Reel: the cache's covered pixels in order of arrival, so that a frame shades only those the wave is on."""
+"""Lineup: the cache's covered pixels in order of arrival, so that a frame shades only those the wave is on."""
 
 import numpy as np
 
@@ -11,9 +11,9 @@ _NO_TIME_MS = 1e29
 _TIME, _COVERAGE = 1, 2
 
 
-class Reel:
+class Lineup:
     def __init__(self, cache: Cache) -> None:
-        """A pixel with two layers stands on the reel twice, once for each time."""
+        """A pixel with two layers stands in the lineup twice, once for each time."""
         width, height = cache.layers[0].size
         tile_px = cache.tile_px
         valid = cache.tiles.repeat(tile_px, axis=0).repeat(tile_px, axis=1)[:height, :width]
