@@ -10,6 +10,7 @@ from samples import longest_run, rgb
 import arborview as av
 from arborview.export import figure
 from arborview.render import cards
+from arborview.render.overlays import panel_cards
 
 ROOT = Path(__file__).resolve().parents[1]
 SCENES = sorted((ROOT / "assets" / "gallery").glob("*.toml"))
@@ -35,7 +36,7 @@ def test_a_gallery_scene_and_its_scale_bar(path):
     panel = composition.views[0]
     ((overlay, left, top),) = (
         card
-        for card in composition.panel_cards(panel, instant)
+        for card in panel_cards(composition, panel, instant)
         if isinstance(card.overlay.items[-1], cards.Bar)
     )
     number, unit = overlay.items[0].text.split()

@@ -108,7 +108,7 @@ def _composed(spec: SceneSpec, usual_dpi: float) -> tuple[Composition, Instant, 
     elif output.height_mm is not None:
         raise ArborviewError("a height in mm needs a width in mm too")
     stage = Stage(spec, timed=output.time_ms is not None)
-    if stage.timed and stage.span is None:
+    if stage.timed and stage.timing.span is None:
         raise ArborviewError("a time needs a spike: add a cell with its activation")
     if output.width_mm is None:
         return (

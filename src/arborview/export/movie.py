@@ -26,7 +26,7 @@ def staged_film(spec: SceneSpec) -> tuple[Stage, list[Instant]]:
 
 def composed_film(spec: SceneSpec) -> tuple[Composition, list[Instant]]:
     stage, instants = staged_film(spec)
-    if stage.span is None and not (spec.movie.orbit_deg or spec.keyframes or stage.animation):
+    if stage.timing.span is None and not (spec.movie.orbit_deg or spec.keyframes or stage.animation):
         cause = "nothing would move: give an activation that starts on an axon, an orbit or keyframes"
         raise ArborviewError(cause, sole_file(spec.input_files))
     return Composition(spec, stage, spec.output.size or DEFAULT_SIZE, instants), instants

@@ -61,9 +61,11 @@ def draw_plot(axes: Axes, composition: Composition, plot: PlotPanel) -> bool:
         plots.traces(axes, layer.activation, key=False)
     if layer.activation is None:
         return False
-    if stage.span is not None:
+    if stage.timing.span is not None:
         times_ms = (
-            stage.busy_ms if len(stage.busy_ms) else np.array([stage.span.first_ms, stage.span.last_ms])
+            stage.timing.busy_ms
+            if len(stage.timing.busy_ms)
+            else np.array([stage.timing.span.first_ms, stage.timing.span.last_ms])
         )
         slack_ms = 0.02 * float(np.ptp(times_ms)) or 0.1
         axes.set_xlim(times_ms.min() - slack_ms, times_ms.max() + slack_ms)

@@ -8,6 +8,7 @@ import numpy as np
 from arborview.arrays import Pixels
 from arborview.render.composition import Composition, PlotPanel, ViewPanel
 from arborview.render.lettering import lay_over
+from arborview.render.overlays import panel_cards, picture_cards
 from arborview.scene.film import Instant
 from arborview.scene.sketch import Sketch
 
@@ -29,13 +30,13 @@ class Picture:
         composition, frame = self.composition, None
         for panel in composition.views:
             pixels = self.cells(panel, instant, sketch)
-            for card in composition.panel_cards(panel, instant):
+            for card in panel_cards(composition, panel, instant):
                 lay_over(pixels, card)
             frame = pixels if panel.rect.size == composition.size else self._pasted(frame, pixels, panel)
         for plot in composition.plots:
             frame = self._pasted(frame, self._plot(plot).at(instant.time_ms), plot)
         assert frame is not None
-        for card in composition.picture_cards(instant):
+        for card in picture_cards(composition, instant):
             lay_over(frame, card)
         return frame
 

@@ -17,6 +17,7 @@ from arborview.export.strokes import strokes_of
 from arborview.render.cards import Bar, Item, Placed, Polygon, Ramp, Text
 from arborview.render.composition import Composition, ViewPanel
 from arborview.render.lettering import PANEL_OPACITY
+from arborview.render.overlays import panel_cards, picture_cards
 from arborview.scene.colors import rgb
 from arborview.scene.film import Instant
 
@@ -71,7 +72,7 @@ class Sheet:
                         "aspect": self._axes.get_aspect(),
                     }
                     self._raise(self._axes.imshow(pixels, interpolation="none", origin="upper", **place))
-                self._add_cards(composition.panel_cards(panel, instant), panel)
+                self._add_cards(panel_cards(composition, panel, instant), panel)
         for plot in composition.plots:
             left, top, width, height = axes_rect(composition, plot)
             box = np.array([left, composition.size[1] - top - height, width, height]) / np.tile(
@@ -81,7 +82,7 @@ class Sheet:
             self._raise(inner)
             if draw_plot(inner, composition, plot) and instant.time_ms is not None:
                 inner.axvline(instant.time_ms, color=theme.ink, linewidth=0.6)
-        self._add_cards(composition.picture_cards(instant), None)
+        self._add_cards(picture_cards(composition, instant), None)
 
     def _raise(self, artist: Artist) -> None:
         self._drawn += 1

@@ -1,26 +1,24 @@
-"""Composition: a stage laid out in a picture of one size, as views, plots and overlays. It draws nothing."""
+"""Composition: a stage laid out in a picture of one size, as views, plots and keys. It draws nothing."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from string import ascii_uppercase
 
 import numpy as np
 
 from arborview.errors import ArborviewError
-from arborview.render import annotations, gauges, layout
+from arborview.render import gauges, layout
 from arborview.render.cards import Placed, Style, placed
 from arborview.render.keys import Keys
 from arborview.render.layout import Rect
-from arborview.scene.camera import Camera, reference_axes
+from arborview.scene.camera import Camera
 from arborview.scene.coloring import with_depth
 from arborview.scene.film import Instant
 from arborview.scene.framing import Extent, Framing, Pose, best_box, measure_extent
-from arborview.scene.morph import step_caption
 from arborview.scene.panels import Inset, Panel
 from arborview.scene.spec import SceneSpec
 from arborview.scene.stage import Stage
-from arborview.scene.ticks import decimals_for, number_label
 from arborview.scene.view import Box, Size, View
 
 _EM_AT_FULL_HD_PX = 27
@@ -29,8 +27,6 @@ _PRINT_WEIGHT = 0.75
 _FULL_HD_PIXELS = 1920 * 1080
 _SMALLEST_EM_PX = 11
 _MARGIN_SHARE = 0.04
-_PANEL_BAR_SHARE = 0.28
-_CLOCK_STEPS = 50
 _TITLE_SCALE = 1.2
 _ALIKE = 1.25
 
@@ -80,14 +76,12 @@ class Composition:
     def __init__(
         self, spec: SceneSpec, stage: Stage, size: Size, instants: Sequence[Instant], em_px: int | None = None
     ) -> None:
-        self.stage, self.size, self._spec = stage, size, spec
+        self.stage, self.size, self.spec = stage, size, spec
         self._panels = spec.panels or (Panel(),)
         self._poses = list(dict.fromkeys(instant.pose for instant in instants))
-        self._opacity = {x.name: x.look.opacity for x in spec.layers} | {
-            m.name: m.opacity for m in stage.meshes
-        }
-        self._moves = len(self._poses) > 1
-        self._in_print, self._has_clock = em_px is not None, stage.timed or stage.animation is not None
+        self._opacities = spec.opacities
+        self.camera_moves = len(self._poses) > 1
+        self.in_print, self._has_clock = em_px is not None, stage.timed or stage.animation is not None
         on_screen = math.sqrt(size[0] * size[1] / _FULL_HD_PIXELS)
         self.picture_scale = on_screen if em_px is None else _PRINT_WEIGHT * em_px / _EM_AT_FULL_HD_PX
         em_px = em_px or max(_SMALLEST_EM_PX, round(_EM_AT_FULL_HD_PX * on_screen))
@@ -96,13 +90,13 @@ class Composition:
             pose.zoom != 1 or pose.center_weight or pose.field_weight for pose in self._poses
         )
         self.style = Style(stage.theme, em_px, panels=close_up)
-        self._margin_px = 0.4 * em_px if self._in_print else max(2.0, _MARGIN_SHARE * min(size))
+        self.margin_px = 0.4 * em_px if self.in_print else max(2.0, _MARGIN_SHARE * min(size))
 
         shown = [name for name in spec.names if any(self.opacity(name, instant) > 0 for instant in instants)]
         names = [tuple(n for n in panel.layers or spec.names if n in shown) for panel in self._panels]
         extents = self._extents(names)
-        self._keys = self._make_keys({name for own in names for name in own}, extents)
-        self._headings: list[Placed] = []
+        self.keys = self._make_keys({name for own in names for name in own}, extents)
+        self.headings: list[Placed] = []
         self.views: list[ViewPanel] = []
         self.plots: list[PlotPanel] = []
         self._lay_out(names, extents)
@@ -110,7 +104,7 @@ class Composition:
             self.views.append(self._inset_panel(inset))
 
     def opacity(self, name: str, instant: Instant) -> float:
-        return instant.opacity.get(name, self._opacity.get(name, 1.0))
+        return instant.opacity.get(name, self._opacities[name])
 
     @property
     def spare_height_px(self) -> float:
@@ -128,7 +122,7 @@ class Composition:
         def extent_of(camera: Camera, own: Sequence[str]) -> Extent:
             return measure_extent(camera, *self.stage.outline_um(own), self.stage.bulk_um(own), self._poses)
 
-        cameras = {n: p.camera or self._spec.camera for n, p in enumerate(self._panels) if p.plot is None}
+        cameras = {n: p.camera or self.spec.camera for n, p in enumerate(self._panels) if p.plot is None}
         extents = {index: extent_of(camera, names[index]) for index, camera in cameras.items()}
         # Panels that see much the same place alike, such as before and after an edit, frame it alike.
         for camera in set(cameras.values()):
@@ -143,7 +137,7 @@ class Composition:
         }
 
     def _make_keys(self, names: set[str], extents: dict[int, Extent]) -> Keys:
-        names = set() if self._spec.bare else names
+        names = set() if self.spec.bare else names
         depth_um = max((float(np.ptp(extent.cell_depths_um)) for extent in extents.values()), default=1.0)
         scales = dict.fromkeys(p.scale for d, p in self.stage.paints.items() if d.layer.name in names)
         return Keys(
@@ -151,21 +145,21 @@ class Composition:
             [marks for marks in self.stage.marks if marks.layer in names],
             self.style,
             self.size,
-            self._margin_px,
+            self.margin_px,
         )
 
     def _lay_out(self, names: Sequence[tuple[str, ...]], extents: dict[int, Extent]) -> None:
-        spec, style, em, margin = self._spec, self.style, self.style.em_px, self._margin_px
-        room: Box = (margin, margin, self._keys.left_px, self.size[1] - margin)
+        spec, style, em, margin = self.spec, self.style, self.style.em_px, self.margin_px
+        room: Box = (margin, margin, self.keys.left_px, self.size[1] - margin)
         alone = len(self._panels) == 1 and 0 in extents
         if title := spec.title or (self._panels[0].title if alone else ""):
             card = gauges.heading(style, "", title, _TITLE_SCALE)
-            self._headings.append(placed(card, (self.size[0] - card.width) / 2, margin))
+            self.headings.append(placed(card, (self.size[0] - card.width) / 2, margin))
             room = (room[0], room[1] + card.height, *room[2:])
         axes = spec.axes and not spec.bare
         if alone:
             # On screen a still leaves the clock's corner free too, so that it matches a movie's last frame.
-            clock = self._has_clock or not self._in_print
+            clock = self._has_clock or not self.in_print
             rects, corners = [Rect(0, 0, *self.size)], [room]
             boxes = [[room] if spec.bare else layout.whole_picture_boxes(self.size, room, em, clock, axes)]
         else:
@@ -182,7 +176,7 @@ class Composition:
                     )
                 letter = "" if spec.bare or len(rects) == 1 else ascii_uppercase[index % 26]
                 if letter or panel.title:
-                    self._headings.append(placed(gauges.heading(style, letter, panel.title), *rect[:2]))
+                    self.headings.append(placed(gauges.heading(style, letter, panel.title), *rect[:2]))
                 if panel.plot is not None:
                     below = layout.rect_of(rect.left, rect.top + header, *rect.box[2:])
                     self.plots.append(PlotPanel(below, panel.plot, names[index]))
@@ -200,7 +194,7 @@ class Composition:
         view, corner_px, em = host.view(self._poses[0]), np.array(host.rect[:2]), self.style.em_px
         left, top, right, bottom = np.array(host.corners) + np.tile(corner_px, 2)
         taken = [panel.rect.box for panel in self.views if panel.inset is not None]
-        if not self._spec.bare:
+        if not self.spec.bare:
             bottom -= gauges.SCALE_BAR_HEIGHT_EM * em
             if self._has_clock or len(self._panels) > 1:
                 taken.append((left, top, left + em, top + em))
@@ -210,72 +204,3 @@ class Composition:
         return replace(
             host, rect=rect, corners=(0.2 * em, 0, rect.width, rect.height - 0.2 * em), inset=inset
         )
-
-    def panel_cards(self, panel: ViewPanel, instant: Instant) -> Iterator[Placed]:
-        """Overlays of one view, placed within it. They are clipped at its edges."""
-        spec, stage, style, view = self._spec, self.stage, self.style, panel.view(instant.pose)
-        marks = [m for m in stage.marks if m.layer in panel.names and self.opacity(m.layer, instant) > 0]
-        yield from annotations.mark_cards(marks, view, stage.band, instant.time_ms, style)
-        for label in spec.labels:
-            if panel.inset is None and label.panel in (None, panel.number):
-                for place_px in annotations.in_picture(view, np.array([label.at_um])):
-                    yield annotations.label_card(label.text, place_px, view, style)
-        if spec.bare:
-            return
-        left, _, _, bottom = panel.corners
-        if self._needs_scale_bar(panel, instant.pose):
-            share = gauges.SCALE_BAR_SHARE if panel.rect.size == self.size else _PANEL_BAR_SHARE
-            bar_style = replace(style, panels=True) if panel.inset else style
-            bar = gauges.scale_bar(bar_style, view, share * panel.rect.width, self._moves)
-            yield placed(bar, left, bottom - bar.height)
-        if spec.axes and panel.inset is None:
-            camera = panel.framing.camera
-            pinned = camera.axes_at_um is not None
-            triad = gauges.axes(
-                replace(style, panels=False) if pinned else style, view.axes @ reference_axes(camera)
-            )
-            if not pinned:
-                yield placed(triad, left, bottom - gauges.SCALE_BAR_HEIGHT_EM * style.em_px - triad.height)
-            for place_px in annotations.in_picture(
-                view, np.array([camera.axes_at_um] * pinned).reshape(-1, 3)
-            ):
-                yield annotations.centred(triad, place_px)
-
-    def _needs_scale_bar(self, panel: ViewPanel, pose: Pose) -> bool:
-        """Panels that all share one scale share one bar, at the lower left."""
-        views = [other for other in self.views if other.inset is None]
-        scales = {(other.view(pose).um_per_pixel, other.view(pose).spread_per_um) for other in views}
-        if panel.inset is not None or len(scales) > 1 or next(iter(scales))[1]:
-            return True
-        return panel is min(views, key=lambda other: (-other.rect.top, other.rect.left))
-
-    def picture_cards(self, instant: Instant) -> Iterator[Placed]:
-        """Overlays of the whole picture."""
-        for panel in self.views:
-            if panel.inset is not None:
-                host = next(other for other in self.views if other.number == panel.number)
-                view = host.view(instant.pose)
-                middle_px, depth_um = view.project(np.array(panel.inset.center_um))
-                half_px = np.array(panel.rect.size) / panel.rect.width * panel.inset.width_um / 2
-                half_px /= view.um_per_pixel * view.spread_at(depth_um)
-                source = np.append(middle_px - half_px, middle_px + half_px) + np.tile(host.rect[:2], 2)
-                source = np.clip(source, host.rect.box[:2] * 2, host.rect.box[2:] * 2)
-                yield annotations.inset_frame(tuple(source), panel.rect.box, self.style)
-        yield from self._headings
-        yield from self._keys.cards(instant.time_ms, self.stage.wave_style == "highlight")
-        if not self._spec.bare and (face := self._clock_face(instant)):
-            yield placed(
-                gauges.clock(self.style, *face, large=not self._in_print), self._margin_px, self._margin_px
-            )
-
-    def _clock_face(self, instant: Instant) -> tuple[str, str] | None:
-        stage = self.stage
-        if instant.phase is not None and stage.animation == "steps":
-            return step_caption(instant.phase)
-        if instant.phase is not None:
-            return f"{min(stage.grown_um(instant.phase), stage.grown_um(None)):,.0f} µm", "along the path"
-        if instant.time_ms is None:
-            return None
-        reading = f"{number_label(instant.time_ms, decimals_for(stage.duration_ms / _CLOCK_STEPS))} ms"
-        window = f"window {stage.wave.window_ms:g} ms" if stage.shows_wave else ""
-        return reading, "fast forward" if instant.fast_forward else window

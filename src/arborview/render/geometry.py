@@ -112,7 +112,7 @@ class Geometry:
             stage.paints[drawing].values,
             stage.times_of(layer) if playback is None else playback.sites,
         )
-        until_um = stage.grown_um(phase) if stage.animation == "growth" else None
+        until_um = stage.timing.grown_um(phase) if stage.animation == "growth" else None
         for capsules in replace(drawing, shape=shape).chunks(stage.origin_um, channels, until_um):
             if playback is not None:
                 capsules[:, :, TIME] = _SITE_UNIT * (capsules[:, :, TIME] + 1)

@@ -1,4 +1,4 @@
-"""Lineup: the cache's covered pixels in order of arrival, so that a frame shades only those the wave is on."""
+"""Lineup: covered pixels in order of arrival, so that a frame shades only those that the wave is on."""
 
 import numpy as np
 

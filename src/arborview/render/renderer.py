@@ -76,7 +76,9 @@ class Renderer:
             for glass, m in zip(self._glasses, self._meshes, strict=True)
         ]
         time_ms = (
-            self._stage.grown_um(instant.phase) if self._stage.animation == "growth" else instant.time_ms
+            self._stage.timing.grown_um(instant.phase)
+            if self._stage.animation == "growth"
+            else instant.time_ms
         )
         playback = self._playback(time_ms)
         windows = list(self._windows(view))
@@ -156,7 +158,7 @@ class Renderer:
             uniforms = {
                 **self._palette_uniforms(),
                 # Times this close may be merged in a pixel.
-                "u_alike_ms": min(_ALIKE_SHARE * stage.duration_ms, stage.wave.window_ms / 16),
+                "u_alike_ms": min(_ALIKE_SHARE * stage.timing.duration_ms, stage.timing.wave.window_ms / 16),
             }
             fogs = [stage.fog * (not any(drawing.stands_out for drawing in group)) for group in groups]
             levels = [(partial(geometry.draw, group), fog) for group, fog in zip(groups, fogs, strict=True)]

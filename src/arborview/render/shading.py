@@ -46,7 +46,7 @@ class Shading:
         """Change `cells`, which show one time, to what `run` gives for another."""
         lineup = self._lineup = self._lineup or Lineup(self._cache)
         first_ms, last_ms = sorted((before_ms, now_ms))
-        first, end = lineup.rows_between(first_ms - self._stage.wave.window_ms, last_ms)
+        first, end = lineup.rows_between(first_ms - self._stage.timing.wave.window_ms, last_ms)
         if playback:  # A site's number says nothing of when it changes.
             first, end = 0, lineup.size[1]
         self._stretch.cover_rows(lineup.size[1] - end, lineup.size[1] - first)
@@ -73,7 +73,7 @@ class Shading:
             item.release()
 
     def _clock(self, time_ms: float | None) -> dict[str, Any]:
-        wave = self._stage.wave
+        wave = self._stage.timing.wave
         return {"u_time_ms": time_ms or 0.0, "u_window_ms": wave.window_ms, "u_crest_ms": wave.crest_ms}
 
     def _uniforms(self, layers: list[Target], time_ms: float | None) -> dict[str, Any]:

@@ -56,7 +56,7 @@ class Viewport:
             with self._surface:
                 draw()
             if index == len(self._levels):
-                cache = Cache(self._grid, self._quality, self._stage.has_times)
+                cache = Cache(self._grid, self._quality, self._stage.timing.runs)
                 self._levels.append((cache, Shading(cache, self._grid, self._stage)))
             cache, shading = self._levels[index]
             cache.fill(self._surface, view, {**uniforms, "u_fog": fog})
@@ -70,7 +70,12 @@ class Viewport:
         """RGBA with straight alpha. `opacities` has one for each level, falling."""
         stage, levels = self._stage, [shading for _, shading in self._levels[: len(opacities)]]
         plain = opacities == (1,) and self._veil is None
-        if plain and time_ms is not None and self._shown is not None and self._shown.wave == stage.wave:
+        if (
+            plain
+            and time_ms is not None
+            and self._shown is not None
+            and self._shown.wave == stage.timing.wave
+        ):
             cells = self._shown.cells
             levels[0].advance(cells, self._shown.time_ms, time_ms, playback)
         else:
@@ -80,7 +85,7 @@ class Viewport:
             if self._veil is not None:
                 self._veil.lay_over(self._cells)
             cells = self._cells.read_color()
-        self._shown = _Shown(cells, time_ms, stage.wave) if plain and time_ms is not None else None
+        self._shown = _Shown(cells, time_ms, stage.timing.wave) if plain and time_ms is not None else None
         emission = None
         if time_ms is not None and levels and self._quality.smooth and stage.has_halo:
             shares = -np.diff(opacities, append=0).astype(np.float32)

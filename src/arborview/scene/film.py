@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -45,12 +46,10 @@ def film_of(spec: SceneSpec, stage: Stage) -> list[Instant]:
     seconds = progress * (max((key.at_s for key in spec.keyframes), default=0) or (count - 1) / movie.fps)
     times_ms, hurried = _clock(spec, stage, progress, seconds)
     poses = _poses(spec, stage, seconds, times_ms)
-    own = {x.name: x.look.opacity for x in spec.layers} | {mesh.name: mesh.opacity for mesh in spec.meshes}
-    opacities = {
-        name: track(keys, own[name], seconds)[:, 0]
-        for name in own
-        if (keys := _keys(spec, lambda key, name=name: key.opacity.get(name)))  # type: ignore[misc]
-    }
+    opacities = {}
+    for name, own in spec.opacities.items():
+        if keys := _keys(spec, partial(_opacity_in, name)):
+            opacities[name] = track(keys, own, seconds)[:, 0]
     phases = (
         progress if stage.animation == "steps" else np.interp(progress, (_GROWTH_START, _GROWTH_END), (0, 1))
     )
@@ -64,6 +63,10 @@ def film_of(spec: SceneSpec, stage: Stage) -> list[Instant]:
         )
         for frame in range(count)
     ]
+
+
+def _opacity_in(name: str, key: Keyframe) -> float | None:
+    return key.opacity.get(name)
 
 
 def _frame_count(spec: SceneSpec, stage: Stage) -> int:
@@ -85,7 +88,7 @@ def _keys(spec: SceneSpec, value_of: Callable[[Keyframe], Any], easing: str = "s
 
 
 def _clock(spec: SceneSpec, stage: Stage, progress: Floats, seconds: Floats) -> tuple[Floats | None, Mask]:
-    steady, span, movie = np.zeros(len(progress), bool), stage.span, spec.movie
+    steady, span, movie = np.zeros(len(progress), bool), stage.timing.span, spec.movie
     if span is None or stage.animation:
         return None, steady
     if keys := _keys(spec, lambda key: key.time_ms, "linear"):
@@ -96,9 +99,9 @@ def _clock(spec: SceneSpec, stage: Stage, progress: Floats, seconds: Floats) -> 
     def usual(progress: Floats) -> tuple[Floats, Mask]:
         if movie.time_range_ms is not None:
             return np.interp(progress, (0, 1), movie.time_range_ms), np.zeros(len(progress), bool)
-        if len(stage.busy_ms):
-            return train_times_ms(stage.busy_ms, progress)
-        return default_times_ms(span, stage.wave, progress)
+        if len(stage.timing.busy_ms):
+            return train_times_ms(stage.timing.busy_ms, progress)
+        return default_times_ms(span, stage.timing.wave, progress)
 
     if not (movie.slow_motion or movie.holds):
         return usual(progress)

@@ -91,7 +91,7 @@ def colors_of(stage: Stage, drawing: Drawing, points: Floats, view: View, time_m
         arrival_ms = np.where(
             known, np.where((latest > time_ms) & (before == before), before, latest), np.nan
         )
-    age_ms, wave = time_ms - arrival_ms[:, None], stage.wave
+    age_ms, wave = time_ms - arrival_ms[:, None], stage.timing.wave
     if stage.wave_style == "highlight":
         lit = (age_ms >= 0) & (age_ms <= wave.window_ms)
         return np.where(np.isnan(age_ms), colors, np.where(lit, theme.highlight, theme.resting))

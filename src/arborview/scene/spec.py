@@ -149,6 +149,11 @@ class SceneSpec(Settings):
         return [layer.name for layer in self.layers] + [mesh.name for mesh in self.meshes]
 
     @property
+    def opacities(self) -> dict[str, float]:
+        of_layers = {layer.name: layer.look.opacity for layer in self.layers}
+        return of_layers | {mesh.name: mesh.opacity for mesh in self.meshes}
+
+    @property
     def input_files(self) -> list[str]:
         others = [self.file, *(mesh.file for mesh in self.meshes)]
         return list(dict.fromkeys([file for layer in self.layers for file in layer.files])) + [

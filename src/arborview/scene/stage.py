@@ -1,13 +1,12 @@
 """Stage: a scene's layers worked out into what is drawn, whatever the camera and the picture's size."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.conduction.models import name_of
 from arborview.errors import ArborviewError, sole_file
 from arborview.morphology.positions import Positions
 from arborview.scene import crowds
@@ -27,15 +26,12 @@ from arborview.scene.slab import band_of
 from arborview.scene.spec import SceneSpec
 from arborview.scene.theme import DEFAULT_BACKGROUND, theme_for
 from arborview.scene.thickness import Thickness, thickness_of
-from arborview.scene.timeline import Span, Wave, arrival_span, time_range_ms, wave_for
+from arborview.scene.timing import Timing
 
 # For colours, levels of detail, and the capsules in a software driver.
 _BYTES_A_POINT = 130
 _THINNEST_PX = 0.45
 _STANDING_OUT = 1.35
-_GROWING_TIP_SHARE = 0.06
-# How long before and after its arrival a spike shows in the voltage.
-_SPIKE_SPANS_MS = {"hh": (0.5, 1.5), "myelinated": (0.05, 0.35)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +51,7 @@ class Stage:
         spec.check_references()
         points = sum(len(layer.morphology) for layer in spec.layers)
         require_memory(_BYTES_A_POINT * points, f"drawing {points:,} points", "draw fewer cells")
-        self.timed, self.animation, self._window_ms = timed, animation, spec.window_ms
+        self.timed, self.animation = timed, animation
         self.background = spec.background or DEFAULT_BACKGROUND
         self.theme = theme_for(self.background)
         self.wave_style = "trail" if animation else spec.wave_style
@@ -67,6 +63,7 @@ class Stage:
             if not self.morphs:
                 raise ArborviewError("only a generated block has steps to show; try: arborview columns movie")
             self.layers = [self.morphs[x.name].layer if x.name in self.morphs else x for x in self.layers]
+        self.timing = Timing(self.layers, timed, animation, spec.window_ms)
         self.meshes = list(spec.meshes)
         boxes = [np.array(layer_box_um(layer)) for layer in self.layers if len(layer.morphology)]
         others = [line.xyz_um for layer in self.layers for line in layer.morphology.contours]
@@ -81,7 +78,7 @@ class Stage:
         self.marks = [marks for layer in self.layers for marks in marks_of(layer, self.theme)]
         self.fog = crowds.CROWD_FOG * crowds.is_crowd(self.layers) if spec.fog is None else spec.fog
         self._widest_um = {layer.name: crowds.widest_line_um(layer) for layer in self.layers}
-        self._sites: tuple[float, Floats] | None = None
+        self._sites: tuple[tuple[float, float], Floats] | None = None
         self._outlines: dict[tuple[str, bool], Floats] = {}
 
     def nothing_to_draw(self) -> ArborviewError:
@@ -177,87 +174,18 @@ class Stage:
 
     def sites_at(self, time_ms: float) -> Floats:
         """The state of every site that plays; see `playback`."""
-        if self._sites is None or self._sites[0] != time_ms:
-            states = [playback.at(time_ms, self.wave.window_ms) for playback in self.playbacks.values()]
-            self._sites = time_ms, np.vstack(states)
+        moment = (time_ms, self.timing.wave.window_ms)
+        if self._sites is None or self._sites[0] != moment:
+            self._sites = moment, np.vstack([playback.at(*moment) for playback in self.playbacks.values()])
         return self._sites[1]
 
     def times_of(self, layer: Layer) -> Values:
         """What the wave runs on: arrival times or, for growth, distances."""
         return distances(layer) if self.animation == "growth" else arrival_times(layer)
 
-    @cached_property
-    def span(self) -> Span | None:
-        """Of the first spike, or of the values over time; None where nothing happens in time."""
-        if self.animation == "growth":
-            longest_um = max(
-                (x.measured.structure.distance_um.max(initial=0) for x in self.layers), default=0
-            )
-            return Span(0.0, float(longest_um), float(longest_um))
-        span = arrival_span([layer.activation for layer in self.layers if layer.activation is not None])
-        if span is not None or not (given_ms := list(self._given_ranges_ms())):
-            return span
-        first_ms, last_ms = float(np.min(given_ms)), float(np.max(given_ms))
-        return Span(first_ms, last_ms, last_ms)
-
-    @cached_property
-    def wave(self) -> Wave:
-        span = (self.timed and self.span) or Span(0.0, 0.0, 0.0)
-        if self.animation == "growth":
-            tip_um = _GROWING_TIP_SHARE * span.last_ms or 1.0
-            return Wave(tip_um, tip_um)
-        return wave_for(span, self._window_ms)
-
-    def set_window(self, window_ms: float | None) -> None:
-        """The next frame takes it up, with no geometry drawn."""
-        self._window_ms, self._sites = window_ms, None
-        for stale in ("wave", "busy_ms"):
-            vars(self).pop(stale, None)
-
-    @property
-    def has_times(self) -> bool:
-        """Whether a wave will run, or values will change."""
-        return self.timed and self.span is not None and self.animation != "steps"
-
     @property
     def has_halo(self) -> bool:
-        return self.has_times and self.wave_style == "trail" and self.animation is None
-
-    @property
-    def duration_ms(self) -> float:
-        """Of the bulk of one spike."""
-        return (self.timed and self.span and self.span.bulk_ms - self.span.first_ms) or self.wave.window_ms
-
-    def grown_um(self, phase: float | None) -> float:
-        """How far growth has come; without a phase, how far it goes. It runs on while the tips fade."""
-        whole_um = self.span.last_ms if self.span else 0.0
-        return whole_um if phase is None else phase * (whole_um + self.wave.window_ms)
-
-    @cached_property
-    def busy_ms(self) -> Floats:
-        """Starts and ends of all that plays, if that is more than one passing wave. Otherwise empty."""
-        if not self.playbacks:
-            return np.empty((0, 2))
-        ranges_ms = list(self._given_ranges_ms())
-        for layer in self.layers:
-            lead_ms, tail_ms = 0.0, 1.001 * self.wave.window_ms
-            if layer.mode == "voltage" and layer.activation is not None:
-                lead_ms, tail_ms = _SPIKE_SPANS_MS[name_of(layer.activation.model)]
-            for first_ms, last_ms in map(time_range_ms, getattr(layer.activation, "spikes", ())):
-                ranges_ms += [(first_ms - lead_ms, last_ms + tail_ms)] * (first_ms == first_ms)
-        return np.array(ranges_ms).reshape(-1, 2)
-
-    @property
-    def shows_wave(self) -> bool:
-        return any(x.activation is not None and not shows_changing_values(x) for x in self.layers)
-
-    def _given_ranges_ms(self) -> Iterator[tuple[float, float]]:
-        for layer in self.layers:
-            if layer.mode == "values" and layer.values is not None and layer.values.times_ms is not None:
-                yield (
-                    layer.values.times_ms[0],
-                    max(layer.values.times_ms[-1], layer.values.times_ms[0] + 1e-6),
-                )
+        return self.timing.runs and self.wave_style == "trail" and self.animation is None
 
 
 def _with_contacts(layer: Layer, spec: SceneSpec) -> Layer:

@@ -26,7 +26,7 @@ class Prepared:
     def __init__(self, spec: SceneSpec) -> None:
         self._recipe = _recipe(spec)
         self.stage = stage = Stage(spec, timed=_is_timed(spec))
-        self.span = stage.span
+        self.span = stage.timing.span
         self._drawings = [drawing for drawing in stage.drawings if drawing.layer.look.opacity > 0]
         self.capsule_count = sum(len(drawing.shape) for drawing in self._drawings)
         corners_um = [layer_box_um(layer) for layer in stage.layers if len(layer.morphology)]

@@ -142,7 +142,7 @@ class Session:
     def set_window(self, window_ms: float | None) -> None:
         spec = replace(self.spec, window_ms=window_ms)
         if self.prepared is not None:
-            self.prepared.stage.set_window(window_ms)
+            self.prepared.stage.timing.set_window(window_ms)
         self._adopt(spec, "time")
 
     def select(self, **changes: Any) -> None:
@@ -211,7 +211,7 @@ class Session:
         if prepared is None:
             self.selection = Selection(Sites((), None))
         else:
-            prepared.stage.set_window(spec.window_ms)
+            prepared.stage.timing.set_window(spec.window_ms)
             self.selection = self.selection.carried_over(prepared.sites, prepared.stage.layers)
 
     def _adopt(self, spec: SceneSpec, *topics: Topic) -> None:

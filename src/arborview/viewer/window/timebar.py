@@ -130,7 +130,10 @@ class TimeBar(QWidget):
         self._whole.setChecked(time_ms is None and clock is not None)
         if clock is None or prepared is None:
             return
-        shown_ms, window_ms = clock.last_ms if time_ms is None else time_ms, prepared.stage.wave.window_ms
+        shown_ms, window_ms = (
+            clock.last_ms if time_ms is None else time_ms,
+            prepared.stage.timing.wave.window_ms,
+        )
         self._reading.setText(f"{number_label(shown_ms, decimals_for(clock.step_ms))} ms")
         self._window_reading.setText(f"{window_ms:g} ms")
         self.position.follow(np.interp(shown_ms, (clock.first_ms, clock.last_ms), (0, 1)))
