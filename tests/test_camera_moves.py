@@ -111,8 +111,13 @@ def test_slow_motion_and_holds():
     times_ms = view.frame_times_ms(**options)
     assert times_ms[[0, 20, 100, 130, 160, 190]] == pytest.approx([0, 0.2, 0.4, 0.7, 0.7, 1], abs=2e-4)
     assert len(view.frame_times_ms(holds=[(0.5, 2)])) == 300
-    with pytest.raises(av.ArborviewError, match="the movie runs from"):
-        view.frame_times_ms(holds=[(50, 1)])
+    for holds, frames, cause in (
+        ([(50, 1)], 99, "runs from"),
+        ((0.5, 1), 99, "a list"),
+        ([(0.5, 0.01)], 1, "more"),
+    ):
+        with pytest.raises(av.ArborviewError, match=cause):
+            view.frame_times_ms(holds=holds, frames=frames)
 
 
 def test_a_forest_grows_along_its_paths(film):

@@ -16,6 +16,7 @@ from PIL import Image
 from samples import SPEED, coverage, longest_run, rgb, tube
 
 import arborview as av
+from arborview.morphology.combine import combine
 
 PT_PER_MM = 72 / 25.4
 BAR = tube((0, 0, 0), (1000, 0, 0), diameter=20)
@@ -236,6 +237,41 @@ def test_plot_panels_run_on_the_views_clock():
         shade = plot[row, cursors[-1] - 3] / plot[row, cursors[-1] - 3, 0]
         assert shade == pytest.approx(colormaps["autumn"](time_ms)[:3], abs=0.05)
     assert cursors[1] - cursors[0] == pytest.approx(cursors[2] - cursors[1], abs=1)
+
+
+@pytest.mark.parametrize("plot", ["dendrogram", "histogram"])
+def test_plot_panels_have_the_views_cells_and_colours(plot):
+    cells = combine(
+        [tube((0, y, 0), (900 + 9 * y, y, 0), name=name) for y, name in ((0, "a"), (99, "b"), (50, "c"))]
+    )
+    scene = av.Scene(background="white", bare=True).add(
+        cells, cell_colors={"a": "red", "b": "lime", "c": "blue"}, hide_cells="b"
+    )
+    image = rgb(scene.add_panel(plot=plot).to_image(size=(900, 600)))
+    found = [
+        (image[..., channel] - np.delete(image, channel, axis=2).max(axis=2) > 60).any()
+        for channel in range(3)
+    ]
+    assert found == [True, False, True]
+
+
+def test_a_long_title_is_wrapped_and_near_labels_keep_apart(tmp_path):
+    title = "Arrival times in a callosal axon of the cat's visual cortex, after monocular deprivation"
+    scene = (
+        av.Scene(title=title)
+        .add(BAR, color="red")
+        .add_label("soma", (500, 0, 0))
+        .add_label("hillock", (505, 1, 0))
+    )
+    scene.save_figure(tmp_path / "a.pdf", width_mm=89, vector=True)
+    page = pypdfium2.PdfDocument(tmp_path / "a.pdf")[0]
+    boxes = np.array([item.get_bounds() for item in page.get_objects([pypdfium2.raw.FPDF_PAGEOBJ_TEXT])])
+    assert title in " ".join(words(tmp_path / "a.pdf").split())
+    assert boxes[:, 0].min() > 0 and boxes[:, 2].max() < page.get_width()
+    overlaps = (boxes[:, None, :2] < boxes[:, 2:]).all(axis=2) & (boxes[:, None, 2:] > boxes[:, :2]).all(
+        axis=2
+    )
+    assert overlaps.sum() == len(boxes)
 
 
 def test_a_mesh_tints_what_is_behind_it_and_not_what_is_before_it():

@@ -226,7 +226,8 @@ def test_voltage_brings_a_cable_model_and_traces_with_it(command, write, tmp_pat
     "table",
     [
         "point_id,time_ms,Ca\n1,0,0\n2,0,4\n2,2,8\n1,2,4\n",
-        "Point ID;t=2;t=0\n2;8;4\n1;4,0;0\n",
+        "id,t,Ca\n1,0,0\n2,0,4\n1,0.3,0.6\n2,1.5,7\n2,2,8\n1,2,4\n",
+        "Point ID;t=2e0;t=0\n2;8;4\n1;4,0;0\n",
         "cell,id,Time (ms),x,Ca\nx,1,0,5,0\nx,2,0,5,4\nx,1,2,5,4\nx,2,2,5,8\n",
     ],
 )

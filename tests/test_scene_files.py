@@ -172,8 +172,92 @@ def test_the_version_1_file_opens_whole(tmp_path):
         tomllib.loads((stored / name).read_text("utf-8")) for name in ("scene.toml", "again.toml")
     )
     assert after | {"version": 1} == before
-    assert scene.frame_times_ms()[[0, 10, 20]] == pytest.approx([0, 0.02, 0.04])
+    assert scene.frame_times_ms()[[0, 10, 20]] == pytest.approx([0, 0.025, 0.05])
     assert len(np.unique(rgb(scene.to_image()).reshape(-1, 3), axis=0)) > 200
+
+
+def test_numpys_numbers_and_plain_lists_serve_as_arguments(folder):
+    cell = av.load("cells/fork.swc")
+    model = av.Maxsim(g_ratio=np.linspace(0.6, 0.8, 3)[1], node_delays=1)
+    scene = av.Scene(camera=av.Camera(center_um=cell.xyz_um[2]), axes=1)
+    scene.add(cell, activation=av.simulate(cell, model, stagger_ms=np.int64(1)), hide=iter(["somata"]))
+    scene.save_figure("a.png", **SMALL)
+    scene.save("a.toml")
+    np.testing.assert_array_equal(av.Scene.load("a.toml").to_image(**SMALL), pixels("a.png"))
+
+
+def test_a_lone_item_needs_no_list(folder, write):
+    lone = 'hide = "somata"\nfocus = 1\nspike = { start_near_um = [0, 40, 0] }\n[[panels]]\nlayers = "fork"'
+    listed = 'hide = ["somata"]\nfocus = ["fork"]\nspike = { start = [3] }'
+    first, second = (
+        av.Scene.load(write(LAYER + text, "a.toml")).to_image(**SMALL) for text in (lone, listed)
+    )
+    np.testing.assert_array_equal(first, second)
+
+
+def test_a_layer_without_a_spike_stays_without_until_one_is_asked_for(command, folder):
+    av.Scene().add(av.load("cells/fork.swc"), color="red").save("a.toml")
+    assert len(av.Scene.load("a.toml").frame_times_ms()) == 0
+    assert command("movie", "a.toml", "-o", "m/", "--frames", 2, "--size", "64x64")[0] == 0
+    assert (
+        command("render", "a.toml", "-o", "a.png", "--color-by", "voltage", "--save-scene", "b.toml")[0] == 0
+    )
+    assert command("render", "b.toml", "-o", "a.png", "--color-by", "order", "--model", "maxsim")[0] == 0
+
+
+def test_a_spike_that_a_file_cannot_say_is_refused(folder):
+    cell = av.load("cells/fork.swc")
+    for spike in (
+        av.simulate(cell, class_width_um=0.2).bounds[0],
+        av.simulate(cell, train_ms=[0, 1]).spikes[1],
+    ):
+        with pytest.raises(av.ArborviewError, match="a file cannot say"):
+            av.Scene().add(cell, activation=spike).save("a.toml")
+
+
+def test_cells_whose_file_is_out_of_reach_are_stored(folder, monkeypatch):
+    scene = av.Scene().add(av.load("cells/fork.swc"))
+    monkeypatch.chdir("cells")
+    scene.save("a.toml")
+    np.testing.assert_array_equal(av.Scene.load("a.toml").to_image(**SMALL), scene.to_image(**SMALL))
+
+
+@pytest.mark.parametrize("options", ["--azimuth 30 --zoom 2", "--scale 2", "--size 220x220"])
+def test_options_reach_panels_files_and_sizes(command, folder, options):
+    first = ["--panels", "front,top", "--width-mm", 60, "--quality", "draft", "--um-per-pixel", 2]
+    command("render", "cells/fork.swc", "-o", "a.png", *first, "--dpi", 99, "--save-scene", "a.toml")
+    assert command("render", "a.toml", "-o", "b.png", *options.split())[0] == 0
+    command(
+        "render",
+        "cells/fork.swc",
+        "-o",
+        "c.png",
+        *first,
+        *["--dpi", 99] * ("size" not in options),
+        *options.split(),
+    )
+    np.testing.assert_array_equal(pixels("b.png"), pixels("c.png"))
+    assert not np.array_equal(pixels("a.png"), pixels("b.png"))
+
+
+@pytest.mark.parametrize("name", ["simulate", "measure", "check"])
+def test_no_table_that_a_scene_names_is_overwritten(command, folder, write, name):
+    write("x,y\n1,2\n", "somata.csv")
+    status, _, errors = command(
+        name, write(LAYER + '[[layers]]\ninput = "somata.csv"', "a.toml"), "-o", "somata.csv"
+    )
+    assert status == 1 and "will not be overwritten" in errors
+    assert Path("somata.csv").read_text() == "x,y\n1,2\n"
+
+
+def test_a_plot_saves_its_scene_and_python_can_update_it(command, folder):
+    options = ("--color-by", "order", "--g-ratio", 0.5, "--against", "time", "--save-scene", "a.toml")
+    assert command("plot", "cells/fork.swc", "-o", "a.png", *options)[0] == 0
+    scene = av.Scene.load("a.toml")
+    scene.add_label("fork", (0, 40, 0)).save("a.toml", update=True)
+    content = tomllib.loads(Path("a.toml").read_text())
+    assert (content["layers"][0]["color_by"], content["layers"][0]["spike"]["g_ratio"]) == ("order", 0.5)
+    assert content["labels"][0]["text"] == "fork"
 
 
 def test_names_must_differ():

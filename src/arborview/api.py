@@ -1,7 +1,7 @@
 """Scene: the front door to drawing. It keeps the plain description and hands it to the exporters."""
 
 import os
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
@@ -37,7 +37,7 @@ from arborview.scenefile.writing import scene_text, write_scene
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Names = str | int | Collection[str | int]
+Names = str | int | Iterable[str | int]
 T = TypeVar("T")
 
 
@@ -91,9 +91,12 @@ class Scene:
         scene.notices = tuple(notices)
         return scene
 
-    def save(self, path: PathLike) -> None:
-        """Write a scene file. Cells that were edited or generated in memory go into files beside it."""
-        write_scene(self._spec, Path(path))
+    def save(self, path: PathLike, *, update: bool = False) -> None:
+        """Write a scene file. Cells that were edited or generated in memory go into files beside it.
+
+        update: allow it to replace the scene file that was loaded.
+        """
+        write_scene(self._spec, Path(path), replace_own_file=update)
 
     def add(
         self,
@@ -459,7 +462,7 @@ def _frozen(value: Any) -> Any:
 def _names(names: Names) -> tuple[str, ...]:
     if isinstance(names, set | frozenset):
         names = sorted(names)
-    return tuple(map(str, names if isinstance(names, Collection) and not isinstance(names, str) else [names]))
+    return tuple(map(str, names if isinstance(names, Iterable) and not isinstance(names, str) else [names]))
 
 
 def _vector(numbers: Sequence[float]) -> Any:

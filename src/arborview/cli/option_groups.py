@@ -8,6 +8,8 @@ from typing import Any
 
 import typer
 
+from arborview.formats.staging import guarding_inputs
+
 
 class Given(frozenset[str]):
     """A command's parameter of this type gets the names of the options that the user typed."""
@@ -37,7 +39,8 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
             options[name] = group(
                 **{field.name: options.pop(field.name) for field in dataclasses.fields(group)}
             )
-        command(**options)
+        with guarding_inputs():
+            command(**options)
 
     keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
     expanded.__dict__["__signature__"] = inspect.Signature(keywords)

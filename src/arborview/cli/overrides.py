@@ -66,7 +66,7 @@ def with_settings(entry: SceneEntry, picture: Picture, given: Given) -> SceneEnt
         camera["center_um"] = parsing.point("--center", picture.center)
     output = typed(picture, given, {"quality": "quality"})
     if "size" in given:
-        output["size"] = parsing.size(picture.size)
+        output |= {"size": parsing.size(picture.size), "height_mm": None, "dpi": None}
     entry = replace(
         entry,
         camera=replace(entry.camera, **camera),
@@ -81,13 +81,9 @@ def with_settings(entry: SceneEntry, picture: Picture, given: Given) -> SceneEnt
         entry = replace(entry, wave_style="highlight" if picture.highlight else "trail")
     if picture.panels is not None:
         entry = replace(entry, panels=tuple(_panel(entry, name) for name in _split([picture.panels])))
-    elif "projection" in given:
-        cameras = [
-            panel.camera and replace(panel.camera, projection=picture.projection) for panel in entry.panels
-        ]
-        entry = replace(
-            entry, panels=tuple(replace(p, camera=c) for p, c in zip(entry.panels, cameras, strict=True))
-        )
+    else:
+        panels = [replace(own, camera=own.camera and replace(own.camera, **camera)) for own in entry.panels]
+        entry = replace(entry, panels=tuple(panels))
     return entry
 
 
@@ -115,10 +111,6 @@ def spike_changes(table: dict[str, Any], simulation: Simulation, given: Given) -
     moot = {key for rivals in _RIVALS if rivals & changes.keys() for key in rivals}
     moot |= {"spike_count"} if "train_ms" in changes else set()
     return {"model": name, **{key: table[key] for key in table if key in known - moot}, **changes}
-
-
-def asks_for_spike(given: Given) -> bool:
-    return bool(given & {"model", *_PROTOCOL_FIELDS, *MODEL_FIELDS})
 
 
 def _split(texts: list[str] | None) -> tuple[str, ...]:

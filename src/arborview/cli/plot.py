@@ -16,6 +16,7 @@ from arborview.cli.console import complain
 from arborview.cli.input_options import Inputs
 from arborview.cli.measuring_options import Choices, Measuring, keywords_for, takes
 from arborview.cli.option_groups import Given
+from arborview.cli.picture_options import Picture
 from arborview.cli.points import point_ids
 from arborview.cli.simulation_options import Simulation
 from arborview.cli.subject import LayerName, Subject, subject_of
@@ -134,6 +135,9 @@ def plot(
         str | None, typer.Option(metavar="POINT", help="Where the path of a voltage plot ends.")
     ] = None,
     no_boutons: Annotated[bool, typer.Option("--no-boutons", help="Leave out the boutons' dots.")] = False,
+    save_scene: Annotated[
+        Path | None, _page(metavar="F.toml", help="Also write the cells, spike and colours as a scene file.")
+    ] = None,
 ) -> None:
     """Draw a dendrogram, a histogram of arrivals, a density map, or another plot."""
     from arborview.formats.recognition import input_kind
@@ -159,7 +163,9 @@ def plot(
             keywords["to"] = point_ids(cells, "--to", [to])
         if takes(draw, "color_by") and len(subject.layers) == 1 and colors.color_by is colors.color is None:
             look = subject.layers[0].look
-            keywords = {name: getattr(look, name) for name in vars(colors)} | keywords
+            keywords = {
+                name: getattr(look, name) for name in (*vars(colors), "cell_colors", "focus")
+            } | keywords
         keywords |= _drawn(draw, subject, keywords) | paper.keywords(draw)
         if takes(draw, "at"):
             measuring.warn_of_missing_boutons(cells)
@@ -169,6 +175,13 @@ def plot(
                 rows = abs(axes.get_ylim()[1] - axes.get_ylim()[0])
                 figure.set_figheight(min(_INCHES_ABOUT_PROFILES + _INCHES_A_PROFILE * rows, _TALLEST_IN))
     print(f"Wrote {output}")
+    if save_scene is not None:
+        from arborview.cli.scenes import save_scene_of
+
+        chosen = {
+            name.removesuffix("_um"): value for name, value in vars(colors).items() if value is not None
+        }
+        save_scene_of(save_scene, inputs, simulation, typed, Picture(**chosen))
 
 
 def _drawn(draw: Callable[..., None], subject: Subject, keywords: dict[str, Any]) -> dict[str, Any]:

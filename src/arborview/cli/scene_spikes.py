@@ -40,9 +40,7 @@ def with_spikes(
     firing = [own for own in arbors if own.has_axon] or arbors
     plots = {panel.plot for panel in scene.panels}
     asked = (
-        overrides.asks_for_spike(given)
-        or picture.color_by in _TIMED_MODES
-        or bool(plots & {"traces", "histogram"})
+        not simulation.is_default or picture.color_by in _TIMED_MODES or bool(plots & {"traces", "histogram"})
     )
     if asked and not arbors:
         raise ArborviewError("a spike needs arbors to run through, and there are only positions")
@@ -51,6 +49,9 @@ def with_spikes(
     colors_alone = bool(picture.color_by or picture.color) and len(arbors) == len(candidates)
     would_show = plays or not colors_alone or "dendrogram" in plots or picture.contact_distance is not None
     moves_anyway = bool(scene.movie.orbit_deg or scene.keyframes)
+    # A scene in which nothing fires gets a spike if one is asked for, or if nothing else would move.
+    still = all(own.entry.spike is False for own in firing)
+    revives = still and (asked or (plays and not moves_anyway))
 
     def settled(own: Candidate) -> LayerEntry:
         layer = own.entry
@@ -59,8 +60,14 @@ def with_spikes(
             layer = replace(
                 layer, color_by=None, color=None, values=table, values_column=picture.values_column
             )
+        elif picture.values_column is not None and layer.values is not None:
+            layer = replace(layer, values_column=picture.values_column, values_title=None)
+        if (picture.color_by or picture.color) and layer.color_by in _TIMED_MODES:
+            layer = replace(layer, color_by=None)
         by_default = would_show if own.has_axon else plays and (own.is_tracing or not moves_anyway)
-        unsaid = layer.spike is None and any(own is other for other in firing)
+        unsaid = (layer.spike is None or (layer.spike is False and revives)) and any(
+            own is other for other in firing
+        )
         wanted = unsaid and (asked or (by_default and layer.values is None))
         if not (wanted or layer.spike not in (None, False) or layer.color_by in _TIMED_MODES):
             return replace(layer, spike=False)

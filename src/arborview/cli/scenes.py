@@ -1,7 +1,8 @@
 """The scene that a command line describes: its inputs or scene file, with the options over them."""
 
+import io
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import redirect_stderr, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,8 @@ def scene_of(
 ) -> Scene:
     """`plays` tells that time will be shown, so that the arbors need a spike whatever their colours."""
     entry, file, own_layers = _entry(inputs, headings)
+    if file is not None and own_layers == 0:
+        entry = replace(entry, layers=tuple(_reread(layer, inputs, given) for layer in entry.layers))
     entry = overrides.with_settings(entry, picture, given)
     entry = replace(
         entry, output=replace(entry.output, **output or {}), movie=replace(entry.movie, **movie or {})
@@ -91,11 +94,26 @@ def with_looks(spec: SceneSpec, own_layers: int, picture: Picture, given: Given)
     if picture.bounding_box and layers:
         boxed = next((layer for layer in layers if layer.positions is not None), layers[0])
         layers = [_with_guide(layer, "box") if layer is boxed else layer for layer in layers]
+    if picture.contact_distance is not None and not spec.activations:
+        raise ArborviewError("--contact-distance needs a spike, and there is no axon to carry one")
     if picture.save_scene is not None:  # Refuse now, and not after a long movie.
         check_scene_path(picture.save_scene, spec.input_files)
     scene = Scene()
     scene._spec = replace(spec, layers=tuple(layers))
     return scene
+
+
+def save_scene_of(
+    path: Path | None, inputs: Inputs, simulation: Simulation, given: Given, picture: Picture | None = None
+) -> None:
+    """For a command that draws no view: its cells, spike and any colours, as a scene file."""
+    if path is not None:
+        picture = replace(picture or Picture(), save_scene=path)
+        chosen = {name for name, value in vars(picture).items() if value != getattr(Picture(), name)}
+        typed = Given(chosen | (given - vars(picture).keys()))
+        with redirect_stderr(io.StringIO()):  # The command has warned of all this already.
+            scene = scene_of(inputs, CoordinateColumns(), picture, simulation, typed, plays=False)
+        save_if_asked(scene, picture)
 
 
 def save_if_asked(scene: Scene, picture: Picture) -> None:
@@ -126,6 +144,17 @@ def _entry(inputs: Inputs, headings: CoordinateColumns) -> tuple[SceneEntry, str
         MeshEntry(input=s.path, units=s.units, scale=s.scale, axis_order=s.axis_order) for s in groups["mesh"]
     ]
     return replace(entry, layers=entry.layers + layers, meshes=(*entry.meshes, *meshes)), file, len(layers)
+
+
+def _reread(layer: LayerEntry, inputs: Inputs, given: Given) -> LayerEntry:
+    """With no other input for them to concern, the options for reading override a scene file's."""
+    names = {"units": "units", "scale": "scale", "axis_order": "axis_order", "bouton_name": "bouton_names"}
+    changes = overrides.typed(
+        inputs.sources()[0], Given(names[name] for name in given & set(names)), {n: n for n in names.values()}
+    )
+    if not (changes and layer.sources):
+        return layer
+    return replace(layer, input=tuple(replace(source, **changes) for source in layer.sources))
 
 
 def _kind(path: Path) -> str:

@@ -65,6 +65,7 @@ def write_png(path: Path, pixels: Pixels, opaque: bool, compression: int) -> Non
 
 def draw_into(spec: SceneSpec, axes: "Axes") -> None:
     """At the size that the axes have now."""
+    from arborview.export.pages import print_style
     from arborview.export.vector import Sheet
 
     box = axes.get_position().transformed(axes.figure.transSubfigure)
@@ -72,7 +73,8 @@ def draw_into(spec: SceneSpec, axes: "Axes") -> None:
     sized = replace(spec, output=replace(spec.output, width_mm=width_mm, height_mm=height_mm))
     composition, instant, dpi = _composed(sized, _IMAGE_DPI)
     axes.set_aspect("equal")
-    Sheet(axes, composition, _PT_PER_INCH / dpi).draw(instant, spec.output.quality, spec.output.vector)
+    with print_style(composition.stage.background):
+        Sheet(axes, composition, _PT_PER_INCH / dpi).draw(instant, spec.output.quality, spec.output.vector)
 
 
 def _image(pixels: Pixels, opaque: bool) -> Image.Image:

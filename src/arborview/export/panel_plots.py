@@ -7,15 +7,27 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from arborview.arrays import Pixels
+from arborview.arrays import Mask, Pixels
+from arborview.conduction.activation import Activation
+from arborview.conduction.tables import default_sites
 from arborview.errors import ArborviewError
 from arborview.export import plots
-from arborview.export.pages import TEXT_PT, print_style
-from arborview.export.plots.layout import dendrogram_layout
+from arborview.export.pages import TEXT_PT, font_families, print_style
+from arborview.export.plots.arrivals import draw_histogram
+from arborview.export.plots.layout import Layout, dendrogram_layout
+from arborview.export.plots.paint import MOST_IN_A_LEGEND, Paint, shortened
+from arborview.export.plots.trees import draw_dendrogram
+from arborview.morphology.selection import cell_of_each
 from arborview.render.composition import Composition, PlotPanel
 from arborview.render.layout import Rect
+from arborview.scene.coloring import plain_scale
+from arborview.scene.drawings import chosen_cells
 from arborview.scene.layer import Layer
+from arborview.scene.marks import trace_color
+from arborview.scene.painting import layer_colors
+from arborview.scene.stage import Stage
 
 # Room for the ticks and their labels: left, top, right and bottom.
 _MARGINS_EM = (3.9, 0.3, 0.6, 3.0)
@@ -45,63 +57,63 @@ def draw_plot(axes: Axes, composition: Composition, plot: PlotPanel) -> bool:
     if not (spiking or (layers and plot.kind == "dendrogram")):
         raise ArborviewError(f"a {plot.kind} panel needs a layer of arbors with a spike")
     layer = (spiking or layers)[0]
+    shown = ~chosen_cells(layer, layer.look.hide_cells)
     if plot.kind == "dendrogram" or layer.activation is None:
-        against = "distance" if layer.activation is None else "time"
-        colors = _colors(composition, layer)
-        plots.dendrogram(axes, layer.measured, layer.activation, against=against, key=False, **colors)
-        _name_cells_inside(axes, layer)
+        _dendrogram(axes, stage, layer, shown)
     elif plot.kind == "histogram":
-        plots.histogram(axes, layer.activation)
-        if (legend := axes.get_legend()) is not None:  # Above the axes stands the panel's title.
-            names = [text.get_text() for text in legend.get_texts()]
-            legend = axes.legend(legend.legend_handles, ["."] * len(names), handlelength=1, frameon=False)  # type: ignore[arg-type]
-            for text, name in zip(legend.get_texts(), names, strict=True):
-                text.set(text=name, parse_math=False)
+        _histogram(axes, stage, layer, layer.activation, shown)
     else:
         plots.traces(axes, layer.activation, key=False)
-    if layer.activation is None:
-        return False
-    if stage.timing.span is not None:
-        times_ms = (
-            stage.timing.busy_ms
-            if len(stage.timing.busy_ms)
-            else np.array([stage.timing.span.first_ms, stage.timing.span.last_ms])
-        )
+    # Ticks are made as they are drawn, which may be in the user's own style.
+    axes.tick_params(labelsize=TEXT_PT, colors=stage.theme.ink, labelfontfamily=font_families())
+    span, busy_ms = stage.timing.span, stage.timing.busy_ms
+    if layer.activation is not None and span is not None:
+        times_ms = busy_ms if len(busy_ms) else np.array([span.first_ms, span.last_ms])
         slack_ms = 0.02 * float(np.ptp(times_ms)) or 0.1
         axes.set_xlim(times_ms.min() - slack_ms, times_ms.max() + slack_ms)
-    return True
+    return layer.activation is not None
 
 
-def _name_cells_inside(axes: Axes, layer: Layer) -> None:
-    """The cells' names would not fit in the margin. There is room above their trunks."""
-    names = [label.get_text() for label in axes.get_yticklabels()]
-    if len(names) > 1:
-        cells = layer.measured
-        tops = np.fmin.reduceat(
-            dendrogram_layout(cells, layer.activation, None).xy[:, 1], cells.cell_offsets[:-1]
-        )
+def _dendrogram(axes: Axes, stage: Stage, layer: Layer, shown: Mask) -> None:
+    cells, paint = layer.measured, Paint(*layer_colors(stage, layer.name))
+    if layer.mode in ("voltage", "values", "depth"):  # These have no one colour for a place on a plot.
+        paint = Paint(np.full_like(paint.rgb, 0.6), plain_scale(stage.theme.faint_ink), paint.values)
+    whole, in_view = dendrogram_layout(cells, layer.activation, None), shown[cell_of_each(cells)]
+    kept = in_view[whole.line_row]
+    layout = Layout(
+        np.where(in_view[:, None], whole.xy, np.nan),
+        whole.lines[kept],
+        whole.line_row[kept],
+        whole.line_span[kept],
+    )
+    draw_dendrogram(axes, cells, layer.activation, layout, paint, boutons="boutons" not in layer.look.hide)
+    # The cells' names would not fit in the margin. There is room above their trunks.
+    if names := [label.get_text() for label in axes.get_yticklabels()]:
+        tops = np.fmin.reduceat(layout.xy[:, 1], cells.cell_offsets[:-1])
         place: dict[str, Any] = {"horizontalalignment": "left", "verticalalignment": "top"}
         axes.set_yticks(tops[np.isfinite(tops)], names, parse_math=False, **place)
         axes.tick_params("y", pad=-4)
 
 
-def _colors(composition: Composition, layer: Layer) -> dict[str, Any]:
-    look, stage = layer.look, composition.stage
-    colors: dict[str, Any] = {"background": stage.background}
-    scales = [paint.scale for drawing, paint in stage.paints.items() if drawing.layer is layer]
-    scale = next((scale for scale in scales if scale.mode), None)
-    if look.color is not None:
-        return {**colors, "color": look.color}
-    if layer.mode in ("voltage", "values", "depth"):  # These have no one colour for a place on a plot.
-        return {**colors, "color": "0.6"}
-    limits = None if scale is None or layer.is_categorical else scale.limits
-    return {
-        **colors,
-        "color_by": layer.mode,
-        "cmap": look.cmap,
-        "color_range": limits,
-        "subtree": look.subtree,
+def _histogram(axes: Axes, stage: Stage, layer: Layer, run: Activation, shown: Mask) -> None:
+    cells, table = layer.measured, run.table()
+    rgb = layer_colors(stage, layer.name)[0][cells.cell_offsets[1:] - 1, 1]
+    own = chosen_cells(layer, layer.look.cell_colors) | (layer.mode in (None, "cell"))
+    colors: dict[str, Any] = {
+        cells.cell_names[cell]: tuple(rgb[cell]) if own[cell] else trace_color(stage.theme, cell)
+        for cell in map(int, np.flatnonzero(shown))
     }
+    counted = np.isfinite(table["arrival_ms"]) & np.array([name in colors for name in table["cell"]], bool)
+    if not counted.any():
+        raise ArborviewError("the spike reaches no bouton or terminal, so there is no histogram")
+    draw_histogram(
+        axes, {name: rows[counted] for name, rows in table.items()}, default_sites(cells), colors, None
+    )
+    if 1 < len(colors) <= MOST_IN_A_LEGEND:
+        handles = [Line2D([], [], color=color, linewidth=2.5) for color in colors.values()]
+        legend = axes.legend(handles, ["."] * len(colors), handlelength=1, frameon=False)
+        for text, name in zip(legend.get_texts(), colors, strict=True):
+            text.set(text=shortened(name), parse_math=False)
 
 
 class PlotImage:

@@ -63,7 +63,7 @@ def read_toml(path: Path, kind: FileKind) -> dict[str, Any]:
 
 
 def convert_settings(content: Mapping[str, Any], schema: type[T], file: str | None) -> T:
-    _refuse_unknown_keys(content, inspect.type_info(schema), "", file)
+    content = _fitted(content, inspect.type_info(schema), "", file)
     try:
         return msgspec.convert(content, schema)
     except msgspec.ValidationError as error:
@@ -107,6 +107,8 @@ def _compact_list(numbers: re.Match[str]) -> str:
 
 def changed_values(settings: Any) -> Any:
     """A dataclass as a mapping of only the fields that differ from their defaults, at any depth."""
+    if hasattr(settings, "tolist"):  # numpy's numbers and arrays.
+        return settings.tolist()
     if isinstance(settings, list | tuple):
         return [changed_values(item) for item in settings]
     if not is_dataclass(settings):
@@ -114,7 +116,9 @@ def changed_values(settings: Any) -> Any:
     changed = {}
     for field in fields(settings):
         usual = field.default if field.default_factory is MISSING else field.default_factory()
-        if (value := changed_values(getattr(settings, field.name))) != changed_values(usual):
+        value = changed_values(getattr(settings, field.name))
+        value = bool(value) if isinstance(usual, bool) else value
+        if value != changed_values(usual):
             changed[field.name] = value
     return changed
 
@@ -125,21 +129,32 @@ def _without_none(value: Any) -> Any:
     return [_without_none(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-def _refuse_unknown_keys(value: Any, expected: inspect.Type, place: str, file: str | None) -> None:
+def _fitted(value: Any, expected: inspect.Type, place: str, file: str | None) -> Any:
+    """With unknown keys refused, a lone item as a list of one, and a number among names as a name."""
     if isinstance(expected, inspect.UnionType):
         for option in expected.types:
-            _refuse_unknown_keys(value, option, place, file)
-    elif isinstance(expected, inspect.CollectionType) and isinstance(value, list):
-        for number, item in enumerate(value, 1):
-            _refuse_unknown_keys(item, expected.item_type, f"{place}[{number}]", file)
+            if isinstance(value, list if isinstance(option, inspect.CollectionType) else Mapping):
+                value = _fitted(value, option, place, file)
+    elif isinstance(expected, inspect.CollectionType):
+        kind = expected.item_type
+        is_one_place = isinstance(kind, inspect.TupleType) and value and not isinstance(_first(value), list)
+        items = value if isinstance(value, list | tuple) and not is_one_place else [value]
+        if isinstance(kind, inspect.StrType):
+            return [str(item) if type(item) is int else item for item in items]
+        return [_fitted(item, kind, f"{place}[{number}]", file) for number, item in enumerate(items, 1)]
     elif isinstance(expected, inspect.DataclassType) and isinstance(value, Mapping):
         types = {field.name: field.type for field in expected.fields}
-        for key, item in value.items():
-            path = f"{place}.{key}".lstrip(".")
-            if key not in types:
-                hint = suggestion(key, types) or f"; the keys here are {', '.join(types)}"
-                raise ArborviewError(f"there is no key {path!r}{hint}", file)
-            _refuse_unknown_keys(item, types[key], path, file)
+        paths = {key: f"{place}.{key}".lstrip(".") for key in value}
+        for key in (key for key in value if key not in types):
+            hint = suggestion(key, types) or f"; the keys here are {', '.join(types)}"
+            raise ArborviewError(f"there is no key {paths[key]!r}{hint}", file)
+        return {key: _fitted(item, types[key], paths[key], file) for key, item in value.items()}
+    return value
+
+
+def _first(value: Any) -> Any:
+    item = value[0] if isinstance(value, list | tuple) else value
+    return list(item) if isinstance(item, tuple) else item
 
 
 def _place_of_fault(value: Any, expected: inspect.Type, place: str) -> str | None:

@@ -4,9 +4,27 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from arborview.errors import ArborviewError
+
+_named_inputs: ContextVar[list[str] | None] = ContextVar("named_inputs", default=None)
+
+
+@contextmanager
+def guarding_inputs() -> Iterator[None]:
+    """Within this, no output replaces a file that was passed to `guard`."""
+    token = _named_inputs.set([])
+    try:
+        yield
+    finally:
+        _named_inputs.reset(token)
+
+
+def guard(file: str) -> None:
+    if (files := _named_inputs.get()) is not None:
+        files.append(file)
 
 
 @contextmanager
@@ -39,7 +57,7 @@ def check_replaceable(path: Path, inputs: Iterable[str]) -> None:
         return
     if not path.is_file():
         raise ArborviewError("is a folder or a device, but the output needs a file's name", str(path))
-    if any(Path(file).exists() and path.samefile(file) for file in inputs):
+    if any(Path(file).exists() and path.samefile(file) for file in (*inputs, *(_named_inputs.get() or ()))):
         raise ArborviewError("is an input and will not be overwritten; choose another name", str(path))
 
 

@@ -26,7 +26,12 @@ def in_picture(view: View, xyz_um: Floats) -> Floats:
 
 
 def mark_cards(
-    marks: Sequence[Marks], view: View, band: Band | None, time_ms: float | None, style: Style
+    marks: Sequence[Marks],
+    view: View,
+    band: Band | None,
+    time_ms: float | None,
+    style: Style,
+    taken: list[Box],
 ) -> Iterator[Placed]:
     # The commonest go first, so that they do not cover the rare.
     for own in sorted(marks, key=lambda own: -len(own.xyz_um)):
@@ -41,27 +46,46 @@ def mark_cards(
         card.rings([(x, y) for x, y in (places_px - corner).tolist()], radius_px, own.color)
         yield placed(card.finished(backed=False), *corner)
         if not own.in_legend:
-            yield label_card(own.label, places_px[0], view, style, own.color, leader=False)
+            yield label_card(own.label, places_px[0], view, style, taken, own.color, leader=False)
 
 
 def label_card(
-    text: str, place_px: Floats, view: View, style: Style, color: Rgb | None = None, leader: bool = True
+    text: str,
+    place_px: Floats,
+    view: View,
+    style: Style,
+    taken: list[Box],
+    color: Rgb | None = None,
+    leader: bool = True,
 ) -> Placed:
-    """Beside the place, on the side away from the picture's middle if there is room."""
+    """Beside the place: outwards, unless that is off the picture or `taken`, to which it is added."""
     style, em = replace(style, panels=False), style.em_px
-    width_px, reach_px = style.text_width(text, _LABEL_SCALE), (1.3 if leader else 0.5) * em
-    needed_px = width_px + reach_px + em
-    x, y = place_px
-    rightwards = x + needed_px < view.size[0] if x >= view.target_px[0] else x < needed_px
-    right, down = (1 if rightwards else -1), (-1 if y > reach_px + 2 * em else 1)
-    half = np.array([needed_px, reach_px + em])
-    card = Card(style, *(2 * half))
-    elbow = half + reach_px * np.array([right, down])
-    if leader:
-        card.line(tuple(half + 0.15 * em * np.array([right, down])), tuple(elbow), style.rule_px, color)
-    card.text(
-        (elbow[0] + 0.25 * em * right, elbow[1]), text, "lm" if rightwards else "rm", _LABEL_SCALE, color
+    width_px, outwards = style.text_width(text, _LABEL_SCALE), 1 if place_px[0] >= view.target_px[0] else -1
+
+    def box_at(offset_px: tuple[float, float]) -> Box:
+        x, y = place_px + offset_px
+        left = x if offset_px[0] > 0 else x - width_px - 0.5 * em
+        return left, y - 0.6 * em, left + width_px + 0.5 * em, y + 0.6 * em
+
+    def faults(offset_px: tuple[float, float]) -> int:
+        left, top, right, bottom = box_at(offset_px)
+        outside = min(left, top, view.size[0] - right, view.size[1] - bottom) < 0
+        return 2 * outside + sum(left < b[2] and b[0] < right and top < b[3] and b[1] < bottom for b in taken)
+
+    reach_px = (1.3 if leader else 0.5) * em
+    rises_px = [
+        sign * (reach_px + 1.25 * em * step) for step in range(3 if leader else 1) for sign in (-1, 1)
+    ]
+    offset_px = min(
+        ((side * reach_px, rise) for rise in rises_px for side in (outwards, -outwards)), key=faults
     )
+    taken.append(box_at(offset_px))
+    half = np.array([width_px + reach_px + em, abs(offset_px[1]) + em])
+    card, elbow, rightwards = Card(style, *(2 * half)), half + offset_px, offset_px[0] > 0
+    if leader:
+        card.line(tuple(half + 0.15 * em * np.sign(offset_px)), tuple(elbow), style.rule_px, color)
+    place = (elbow[0] + (0.25 if rightwards else -0.25) * em, elbow[1])
+    card.text(place, text, "lm" if rightwards else "rm", _LABEL_SCALE, color)
     return placed(card.finished(), *(place_px - half))
 
 

@@ -67,6 +67,17 @@ class Style:
         line = _one_line(text)
         return font_for(line, round(scale * self.em_px)).getlength(line)
 
+    def wrapped(self, text: str, width_px: float, scale: float = 1.0) -> list[str]:
+        """In lines, broken at blanks, of at most this width where the words allow."""
+        lines: list[str] = []
+        for paragraph in text.splitlines():
+            for place, word in enumerate(paragraph.split(" ")):
+                if place and self.text_width(f"{lines[-1]} {word}", scale) + self.em_px <= width_px:
+                    lines[-1] += f" {word}"
+                else:
+                    lines.append(word)
+        return lines
+
     @property
     def rule_px(self) -> int:
         return max(1, round(self.em_px / 18))

@@ -152,9 +152,13 @@ class Composition:
         spec, style, em, margin = self.spec, self.style, self.style.em_px, self.margin_px
         room: Box = (margin, margin, self.keys.left_px, self.size[1] - margin)
         alone = len(self._panels) == 1 and 0 in extents
-        if title := spec.title or (self._panels[0].title if alone else ""):
-            card = gauges.heading(style, "", title, _TITLE_SCALE)
-            self.headings.append(placed(card, (self.size[0] - card.width) / 2, margin))
+        title = spec.title or (self._panels[0].title if alone else "")
+        clock_px = gauges.CLOCK_SIZE_EM[0] * em * self._has_clock
+        for line in style.wrapped(
+            title, max(self.size[0] - 2 * (margin + clock_px), self.size[0] / 2), _TITLE_SCALE
+        ):
+            card = gauges.heading(style, "", line, _TITLE_SCALE)
+            self.headings.append(placed(card, (self.size[0] - card.width) / 2, room[1]))
             room = (room[0], room[1] + card.height, *room[2:])
         axes = spec.axes and not spec.bare
         if alone:
@@ -175,8 +179,13 @@ class Composition:
                         f"{self.size[0]}x{self.size[1]} is too small for {len(rects)} panels"
                     )
                 letter = "" if spec.bare or len(rects) == 1 else ascii_uppercase[index % 26]
-                if letter or panel.title:
-                    self.headings.append(placed(gauges.heading(style, letter, panel.title), *rect[:2]))
+                first, *more = style.wrapped(panel.title, rect.width - 2 * em) or [""]
+                if letter or first:
+                    self.headings.append(placed(gauges.heading(style, letter, first), *rect[:2]))
+                for row, line in enumerate(more, 1):
+                    self.headings.append(
+                        placed(gauges.heading(style, "", line), rect.left, rect.top + 1.5 * em * row)
+                    )
                 if panel.plot is not None:
                     below = layout.rect_of(rect.left, rect.top + header, *rect.box[2:])
                     self.plots.append(PlotPanel(below, panel.plot, names[index]))

@@ -14,7 +14,7 @@ from arborview.scene.framing import Pose
 from arborview.scene.morph import step_caption
 from arborview.scene.stage import Stage
 from arborview.scene.ticks import decimals_for, number_label
-from arborview.scene.view import View
+from arborview.scene.view import Box, View
 
 _PANEL_BAR_SHARE = 0.28
 _CLOCK_STEPS = 50
@@ -31,11 +31,12 @@ def panel_cards(composition: Composition, panel: ViewPanel, instant: Instant) ->
     marks = [
         own for own in stage.marks if own.layer in panel.names and composition.opacity(own.layer, instant)
     ]
-    yield from annotations.mark_cards(marks, view, stage.band, instant.time_ms, style)
+    taken: list[Box] = []
+    yield from annotations.mark_cards(marks, view, stage.band, instant.time_ms, style, taken)
     for label in spec.labels:
         if panel.inset is None and label.panel in (None, panel.number):
             for place_px in annotations.in_picture(view, np.array([label.at_um])):
-                yield annotations.label_card(label.text, place_px, view, style)
+                yield annotations.label_card(label.text, place_px, view, style, taken)
     if spec.bare:
         return
     if _needs_scale_bar(composition, panel, instant.pose):

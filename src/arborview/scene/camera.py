@@ -60,6 +60,9 @@ class Camera:
         require_vector("the centre", self.center_um)
         require_vector("the turn of the axes", self.axes_deg)
         require_vector("the place of the axes", self.axes_at_um)
+        for name in ("center_um", "axes_deg", "axes_at_um"):  # Lists and arrays could not be hashed.
+            if (vector := getattr(self, name)) is not None:
+                object.__setattr__(self, name, tuple(map(float, vector)))
 
     @property
     def has_own_scale(self) -> bool:

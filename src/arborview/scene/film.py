@@ -91,7 +91,7 @@ def _clock(spec: SceneSpec, stage: Stage, progress: Floats, seconds: Floats) -> 
     steady, span, movie = np.zeros(len(progress), bool), stage.timing.span, spec.movie
     if span is None or stage.animation:
         return None, steady
-    if keys := _keys(spec, lambda key: key.time_ms, "linear"):
+    if movie.time_range_ms is None and (keys := _keys(spec, lambda key: key.time_ms, "linear")):
         if movie.slow_motion or movie.holds:
             raise ArborviewError("with times in keyframes, make slow motion and holds there too", spec.file)
         return track(keys, span.first_ms, seconds)[:, 0], steady
@@ -119,7 +119,7 @@ def _warped(spec: SceneSpec, usual_ms: Floats, hurried: Mask, progress: Floats) 
     for first_ms, last_ms, factor in movie.slow_motion:
         cost[(middles_ms > first_ms) & (middles_ms < last_ms)] *= factor
     held_share = sum(lasts_s for _, lasts_s in movie.holds) * movie.fps / max(len(progress) - 1, 1)
-    if held_share >= 1:
+    if held_share >= 1 or len(progress) == 1:
         raise ArborviewError("the holds last as long as the whole movie; give it more frames", spec.file)
     knots = np.append(0, cost.cumsum()) / cost.sum() * (1 - held_share)
     for time_ms, lasts_s in movie.holds:

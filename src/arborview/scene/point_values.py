@@ -16,7 +16,9 @@ _ID_NAMES = ("point_id", "point", "id", "node_id", "node", "sample_id", "sample"
 _TIME_NAMES = ("time_ms", "t_ms", "time", "t")
 _CELL_NAMES = ("cell", "cell_name", "neuron")
 _PLACE_NAMES = ("x", "y", "z", "x_um", "y_um", "z_um")
-_TIME_HEADING = re.compile(r"(?:t(?:ime)?[ _=]*)?(-?\d+(?:[.,]\d+)?)[ _]?(?:ms)?", re.IGNORECASE)
+_TIME_HEADING = re.compile(
+    r"(?:t(?:ime)?[ _=]*)?(-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)[ _]?(?:ms)?", re.IGNORECASE
+)
 _MOST_VALUES = 500_000_000
 
 
@@ -77,7 +79,12 @@ def read_values(cells: Morphology, path: Path, column: str | None, title: str | 
         column = column or _sole_value_column(table, others)
         values = _blank(slot.max() + 1, cells, table)
         values[slot, rows] = table.numbers(column, allow_empty=True)
+    if times_ms is not None:
+        _fill_gaps(values, times_ms)
     notices = table.notices
+    if cell_name is not None and (named := table.text(cell_name)[0]).lstrip("'") not in cells.cell_names:
+        message = f"its values are for {named!r}, and are shown on {cells.cell_names[0]!r}"
+        notices = (*notices, Notice("other-cell", message, table.file))
     if missing := int(np.isnan(values).all(axis=0).sum()):
         message = f"no value for {missing:,} of {counted(len(cells), 'point')}, which stay grey"
         notices = (*notices, Notice("missing-values", message, table.file))
@@ -89,6 +96,13 @@ def read_values(cells: Morphology, path: Path, column: str | None, title: str | 
         column=column,
         notices=notices,
     )
+
+
+def _fill_gaps(values: Floats, times_ms: Floats) -> None:
+    """A simulator with a variable step samples each point at times of its own."""
+    known = ~np.isnan(values)
+    for point in np.flatnonzero(known.any(axis=0) & ~known.all(axis=0)):
+        values[:, point] = np.interp(times_ms, times_ms[known[:, point]], values[known[:, point], point])
 
 
 def _named(table: Table, names: tuple[str, ...]) -> str | None:
@@ -114,7 +128,7 @@ def _sole_value_column(table: Table, others: list[str]) -> str:
 
 def _rows_of(cells: Morphology, table: Table, id_name: str, cell_name: str | None) -> Ints:
     cell = np.zeros(len(table), np.int64)
-    if len(cells.cell_names) > 1:
+    if len(cells.cell_names) > 1 or (cell_name is not None and len(set(table.text(cell_name))) > 1):
         if cell_name is None:
             raise ArborviewError("with several cells, the table needs a column named cell", table.file)
         number_of = {name: number for number, name in enumerate(cells.cell_names)}

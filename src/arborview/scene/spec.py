@@ -93,6 +93,9 @@ class Movie:
         require_positive("the frame rate", self.fps)
         require_finite("the orbit", self.orbit_deg)
         require_interval("the time range", self.time_range_ms)
+        for name, rows, width in (("slow motion", self.slow_motion, 3), ("holds", self.holds, 2)):
+            if not all(isinstance(row, tuple) and len(row) == width for row in rows):
+                raise ArborviewError(f"{name} must be a list with {width} numbers in each item, not {rows}")
         for first_ms, last_ms, factor in self.slow_motion:
             require_interval("slow motion", (first_ms, last_ms))
             require_positive("slow motion's factor", factor)

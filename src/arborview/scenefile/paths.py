@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from arborview.formats.staging import guard
 from arborview.resources import dendrite_presets
 from arborview.scenefile.schema import LayerEntry, SceneEntry
 
@@ -14,7 +15,8 @@ def with_paths_from(entry: SceneEntry, folder: Path) -> SceneEntry:
 
     def resolved(path: str) -> str:
         spelt = folder / Path(path).expanduser()
-        return str(spelt if spelt.exists() else folder / path.replace("\\", "/"))
+        guard(found := str(spelt if spelt.exists() else folder / path.replace("\\", "/")))
+        return found
 
     return _with_paths(entry, resolved)
 

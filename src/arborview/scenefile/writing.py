@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from arborview.conduction.activation import Activation
+from arborview.conduction.simulation import run_protocol
 from arborview.errors import ArborviewError
 from arborview.formats.archive import write_archive
 from arborview.formats.csv_table import write_table
@@ -17,6 +19,7 @@ from arborview.formats.settings import changed_values, settings_text
 from arborview.formats.staging import check_replaceable, staged_file
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.selection import cell_of_each
+from arborview.morphology.source import Source
 from arborview.scene.layer import Layer, has_axon
 from arborview.scene.look import Look
 from arborview.scene.meshes import Mesh
@@ -68,7 +71,7 @@ def scene_text(spec: SceneSpec, folder: Path) -> str:
 
 
 def _text(spec: SceneSpec, folder: Path, store: Store, strict: bool = True) -> str:
-    layers = tuple(_layer_entry(layer, bool(spec.activations), store, strict) for layer in spec.layers)
+    layers = tuple(_layer_entry(layer, store, strict) for layer in spec.layers)
     meshes = tuple(_mesh_entry(mesh, store) for mesh in spec.meshes)
     content = changed_values(
         with_paths_for(SceneEntry(**values_of(spec, Settings), layers=layers, meshes=meshes), folder)
@@ -81,18 +84,38 @@ def _text(spec: SceneSpec, folder: Path, store: Store, strict: bool = True) -> s
     return settings_text(content, SCENE_FILE).encode("utf-8", "backslashreplace").decode()
 
 
-def _layer_entry(layer: Layer, others_fire: bool, store: Store, strict: bool) -> LayerEntry:
+def _layer_entry(layer: Layer, store: Store, strict: bool) -> LayerEntry:
     run, values = layer.activation, layer.values
     spike: dict[str, Any] | bool | None = None if run is None else spike_table(run.model, run.protocol)
-    if run is None and others_fire and has_axon(layer.morphology):
+    if run is None and has_axon(layer.morphology):
         spike = False
+    if run is not None and strict and layer.origin is None and not _can_be_run_again(run):
+        cause = f"layer {layer.name!r} shows an error bound or one spike of a train, which a file cannot say"
+        raise ArborviewError(cause)
     given: dict[str, Any] = {}
     if values is not None:
-        file = values.file or store(layer.name, ".csv", lambda path: _write_values(layer, path))
+        file = _if_there(values.file) or store(layer.name, ".csv", lambda path: _write_values(layer, path))
         title = None if values.title == values.column else values.title
         given = {"values": file, "values_column": values.column, "values_title": title}
-    origin = values_of(layer.origin or _origin(layer, store, strict), Origin)
+    known = layer.origin if layer.origin is not None and _all_there(layer.origin.sources) else None
+    origin = values_of(known or _origin(layer, store, strict), Origin)
     return LayerEntry(name=layer.name, spike=spike, **origin, **values_of(layer.look, Look), **given)
+
+
+def _if_there(file: str | None) -> str | None:
+    """A file may have gone since it was read, or the working folder changed."""
+    return file if file is not None and Path(file).exists() else None
+
+
+def _all_there(sources: Iterable[Source]) -> bool:
+    return all(_if_there(source.path) for source in sources)
+
+
+def _can_be_run_again(run: Activation) -> bool:
+    again = run_protocol(run.morphology, run.model, run.protocol)
+    return len(again.spikes) == len(run.spikes) and np.array_equal(
+        again.arrival_ms, run.arrival_ms, equal_nan=True
+    )
 
 
 def _origin(layer: Layer, store: Store, strict: bool) -> Origin:
@@ -108,7 +131,7 @@ def _origin(layer: Layer, store: Store, strict: bool) -> Origin:
             raise ArborviewError(
                 f"layer {layer.name!r} shows the spike of other cells, which a file cannot say"
             )
-    if not cells.sources:
+    if not (cells.sources and _all_there(cells.sources)):
         return Origin(
             input=store(layer.name, ".arbors", lambda path: write_archive(cells, path)), **correction
         )
@@ -155,7 +178,7 @@ def _mesh_entry(mesh: Mesh, store: Store) -> MeshEntry:
 
     source = (
         {"input": mesh.file, **values_of(mesh.placing, Placing)}
-        if mesh.file
+        if _if_there(mesh.file)
         else {"input": store(mesh.name, ".ply", write)}
     )
     return MeshEntry(name=mesh.name, color=mesh.color, opacity=mesh.opacity, fit=mesh.fit, **source)

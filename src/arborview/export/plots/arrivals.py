@@ -1,6 +1,6 @@
 """When the spike reaches boutons or terminals: histograms, profiles by cluster, and time against distance."""
 
-from typing import Unpack
+from typing import Any, Unpack
 
 import matplotlib as mpl
 import numpy as np
@@ -37,24 +37,28 @@ def histogram(
 ) -> None:
     """Arrivals by time, for up to eight cells apart. Bins are 0.01 ms wide, or wider for a long span."""
     cells = activation.morphology
+    colors: dict[str, Any] = {name: f"C{index}" for index, name in enumerate(cells.cell_names)}
     sites = _reached(sites_in_box(activation, at, box_um)[0], activation)
+    draw_histogram(axes, sites, at or default_sites(cells), colors, bin_ms)
+    if key:
+        draw_legend(axes, list(colors.items()))
+
+
+def draw_histogram(axes: Axes, sites: Table, at: str, colors: dict[str, Any], bin_ms: float | None) -> None:
+    """`sites` are rows of an arrival table that were reached. `colors` has one for each of their cells."""
     edges_ms, bins = _binned(sites["arrival_ms"], bin_ms)
-    apart = 1 < len(cells.cell_names) <= MOST_IN_A_LEGEND
-    for index, own in enumerate(
-        [bins[sites["cell"] == name] for name in cells.cell_names] if apart else [bins]
-    ):
-        counts, color = np.bincount(own, minlength=len(edges_ms) - 1), f"C{index}"
+    apart = 1 < len(colors) <= MOST_IN_A_LEGEND
+    for name, color in list(colors.items())[: None if apart else 1]:
+        counts = np.bincount(bins[sites["cell"] == name] if apart else bins, minlength=len(edges_ms) - 1)
         axes.stairs(counts, edges_ms, fill=True, color=color, alpha=0.3 if apart else 1, linewidth=0)
         if apart:
             axes.stairs(counts, edges_ms, color=color, linewidth=0.6)
-    what = (at or default_sites(cells)).capitalize()
+    what = at.capitalize()
     axes.set(xlabel=ARRIVAL_LABEL, ylabel=f"{what} per {edges_ms[1] - edges_ms[0]:.4g} ms")
     axes.set_ylim(bottom=0)
     axes.use_sticky_edges = False
     axes.margins(x=0.04)
     axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    if key:
-        draw_legend(axes, [(name, f"C{index}") for index, name in enumerate(cells.cell_names)])
 
 
 def profiles(

@@ -33,6 +33,8 @@ class Colors(TypedDict, total=False):
     cmap: str | None
     color_range: tuple[float, float] | None
     subtree: str | None
+    cell_colors: dict[str, str]
+    focus: tuple[str, ...]
     depth_axis: str
     surface_um: float | None
     background: str

@@ -47,20 +47,25 @@ def dendrogram(
         raise ArborviewError("a dendrogram against time needs an activation")
     paint = Paint.of(morphology, activation, **colors)
     timing = activation if against == "time" else None
-    layout = dendrogram_layout(morphology, timing, part)
+    draw_dendrogram(axes, morphology, timing, dendrogram_layout(morphology, timing, part), paint, boutons)
+    if key:
+        draw_key(axes, paint.scale)
+
+
+def draw_dendrogram(
+    axes: Axes, morphology: Morphology, timing: Activation | None, layout: Layout, paint: Paint, boutons: bool
+) -> None:
     width_pt = _draw_tree(axes, morphology, layout, paint, across=1)
     if boutons:
         x = _bouton_places_um(morphology, "distance") if timing is None else timing.bouton_arrival_ms
         _draw_boutons(
             axes, morphology, paint, x, layout.xy[morphology.boutons.point, 1], 0.6 + 1.5 * width_pt
         )
-    axes.set_xlabel(TIME_LABEL if against == "time" else DISTANCE_LABEL)
+    axes.set_xlabel(DISTANCE_LABEL if timing is None else TIME_LABEL)
     axes.margins(0.015)
     axes.yaxis.set_inverted(True)
     axes.spines["left"].set_visible(False)
     _name_cells(axes.yaxis, morphology, layout.xy[:, 1])
-    if key:
-        draw_key(axes, paint.scale)
 
 
 def binary_tree(
