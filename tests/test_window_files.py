@@ -1,5 +1,6 @@
 """Opening, generating, saving and exporting from the window."""
 
+# ruff: noqa: F811
 import threading
 
 import imageio_ffmpeg
@@ -10,12 +11,10 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QProgressDialog
 from samples import FORK
 from scipy.ndimage import maximum_filter
-from windows import ARBOR, LEFT, ON_LEFT, PLAIN, pixels_of, wait_until
+from windows import ARBOR, LEFT, ON_LEFT, PLAIN, open_window, pixels_of, qapp_args, user, wait_until  # noqa: F401
 
 import arborview as av
 from arborview.viewer import changes
-
-pytest_plugins = ["windows"]
 
 
 def drop(user, *paths):

@@ -1,17 +1,29 @@
 """The camera and the time, worked with real mouse and key events."""
 
+# ruff: noqa: F811
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
-from windows import ARBOR, BRANCH_MS, ON_LEFT, ON_RIGHT, ON_TRUNK, RIGHT, TRUNK_MS, pixels_of, wait_until
+from windows import (  # noqa: F401
+    ARBOR,
+    BRANCH_MS,
+    ON_LEFT,
+    ON_RIGHT,
+    ON_TRUNK,
+    RIGHT,
+    TRUNK_MS,
+    open_window,
+    pixels_of,
+    qapp_args,
+    user,
+    wait_until,
+)
 
 import arborview as av
 from arborview.render.geometry import Geometry
 from arborview.scene.camera import eye_axes, reference_axes
-
-pytest_plugins = ["windows"]
 
 
 def drawn_near(image, place_px, reach=2):

@@ -1,5 +1,6 @@
 """Picking, measuring, selecting and editing in the window, against values worked out by hand."""
 
+# ruff: noqa: F811
 import csv
 from dataclasses import replace
 
@@ -8,12 +9,21 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from samples import SPEED, cell
-from windows import BRANCH_MS, ON_LEFT, ON_RIGHT, ON_TRUNK, TRUNK_MS, number, pixels_of
+from windows import (  # noqa: F401
+    BRANCH_MS,
+    ON_LEFT,
+    ON_RIGHT,
+    ON_TRUNK,
+    TRUNK_MS,
+    number,
+    open_window,
+    pixels_of,
+    qapp_args,
+    user,
+)
 
 import arborview as av
 from arborview.morphology.combine import combine
-
-pytest_plugins = ["windows"]
 
 
 def is_marked(widget, place_px, reach=2):

@@ -88,7 +88,7 @@ def number(reading):
     return float(reading.split()[0].replace(",", ""))
 
 
-def wait_until(condition, seconds=float(os.getenv("W", 120))):
+def wait_until(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"

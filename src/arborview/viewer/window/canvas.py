@@ -132,13 +132,16 @@ class Canvas(QWidget):
     def _draw(self) -> None:
         if self._busy or self._closed:
             return
+        has_moved = self._outdated
         self._busy, self._outdated, self._wanted = True, False, False
         self.display.size, self.display.pixel_ratio = (self.width(), self.height()), self.devicePixelRatioF()
         coarse, started = self._moving, time.perf_counter()
         try:
             with pausing((lambda: None) if coarse else self._breather(started + _PATIENCE_S)):
                 self.image, self.is_coarse = pixmap_of(self.display.frame(coarse)), coarse
-            if not coarse and self._geometry_changed:
+            if coarse and has_moved:  # A rest is counted from here, or a slow frame would pass for one.
+                self._rest.start()
+            elif not coarse and self._geometry_changed:
                 self._full_frame_s, self._geometry_changed = time.perf_counter() - started, False
                 self.display.refocus_sketch()
         except _OutdatedError:

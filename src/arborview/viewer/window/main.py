@@ -27,7 +27,7 @@ from arborview.viewer.window.timebar import TimeBar
 from arborview.viewer.window.tools import TOOLS, Tools
 
 _USUAL_SIZE = QSize(1500, 940)
-_SIDE_PX, _PLOTS_PX = 296, 190
+_SIDE_PX, _NARROWEST_SIDE_PX, _PLOTS_PX = 296, 240, 190
 
 
 class Window(QMainWindow):
@@ -62,7 +62,8 @@ class Window(QMainWindow):
 
     def fit_canvas(self, size: tuple[int, int]) -> None:
         """Grow or shrink around a 3D view of so many of the screen's pixels. The window must be shown."""
-        self.resize(self.size() + QSize(*size) / self.devicePixelRatioF() - self.canvas.size())
+        for _ in range(2):  # Panels that were squeezed take the first gain for themselves.
+            self.resize(self.size() + QSize(*size) / self.devicePixelRatioF() - self.canvas.size())
 
     def edit_diameter(self) -> None:
         self.tabs.setCurrentIndex(self._selection_tab)
@@ -116,6 +117,8 @@ class Window(QMainWindow):
         self.plots.addWidget(self.histogram)
         self.plots.setSizes([1000, 800])
         self.sides = (_scrolling(left), self.tabs)
+        for side in self.sides:
+            side.setMinimumWidth(_NARROWEST_SIDE_PX)
         middle = _split(Qt.Orientation.Vertical, {above: None, self.plots: _PLOTS_PX})
         parts = {self.sides[0]: _SIDE_PX, middle: None, self.tabs: _SIDE_PX}
         self.setCentralWidget(_split(Qt.Orientation.Horizontal, parts))
