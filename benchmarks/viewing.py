@@ -37,7 +37,8 @@ class Trial:
         self.window = Window(self.session)
         self.canvas = self.window.canvas
         self.window.show()
-        self.window.fit_canvas(SIZE)
+        self.canvas.setFixedSize(*SIZE)
+        self.window.resize(SIZE[0] + 600, SIZE[1] + 370)
         self._frames = 0
         self.canvas.drawn.connect(lambda: setattr(self, "_frames", self._frames + 1))
         self.longest_wait_ms = self._settle()

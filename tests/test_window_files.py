@@ -116,12 +116,13 @@ def test_exports_match_the_window_and_follow_its_keyframes(user, tmp_path):
     user.keys("K")
     last = pixels_of(user.canvas).astype(int)
     user.keys("Ctrl+E")
+    user.fill(width_px=str(user.canvas.width()))
     user.push("Export")
     user.name_file(tmp_path / "figure")
     assert np.abs(np.array(Image.open(tmp_path / "figure.png")) - last[..., :3]).max() <= 1
 
     user.keys("Ctrl+Shift+E")
-    user.fill(frames="3")
+    user.fill(frames="3", width_px=str(user.canvas.width()))
     user.push("Export")
     user.name_file(tmp_path / "movie")
     reader = imageio_ffmpeg.read_frames(str(tmp_path / "movie.mp4"))
@@ -135,6 +136,7 @@ def test_exports_match_the_window_and_follow_its_keyframes(user, tmp_path):
 
 def test_a_cancelled_export_leaves_no_file(user, tmp_path):
     user.keys("Ctrl+Shift+E")
+    user.fill(width_px="200", frames="5000")
     user.push("Export")
     QTimer.singleShot(300, lambda: user.dialog(QProgressDialog).cancel())
     user.name_file(tmp_path / "movie")

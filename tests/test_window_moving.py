@@ -1,16 +1,17 @@
 """The camera and the time, worked with real mouse and key events."""
 
 # ruff: noqa: F811
+import time
+
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 from windows import (  # noqa: F401
     ARBOR,
     BRANCH_MS,
     ON_LEFT,
-    ON_RIGHT,
     ON_TRUNK,
     RIGHT,
     TRUNK_MS,
@@ -24,6 +25,8 @@ from windows import (  # noqa: F401
 import arborview as av
 from arborview.render.geometry import Geometry
 from arborview.scene.camera import eye_axes, reference_axes
+from arborview.viewer import prepared
+from arborview.viewer.window import canvas
 
 
 def drawn_near(image, place_px, reach=2):
@@ -48,20 +51,20 @@ def test_the_window_shows_what_the_scene_exports(user):
 @pytest.mark.parametrize("projection", ["parallel", "perspective"])
 def test_the_picked_point_stays_under_the_pointer(open_window, load, projection):
     user = open_window(av.Scene(camera=av.Camera(projection=projection)).add(load(ARBOR)))
-    grip_px, trunk_px = user.pixel(ON_RIGHT), user.pixel(ON_TRUNK)
+    grip_px, trunk_px = user.pixel(ON_LEFT), user.pixel(ON_TRUNK)
     user.drag(grip_px, np.add(grip_px, (120, 60)))
-    assert user.pixel(ON_RIGHT) == pytest.approx(grip_px, abs=2)
+    assert user.pixel(ON_LEFT) == pytest.approx(grip_px, abs=2)
     assert np.linalg.norm(user.pixel(ON_TRUNK) - trunk_px) > 8
     # The near side follows the pointer.
-    assert (user.pixel(np.add(ON_RIGHT, (0, 0, 1000))) > grip_px + 5).all()
+    assert (user.pixel(np.add((0, 0, 1000))) > grip_px + 5).all()
 
     gap_px = np.linalg.norm(user.pixel(ON_TRUNK) - grip_px)
-    user.scroll(user.pixel(ON_RIGHT), 2)
-    assert user.pixel(ON_RIGHT) == pytest.approx(grip_px, abs=2)
+    user.scroll(user.pixel(ON_LEFT), 2)
+    assert user.pixel(ON_LEFT) == pytest.approx(grip_px, abs=2)
     assert np.linalg.norm(user.pixel(ON_TRUNK) - grip_px) / gap_px == pytest.approx(1.25**2, rel=0.06)
 
     user.drag(grip_px, np.add(grip_px, (-50, 30)), RIGHT)
-    assert user.pixel(ON_RIGHT) == pytest.approx(np.add(grip_px, (-50, 30)), abs=2)
+    assert user.pixel(ON_LEFT) == pytest.approx(np.add(grip_px, (-50, 30)), abs=2)
     assert drawn_near(pixels_of(user.canvas), np.add(grip_px, (-50, 30)))
 
 
@@ -124,6 +127,10 @@ def test_the_slab_clips_the_picture_and_the_picks(user):
     image = pixels_of(user.canvas)
     assert drawn_near(image, user.pixel(ON_TRUNK)) and not drawn_near(image, user.pixel(ON_LEFT))
     assert user.read(ON_LEFT) is None
+    user.type_into(form, "center_um", "-9000")
+    assert user.canvas.image is None and user.dialog() is None
+    user.keys("Ctrl+Z")
+    assert user.read(ON_LEFT)["Order"] == "1"
 
 
 def test_scrubbing_and_hovering_draw_no_geometry(user, monkeypatch):
@@ -174,3 +181,34 @@ def test_the_help_lists_every_shortcut_once(user):
     assert len(set(shortcuts)) == len(shortcuts) > 30 and set(shortcuts) <= set(listed)
     user.keys("Esc")
     assert not user.window.help.isVisible()
+
+
+def test_a_large_scene_moves_as_a_sketch_and_its_refinement_gives_way(open_window, monkeypatch):
+    monkeypatch.setattr(prepared, "LARGEST_UNSKETCHED", 500)
+    monkeypatch.setattr(prepared, "SKETCH_CAPSULES", 100)
+    monkeypatch.setattr(canvas, "_PATIENCE_S", 0)
+    user = open_window(av.Scene().add(av.grow_axons(1), hide=["contours", "boutons"]))
+    draw, is_coarse = Geometry.draw, []
+    user.canvas.drawn.connect(lambda: is_coarse.append(user.canvas.is_coarse))
+
+    def draw_while_the_user_moves_on(geometry, drawings):
+        if is_coarse == [True]:
+            is_coarse.append("begun")
+            QTimer.singleShot(0, lambda: user.point_at((140, 200)))
+            time.sleep(0.05)
+        draw(geometry, drawings)
+
+    monkeypatch.setattr(Geometry, "draw", draw_while_the_user_moves_on)
+    user.press((60, 200))
+    user.point_at((100, 200))
+    wait_until(lambda: is_coarse)
+    sketch = (pixels_of(user.canvas)[..., :3].max(axis=2) > 70).sum()
+    wait_until(lambda: False in is_coarse)
+    user.release((140, 200))
+    assert is_coarse == [True, "begun", True, False]
+    assert user.session.spec.camera.azimuth_deg == pytest.approx(-28)
+    user.point_at((1, 1))
+    user.window.time.show_time(1.0)
+    user.settle()
+    assert 0.5 < sketch / (pixels_of(user.canvas)[..., :3].max(axis=2) > 70).sum() < 1.5
+    assert_equals_export(user)

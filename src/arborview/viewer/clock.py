@@ -21,7 +21,7 @@ class Clock:
         self._times_ms = np.array([instant.time_ms for instant in instants], float)
         self._seconds = np.arange(len(instants)) / movie.fps
         self.first_ms, self.last_ms = float(self._times_ms[0]), float(self._times_ms[-1])
-        self.step_ms = round_down(stage.timing.duration_ms / _STEPS_A_SPIKE)
+        self.step_ms = round_down(max(stage.timing.duration_ms, stage.timing.wave.window_ms) / _STEPS_A_SPIKE)
 
     def time_at(self, seconds: float) -> float:
         """It loops."""

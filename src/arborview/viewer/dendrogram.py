@@ -28,19 +28,20 @@ def cells_to_show(layer: Layer, chosen: int) -> range:
 
 
 class Dendrogram:
-    """x is the time where a spike runs through these cells, and else the distance."""
+    """Of the axons, with x the time if a spike runs through them. Of the `whole` cells, x is the distance."""
 
-    def __init__(self, stage: Stage, layer: Layer, cells: range) -> None:
-        self.layer, self.cells = layer, cells
+    def __init__(self, stage: Stage, layer: Layer, cells: range, whole: bool) -> None:
+        self.layer, self.cells, self.whole = layer, cells, whole
         self._first, end = layer.measured.cell_offsets[[cells.start, cells.stop]]
-        trees, run, rows = _trees_of(layer.measured, cells), layer.activation, slice(self._first, end)
+        trees, rows = _trees_of(layer.measured, cells), slice(self._first, end)
+        run = None if whole else layer.activation
         if run is not None:
             points = run.start_points[(run.start_points >= self._first) & (run.start_points < end)]
             times = {"arrival_ms": run.arrival_ms[rows], "segment_ms": run.segment_ms[rows]}
             starts = replace(run.starts, points=points - self._first)
             run = replace(run, morphology=trees, starts=starts, **times) if len(points) else None  # type: ignore[arg-type]
         self.in_time = run is not None
-        self._layout = layout = dendrogram_layout(trees, run)
+        self._layout = layout = dendrogram_layout(trees, run, "all" if whole else None)
         self._rows = layout.line_row + self._first
         self._paint = next((p for d, p in stage.paints.items() if d.layer is layer and not d.color), None)
         places = np.vstack([layout.lines.reshape(-1, 2), layout.xy[~np.isnan(layout.xy[:, 0])]])
@@ -100,13 +101,13 @@ class Dendrogram:
         return places
 
 
-def _trees_of(whole: Morphology, cells: range) -> Morphology:
-    offsets = whole.cell_offsets[cells.start : cells.stop + 1]
+def _trees_of(every: Morphology, cells: range) -> Morphology:
+    offsets = every.cell_offsets[cells.start : cells.stop + 1]
     rows = slice(offsets[0], offsets[-1])
     return Morphology(
-        **{name: getattr(whole, name)[rows] for name in _POINT_ARRAYS},
-        parent=np.maximum(whole.parent[rows] - offsets[0], -1),
+        **{name: getattr(every, name)[rows] for name in _POINT_ARRAYS},
+        parent=np.maximum(every.parent[rows] - offsets[0], -1),
         cell_offsets=offsets - offsets[0],
-        cell_names=whole.cell_names[cells.start : cells.stop],
-        files=whole.files[cells.start : cells.stop],
+        cell_names=every.cell_names[cells.start : cells.stop],
+        files=every.files[cells.start : cells.stop],
     )

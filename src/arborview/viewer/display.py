@@ -99,12 +99,12 @@ class Display:
         return next((pane for pane in reversed(self.panes) if pane.holds(place_px)), None)
 
     def place_at(self, place_px: Pixel) -> Floats | None:
-        """The point of the drawn surface that is nearest to the pointer, if any is near."""
-        hit = self._hit(place_px)
-        return None if hit is None else hit.xyz_um
+        """On the axis of what is drawn nearest to the pointer, if anything is near."""
+        spot = self.spot_at(place_px)
+        return None if spot is None else spot.xyz_um
 
     def spot_at(self, place_px: Pixel) -> Spot | None:
-        """The same place on the full data, however simplified the drawing."""
+        """Found on the full data, however simplified the drawing."""
         hit, pane, prepared = self._hit(place_px), self.pane_at(place_px), self._prepared
         if hit is None or pane is None or prepared is None or prepared is not self._session.prepared:
             return None
@@ -129,7 +129,7 @@ class Display:
     def release(self) -> None:
         while self._pictures:
             self._pictures.popitem()[1].release()
-        self._shown, self._prepared, self.panes = None, None, []
+        self._shown, self._prepared, self.panes, self._composed = None, None, [], {}
 
     def _composition(self, size: Size) -> Composition:
         spec, prepared = self._session.spec, self._session.prepared

@@ -1,9 +1,11 @@
 """Prepared: the passes over all of a scene's segments, done ahead so that moving and probing need none."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from arborview.errors import ArborviewError
 from arborview.scene.detail import point_errors_um
 from arborview.scene.guides import bounds_um, layer_box_um
 from arborview.scene.playback import needs_playback
@@ -50,7 +52,7 @@ class Prepared:
                 point_errors_um(layer.morphology)
         self.sketch: Sketch | None = None
         """What stands in for a large scene while it moves."""
-        if self._drawings:
+        with suppress(ArborviewError):  # Where all is hidden, the display says so.
             stage.outline_um(list({drawing.layer.name for drawing in self._drawings}))
         if self.capsule_count > LARGEST_UNSKETCHED:
             self.resketch(self.whole_sketch)

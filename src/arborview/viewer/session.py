@@ -117,11 +117,19 @@ class Session:
     def is_modified(self) -> bool:
         return self._saved is not self._steps[self._place]
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, then: Callable[[], None]) -> None:
         """The caller has the user's consent to replace a scene file. Cells' files are never replaced."""
-        write_scene(self.spec, path, replace_own_file=True)
-        self._saved = self._steps[self._place]
-        self._adopt(replace(self.spec, file=str(path)), "content")
+
+        def saved() -> None:
+            self._saved = self._steps[self._place]
+            self._adopt(replace(self.spec, file=str(path)), "content")
+            then()
+
+        def work(_: Progress) -> Callable[[], None]:
+            write_scene(self.spec, path, replace_own_file=True)
+            return saved
+
+        self.jobs.add("Save", work)
 
     def look(self, **settings: Any) -> None:
         """Change the cameras or the quality, at once."""

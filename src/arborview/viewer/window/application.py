@@ -4,7 +4,7 @@ import signal
 import threading
 from collections.abc import Callable
 
-from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from arborview.errors import ArborviewError
@@ -46,6 +46,6 @@ def run_window(spec: SceneSpec, on_change: Callable[[SceneSpec], None], run_hoc:
         for kind in stopping:
             signal.signal(kind, signal.default_int_handler)
         window.deleteLater()
-        application().processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     if heard:
         raise KeyboardInterrupt

@@ -102,9 +102,11 @@ class DendrogramPlot(Plot):
         for layer in stage.layers if stage else ():
             if stage and layer.name == session.current_name and layer.positions is None:
                 cells = cells_to_show(layer, session.current_cell)
-                if old is not None and (old.layer, old.cells) == (layer, cells):
+                spots, conducts = session.selection.spots, layer.measured.structure.conducts
+                whole = any(spot.layer is layer and not conducts[spot.row] for spot in spots)
+                if old is not None and (old.layer, old.cells, old.whole) == (layer, cells, whole):
                     self.tree = old
                     return
                 with suppress(ArborviewError):  # A cell may be a soma alone.
-                    self.tree = Dendrogram(stage, layer, cells)
+                    self.tree = Dendrogram(stage, layer, cells, whole)
                     self.x_limits, self._y_limits = self.tree.limits[:2], self.tree.limits[2:]

@@ -18,10 +18,12 @@ def ask(parent: QWidget, title: str, text: str, answers: Mapping[str, Callable[[
     box.setWindowTitle(title)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
-    buttons = {box.addButton(label, QMessageBox.ButtonRole.ActionRole): act for label, act in answers.items()}
-    box.setDefaultButton(next(iter(buttons)))
-    box.setEscapeButton(next(reversed(buttons)))
-    box.finished.connect(lambda: (buttons.get(box.clickedButton()) or bool)())  # type: ignore[call-overload]
+    buttons = [box.addButton(label, QMessageBox.ButtonRole.ActionRole) for label in answers]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+    for button, action in zip(buttons, answers.values(), strict=True):
+        if action is not None:
+            button.clicked.connect(lambda _=False, action=action: QTimer.singleShot(0, action))
     present(box)
 
 

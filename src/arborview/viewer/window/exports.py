@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QProgressDialog
 from arborview.export.figure import save_figure
 from arborview.export.movie import save_movie
 from arborview.render.context import pausing
-from arborview.scene.spec import QUALITY_NAMES, Output, SceneSpec
+from arborview.scene.spec import DEFAULT_SIZE, QUALITY_NAMES, Output, SceneSpec
 from arborview.scene.theme import DEFAULT_BACKGROUND
 from arborview.scenefile.writing import scene_text
 from arborview.viewer.jobs import CancelledError, Progress
@@ -30,7 +30,7 @@ class Exports:
         self._session, self._canvas, self._report = session, canvas, report
 
     def figure(self) -> None:
-        form = self._form(self._canvas.display.full_size[0])
+        form = self._form()
         form.number("width_mm", "Printed width (mm)", "for the screen")
         form.choice(
             "background", "Background", {None: "As in the window", "white": "White", "transparent": "None"}
@@ -51,7 +51,7 @@ class Exports:
         )
 
     def movie(self) -> None:
-        form = self._form(self._canvas.display.full_size[0])
+        form = self._form()
         form.number("frames", "Frames", "automatic", whole=True)
         form.number("fps", "Frames a second")
         form.number("orbit_deg", "Orbit (°)")
@@ -62,13 +62,15 @@ class Exports:
             spec = replace(
                 spec, movie=replace(spec.movie, **{n: values[n] for n in ("frames", "fps", "orbit_deg")})
             )
-            self._write("movie", _MOVIE_KINDS, lambda path, progress: save_movie(spec, path, progress))
+            self._write(
+                "movie", _MOVIE_KINDS, lambda path, progress: save_movie(spec, path, progress, resume=False)
+            )
 
         note = "The spike plays in the window's view, or along the keyframes if there are any."
         ask_values(self._canvas, "Export a movie", note, form, export)
 
-    def _form(self, width_px: int) -> Form:
-        form = Form()
+    def _form(self) -> Form:
+        form, width_px = Form(), max(self._canvas.display.full_size[0], DEFAULT_SIZE[0])
         form.number("width_px", "Width (pixels)", whole=True)
         form.number("height_px", "Height (pixels)", "in the window's proportion", whole=True)
         form.choice("quality", "Quality", {name: name.capitalize() for name in QUALITY_NAMES})

@@ -22,6 +22,7 @@ from arborview.viewer.window.forms import Form, button, column, label
 from arborview.viewer.window.tools import Tools
 
 _CLOSE_UP_UM = 80.0
+_RANK = {code: rank for rank, code in enumerate(FAULT_TITLES)}
 
 
 class FaultsPanel(QWidget):
@@ -29,6 +30,7 @@ class FaultsPanel(QWidget):
         super().__init__()
         self._session, self._tools = session, tools
         self._checked: Morphology | None = None
+        self._waiting = False
         self._faults: list[Fault] = []
         self.listed: list[Fault] = []
         self.form = Form(self._change)
@@ -55,20 +57,24 @@ class FaultsPanel(QWidget):
         cells = None if layer is None or layer.positions is not None else layer.measured
         self.setEnabled(cells is not None)
         self.form.show_values({"ringed": layer is not None and bool(layer.look.faults)})
-        if cells is self._checked or not self.isVisible():
+        cancelled = self._waiting and self._session.jobs.running is None
+        if (cells is self._checked and not cancelled) or not self.isVisible():
             return
         self._checked = cells
         self._show(cells, [])
-        self._note.setText("")
+        self._waiting = True
+        self._note.setText("Checking…")
 
         def work(progress: Progress) -> Callable[[], None]:
             faults = [] if cells is None else check(cells)
+            faults.sort(key=lambda fault: _RANK[fault.code])
             return lambda: self._show(cells, faults)
 
         self._session.jobs.add("Check the tracing", work, supersedes=True)
 
     def _show(self, cells: Morphology | None, faults: list[Fault]) -> None:
         if cells is self._checked:
+            self._waiting = False
             self._faults, counts = faults, Counter(fault.code for fault in faults)
             kinds = {code: f"{FAULT_TITLES[code]} ({count:,})" for code, count in counts.items()}
             self.form.offer("code", {})
@@ -82,7 +88,9 @@ class FaultsPanel(QWidget):
 
     def _list(self, code: str | None) -> None:
         self.listed = [fault for fault in self._faults if code in (None, fault.code)]
-        self._lines.setStringList([f"{fault.point_id}: {fault.message}" for fault in self.listed])
+        self._lines.setStringList(
+            [f"{fault.point_id}: {fault.message.removeprefix('the ')}" for fault in self.listed]
+        )
         self._note.setText("Choose a fault to fly to it." if self.listed else "No fault was found.")
 
     def _change(self, key: str, value: Any) -> None:

@@ -14,7 +14,7 @@ from arborview.resources import dendrite_presets, example_axons
 from arborview.scene.origin import Block
 from arborview.viewer import opening
 from arborview.viewer.session import Change, Session
-from arborview.viewer.window.dialogs import ask, choose_inputs, choose_output, reporting
+from arborview.viewer.window.dialogs import ask, choose_inputs, choose_output
 from arborview.viewer.window.forms import Form, ask_values
 
 _CELL_KINDS = {"asc": "Neurolucida", "swc": "SWC", "arbors": "Arborview archive", "hoc": "NEURON"}
@@ -85,8 +85,7 @@ class Files:
         file = self._session.spec.file
 
         def replace() -> None:
-            with reporting(self._window):
-                self._write(Path(file or ""), then)
+            self._write(Path(file or ""), then)
 
         if file is None:
             self.save_as(then)
@@ -132,7 +131,8 @@ class Files:
             session.begin(title, change)
 
     def _write(self, path: Path, then: Callable[[], None]) -> None:
-        self._session.jobs.finish()
-        self._session.save(path)
-        self._own_file = str(path)
-        then()
+        def saved() -> None:
+            self._own_file = str(path)
+            then()
+
+        self._session.save(path, saved)

@@ -43,7 +43,7 @@ _UNITS = {
 _WORDS = {
     **{"g_ratio": "g-ratio", "ri": "Ri", "cm": "Cm", "myelin_cm": "Myelin Cm", "spacing_sd": "Spacing SD"},
     **{"g_na": "gNa", "g_k": "gK", "g_leak": "g leak", "e_na": "ENa", "e_k": "EK", "e_leak": "E leak"},
-    "compartments_per_lambda": "Compartments a λ",
+    "compartments_per_lambda": "Compartments/λ",
 }
 
 
@@ -188,6 +188,8 @@ class Form(QWidget):
                     write(shown[1])
 
         line.editingFinished.connect(finished)
+        if self._on_change is not None:  # So that the keys are shortcuts again.
+            line.returnPressed.connect(line.clearFocus)
         self._add(key, label, _Field(line, read, write), None)
 
     def _add(self, key: str, label: str | None, field: _Field, signal: Any) -> None:

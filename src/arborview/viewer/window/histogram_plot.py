@@ -1,42 +1,50 @@
 """The histogram of arrival times. A click sets the time, and a drag selects a range of times."""
 
+from collections.abc import Callable
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QMouseEvent, QPainter
 
+from arborview.errors import counted
 from arborview.measure.sites import bin_of
 from arborview.scene.ticks import round_up
+from arborview.viewer.session import Session
 from arborview.viewer.window import marks
 from arborview.viewer.window.plot import Plot
 from arborview.viewer.window.style import color
 
-_NARROWEST_BAR_PX = 4
+_NARROWEST_BAR_PX, _NARROWEST_SPAN_MS, _FEWEST_BINS = 4, 0.01, 20
 _CLICK_SLACK_PX = 4
 
 
 class HistogramPlot(Plot):
     left_px = 40
-    _pressed_px = 0.0
-    _dragged = False
+
+    def __init__(self, session: Session, show_time: Callable[[float], None]) -> None:
+        super().__init__(session, show_time)
+        self.setToolTip("Click to set the time. Drag to select a range of times.")
+        self._pressed_px, self._dragged = 0.0, False
 
     def draw(self, painter: QPainter) -> None:
-        self.setToolTip("Click to set the time. Drag to select a range of times.")
         selection, area = self.session.selection, self.area
         sites, chosen = selection.sites, selection.chosen
         reached = ~np.isnan(sites.arrival_ms)
         self.in_time = bool(reached.any())
         if not self.in_time:
-            self.draw_heading(painter, "Arrivals", f"no spike reaches any {sites.kind}")
+            self.draw_heading(painter, "Arrivals", "none; the Spike tab sends a spike" * (len(sites) > 0))
             return
         times_ms = sites.arrival_ms[reached]
-        bin_ms = round_up(max(float(np.ptp(times_ms)), 1e-3) * _NARROWEST_BAR_PX / area.width())
+        span_ms = max(float(np.ptp(times_ms)), _NARROWEST_SPAN_MS)
+        bin_ms = round_up(span_ms * _NARROWEST_BAR_PX / area.width())
         bins = bin_of(times_ms, bin_ms)
-        first = bins.min() - 1
+        margin = max((_FEWEST_BINS - int(np.ptp(bins))) // 2, 1)
+        first = bins.min() - margin
         bins = (bins - first).astype(np.int64)
-        counts = np.bincount(bins, minlength=bins.max() + 2)
+        counts = np.bincount(bins, minlength=bins.max() + 1 + margin)
         self.x_limits = (first * bin_ms, (first + len(counts)) * bin_ms)
-        amount = f"{len(sites):,}" if chosen is None else f"{chosen.sum():,} of {len(sites):,}"
-        self.draw_heading(painter, "Arrivals", f"{amount} {sites.kind}, in bins of {bin_ms:g} ms")
+        amount = ("" if chosen is None else f"{chosen.sum():,} of ") + counted(len(sites), sites.kind[:-1])
+        self.draw_heading(painter, "Arrivals", f"{amount}, in bins of {bin_ms:g} ms")
         self.draw_x_axis(painter, "ms")
         for count, y_px in ((0, area.bottom()), (counts.max(), area.top() + 8)):
             text = f"{count:,}" if count < 10_000 else f"{count // 1000}k"

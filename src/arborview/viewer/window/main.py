@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QScrollArea, QSplitter, QTabWidget, QWidget
 
 from arborview.viewer.session import Session
 from arborview.viewer.window.canvas import Canvas
@@ -61,15 +61,21 @@ class Window(QMainWindow):
         self.resize(_USUAL_SIZE.boundedTo(self.screen().availableSize() * 0.95))
 
     def fit_canvas(self, size: tuple[int, int]) -> None:
-        """Grow or shrink around a 3D view of so many of the screen's pixels. The window must be shown."""
+        """Once shown, make the 3D view so many of the screen's pixels, or as near as the screen allows."""
         for _ in range(2):  # Panels that were squeezed take the first gain for themselves.
-            self.resize(self.size() + QSize(*size) / self.devicePixelRatioF() - self.canvas.size())
+            around, wanted = self.size() - self.canvas.size(), QSize(*size) / self.devicePixelRatioF()
+            room = (self.screen().availableSize() - around).boundedTo(wanted)
+            self.resize(around + wanted.scaled(room, Qt.AspectRatioMode.KeepAspectRatio))
 
     def edit_diameter(self) -> None:
         self.tabs.setCurrentIndex(self._selection_tab)
         self.selection.edits.fields["diameter_um"].widget.setFocus(Qt.FocusReason.TabFocusReason)
 
     def escape(self) -> None:
+        if isinstance(line := self.focusWidget(), QLineEdit) and line.isModified():
+            while line.isUndoAvailable():
+                line.undo()
+            line.setModified(False)
         if self.help.isVisible():
             self.help.hide()
         elif self.tools.name != "select" or not self.canvas.hasFocus():
@@ -104,14 +110,13 @@ class Window(QMainWindow):
 
     def _lay_out(self) -> None:
         left, self.tabs, above = QWidget(), QTabWidget(), QWidget()
-        column(left, self.layers, self.look, margin_px=12).addStretch()
+        column(left, self.layers, self.look, margin_px=12).addStretch(1)
         self.tabs.addTab(_scrolling(self.spike), "Spike")
         self._selection_tab = self.tabs.addTab(_scrolling(self.selection), "Selection")
         self.tabs.addTab(self.faults, "Faults")
         self.tabs.addTab(_scrolling(self.scene), "Scene")
         self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
         column(above, self.canvas, self.time).setSpacing(0)
-        self.time.setFixedHeight(self.time.sizeHint().height())
         self.plots = QSplitter()
         self.plots.addWidget(self.dendrogram)
         self.plots.addWidget(self.histogram)

@@ -64,7 +64,8 @@ class Plot(QWidget):
 
     def draw_x_axis(self, painter: QPainter, unit: str) -> None:
         area, marks = self.area, ticks(*self.x_limits)
-        marks = marks[:: 1 + (len(marks) * 48 > area.width())]
+        widest_px = painter.fontMetrics().horizontalAdvance(f"{marks[-1][1]} {unit}") + 16
+        marks = marks[:: 1 + len(marks) * widest_px // max(area.width(), 1)]
         for index, (x, text) in enumerate(marks):
             x_px = round(self.x_px(x))
             painter.setPen(color("edge"))
@@ -73,7 +74,7 @@ class Plot(QWidget):
             text += f" {unit}" * (index == len(marks) - 1)
             width = painter.fontMetrics().horizontalAdvance(text)
             painter.drawText(
-                QPointF(min(x_px - width / 2, self.width() - width - 3), area.bottom() + 18), text
+                QPointF(min(max(x_px - width / 2, 3), self.width() - width - 3), area.bottom() + 18), text
             )
 
     def resizeEvent(self, event: QResizeEvent) -> None:

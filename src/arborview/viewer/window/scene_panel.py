@@ -64,7 +64,7 @@ class ScenePanel(QWidget):
             self._keys_note,
             self.keys,
         )
-        column(self, "Picture", self.general, *parts, self.key, key_actions, margin_px=12).addStretch()
+        column(self, "Picture", self.general, *parts, self.key, key_actions, margin_px=12).addStretch(1)
         session.watch(self._follow, "content")
         session.watch(lambda: self.axes.show_values(vars(navigator.camera)), "view", "content")
         self._follow()
@@ -74,11 +74,8 @@ class ScenePanel(QWidget):
 
     def add_keyframe(self) -> None:
         with reporting(self):
-            camera, keys, (at_s, timed) = (
-                self._navigator.held_camera,
-                self._session.spec.keyframes,
-                self.key.values().values(),
-            )
+            camera, keys = self._navigator.held_camera, self._session.spec.keyframes
+            at_s, timed = self.key.values().values()
             if at_s is None:
                 at_s = max((key.at_s + _SECONDS_A_KEYFRAME for key in keys), default=0.0)
             pose = {
@@ -163,13 +160,10 @@ class ScenePanel(QWidget):
 
 
 def _description(key: Keyframe) -> str:
-    parts = [
-        template.format(value)
-        for template, value in (
-            ("{:.0f}°", key.azimuth_deg),
-            ("{:,.0f} µm high", key.field_um),
-            ("{:.3g} ms", key.time_ms),
-        )
-        if value is not None
-    ]
-    return f"{key.at_s:g} s     {', '.join(parts)}"
+    values = {
+        "turn {:z.0f}°": key.azimuth_deg,
+        "rise {:z.0f}°": key.elevation_deg,
+        "{:,.0f} µm": key.field_um,
+        "{:.3g} ms": key.time_ms,
+    }
+    return f"{key.at_s:g} s    " + ", ".join(text.format(x) for text, x in values.items() if x is not None)

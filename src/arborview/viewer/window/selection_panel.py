@@ -63,7 +63,7 @@ class SelectionPanel(QWidget):
         self._clear = button("Clear", lambda: session.select(box_um=None, times_ms=None))
         self._save = button("Save table…", self.save_table, "The selected ones, or else all")
         parts = (self._sites, self.summary, self.box, row(self._save, self._clear))
-        column(self, "Point", self.point, self._editing, *parts, margin_px=12).addStretch()
+        column(self, "Point", self.point, self._editing, *parts, margin_px=12).addStretch(1)
         session.watch(self._follow, "selection")
         self._follow()
 

@@ -103,7 +103,7 @@ class SpikePanel(QWidget):
         column(self._firing, "Starts", self.starts, hint, self._reset, "Protocol", self.protocol)
         column(
             self, "Conduction", self.model, *self.parameters.values(), self._firing, margin_px=12
-        ).addStretch()
+        ).addStretch(1)
         session.watch(self._follow, "content", "current")
         self._follow()
 

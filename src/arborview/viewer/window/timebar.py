@@ -8,6 +8,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolButton, QWidget
 
 from arborview.scene.ticks import decimals_for, number_label
+from arborview.scene.timeline import DEFAULT_WINDOW_MS
 from arborview.viewer.clock import Clock
 from arborview.viewer.session import Session
 from arborview.viewer.window.forms import SLIDER_STEPS, button, column, row
@@ -15,7 +16,7 @@ from arborview.viewer.window.style import icon
 
 _FRAME_MS = 25
 _SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0)
-_WINDOW_SHARES = (0.005, 2.0)
+_NARROWEST_SHARE, _WIDEST_SHARE = 0.005, 2.0
 
 
 class TimeBar(QWidget):
@@ -38,7 +39,7 @@ class TimeBar(QWidget):
         self.position, self.window_width = _Scrubber(), _Scrubber()
         self.position.valueChanged.connect(self._scrub)
         self.window_width.valueChanged.connect(self._widen)
-        self.window_width.setFixedWidth(110)
+        self.window_width.setFixedWidth(100)
         self.window_width.setToolTip("How long a point stays lit")
         self._reading, self._window_reading = QLabel(), QLabel()
         self._reading.setIndent(8)
@@ -50,13 +51,17 @@ class TimeBar(QWidget):
         self._speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._speed.addItems([f"{speed:g}×" for speed in _SPEEDS])
         self._speed.setCurrentIndex(_SPEEDS.index(1.0))
-        gap = QWidget()
-        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        playing = (back, self.play_button, forward, self._speed, self._whole, self._reading)
-        controls = row(*playing, gap, QLabel("Window "), self.window_width, self._window_reading)
+        # A reading that asked for room would resize the 3D view as it changes.
+        self._reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        playing = (back, self.play_button, forward, self._speed, self._whole)
+        window = (QLabel("Window "), self.window_width, self._window_reading)
+        for part in (*playing, *window):
+            part.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        controls = row(*playing, self._reading, *window)
         layout = column(self, self.position, controls)
         layout.setContentsMargins(10, 2, 10, 5)
         layout.setSpacing(0)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         session.watch(self._set_clock, "content")
         session.watch(self._follow, "time", "content")
         self.setEnabled(False)
@@ -118,7 +123,8 @@ class TimeBar(QWidget):
     def _log_window_limits(self) -> np.ndarray:
         prepared = self._session.prepared
         assert prepared is not None and prepared.span is not None
-        return np.log(np.array(_WINDOW_SHARES) * (prepared.span.bulk_ms - prepared.span.first_ms or 1.0))
+        spike_ms = prepared.span.bulk_ms - prepared.span.first_ms or DEFAULT_WINDOW_MS
+        return np.log([_NARROWEST_SHARE * spike_ms, _WIDEST_SHARE * max(spike_ms, DEFAULT_WINDOW_MS)])
 
     def _set_clock(self) -> None:
         prepared = self._session.prepared

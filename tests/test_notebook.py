@@ -1,0 +1,70 @@
+"""A scene in Jupyter, with no display."""
+
+import asyncio
+import base64
+import io
+import sys
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+from nbclient import NotebookClient
+from PIL import Image
+from samples import SPEED, tube
+
+import arborview as av
+
+EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "spike.ipynb"
+
+
+def test_the_example_runs_without_a_display_or_qt(tmp_path, monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    notebook = nbformat.read(EXAMPLE, 4)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    notebook.cells.append(nbformat.v4.new_code_cell("import sys; assert 'PySide6' not in sys.modules"))
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    picture, live = (notebook.cells[index].outputs[-1].data for index in (1, 3))
+    pixels = np.array(Image.open(io.BytesIO(base64.b64decode(picture["image/png"]))))
+    assert pixels.shape[:2] == (540, 960) and (pixels[..., 0] > 200).sum() > 1000
+    assert "application/vnd.jupyter.widget-view+json" in live
+    assert Image.open(tmp_path / "spike.png").size == (1600, 900)
+
+
+def test_the_live_view_steers_the_scene_and_reads_it():
+    scene = av.Scene(bare=True).add(tube((0, 0, 0), (4000, 0, 0), name="<i>"))
+
+    async def use(view):
+        def send(kind, x=0, y=0, **rest):
+            event = {"type": kind, "x": x, "y": y, "button": 1, "modifiers": [], **rest}
+            view.canvas._rfb_handle_msg(view.canvas, event, [])
+
+        send("resize", width=200, height=100, ratio=2)
+        assert view.canvas.get_frame().shape == (200, 400, 3)
+        send("pointer_move", 100, 54)
+        assert "&lt;i&gt;" in view.readout.value
+        assert float(view.readout.value.split()[-2]) == pytest.approx(2000 / SPEED, abs=0.004)
+        send("pointer_down", 100, 10)
+        send("pointer_move", 160, 30)
+        assert view.canvas.get_frame().shape == (100, 200, 3)
+        send("wheel", 100, 50, dy=-100)
+        send("pointer_up", 160, 30)
+        view.slider.value = 0.3
+        return view.canvas.get_frame()
+
+    view = scene.widget(size=(200, 100))
+    shown = asyncio.run(use(view))
+    view.close()
+    assert scene._spec.camera.azimuth_deg < -10 and scene._spec.output.time_ms == 0.3
+    assert np.abs(shown.astype(int) - scene.to_image(size=(400, 200))[..., :3]).max() <= 1
+
+
+def test_what_cannot_be_shown_says_why(monkeypatch):
+    assert av.Scene()._repr_png_() is None
+    with pytest.raises(av.ArborviewError, match="nothing to draw"):
+        av.Scene().widget()
+    monkeypatch.setitem(sys.modules, "jupyter_rfb", None)
+    with pytest.raises(av.ArborviewError, match="pip install jupyter_rfb"):
+        av.Scene().widget()
