@@ -138,8 +138,11 @@ def test_a_cancelled_export_leaves_no_file(user, tmp_path):
     user.keys("Ctrl+Shift+E")
     user.fill(width_px="200", frames="5000")
     user.push("Export")
-    QTimer.singleShot(300, lambda: user.dialog(QProgressDialog).cancel())
+    watch = QTimer(interval=100)
+    watch.timeout.connect(lambda: (bar := user.dialog(QProgressDialog)) and bar.value() > 1 and bar.cancel())
+    watch.start()
     user.name_file(tmp_path / "movie")
+    watch.stop()
     assert [
         path.name for path in tmp_path.iterdir() if "movie" in path.name or "arborview" in path.name
     ] == []

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QToolBar, QToolButton
 from windows import (  # noqa: F401
     ARBOR,
     BRANCH_MS,
@@ -56,7 +56,7 @@ def test_the_picked_point_stays_under_the_pointer(open_window, load, projection)
     assert user.pixel(ON_LEFT) == pytest.approx(grip_px, abs=2)
     assert np.linalg.norm(user.pixel(ON_TRUNK) - trunk_px) > 8
     # The near side follows the pointer.
-    assert (user.pixel(np.add((0, 0, 1000))) > grip_px + 5).all()
+    assert (user.pixel(np.add(ON_LEFT, (0, 0, 1000))) > grip_px + 5).all()
 
     gap_px = np.linalg.norm(user.pixel(ON_TRUNK) - grip_px)
     user.scroll(user.pixel(ON_LEFT), 2)
@@ -172,10 +172,15 @@ def test_playing_pausing_and_stepping(user):
     assert user.session.time_ms is None and not user.session.is_modified
 
 
-def test_the_help_lists_every_shortcut_once(user):
+def test_the_tool_bar_fits_and_the_help_lists_every_shortcut_once(user):
     shortcuts = [
         a.shortcut().toString() for a in user.window.menus.actions.values() if not a.shortcut().isEmpty()
     ]
+    assert all(
+        button.isVisible()
+        for button in user.window.findChild(QToolBar).findChildren(QToolButton)
+        if button.defaultAction()
+    )
     user.keys("F1")
     listed = [text.text() for text in user.window.help.findChildren(QLabel) if text.isVisible()]
     assert len(set(shortcuts)) == len(shortcuts) > 30 and set(shortcuts) <= set(listed)

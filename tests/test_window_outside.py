@@ -28,7 +28,7 @@ def eventually(find, seconds=120):
 def test_a_run_from_outside_on_a_dense_screen(write, tmp_path):
     size, cell = (1200, 600), write(ARBOR, "cell.asc")
     expected = av.Scene().add(av.load(cell)).to_image(size=size)[..., :3].astype(int)
-    server, display = start_screen(size="2560x1500")
+    server, display = start_screen("-noreset", size="2560x1500")
     environment = {**os.environ, "DISPLAY": display, "QT_SCALE_FACTOR": "2", "QT_QPA_PLATFORM": "xcb"}
     arguments = ["view", cell, "--size", "{}x{}".format(*size), "--save-scene", tmp_path / "left.toml"]
     program = subprocess.Popen([sys.executable, "-m", "arborview", *arguments], env=environment)

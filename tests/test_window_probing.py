@@ -108,8 +108,7 @@ def test_the_plots_share_the_selection_and_the_time(user):
 
 def test_a_click_starts_the_spike_there(user):
     user.keys("S")
-    user.press(user.pixel((3800, 6850, 0)))
-    user.release(user.pixel((3800, 6850, 0)))
+    user.click(user.pixel((3800, 6850, 0)))
     assert user.window.time.is_playing
     user.window.time.pause()
     assert arrivals_ms(user)[3] == 0 and np.isnan(arrivals_ms(user)[4])

@@ -114,8 +114,13 @@ class User:
 
     def settle(self):
         QApplication.processEvents()
-        flight = self.window.tools.flight.timer
-        wait_until(lambda: not self.session.jobs.running and self.canvas.is_settled and not flight.isActive())
+        flight, bar = self.window.tools.flight.timer, self.window.time
+        wait_until(
+            lambda: (
+                not (self.session.jobs.running or flight.isActive())
+                and (self.canvas.is_settled or bar.is_playing)
+            )
+        )
 
     def pixel(self, xyz_um):
         return self.canvas.display.panes[0].view.project(np.array(xyz_um, float))[0]

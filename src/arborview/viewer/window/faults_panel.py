@@ -18,7 +18,8 @@ from arborview.viewer import changes
 from arborview.viewer.jobs import Progress
 from arborview.viewer.probing import Spot
 from arborview.viewer.session import Session
-from arborview.viewer.window.forms import Form, button, column, label
+from arborview.viewer.window.forms import Form
+from arborview.viewer.window.parts import button, column, label
 from arborview.viewer.window.tools import Tools
 
 _CLOSE_UP_UM = 80.0

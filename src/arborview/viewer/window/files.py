@@ -106,6 +106,12 @@ class Files:
             return
 
         def write(path: Path) -> None:
+            if path.exists() and any(
+                Path(file).resolve() == path.resolve() for file in self._session.spec.input_files
+            ):
+                raise ArborviewError(
+                    "is an input and will not be overwritten; choose another name", str(path)
+                )
             several = len(layer.measured.cell_names) > 1 and path.suffix.lower() in (".swc", ".asc", ".hoc")
             if several and path.with_suffix("").exists():
                 raise ArborviewError(
@@ -118,7 +124,7 @@ class Files:
 
     def unless_unsaved(self, go_on: Callable[[], None]) -> None:
         if self._session.is_modified:
-            answers = {"Save": lambda: self.save(go_on), "Discard": go_on, "Cancel": None}
+            answers = {"Save": lambda: self.save(go_on), "Don't save": go_on, "Cancel": None}
             ask(self._window, "Unsaved changes", "The scene has changes that are not saved.", answers)
         else:
             go_on()

@@ -1,4 +1,4 @@
-"""Forms: rows of controls, each for one key of some settings. And the columns that panels are made of."""
+"""Forms: rows of controls, each for one key of some settings."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -14,18 +14,17 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
-    QHBoxLayout,
     QLabel,
     QLineEdit,
     QPushButton,
     QSizePolicy,
     QSlider,
-    QVBoxLayout,
     QWidget,
 )
 
 from arborview.errors import ArborviewError
 from arborview.scene.colors import rgb
+from arborview.viewer.window import parts
 from arborview.viewer.window.dialogs import choose_color, present, reporting
 from arborview.viewer.window.style import swatch
 
@@ -238,43 +237,6 @@ def parse_numbers(text: str, label: str, count: int = 1, whole: bool = False) ->
     return numbers[0] if count == 1 else numbers
 
 
-def label(text: str = "", role: str = "") -> QLabel:
-    """Plain text, since it may come from the user's files."""
-    widget = QLabel(text.upper() if role == "heading" else text, wordWrap=True)
-    widget.setTextFormat(Qt.TextFormat.PlainText)
-    widget.setProperty("role", role)
-    widget.setIndent(0)
-    return widget
-
-
-def button(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
-    widget = QPushButton(text)
-    widget.setToolTip(tip)
-    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    widget.clicked.connect(lambda: action())
-    return widget
-
-
-def row(*widgets: QWidget) -> QWidget:
-    holder = QWidget()
-    layout = QHBoxLayout(holder)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(4)
-    for widget in widgets:
-        layout.addWidget(widget)
-    return holder
-
-
-def column(holder: QWidget, *parts: QWidget | str, margin_px: int = 0) -> QVBoxLayout:
-    """A text among the parts is a heading."""
-    layout = QVBoxLayout(holder)
-    layout.setContentsMargins(margin_px, margin_px // 3, margin_px, margin_px)
-    layout.setSpacing(6)
-    for part in parts:
-        layout.addWidget(label(part, "heading") if isinstance(part, str) else part)
-    return layout
-
-
 def ask_values(
     parent: QWidget, title: str, note: str, form: Form, then: Callable[[dict[str, Any]], None]
 ) -> None:
@@ -284,7 +246,7 @@ def ask_values(
     dialog.setMinimumWidth(380)
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
     buttons.addButton(title.split()[0], QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-    column(dialog, title, label(note, "note"), form, buttons, margin_px=16).setSpacing(10)
+    parts.column(dialog, title, parts.label(note, "note"), form, buttons, margin_px=16).setSpacing(10)
 
     def accept() -> None:
         with reporting(dialog):

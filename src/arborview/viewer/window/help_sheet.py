@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeySequence, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QMenu, QVBoxLayout, QWidget
 
-from arborview.viewer.window.forms import label
+from arborview.viewer.window.parts import label
 from arborview.viewer.window.style import color
 
 _MOUSE = [

@@ -16,7 +16,7 @@ from arborview.viewer import changes
 from arborview.viewer.navigator import Navigator
 from arborview.viewer.session import Session
 from arborview.viewer.window.dialogs import choose_color
-from arborview.viewer.window.forms import button, column, label, row
+from arborview.viewer.window.parts import button, column, label, row
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -10,7 +10,8 @@ from arborview.scene.layer import ARBOR_MODES, POSITION_MODES, TABLE_MODE, Layer
 from arborview.scene.look import DEPTH_AXES, PARTS
 from arborview.viewer import changes
 from arborview.viewer.session import Session
-from arborview.viewer.window.forms import Form, column
+from arborview.viewer.window.forms import Form
+from arborview.viewer.window.parts import column
 from arborview.viewer.window.style import swatch
 
 _ONE_COLOR, _FIRST_COLOR = " one colour", "#ffc94a"

@@ -12,12 +12,12 @@ from arborview.viewer.window.dendrogram_plot import DendrogramPlot
 from arborview.viewer.window.exports import Exports
 from arborview.viewer.window.faults_panel import FaultsPanel
 from arborview.viewer.window.files import Files
-from arborview.viewer.window.forms import column
 from arborview.viewer.window.help_sheet import HelpSheet
 from arborview.viewer.window.histogram_plot import HistogramPlot
 from arborview.viewer.window.layers_panel import LayersPanel
 from arborview.viewer.window.look_panel import LookPanel
 from arborview.viewer.window.menus import Menus
+from arborview.viewer.window.parts import column
 from arborview.viewer.window.scene_panel import ScenePanel
 from arborview.viewer.window.selection_panel import SelectionPanel
 from arborview.viewer.window.spike_panel import SpikePanel

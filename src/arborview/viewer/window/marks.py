@@ -64,7 +64,9 @@ def dots(painter: QPainter, places_px: Floats, width_px: float) -> None:
         painter.drawPointsNp(x, y)  # type: ignore[arg-type]
 
 
-def card(painter: QPainter, readings: Readings, beside_px: tuple[float, float], room: QSizeF) -> None:
+def card(
+    painter: QPainter, readings: Readings, beside_px: tuple[float, float], room: QSizeF, above: bool = False
+) -> None:
     metrics, padding, gap = painter.fontMetrics(), 9, 16
     values = [
         metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, _WIDEST_VALUE_PX) for _, text in readings
@@ -76,6 +78,8 @@ def card(painter: QPainter, readings: Readings, beside_px: tuple[float, float], 
         place + gap if place + gap + side <= limit else max(place - gap - side, 0)
         for place, side, limit in zip(beside_px, (width, height), (room.width(), room.height()), strict=True)
     )
+    if above and beside_px[1] >= gap + height:
+        y = beside_px[1] - gap - height
     painter.setPen(color("hover"))
     painter.setBrush(color("panel", 0.94))
     painter.drawRoundedRect(QRectF(round(x) + 0.5, round(y) + 0.5, width, height), 6, 6)

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 Test = Callable[[], object]
 
+_BAR_MARGINS_PX = 24
+
 
 class Menus:
     """`actions` are by their first text, without the dots."""
@@ -57,7 +59,8 @@ class Menus:
         for button in self._captioned:
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         for button in reversed(self._captioned):
-            if self.bar.sizeHint().width() > width_px:
+            needed_px = sum(self._bar.widgetForAction(a).sizeHint().width() + 2 for a in self._bar.actions())
+            if needed_px + _BAR_MARGINS_PX > width_px:
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
 
     def _add(
@@ -198,7 +201,7 @@ class Menus:
             self.actions[tool.title].setToolTip(f"{tool.hint} ({tool.key})")
 
     def _tool_bar(self) -> None:
-        bar = self.bar = self._window.addToolBar("Tools")
+        bar = self._bar = self._window.addToolBar("Tools")
         bar.setMovable(False)
         bar.toggleViewAction().setVisible(False)
         bar.setIconSize(ICON_SIZE)

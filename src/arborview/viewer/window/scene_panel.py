@@ -15,7 +15,8 @@ from arborview.viewer import moves
 from arborview.viewer.navigator import Navigator
 from arborview.viewer.session import Session
 from arborview.viewer.window.dialogs import reporting
-from arborview.viewer.window.forms import Form, button, column, label, row
+from arborview.viewer.window.forms import Form
+from arborview.viewer.window.parts import button, column, label, row
 
 _GROUNDS = {None: "Dark", "black": "Black", "white": "White", "transparent": "Transparent"}
 _NORMALS = {None: "None", "x": "Across x", "y": "Across y", "z": "Across z", "view": "Facing the viewer"}

@@ -13,7 +13,8 @@ from arborview.viewer import changes
 from arborview.viewer.probing import Readings, Spot, readings
 from arborview.viewer.session import Session
 from arborview.viewer.window.dialogs import choose_output
-from arborview.viewer.window.forms import Form, button, column, label, row
+from arborview.viewer.window.forms import Form
+from arborview.viewer.window.parts import button, column, label, row
 from arborview.viewer.window.tools import Tools
 
 _TABLE_KINDS = {"csv": "Comma-separated", "tsv": "Tab-separated", "mat": "MATLAB"}

@@ -13,8 +13,9 @@ from arborview.morphology.arbor import cell_of
 from arborview.viewer import changes
 from arborview.viewer.session import Session
 from arborview.viewer.window.dialogs import reporting
-from arborview.viewer.window.forms import Form, button, column, label, parse_numbers
+from arborview.viewer.window.forms import Form, parse_numbers
 from arborview.viewer.window.layers_panel import Index
+from arborview.viewer.window.parts import button, column, label
 
 _MODEL_TITLES = {
     None: "No spike",

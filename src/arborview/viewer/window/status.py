@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QSizePolicy
 from arborview.errors import counted
 from arborview.viewer.session import Session
 from arborview.viewer.window.dialogs import present, reporting
-from arborview.viewer.window.forms import button, column, label, row
+from arborview.viewer.window.parts import button, column, label, row
 
 _POLL_MS = 10
 _UNNOTICED_MS = 250

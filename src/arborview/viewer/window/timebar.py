@@ -11,7 +11,8 @@ from arborview.scene.ticks import decimals_for, number_label
 from arborview.scene.timeline import DEFAULT_WINDOW_MS
 from arborview.viewer.clock import Clock
 from arborview.viewer.session import Session
-from arborview.viewer.window.forms import SLIDER_STEPS, button, column, row
+from arborview.viewer.window.forms import SLIDER_STEPS
+from arborview.viewer.window.parts import button, column, row
 from arborview.viewer.window.style import icon
 
 _FRAME_MS = 25

@@ -214,7 +214,7 @@ class Tools(QObject):
             marks.card(painter, route + readings(self.hovered), self._pointer_px, room)
         elif selection.route is not None:
             for x, y in marks.on_screen(pane.view, selection.spots[-1].xyz_um[None]):
-                marks.card(painter, selection.route.readings, (x, y), room)
+                marks.card(painter, selection.route.readings, (x, y), room, above=True)
 
     def _selection_marks(self, panes: list[Pane]) -> QPixmap:
         """Kept, so that hovering and scrubbing cost the same however much is selected."""
