@@ -35,6 +35,9 @@ def test_files_open_by_drop_and_by_menu_and_a_bad_one_loses_nothing(open_window,
     user.name_file(write("x,y,z\n0,0,0\n500,0,0\n", "somata.csv"))
     assert user.session.spec.names == ["first", "somata"]
     assert user.read((500, 0, 0))["Cell"] == "somata, row 2"
+    user.click((12, 12), user.window.layers.layers.viewport())
+    assert user.read(ON_LEFT) is None
+    user.keys("Ctrl+Z")
     before = user.session.spec
     drop(user, write(FORK + "6 2 oops\n", "bad.swc"))
     assert "bad.swc, line 6" in user.message
@@ -147,3 +150,14 @@ def test_a_cancelled_export_leaves_no_file(user, tmp_path):
         path.name for path in tmp_path.iterdir() if "movie" in path.name or "arborview" in path.name
     ] == []
     assert user.dialog() is None and user.read(ON_LEFT)["Order"] == "1"
+
+
+def test_the_panels_show_what_a_scene_file_leaves_at_its_default(open_window, write):
+    write(FORK, "cell.swc")
+    layer = '[[layers]]\ninput = "cell.swc"\nspike = { model = "hh", varicosity_gap_um = 9 }\n'
+    user = open_window(
+        av.Scene.load(write(f'format = "arborview-scene"\nversion = 1\n{layer}', "scene.toml"))
+    )
+    form = user.window.spike.parameters["hh"]
+    assert form.isVisible() and not form.fields["varicosity_length_um"].widget.isVisible()
+    assert user.window.spike.protocol.values()["stagger_ms"] == 0

@@ -58,10 +58,11 @@ def test_the_picked_point_stays_under_the_pointer(open_window, load, projection)
     # The near side follows the pointer.
     assert (user.pixel(np.add(ON_LEFT, (0, 0, 1000))) > grip_px + 5).all()
 
-    gap_px = np.linalg.norm(user.pixel(ON_TRUNK) - grip_px)
+    beside_um = ON_LEFT + 1000 * eye_axes(user.session.spec.camera)[0]
+    gap_px = user.pixel(beside_um)[0] - user.pixel(ON_LEFT)[0]
     user.scroll(user.pixel(ON_LEFT), 2)
     assert user.pixel(ON_LEFT) == pytest.approx(grip_px, abs=2)
-    assert np.linalg.norm(user.pixel(ON_TRUNK) - grip_px) / gap_px == pytest.approx(1.25**2, rel=0.06)
+    assert (user.pixel(beside_um) - user.pixel(ON_LEFT))[0] / gap_px == pytest.approx(1.25**2, rel=0.005)
 
     user.drag(grip_px, np.add(grip_px, (-50, 30)), RIGHT)
     assert user.pixel(ON_LEFT) == pytest.approx(np.add(grip_px, (-50, 30)), abs=2)

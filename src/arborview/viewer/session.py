@@ -37,7 +37,7 @@ class Session:
         self.current_name: str | None = None
         """Of the layer or mesh that the controls apply to."""
         self.current_cell = 0
-        self.notices: list[Notice] = []
+        self.notices = _new_notices(SceneSpec(), spec)
         self._watchers: list[tuple[tuple[Topic, ...], Callable[[], None]]] = []
         self._steps = [_Step("", spec)]
         self._place = 0

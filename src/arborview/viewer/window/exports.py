@@ -19,7 +19,7 @@ from arborview.viewer.jobs import CancelledError, Progress
 from arborview.viewer.session import Session
 from arborview.viewer.window.canvas import Canvas
 from arborview.viewer.window.dialogs import choose_output
-from arborview.viewer.window.forms import Form, ask_values
+from arborview.viewer.window.forms import Form, ask_values, settings_of
 
 _FIGURE_KINDS = {"png": "PNG image", "tif": "TIFF image", "pdf": "PDF page", "svg": "SVG page"}
 _MOVIE_KINDS = {"mp4": "MP4 video", "webm": "WebM video", "gif": "Animated GIF"}
@@ -55,7 +55,7 @@ class Exports:
         form.number("frames", "Frames", "automatic", whole=True)
         form.number("fps", "Frames a second")
         form.number("orbit_deg", "Orbit (°)")
-        form.show_values(vars(self._session.spec.movie))
+        form.show_values(settings_of(self._session.spec.movie))
 
         def export(values: dict[str, Any]) -> None:
             spec = self._spec(values, 2)

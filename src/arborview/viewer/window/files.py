@@ -15,7 +15,7 @@ from arborview.scene.origin import Block
 from arborview.viewer import opening
 from arborview.viewer.session import Change, Session
 from arborview.viewer.window.dialogs import ask, choose_inputs, choose_output
-from arborview.viewer.window.forms import Form, ask_values
+from arborview.viewer.window.forms import Form, ask_values, settings_of
 
 _CELL_KINDS = {"asc": "Neurolucida", "swc": "SWC", "arbors": "Arborview archive", "hoc": "NEURON"}
 
@@ -71,7 +71,7 @@ class Files:
         form.number("box_um", "Size (µm)", count=3)
         form.number("variants", "Distinct cells", "all", whole=True)
         form.number("seed", "Seed", whole=True)
-        form.show_values(vars(Forest(layout="cubic", counts=(5, 1, 3), parameters=DEFAULT_PRESET)))
+        form.show_values(settings_of(Forest(layout="cubic", counts=(5, 1, 3), parameters=DEFAULT_PRESET)))
         show_layout("layout", "cubic")
 
         def generate(values: dict[str, Any]) -> None:

@@ -24,6 +24,7 @@ from PySide6.QtWidgets import (
 
 from arborview.errors import ArborviewError
 from arborview.scene.colors import rgb
+from arborview.scenefile.schema import values_of
 from arborview.viewer.window import parts
 from arborview.viewer.window.dialogs import choose_color, present, reporting
 from arborview.viewer.window.style import swatch
@@ -157,7 +158,7 @@ class Form(QWidget):
                 self.choice(field.name, label, {name: name.capitalize() for name in get_args(field.type)})
             else:
                 self.number(field.name, label, whole=field.type is int)
-        self.show_values(vars(settings))
+        self.show_values(settings_of(settings))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """The wheel scrolls the panel, and must not change whichever control passes under the pointer."""
@@ -211,6 +212,11 @@ class Form(QWidget):
                 self._on_change(key, self.fields[key].read())
             return True
         return False
+
+
+def settings_of(settings: Any) -> dict[str, Any]:
+    """A dataclass's values. `vars` would miss the defaults of one that was read from a file."""
+    return values_of(settings, type(settings))
 
 
 def _text_of(value: Any) -> str:

@@ -79,7 +79,7 @@ class LayersPanel(QWidget):
         """Of hidden layers, to give back."""
         self.layers = QListWidget()
         self.layers.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.layers.currentTextChanged.connect(session.make_current)
+        self.layers.currentRowChanged.connect(lambda row: session.make_current(session.spec.names[row]))
         self.layers.itemChanged.connect(self._toggle_layer)
         self.search = QLineEdit(
             placeholderText="Search by name, or a pattern with *", clearButtonEnabled=True
@@ -151,11 +151,14 @@ class LayersPanel(QWidget):
             self._session.make_current(name, self._model.numbers[index.row()])
 
     def _toggle_layer(self, item: QListWidgetItem) -> None:
-        shown = item.checkState() == Qt.CheckState.Checked
-        opacity = self._opacities.get(item.text(), 1.0) if shown else 0.0
+        name, shown = (
+            self._session.spec.names[self.layers.row(item)],
+            item.checkState() == Qt.CheckState.Checked,
+        )
+        opacity = self._opacities.get(name, 1.0) if shown else 0.0
         self._navigator.hold()
         self._session.change(
-            "Show the layer" if shown else "Hide the layer", changes.restyled(item.text(), opacity=opacity)
+            "Show the layer" if shown else "Hide the layer", changes.restyled(name, opacity=opacity)
         )
 
     def _follow(self) -> None:

@@ -10,7 +10,7 @@ from arborview.scene.layer import ARBOR_MODES, POSITION_MODES, TABLE_MODE, Layer
 from arborview.scene.look import DEPTH_AXES, PARTS
 from arborview.viewer import changes
 from arborview.viewer.session import Session
-from arborview.viewer.window.forms import Form
+from arborview.viewer.window.forms import Form, settings_of
 from arborview.viewer.window.parts import column
 from arborview.viewer.window.style import swatch
 
@@ -89,12 +89,12 @@ class LookPanel(QWidget):
             self.colors.show_rows(**{key: key in ("color", "opacity") for key in self.colors.fields})
             for mesh in session.spec.meshes:
                 if mesh.name == session.current_name:
-                    self.colors.show_values(vars(mesh))
+                    self.colors.show_values(settings_of(mesh))
             return
         look, mode, arbors, cells = layer.look, layer.mode, layer.positions is None, layer.morphology
         self.colors.offer("color_by", _modes(layer))
         shown = layer.table_column if mode == TABLE_MODE else mode or _ONE_COLOR
-        self.colors.show_values(vars(look) | {"color_by": shown})
+        self.colors.show_values(settings_of(look) | {"color_by": shown})
         self.colors.show_rows(
             color_by=True,
             color=mode is None,
@@ -105,7 +105,7 @@ class LookPanel(QWidget):
             surface_um=mode == "tissue-depth",
             contact_um=len(cells.somata) > 0 and layer.activation is None and bool(session.spec.activations),
         )
-        self.sizes.show_values(vars(look))
+        self.sizes.show_values(settings_of(look))
         self.sizes.show_rows(
             thickness=arbors,
             exaggeration=arbors and look.thickness == "data",

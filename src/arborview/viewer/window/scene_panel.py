@@ -15,7 +15,7 @@ from arborview.viewer import moves
 from arborview.viewer.navigator import Navigator
 from arborview.viewer.session import Session
 from arborview.viewer.window.dialogs import reporting
-from arborview.viewer.window.forms import Form
+from arborview.viewer.window.forms import Form, settings_of
 from arborview.viewer.window.parts import button, column, label, row
 
 _GROUNDS = {None: "Dark", "black": "Black", "white": "White", "transparent": "Transparent"}
@@ -67,7 +67,7 @@ class ScenePanel(QWidget):
         )
         column(self, "Picture", self.general, *parts, self.key, key_actions, margin_px=12).addStretch(1)
         session.watch(self._follow, "content")
-        session.watch(lambda: self.axes.show_values(vars(navigator.camera)), "view", "content")
+        session.watch(lambda: self.axes.show_values(settings_of(navigator.camera)), "view", "content")
         self._follow()
 
     def toggle_slab(self) -> None:
@@ -145,7 +145,7 @@ class ScenePanel(QWidget):
     def _follow(self) -> None:
         spec, prepared = self._session.spec, self._session.prepared
         self.setEnabled(prepared is not None)
-        self.general.show_values(vars(spec) | {"fog": prepared.stage.fog if prepared else 0.0})
+        self.general.show_values(settings_of(spec) | {"fog": prepared.stage.fog if prepared else 0.0})
         slab = spec.slab if prepared else None
         self.slab.show_rows(**{key: slab is not None for key in self.slab.fields if key != "normal"})
         if slab is None:
@@ -153,7 +153,7 @@ class ScenePanel(QWidget):
         else:
             place = 0.5 if slab.center_um is None else np.interp(slab.center_um, self._reach_um(slab), (0, 1))
             normal = slab.normal if isinstance(slab.normal, str) else "view"
-            self.slab.show_values(vars(slab) | {"place": place, "normal": normal})
+            self.slab.show_values(settings_of(slab) | {"place": place, "normal": normal})
         self.keys.clear()
         self.keys.addItems([_description(key) for key in spec.keyframes])
         self.keys.setVisible(bool(spec.keyframes))

@@ -13,7 +13,7 @@ from arborview.morphology.arbor import cell_of
 from arborview.viewer import changes
 from arborview.viewer.session import Session
 from arborview.viewer.window.dialogs import reporting
-from arborview.viewer.window.forms import Form, parse_numbers
+from arborview.viewer.window.forms import Form, parse_numbers, settings_of
 from arborview.viewer.window.layers_panel import Index
 from arborview.viewer.window.parts import button, column, label
 
@@ -138,12 +138,12 @@ class SpikePanel(QWidget):
         self._firing.setVisible(run is not None)
         self._starts.show(run)
         if run is not None and name is not None:
-            form, values = self.parameters[name], vars(run.model)
+            form, values = self.parameters[name], settings_of(run.model)
             form.show_values(values)
             form.show_rows(
                 **{key: values["varicosities"] != "none" for key in values if "varicosity_" in key}
             )
-            self.protocol.show_values(vars(run.protocol))
+            self.protocol.show_values(settings_of(run.protocol))
             self.protocol.show_rows(spike_count=run.protocol.rate_hz is not None)
             self._reset.setVisible(bool(run.protocol.start or run.protocol.start_near_um))
             self.starts.setFixedHeight(_ROW_PX * min(len(run.start_points), 7) + 34)
