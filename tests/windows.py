@@ -127,6 +127,7 @@ class User:
 
     def read(self, xyz_um, aside_px=(0, 0)):
         """What hovering there shows."""
+        self.point_at((2, 2))  # Qt drops a move to where the pointer already is.
         self.point_at(self.pixel(xyz_um) + aside_px)
         spot = self.window.tools.hovered
         return None if spot is None else dict(readings(spot))
