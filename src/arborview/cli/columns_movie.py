@@ -18,7 +18,7 @@ def movie(
     picture: Picture,
     filming: Filming,
     given: Given,
-    box: Annotated[str, typer.Option(metavar="UM|XxYxZ", help="The block's size.")] = "340x240x130",
+    box: Annotated[str, typer.Option(metavar="UM|XxYxZ", help="The block's size.")] = "420x220x130",
     seed: Seed = 0,
 ) -> None:
     """Film a lattice as it becomes a tissue, through the seven steps."""
@@ -35,7 +35,7 @@ def movie(
     block = Block(parameters=tissue.load(), box_um=(x_um, y_um, z_um), seed=seed)
     entry = SceneEntry(
         layers=(LayerEntry(block=block, guides=("box",)),),
-        camera=Camera(azimuth_deg=12, elevation_deg=14),
+        camera=Camera(elevation_deg=16),
         movie=replace(Movie(animate="steps"), **filming.changes()),
     )
     spec = Builder(report).scene(with_settings(entry, picture, given))

@@ -93,6 +93,7 @@ def _dendrogram(axes: Axes, stage: Stage, layer: Layer, shown: Mask) -> None:
         place: dict[str, Any] = {"horizontalalignment": "left", "verticalalignment": "top"}
         axes.set_yticks(tops[np.isfinite(tops)], names, parse_math=False, **place)
         axes.tick_params("y", pad=-4)
+    axes.set_ylabel(axes.get_ylabel().rpartition(", ")[2])
 
 
 def _histogram(axes: Axes, stage: Stage, layer: Layer, run: Activation, shown: Mask) -> None:

@@ -166,6 +166,8 @@ class Composition:
             clock = self._has_clock or not self.in_print
             rects, corners = [Rect(0, 0, *self.size)], [room]
             boxes = [[room] if spec.bare else layout.whole_picture_boxes(self.size, room, em, clock, axes)]
+            if self.stage.animation == "steps":  # Its captions are too long to stand beside the cells.
+                boxes = [boxes[0][-1:]]
         else:
             top = max(room[1], margin + gauges.CLOCK_SIZE_EM[1] * em * (self._has_clock and not spec.bare))
             rects = layout.panel_rects(self._panels, spec.panel_columns, (room[0], top, *room[2:]), 0.6 * em)

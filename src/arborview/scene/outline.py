@@ -55,7 +55,7 @@ def _spheres(drawing: Drawing, origin_um: Floats) -> Iterator[tuple[Floats, Floa
 
 def _plain(array: Any, dtype: type) -> Any:
     """Of one kind whatever it was, so that the kernel is compiled once."""
-    view = np.ascontiguousarray(array, dtype).view()
+    view: Any = np.ascontiguousarray(array, dtype).view()
     view.flags.writeable = False
     return view
 

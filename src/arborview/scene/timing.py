@@ -12,6 +12,7 @@ from arborview.scene.playback import needs_playback, shows_changing_values
 from arborview.scene.timeline import Span, Wave, arrival_span, time_range_ms, wave_for
 
 _GROWING_TIP_SHARE = 0.06
+_GROWN_BULK, _BULK_PHASE, _SAMPLE = 0.99, 0.85, 20_000
 # How long before and after its arrival a spike shows in the voltage.
 _SPIKE_SPANS_MS = {"hh": (0.5, 1.5), "myelinated": (0.05, 0.35)}
 _NO_SPAN = Span(0.0, 0.0, 0.0)
@@ -29,9 +30,11 @@ class Timing:
     def span(self) -> Span | None:
         """Of the first spike, or of the values over time; None where nothing happens in time."""
         if self._animation == "growth":
-            reaches_um = (layer.measured.structure.distance_um.max(initial=0) for layer in self._layers)
-            longest_um = float(max(reaches_um, default=0))
-            return Span(0.0, longest_um, longest_um)
+            each_um = [layer.measured.structure.distance_um for layer in self._layers]
+            longest_um = float(max((own.max(initial=0) for own in each_um), default=0))
+            sample_um = np.concatenate([[0], *(own[:: len(own) // _SAMPLE + 1] for own in each_um)])
+            bulk_um = np.quantile(sample_um, _GROWN_BULK, method="higher")
+            return Span(0.0, float(max(bulk_um, longest_um / 2)), longest_um)
         span = arrival_span([layer.activation for layer in self._layers if layer.activation is not None])
         if span is not None or not (given_ms := list(self._given_ranges_ms())):
             return span
@@ -68,9 +71,16 @@ class Timing:
         )
 
     def grown_um(self, phase: float | None) -> float:
-        """How far growth has come; without a phase, how far it goes. It runs on while the tips fade."""
-        whole_um = self._played_span.last_ms
-        return whole_um if phase is None else phase * (whole_um + self.wave.window_ms)
+        """How far growth has come; without a phase, how far it goes.
+
+        It runs on while the tips fade, and hurries at the end if a few long paths would keep all waiting.
+        """
+        span = self._played_span
+        if phase is None:
+            return span.last_ms
+        end_um = span.last_ms + self.wave.window_ms
+        bulk_phase = max(_BULK_PHASE, span.bulk_ms / end_um)
+        return float(np.interp(phase, (0, bulk_phase, 1), (0, span.bulk_ms, end_um)))
 
     @cached_property
     def busy_ms(self) -> Floats:
