@@ -7,7 +7,7 @@ import numpy as np
 
 from arborview.conduction.activation import Activation
 from arborview.conduction.models import name_of
-from arborview.conduction.summary import describe_arrivals
+from arborview.conduction.summary import describe_arrivals, describe_reliability
 from arborview.conduction.tables import Table, default_sites, latency_ms, site_table
 from arborview.errors import ArborviewError
 
@@ -46,12 +46,18 @@ def run_names(activations: Sequence[Activation]) -> list[str]:
     return names
 
 
+def _arrivals(activation: Activation, at: str) -> str:
+    if len(activation.spikes) == 1:
+        return describe_arrivals(activation.table(at)["arrival_ms"], at)
+    first = describe_arrivals(latency_ms(activation, at), at, "latency ")
+    return f"spike 1 of {len(activation.spikes):,}: {first}; {describe_reliability(activation, at)}"
+
+
 def comparison_summary(activations: Sequence[Activation], at: str | None = None) -> str:
     """Each model's arrivals, and how the first spike's delays stand to the first model's."""
     at, names = at or default_sites(activations[0].morphology), run_names(activations)
     lines = [
-        f"{name}: {describe_arrivals(activation.table(at)['arrival_ms'], at)}"
-        for name, activation in zip(names, activations, strict=True)
+        f"{name}: {_arrivals(activation, at)}" for name, activation in zip(names, activations, strict=True)
     ]
     first_ms, *others_ms = (latency_ms(activation, at) for activation in activations)
     for name, other_ms in zip(names[1:], others_ms, strict=True):

@@ -5,7 +5,7 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.conduction.activation import Activation
 from arborview.conduction.delays import PARTS
-from arborview.conduction.tables import Table, default_sites, failure_table
+from arborview.conduction.tables import Table, default_sites, failure_table, latency_ms
 from arborview.errors import counted
 from arborview.morphology.arbor import describe_place
 
@@ -20,14 +20,13 @@ def summary(activation: Activation, at: str | None = None) -> str:
     arrival_ms = table["arrival_ms"]
     if len(spikes) > 1:
         lines = [f"A train of {len(spikes):,} spikes in {counted(axons, 'axon')}:"]
-        by_spike_ms = arrival_ms.reshape(len(spikes), -1)
-        lines += [
-            f"  spike {n}: {describe_arrivals(ms, at)}" for n, ms in enumerate(by_spike_ms[:_MOST_LISTED], 1)
-        ]
+        sent_ms = activation.starts.train_ms + min(activation.starts.delays_ms, default=0.0)
+        for number, spike in enumerate(spikes[:_MOST_LISTED], 1):
+            latencies = describe_arrivals(latency_ms(spike, at), at, "latency ")
+            lines.append(f"  spike {number}, sent at {sent_ms[number - 1]:.10g} ms: {latencies}")
         if len(spikes) > _MOST_LISTED:
             lines.append(f"  and {len(spikes) - _MOST_LISTED:,} more")
-        always = np.count_nonzero(~np.isnan(by_spike_ms).any(axis=0))
-        lines.append(f"Every spike reached {always:,} of {counted(by_spike_ms.shape[1], at[:-1])}")
+        lines.append(describe_reliability(activation, at))
     else:
         lines = [f"{counted(axons, 'spike')}: {describe_arrivals(arrival_ms, at)}"]
         if 1 < len(cells.cell_names) <= _MOST_LISTED:
@@ -38,9 +37,8 @@ def summary(activation: Activation, at: str | None = None) -> str:
     reached = ~np.isnan(arrival_ms)
     if activation.bounds is not None and reached.any():
         earliest_ms, latest_ms = (table[name][reached].mean() for name in ("earliest_ms", "latest_ms"))
-        lines.append(
-            f"With the error in diameters, the mean lies between {earliest_ms:.4g} and {latest_ms:.4g} ms"
-        )
+        between = f"{_time(earliest_ms)} and {_time(latest_ms)} ms"
+        lines.append(f"With the error in diameters, the mean lies between {between}")
     if "peak_mv" in table and reached.any():
         peak_mv = table["peak_mv"][reached]
         lines.append(
@@ -86,13 +84,23 @@ def _failure_lines(activation: Activation) -> list[str]:
     return lines
 
 
-def describe_arrivals(arrival_ms: Floats, at: str) -> str:
+def describe_reliability(train: Activation, at: str) -> str:
+    always = ~np.any([np.isnan(latency_ms(spike, at)) for spike in train.spikes], axis=0)
+    return f"{np.count_nonzero(always):,} of {counted(len(always), at[:-1])} received every spike"
+
+
+def _time(time_ms: float) -> str:
+    """Four digits, and more where a late start would leave none for the journey."""
+    return f"{time_ms:.4g}" if abs(time_ms) < 100 else f"{time_ms:.2f}"
+
+
+def describe_arrivals(arrival_ms: Floats, at: str, measure: str = "") -> str:
     times_ms = arrival_ms[~np.isnan(arrival_ms)]
     reached = f"{len(times_ms):,} of {counted(len(arrival_ms), at[:-1])} reached"
     if len(times_ms) == 0:
         return reached
-    spread = f", SD {times_ms.std(ddof=1):.3g}" if len(times_ms) > 1 else ""
+    spread = f", SD {times_ms.std(ddof=1).round(9):.3g}" if len(times_ms) > 1 else ""
     return (
-        f"{reached}, from {times_ms.min():.4g} to {times_ms.max():.4g} ms "
-        f"(mean {times_ms.mean():.4g}, median {np.median(times_ms):.4g}{spread})"
+        f"{reached}, {measure}from {_time(times_ms.min())} to {_time(times_ms.max())} ms "
+        f"(mean {_time(times_ms.mean())}, median {_time(float(np.median(times_ms)))}{spread})"
     )

@@ -9,19 +9,20 @@ import numpy as np
 from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.compartments import Compartments, compartments_of
 from arborview.conduction.cable.cylinders import MOST_PIECES, Axon
-from arborview.conduction.cable.kernel import Records
+from arborview.conduction.cable.following import dips_of, follow_spikes
 from arborview.conduction.cable.membrane import membrane_of
 from arborview.conduction.cable.models import CableModel
 from arborview.conduction.cable.solver import Solver
 from arborview.conduction.cable.travelling import travelling_spike
 from arborview.errors import ArborviewError
-from arborview.morphology.compiled import compiled
 
 # A batch of steps takes some tens of milliseconds, so that a run can be cancelled between two.
 _BATCH_COMPARTMENT_STEPS = 5_000_000
-# Near a block the spike can sink below the threshold and rise again, but not for longer than this.
-_LONGEST_DIP_LAMBDAS = 1.0
+# A sealed end close to the start can peak this long before it.
+_EARLIEST_PEAK_MS = 0.01
 _PATIENCE = 20
+_LEAP_LINKS = 16
+_ABOVE_ANY_VOLTAGE_MV = 1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,12 @@ class Firing:
         self._player: Solver | None = None
         self._rests = False
 
+    @property
+    def leap_ms(self) -> float:
+        """Neighbours that peak further apart than this have their peaks on different humps."""
+        link_ms = 1 / (self.spike.lambdas_per_ms * self._model.compartments_per_lambda)
+        return _LEAP_LINKS * link_ms if self._model.arrives_at_peak else np.inf
+
     def arrivals(self, report: Callable[[float], None]) -> Arrivals:
         """Step until the last spike has died out. `report` is told the share that is done."""
         circuit, spike, step_ms = self.compartments.circuit, self.spike, self._model.step_ms
@@ -81,21 +88,24 @@ class Firing:
                 raise ArborviewError(cause, self.compartments.axon.file)
             self._move_on(solver, max(solver.step + self._batch, int(last_peak)))
             report(min(solver.step / (last_peak + journey), 1.0))
-        chosen = _follow_spikes(
+        chosen, seen = follow_spikes(
             circuit.parent,
             circuit.distance,
             solver.excursions,
             solver.counts,
             self._onsets + spike.crossing,
-            4.0 * bare.width,
+            float(bare.width),
+            1 / (np.nan_to_num(np.fmax(bare.lambdas_per_ms, spike.lambdas_per_ms), nan=1.0) * step_ms),
         )
         stays = np.take_along_axis(solver.excursions, np.maximum(chosen, 0), axis=1)
         steps = stays["peak" if self._model.arrives_at_peak else "crossing"]
-        # A sealed end close to the start can peak some microseconds before it, but nothing arrives unsent.
-        time_ms = np.where(chosen < 0, np.nan, np.maximum(self._step_0_ms + steps * step_ms, self._sent_ms))
-        peak_mv = np.where(chosen < 0, np.nan, stays["peak_mv"] + self._membrane.rest_mv)
+        steps, peak_mv = np.where(chosen < 0, np.nan, [steps, stays["peak_mv"]])
+        dips, windows = dips_of(circuit.parent, np.where(chosen < 0, np.nan, stays["peak"]), seen, bare.width)
+        steps[dips], peak_mv[dips] = self._highest_peaks(dips[0], *windows)
+        time_ms, peak_mv = self._step_0_ms + steps * step_ms, peak_mv + self._membrane.rest_mv
+        barely_early = (time_ms < self._sent_ms) & (time_ms > self._sent_ms - _EARLIEST_PEAK_MS)
+        time_ms = np.where(barely_early, self._sent_ms, time_ms)
         time_ms[0], peak_mv[0] = self._sent_ms, spike.mv[spike.peak] + self._membrane.rest_mv
-        _bridge_dips(circuit.parent, time_ms, peak_mv, float(self._model.threshold_mv))
         tips = np.bincount(circuit.parent, minlength=len(circuit)) == 0
         return Arrivals(time_ms, peak_mv, bool((solver.counts > (chosen >= 0).sum(axis=1))[tips].any()))
 
@@ -106,6 +116,38 @@ class Firing:
         while solver.step < step:
             self._play_on(solver, int(np.ceil(step)))
         return solver.voltages_mv(compartments, step) + self._membrane.rest_mv
+
+    def _highest_peaks(self, rows: Ints, first: Ints, last: Ints) -> Floats:
+        """The step and height of each row's highest peak between two steps; lacking one, its highest point.
+
+        The solver notes nothing below the threshold, which keeps it fast, so these take a second run.
+        """
+        found, rank = np.zeros((2, len(rows))), np.full(len(rows), -np.inf)
+        if len(rows) == 0:
+            return found
+        solver = self._solver(most_excursions=0)
+        while (waiting := last >= solver.step).any():
+            while solver.step < (goal := first[waiting].min() - 1):
+                self._move_on(solver, int(goal))
+            # Windows that overlap are stepped through together.
+            begin, end = solver.step, last[waiting][first[waiting].argmin()]
+            while (further := last[waiting & (first <= end + 2)].max()) > end:
+                end = further
+            own = np.flatnonzero(waiting & (first <= end))
+            before = mv = solver.voltages_mv(rows[own], begin)
+            for step in range(begin, end + 1):
+                solver.advance(1)
+                after = solver.voltages_mv(rows[own], step + 1)
+                is_peak = (before < mv) & (mv >= after)
+                merit = mv + _ABOVE_ANY_VOLTAGE_MV * is_peak
+                if (best := (first[own] <= step) & (step <= last[own]) & (merit > rank[own])).any():
+                    # The top of the parabola through the three voltages.
+                    slope = (after - before) / 2
+                    offset = np.divide(slope, 2 * mv - before - after, out=np.zeros(len(own)), where=is_peak)
+                    found[:, own[best]] = (step + offset)[best], (mv + slope * offset / 2)[best]
+                    rank[own[best]] = merit[best]
+                before, mv = mv, after
+        return found
 
     def _solver(self, most_excursions: int) -> Solver:
         return Solver(
@@ -136,48 +178,3 @@ class Firing:
     def _next_onset(self, solver: Solver, goal: int) -> int:
         coming = self._onsets[self._onsets + len(self.spike.mv) > solver.step]
         return min(int(coming[0]), goal) if len(coming) else goal
-
-
-@compiled
-def _follow_spikes(
-    parent: Ints, distance: Floats, excursions: Records, counts: Ints, sent: Floats, longest_wait: float
-) -> Ints:
-    """For each compartment and spike, which excursion it was, or -1.
-
-    Counting would go wrong after the first failure, so each excursion belongs to the spike that passed the
-    parent nearest in time.
-    """
-    chosen = np.full((len(parent), len(sent)), -1)
-    seen = np.empty((len(parent), len(sent)))
-    seen_at = np.zeros((len(parent), len(sent)))
-    for spike in range(len(sent)):
-        seen[0, spike] = sent[spike]
-    for row in range(1, len(parent)):
-        above, stay, stays = parent[row], 0, min(counts[row], excursions.shape[1])
-        holder, holder_wait = -1, 0.0
-        for spike in range(len(sent)):
-            when = seen[row, spike] = seen[above, spike]
-            seen_at[row, spike] = seen_at[above, spike]
-            if stays == 0 or distance[above] - seen_at[above, spike] > _LONGEST_DIP_LAMBDAS:
-                continue
-            wait = abs(excursions[row, stay]["crossing"] - when)
-            while stay + 1 < stays and abs(excursions[row, stay + 1]["crossing"] - when) < wait:
-                stay, holder = stay + 1, -1
-                wait = abs(excursions[row, stay]["crossing"] - when)
-            if wait > longest_wait or (holder >= 0 and holder_wait <= wait):
-                continue
-            if holder >= 0:
-                chosen[row, holder] = -1
-                seen[row, holder], seen_at[row, holder] = seen[above, holder], seen_at[above, holder]
-            holder, holder_wait, chosen[row, spike] = spike, wait, stay
-            seen[row, spike], seen_at[row, spike] = excursions[row, stay]["crossing"], distance[row]
-    return chosen
-
-
-@compiled
-def _bridge_dips(parent: Ints, time_ms: Floats, peak_mv: Floats, threshold_mv: float) -> None:
-    """A spike that is seen further on has passed: give it the time at which it reappears."""
-    for row in range(len(parent) - 1, 0, -1):
-        for spike in range(time_ms.shape[1]):
-            if np.isnan(time_ms[parent[row], spike]) and not np.isnan(time_ms[row, spike]):
-                time_ms[parent[row], spike], peak_mv[parent[row], spike] = time_ms[row, spike], threshold_mv

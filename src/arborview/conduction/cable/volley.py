@@ -7,9 +7,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.conduction.cable.compartments import Compartments
+from arborview.conduction.cable.compartments import Compartments, Sites
 from arborview.conduction.cable.cylinders import Axon, axons_of
-from arborview.conduction.cable.firing import Firing
+from arborview.conduction.cable.firing import Arrivals, Firing
 from arborview.conduction.cable.models import CableModel
 from arborview.conduction.cable.threads import PROGRESS_TOTAL, Progress, run_jobs
 from arborview.conduction.starts import Starts
@@ -78,19 +78,24 @@ class Volley:
         arrivals, compartments = firing.arrivals(report), firing.compartments
         points = compartments.locate(axon.rows, np.ones(len(axon.rows)))
         boutons = compartments.locate(self.morphology.boutons.point, self.morphology.boutons.fraction)
-        at_points, at_boutons = (
-            np.array(
-                [
-                    [sites.blend(spike[sites.compartments]) for spike in values.T]
-                    for values in (arrivals.time_ms, arrivals.peak_mv)
-                ]
-            )
-            for sites in (points, boutons)
-        )
+        at_points, at_boutons = (_at_sites(sites, arrivals, firing.leap_ms) for sites in (points, boutons))
         at_points[0, :, axon.start] = arrivals.time_ms[0]
         failures = [_failures(compartments, ~np.isnan(spike_ms)) for spike_ms in arrivals.time_ms.T]
         echoing = [int(axon.rows[axon.start])] * arrivals.echoed
         return Fired(axon.rows, boutons.found, at_points, at_boutons, failures, echoing)
+
+
+def _at_sites(sites: Sites, arrivals: Arrivals, leap_ms: float) -> Floats:
+    """Times, then peaks. Between two humps nothing peaks, so across a leap the nearer compartment counts."""
+    values = np.empty((2, arrivals.time_ms.shape[1], len(sites.share)))
+    for spike in range(values.shape[1]):
+        time_ms, peak_mv = (
+            each[:, spike][sites.compartments] for each in (arrivals.time_ms, arrivals.peak_mv)
+        )
+        leaps = np.abs(time_ms[1] - time_ms[0]) > leap_ms
+        own = replace(sites, share=np.where(leaps, sites.share.round(), sites.share))
+        values[:, spike] = own.blend(time_ms), own.blend(peak_mv)
+    return values
 
 
 def _failures(compartments: Compartments, reached: np.ndarray) -> tuple[Ints, Floats]:

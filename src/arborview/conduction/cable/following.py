@@ -1,0 +1,84 @@
+"""Which of a train's spikes each stay above the threshold belongs to. Times are in steps."""
+
+import numpy as np
+
+from arborview.arrays import Floats, Ints
+from arborview.conduction.cable.kernel import Records
+from arborview.morphology.compiled import compiled
+
+# Near a block the spike can sink below the threshold and rise again, but not for longer than this.
+_LONGEST_DIP_LAMBDAS = 1.0
+# In widths of the spike: how long after its parent a compartment may cross, and how long before it.
+_LONGEST_WAIT, _LONGEST_LEAD = 4.0, 1.0
+# No spike passes through a dip at more than this many times its usual speed.
+_GREATEST_HASTE = 2.0
+
+
+@compiled
+def follow_spikes(
+    parent: Ints,
+    distance: Floats,
+    excursions: Records,
+    counts: Ints,
+    sent: Floats,
+    width: float,
+    steps_per_lambda: float,
+) -> tuple[Ints, Floats]:
+    """For each compartment and spike: its excursion or -1, and its last crossing there or further up.
+
+    Counting would go wrong after the first failure, so an excursion belongs to the spike that last passed
+    the parent before it, or that crosses there in the same wave. It never belongs to one sent after its
+    peak, and to one that could not have come so soon only if no other explains it.
+    """
+    chosen = np.full((len(parent), len(sent)), -1)
+    seen = np.empty((len(parent), len(sent)))
+    seen_at = np.zeros((len(parent), len(sent)))
+    for spike in range(len(sent)):
+        seen[0, spike] = sent[spike]
+    for row in range(1, len(parent)):
+        above, holder, holder_cost = parent[row], 0, np.inf
+        for spike in range(len(sent)):
+            seen[row, spike], seen_at[row, spike] = seen[above, spike], seen_at[above, spike]
+        for stay in range(min(counts[row], excursions.shape[1])):
+            crossing, best, best_cost = excursions[row, stay]["crossing"], -1, np.inf
+            for spike in range(holder, len(sent)):
+                if sent[spike] > excursions[row, stay]["peak"]:
+                    break
+                wait, dip = crossing - seen[above, spike], distance[above] - seen_at[above, spike]
+                if dip > _LONGEST_DIP_LAMBDAS or not -_LONGEST_LEAD * width <= wait <= _LONGEST_WAIT * width:
+                    continue
+                cost = abs(wait)
+                if crossing < sent[spike] or (dip > 0 and wait < dip * steps_per_lambda / _GREATEST_HASTE):
+                    cost += _LONGEST_WAIT * width
+                if cost < best_cost:
+                    best, best_cost = spike, cost
+            if best > holder or (best == holder and best_cost < holder_cost):
+                holder, holder_cost, chosen[row, best] = best, best_cost, stay
+                seen[row, best], seen_at[row, best] = crossing, distance[row]
+    return chosen, seen
+
+
+def dips_of(parent: Ints, peak: Floats, seen: Floats, width: int) -> tuple[tuple[Ints, Ints], Ints]:
+    """Where a spike stays below the threshold but is seen further on, and so has passed.
+
+    Returns the compartments and spikes, and the first and last step at which each could peak.
+    """
+    again = _reappearances(parent, peak)
+    again[0] = np.nan
+    rows, spikes = np.nonzero(np.isnan(peak) & ~np.isnan(again))
+    first, again = seen[rows, spikes], again[rows, spikes]
+    # The wave that spreads back from where it reappears counts too, but not the next spike's.
+    following = np.where(spikes + 1 < seen.shape[1], seen[rows, (spikes + 1) % seen.shape[1]], np.inf)
+    last = np.maximum(np.clip(following, again, again + width), first)
+    return (rows, spikes), np.ceil([first, last]).astype(np.int64)
+
+
+@compiled
+def _reappearances(parent: Ints, peak: Floats) -> Floats:
+    again = peak.copy()
+    for row in range(len(parent) - 1, 0, -1):
+        for spike in range(peak.shape[1]):
+            above = parent[row]
+            if np.isnan(peak[above, spike]):
+                again[above, spike] = np.fmin(again[above, spike], again[row, spike])
+    return again
