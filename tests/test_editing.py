@@ -231,3 +231,14 @@ def test_several_cells_go_into_a_folder(command, write, tmp_path):
     inputs = [write(FORK, name) for name in ("a.swc", "b.swc")]
     assert command("edit", *inputs, "--prune", "b:4", "-o", tmp_path / "out")[0] == 0
     assert np.diff(av.load(tmp_path / "out").cell_offsets).tolist() == [5, 4]
+
+
+@pytest.mark.parametrize("tip", [2, 6])
+def test_rerooting_an_axon_leaves_its_dendrite_alone(load, tip):
+    dendrite = "1 1 0 0 0 5 -1\n2 3 0 5 0 1 1\n3 3 0 100 0 1 2\n4 3 0 200 0 1 3\n"
+    axon = f"5 2 30 100 0 .5 3\n6 2 130 100 0 .5 5\n7 {tip} 230 150 0 .4 6\n8 2 230 50 0 .4 6\n"
+    turned = av.edit.reroot(load(dendrite + axon), 7)
+    assert parents(turned) == {1: -1, 2: 1, 3: 2, 4: 3, 7: 3, 6: 7, 5: 6, 8: 6}
+    assert turned.point_id[turned.kind == 3].tolist() == [2, 3, 4]
+    assert sorted(turned.point_id[turned.structure.conducts]) == [5, 6, 7, 8]
+    assert codes(turned) == ["link-moved"]

@@ -10,7 +10,7 @@ from arborview.edit.draft import Draft
 from arborview.errors import ArborviewError, require_positive
 from arborview.morphology.arbor import Morphology, notices_by_cell
 from arborview.morphology.nearest import nearest_on_segments
-from arborview.morphology.parts import SOMA
+from arborview.morphology.parts import AXON, SOMA, is_dendrite
 from arborview.morphology.selection import PointIds, file_of, in_part, place_um, row_with_id
 from arborview.morphology.walks import in_subtrees, on_paths_to_root, root_of
 
@@ -59,21 +59,28 @@ def prune(
 def reroot(morphology: Morphology, at: PointIds) -> Morphology:
     """Make each of these points the origin of its tree, as for an axon that was traced from its far end.
 
-    Segments keep their diameters. A soma stays the root of its cell: its link moves to the new origin.
+    Segments keep their diameters. A soma, or a dendrite that an axon leaves, stays as it is: its link moves
+    to the new origin.
     """
-    rows, is_soma = neurite_rows(morphology, at), morphology.kind == SOMA
-    within = np.where(is_soma[morphology.parent], -1, morphology.parent)
-    old_roots = root_of(within)[rows]
+    rows, kind = neurite_rows(morphology, at), morphology.kind
+    old_roots = root_of(morphology.structure.tree_parent)[rows]
     if len(np.unique(old_roots)) < len(rows):
         raise ArborviewError("two of the new roots are on the same tree, which takes one")
-    somata = morphology.parent[old_roots]
+    bases = morphology.parent[old_roots]
     draft = Draft(morphology)
     draft.parent[old_roots] = -1
     draft.reverse_to(rows)
-    draft.parent[rows], draft.rank[rows] = somata, draft.rank[old_roots]
-    relinked = np.sort(rows[(somata >= 0) & (rows != old_roots)])
+    draft.parent[rows], draft.rank[rows] = bases, draft.rank[old_roots]
+    # A code for a fork or a tip takes its meaning from the parent, which an origin lacks.
+    coded = (kind[rows] != AXON) & ~is_dendrite(kind[rows])
+    draft.points["kind"][rows[coded]] = kind[old_roots[coded]]
+    moved, at_soma = (bases >= 0) & (rows != old_roots), kind[bases] == SOMA
     fault = "re-rooted, with the soma's link moved to the new origin"
-    draft.notices += notices_by_cell(morphology, relinked, "soma-link-moved", "tree", fault)
+    draft.notices += notices_by_cell(
+        morphology, np.sort(rows[moved & at_soma]), "soma-link-moved", "tree", fault
+    )
+    fault = "re-rooted, with a straight link to the new origin from the tree that it leaves"
+    draft.notices += notices_by_cell(morphology, np.sort(rows[moved & ~at_soma]), "link-moved", "tree", fault)
     return draft.finish()
 
 
