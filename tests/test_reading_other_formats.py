@@ -1,6 +1,7 @@
 """Neurolucida XML, MouseLight JSON, NeuroML, H5 and HOC, each holding the fork of `samples`."""
 
 import json
+import os
 
 import morphio
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from samples import FORK, codes
 
 import arborview as av
-from arborview.formats import extras, limits
+from arborview.formats import extras, h5, limits
 
 XML = """<?xml version="1.0" encoding="ISO-8859-1"?>
 <mbf version="4.0" xmlns="http://www.mbfbioscience.com/2007/neurolucida">
@@ -219,3 +220,14 @@ def test_a_faulty_or_endless_hoc_program_gives_one_line(load, monkeypatch):
     monkeypatch.setattr(limits, "LONGEST_HOC_RUN_S", 0.3)
     with pytest.raises(av.ArborviewError, match=r"stopped after 0\.3 s"):
         load("while (1) {}\n", "cell.hoc", run_hoc=True)
+
+
+def test_h5_in_double_precision_prints_nothing(public_data, capfd):
+    av.load(public_data / "neurom/Neuron.h5")
+    assert capfd.readouterr() == ("", "")
+
+
+def test_only_the_h5_library_is_silenced(capfd):
+    with h5._without_library_warnings():
+        os.write(2, b"HighFive/bits.hpp: 151 [WARN] precision\nanother thread's news\n")
+    assert capfd.readouterr().err == "another thread's news\n"

@@ -167,3 +167,45 @@ def test_a_long_unbranched_axon_needs_no_recursion(load):
 def test_arrays_cannot_be_changed(load):
     with pytest.raises(ValueError, match="read-only"):
         load(FORK).xyz_um[0, 0] = 1
+
+
+@pytest.mark.parametrize("last_parent", [2, 3], ids=["branched", "unbranched"])
+def test_a_tree_typed_as_soma_throughout_is_neurite(load, last_parent):
+    cell = load(f"1 1 0 0 0 5 -1\n2 1 90 0 0 1 1\n3 1 190 0 0 1 2\n4 1 290 0 0 1 {last_parent}\n")
+    assert (codes(cell), len(cell.somata)) == (["false-soma"], 0)
+    assert av.info(cell)["other_length_um"] + av.info(cell)["axon_length_um"] == {2: 390, 3: 290}[last_parent]
+
+
+def test_a_giant_outline_and_a_giant_stack_stay_somata(load):
+    turns = np.arange(12) * np.pi / 6
+    outline = [f"{n + 1} 1 {90 * np.cos(a)} {90 * np.sin(a)} 0 0.1 {n or -1}" for n, a in enumerate(turns)]
+    stack = [f"{n + 1} 1 {30 * n} 0 0 40 {n or -1}" for n in range(6)]
+    for rows in (outline, stack):
+        cell = load("\n".join(rows))
+        assert (codes(cell), len(cell.somata)) == ([], 1)
+
+
+@pytest.mark.parametrize("body", [FORK, FORK.replace(" ", ";")])
+def test_an_offset_in_the_header_is_added(load, body):
+    cell = load(
+        "# ORIGINAL_SOURCE Janelia Workstation\n# OFFSET 7000.5 -2e3 30\n# COLOR 1,0,0\n" + body, scale=2
+    )
+    assert codes(cell) == ["offset"]
+    np.testing.assert_allclose(cell.xyz_um, 2 * np.add(load(FORK).xyz_um, [7000.5, -2000, 30]))
+
+
+def test_a_scale_in_the_header_draws_a_warning_unless_it_is_one(load):
+    assert codes(load("# SCALE 1.0 1.0 1.0 \n# OFFSET 0 0 0\n" + FORK)) == []
+    cell = load("# SCALE 1.33 1.33 2.5\n" + FORK)
+    assert "--scale 1.33,1.33,2.5" in cell.notices[0].message
+    np.testing.assert_array_equal(cell.xyz_um, load(FORK).xyz_um)
+
+
+@pytest.mark.parametrize("header", ["Nr;Typ;X;Y;Z;Radius;Vorgänger", "id,type,x,y,z,radius,link"])
+def test_a_table_with_unknown_names_is_known_by_its_links(load, header):
+    mark = ";" if ";" in header else ","
+    assert av.info(load(f"{header}\n{FORK.replace(' ', mark)}", "cell.csv")) == av.info(load(FORK))
+    for layers in ([2, 3, 2, 5, 4, 1], [-1, 1, 1, 1, 1, 1]):
+        rows = [mark.join(map(str, (n, 1, n, 2.5, 3, 4, layer))) for n, layer in enumerate(layers, 1)]
+        with pytest.raises(av.ArborviewError, match="cell positions"):
+            load("\n".join([header, *rows, ""]), "cells.csv")

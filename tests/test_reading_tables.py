@@ -79,3 +79,20 @@ def test_public_tables(public_data):
     table = read_table(public_data / "cell-positions/Features_SLD_0000736.vsi-20x_01.csv")
     assert (len(table), table.numbers("Centroid X µm")[0]) == (998, 7360.1)
     assert table.columns["Expert_layer"][0] == "Layer 6 a"
+
+
+@pytest.mark.parametrize("mark", ",;\t")
+@pytest.mark.parametrize("last", ["7", "0.5", "edge"])
+def test_the_last_column_may_lack_a_name(write, mark, last):
+    table = read_table(write(f"x,y,\n1,2,{last}\n3,4,{last}\n".replace(",", mark), "cells.csv"))
+    assert (list(table.columns), table.text("column 3").tolist()) == (["x", "y", "column 3"], [last] * 2)
+
+
+def test_nameless_columns_do_not_hide_decimal_commas(write):
+    with pytest.raises(av.ArborviewError, match="decimal marks"):
+        read_table(write("x,y,,\n1,5,2,5\n3,5,4,5\n", "cells.csv"))
+
+
+def test_a_pivot_table_has_numbers_for_names(write):
+    table = read_table(write("point_id,0.0,0.025,0.05\n1,-65,-64,-60\n2,-65,-65,-64\n", "values.csv"))
+    assert (list(table.columns), len(table)) == (["point_id", "0.0", "0.025", "0.05"], 2)

@@ -141,7 +141,7 @@ def test_swc_keeps_ids_and_fragments(load, tmp_path):
 def test_asc_says_what_it_cannot_hold(load, tmp_path):
     original = load(FORK + "6 7 0 99 0 1 5\n7 3 0 -90 0 1 1\n8 2 0 -99 0 1 7\n")
     messages = " ".join(notice.message for notice in av.save(original, tmp_path / "out.asc"))
-    for loss in ("1 change of type", "type codes 7", "1 tree far from it"):
+    for loss in ("1 change of type", "type codes 7"):
         assert loss in messages
 
 
@@ -183,3 +183,29 @@ def test_convert_refuses_and_changes_nothing(command, write, tmp_path, monkeypat
     status, _, err = command("convert", *arguments)
     assert (status, message in err) == (1, True)
     assert {path: path.read_text() for path in tmp_path.iterdir()} == files
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        "6 3 0 -90 0 1 1\n7 3 0 -190 0 1 6\n",
+        "6 2 0 -4.5 0 1 -1\n7 2 0 -20 0 1 6\n",
+        "6 3 0 -9 0 1 1\n7 3 0 -200 0 1 6\n8 2 9 -200 0 1 -1\n9 2 99 -200 0 1 8\n",
+        "6 3 0 -9 0 1 1\n7 3 0 -99 0 1 6\n8 3 0 -199 0 1 7\n9 2 30 -99 0 .5 7\n10 2 130 -99 0 .5 9\n",
+        "6 7 0 -90 0 1 1\n7 7 0 -99 0 1 6\n8 2 30 -99 0 .5 7\n9 2 60 -99 0 .5 8\n10 3 90 -99 0 .5 9\n",
+    ],
+    ids=[
+        "far from the soma",
+        "a fragment at the soma",
+        "one at a dendrite",
+        "from a dendrite",
+        "all at once",
+    ],
+)
+def test_asc_keeps_what_is_attached_and_so_the_arrival_times(load, tmp_path, more):
+    original = load(FORK + more)
+    av.save(original, tmp_path / "out.asc")
+    back = av.load(tmp_path / "out.asc")
+    assert av.info(back) == pytest.approx(av.info(original))
+    np.testing.assert_allclose(*(np.sort(av.simulate(each).arrival_ms) for each in (back, original)))
+    assert morphio_lengths(tmp_path / "out.asc")[0] == pytest.approx(lengths(original)[0])

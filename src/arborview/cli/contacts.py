@@ -31,7 +31,7 @@ def contacts(
 
     from arborview.conduction.contacts import contacts as find_contacts
     from arborview.formats.inputs import load_sources
-    from arborview.formats.readers import input_kind
+    from arborview.formats.recognition import input_kind
 
     sources = inputs.sources()
     tables = [source for source in sources if input_kind(Path(source.path)) == "positions"]

@@ -57,8 +57,8 @@ class _Reader:
         kind = next((kind for word, kind in TREE_KINDS.items() if word in children), None)
         if "apical" in children:  # It may stand beside (Dendrite).
             kind = TREE_KINDS["apical"]
-        for item in children["set"].items if "set" in children else ():
-            if isinstance(item, Quoted) and (coded := _TYPE_SET.fullmatch(item.text)):
+        for name in _set_names(block):
+            if coded := _TYPE_SET.fullmatch(name):
                 kind = int(coded[1])
         if kind is not None:
             self._read_tree(block, kind)
@@ -68,7 +68,7 @@ class _Reader:
             self._read_tree(block, UNTYPED)
 
     def _read_tree(self, tree: Block, kind: int) -> None:
-        self.drawing.start_tree()
+        self.drawing.start_tree(_set_names(tree))
         # For each open bracket: what is left of it, and the point that its branches leave.
         forks = [(iter(tree.items), -1)]
         latest = -1
@@ -121,6 +121,11 @@ class _Reader:
         # Properties such as (Resolution 0.8) open with a capital, so (x 9 0 1) is not one.
         if block.keyword and (is_number[0] or (is_number[1:] == [True] * 3 and not words[0][0].isupper())):
             raise self._document.bad_point(block.position)
+
+
+def _set_names(block: Block) -> list[str]:
+    sets = [item for item in block.items if isinstance(item, Block) and item.keyword == "set"]
+    return [item.text for each in sets for item in each.items if isinstance(item, Quoted)]
 
 
 def _is_label(block: Block) -> bool:

@@ -10,7 +10,7 @@ from arborview.arrays import Floats, Ints
 from arborview.errors import Notice, counted
 from arborview.formats import writing
 from arborview.formats.asc_syntax import SECTION_TAG
-from arborview.formats.neurolucida import TREE_KINDS, TYPE_SET
+from arborview.formats.neurolucida import ATTACHED_SET, FRAGMENT_SET, OFFSHOOT_SET, TREE_KINDS, TYPE_SET
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import SOMA, Contour
 from arborview.morphology.somata import circle, nearest_soma, spheres_from_outlines
@@ -101,6 +101,17 @@ def _tree_starts(cell: Morphology) -> Ints:
     return np.flatnonzero((cell.kind != SOMA) & ((cell.parent < 0) | (cell.kind[cell.parent] == SOMA)))
 
 
+def _soma_link_sets(cell: Morphology) -> dict[int, str]:
+    """ASC has no links to the soma, so a set holds each tree whose start could mislead a reader."""
+    if len(cell.somata) == 0:
+        return {}
+    starts = _tree_starts(cell)
+    gap_um = nearest_soma(cell.xyz_um[starts], cell.somata.xyz_um, cell.somata.diameter_um)[1]
+    # Half the reach, since the soma that is read from an outline can differ a little.
+    marked = starts[cell.detached[starts] | (gap_um > REACH_UM / 2)]
+    return {row: FRAGMENT_SET if cell.detached[row] else ATTACHED_SET for row in marked.tolist()}
+
+
 def _tree_kinds(cell: Morphology) -> Ints:
     """A type that ASC has no word for, such as the 5 and 6 of forks and tips, must not cut a tree up."""
     inherits = (
@@ -144,7 +155,8 @@ def _trees(cell: Morphology, markers: dict[int, list[tuple[str, str]]]) -> Itera
     children = np.bincount(parent[parent >= 0], minlength=len(rows))
     starts = np.flatnonzero((parent < 0) | (children[parent] > 1))
     on_branch: dict[int, list[tuple[str, str]]] = defaultdict(list)
-    own = np.flatnonzero(kind == _tree_kinds(cell)[rows])
+    is_own, links = kind == _tree_kinds(cell)[rows], _soma_link_sets(cell)
+    own = np.flatnonzero(is_own)
     branch_of = np.full(len(cell), -1)
     branch_of[rows[own]] = np.searchsorted(starts, own, side="right") - 1
     for point, found in markers.items():
@@ -155,7 +167,9 @@ def _trees(cell: Morphology, markers: dict[int, list[tuple[str, str]]]) -> Itera
         node = parent[start]
         if node < 0:
             yield from ")" * len(open_nodes)
-            yield "(" + _KIND_WORDS.get(kind[start], f' (Dendrite) (Set "{TYPE_SET}{kind[start]}")')
+            word = _KIND_WORDS.get(kind[start], f' (Dendrite) (Set "{TYPE_SET}{kind[start]}")')
+            link = links.get(rows[start]) if is_own[start] else OFFSHOOT_SET
+            yield f'({word} (Set "{link}")' if link else f"({word}"
             open_nodes = [-1]
         elif node == start - 1:
             yield "("
@@ -175,7 +189,7 @@ def _trees(cell: Morphology, markers: dict[int, list[tuple[str, str]]]) -> Itera
 def _losses(cell: Morphology) -> Iterator[str]:
     kind = _tree_kinds(cell)
     if changes := len(_type_changes(cell.parent, kind)):
-        yield f"an ASC tree has one type, so trees are cut at {counted(changes, 'change')} of type"
+        yield f"an ASC tree has one type, so other programs see a cut at {counted(changes, 'change')} of type"
     if codes := ", ".join(map(str, np.unique(cell.kind[cell.kind != kind])[:10])):
         yield f"ASC drops the type codes {codes}; their points take the type of their tree"
     if codes := ", ".join(map(str, np.setdiff1d(kind, [SOMA, *_KIND_WORDS])[:10])):
@@ -184,14 +198,3 @@ def _losses(cell: Morphology) -> Iterator[str]:
         yield "a stack of soma outlines is written as one, since other programs read no more"
     if np.count_nonzero(cell.kind == SOMA) > len(cell.somata):
         yield "ASC keeps a soma's centre and size, but not its points"
-    if len(cell.somata) == 0:
-        return
-    starts = _tree_starts(cell)
-    near = nearest_soma(cell.xyz_um[starts], cell.somata.xyz_um, cell.somata.diameter_um)[1] <= REACH_UM
-    if far := int(np.count_nonzero(~near & (cell.parent[starts] >= 0))):
-        yield f"ASC has no links to the soma: {counted(far, 'tree')} far from it may be read as fragments"
-    if fragments := int(np.count_nonzero(cell.detached[starts])):
-        yield (
-            f"ASC does not mark its {counted(fragments, 'fragment')}: one within {REACH_UM:g} µm "
-            "of the soma or a dendrite is read as attached"
-        )

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from arborview.errors import ArborviewError
 from arborview.formats.mat_table import write_mat
+from arborview.formats.output_names import check_output
 from arborview.formats.staging import staged_file
 
 _DELIMITERS = {".csv": ",", ".txt": ",", ".tsv": "\t"}
@@ -18,14 +19,19 @@ _ROWS_AT_ONCE = 50_000
 
 def write_table(path: Path, columns: Mapping[str, NDArray[Any]], inputs: Iterable[str] = ()) -> None:
     """In text, NaN is an empty cell, and what a spreadsheet would run as a formula gets an apostrophe."""
+    check_table_path(path, inputs)
     suffix = path.suffix.lower()
     with staged_file(path, inputs) as draft:
         if suffix == ".mat":
             write_mat(draft, columns)
-        elif suffix in _DELIMITERS:
-            _write_text(draft, columns, _DELIMITERS[suffix])
         else:
-            raise ArborviewError("a table's name must end in .csv, .tsv or .mat", str(path))
+            _write_text(draft, columns, _DELIMITERS[suffix])
+
+
+def check_table_path(path: Path, inputs: Iterable[str] = ()) -> None:
+    check_output(path, inputs)
+    if path.suffix.lower() not in (*_DELIMITERS, ".mat"):
+        raise ArborviewError("a table's name must end in .csv, .tsv or .mat", str(path))
 
 
 def _write_text(path: Path, columns: Mapping[str, NDArray[Any]], delimiter: str) -> None:

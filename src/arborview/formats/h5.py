@@ -1,7 +1,11 @@
 """The H5 morphologies of the Blue Brain Project, through MorphIO."""
 
+import os
 import re
 import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +20,24 @@ from arborview.morphology.somata import spheres_from_outlines
 from arborview.morphology.tracing import Tracing
 
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+_STANDARD_ERROR = 2
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@contextmanager
+def _without_library_warnings() -> Iterator[None]:
+    """MorphIO's C++ writes past Python to standard error. What anything else writes there is passed on."""
+    with _ONE_AT_A_TIME, tempfile.TemporaryFile() as caught:
+        kept = os.dup(_STANDARD_ERROR)
+        os.dup2(caught.fileno(), _STANDARD_ERROR)
+        try:
+            yield
+        finally:
+            os.dup2(kept, _STANDARD_ERROR)
+            os.close(kept)
+            caught.seek(0)
+            if others := b"".join(line for line in caught if b"HighFive" not in line):
+                os.write(_STANDARD_ERROR, others)
 
 
 def read_h5(data: bytes, file: str) -> Tracing:
@@ -27,7 +49,8 @@ def read_h5(data: bytes, file: str) -> Tracing:
         copy = Path(folder, "cell.h5")
         copy.write_bytes(data)
         try:
-            cell = morphio.Morphology(str(copy), warning_handler=morphio.WarningHandlerCollector())
+            with _without_library_warnings():
+                cell = morphio.Morphology(str(copy), warning_handler=morphio.WarningHandlerCollector())
             points = np.column_stack([cell.points, cell.diameters]).astype(float).reshape(-1, 4)
             soma = np.column_stack([cell.soma.points, cell.soma.diameters]).astype(float).reshape(-1, 4)
             sizes = np.diff(cell.section_offsets).astype(np.int64)

@@ -1,7 +1,7 @@
 """What Neurolucida's ASC and XML files both hold: trees, markers and contours, as runs of points."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -16,6 +16,10 @@ TREE_KINDS = {"axon": AXON, "dendrite": BASAL_DENDRITE, "apical": APICAL_DENDRIT
 UNTYPED = 0
 TYPE_SET = "SWC type "
 """With a number, the name of the set that holds trees of a type for which Neurolucida has no word."""
+ATTACHED_SET, FRAGMENT_SET = "Attached to the soma", "Fragment"
+"""The sets of trees that reach the soma, and that do not, however far from it they start."""
+OFFSHOOT_SET = "Leaves another tree"
+"""The set of trees whose first point only repeats the point of an earlier tree from which they leave."""
 _SOMA_NAME = re.compile(r"\s*(cell[ _-]?body|soma)[ _-]?(contour|outline)?[ _-]?\d*\s*", re.IGNORECASE)
 
 
@@ -31,9 +35,11 @@ class Drawing:
         self._contours: list[tuple[str, Sequence[range], bool, bool]] = []
         self._forks: list[int] = []
         self._tree_start = self._first_marker = 0
+        self._tree_sets: Collection[str] = ()
+        self._roots_in: dict[str, list[int]] = {ATTACHED_SET: [], FRAGMENT_SET: [], OFFSHOOT_SET: []}
 
-    def start_tree(self) -> None:
-        self._tree_start, self._first_marker = self.point_count, len(self._markers)
+    def start_tree(self, sets: Collection[str] = ()) -> None:
+        self._tree_start, self._first_marker, self._tree_sets = self.point_count, len(self._markers), sets
 
     def extend_tree(self, rows: range, parent: int, kind: int) -> int:
         """Add a chain of points to the tree point `parent`, or to none, and return the last of them."""
@@ -49,6 +55,9 @@ class Drawing:
         if self.point_count == self._tree_start:  # Markers of a tree without points belong to none.
             own = self._markers[self._first_marker :]
             self._markers[self._first_marker :] = [(start, count, -1) for start, count, _ in own]
+            return
+        for name in self._roots_in.keys() & self._tree_sets:
+            self._roots_in[name].append(self._tree_start)
 
     def add_markers(self, rows: range, name: str, follows: int | None) -> None:
         """`follows` is the tree's latest point, -1 before its first, or None outside a tree."""
@@ -80,18 +89,26 @@ class Drawing:
                 soma_outlines.append(Contour(name, xyz_um, closed=True))
         forks = np.array(self._forks, np.int64)
         lone_forks = forks[np.bincount(parent[parent >= 0], minlength=len(rows))[forks] == 1]
+        kind = np.repeat(kinds, lengths)
+        kept, row_of = _without_repeats(points[rows], kind, self._roots_in[OFFSHOOT_SET])
+        rows = rows[kept]
         used, section = _sections_in_use(section[rows])
         return Tracing(
             file=file,
             xyz_um=points[rows, :3],
             diameter_um=points[rows, 3],
-            parent=parent,
-            kind=np.repeat(kinds, lengths),
-            point_id=np.arange(1, len(rows) + 1),
+            parent=row_of[parent[kept]],
+            kind=kind[kept],
+            point_id=kept + 1,
+            attached_roots=tuple(row_of[self._roots_in[ATTACHED_SET]].tolist()),
+            fragment_roots=tuple(row_of[self._roots_in[FRAGMENT_SET]].tolist()),
             tissue_section=section,
             tissue_section_names=tuple(section_names[index] for index in used),
             markers=Markers(
-                markers[:, :3], markers[:, 3], np.repeat(hosts, marker_counts), tuple(self._marker_names)
+                markers[:, :3],
+                markers[:, 3],
+                np.repeat(row_of[hosts], marker_counts),
+                tuple(self._marker_names),
             ),
             contours=tuple(contours),
             soma_outlines=tuple(soma_outlines),
@@ -101,6 +118,22 @@ class Drawing:
 
 def _rows(starts: Ints, lengths: Ints) -> Ints:
     return np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+
+
+def _without_repeats(points: Floats, kind: Ints, offshoots: list[int]) -> tuple[Ints, Ints]:
+    """The rows that stay, and each row's place among them, or that of the point it repeats. -1 stays -1."""
+    own = np.arange(len(points))
+    original = own.copy()
+    if offshoots:
+        _, first, same = np.unique(points, axis=0, return_index=True, return_inverse=True)
+        found = first[same.ravel()[offshoots]]
+        original[offshoots] = found
+        # Trees can share a place, and only one of another type is left in this way.
+        for root in np.array(offshoots)[kind[found] == kind[offshoots]]:
+            others = np.flatnonzero((points[:root] == points[root]).all(axis=1) & (kind[:root] != kind[root]))
+            original[root] = original[others[0]] if len(others) else root
+    stays = original == own
+    return own[stays], np.append((np.cumsum(stays) - 1)[original], -1)
 
 
 def _sections_in_use(section: Ints) -> tuple[Ints, Ints]:

@@ -12,15 +12,13 @@ from arborview.formats.hoc import NEEDS_CONSENT, read_hoc
 from arborview.formats.mouselight import anterior_axis, read_mouselight
 from arborview.formats.neurolucida_xml import read_neurolucida_xml
 from arborview.formats.neuroml import read_neuroml
-from arborview.formats.recognition import START_BYTES, Format, input_kind, recognise
+from arborview.formats.recognition import START_BYTES, Format, recognise
 from arborview.formats.swc import read_swc
 from arborview.formats.text import DAT_ADVICE, decode, read_bytes
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import combine
 from arborview.morphology.source import Source
 from arborview.morphology.tracing import Tracing, assemble, calibrated
-
-__all__ = ["Reading", "input_kind", "read_data", "read_file"]
 
 _TEXT_READERS: dict[Format, Callable[[str, str], Tracing | list[Tracing]]] = {
     "swc": read_swc,

@@ -14,7 +14,7 @@ from arborview.formats import delimited
 from arborview.formats.delimited import cells_of
 from arborview.formats.limits import LARGEST_SIZE
 from arborview.formats.links import parent_rows
-from arborview.formats.swc_header import COLUMNS, Layout, column_roles, header_layout
+from arborview.formats.swc_header import COLUMNS, Layout, column_roles, header_layout, placing_comments
 from arborview.formats.swc_scanner import plain_rows
 from arborview.morphology.tracing import Tracing
 
@@ -32,6 +32,28 @@ _WHOLE_LINE_IN_A_CELL = re.compile(
 
 
 def read_swc(text: str, file: str) -> Tracing:
+    tracing = _as_written(text, file)
+    assert tracing.line is not None
+    for line, word, values in placing_comments(text, int(tracing.line[0])):
+        shown = " ".join(f"{value:.10g}" for value in values)
+        if word == "offset" and any(values):
+            if max(map(abs, values)) >= LARGEST_SIZE:
+                raise ArborviewError(f"the offset is {shown}, which is too large", file, line)
+            tracing = replace(tracing, xyz_um=np.add(tracing.xyz_um, values))
+            notice = Notice("offset", f"the header's OFFSET {shown} is added to every point", file, line)
+        elif word == "scale" and set(values) != {1}:
+            message = (
+                f"the header's SCALE {shown} is not applied; if the points still need it, "
+                f"use --scale {shown.replace(' ', ',')}"
+            )
+            notice = Notice("header-scale", message, file, line)
+        else:
+            continue
+        tracing = replace(tracing, notices=(*tracing.notices, notice))
+    return tracing
+
+
+def _as_written(text: str, file: str) -> Tracing:
     if plain := plain_rows(text, len(COLUMNS)):
         opening = _OPENING_COMMENTS.match(text)
         if not _commented_layouts(enumerate(opening[0].split("\n") if opening else (), 1), file):
@@ -86,7 +108,7 @@ def is_swc(text: str) -> bool:
             break
         roles = column_roles(row)
         if "x" in roles and "y" in roles:
-            return "parent" in roles
+            return "parent" in roles or (roles[2:5] == ["x", "y", "z"] and _is_tree(points))
     if not points or not delimited.mostly_numbers(points[0][:7]) or len(points[0]) < len(COLUMNS):
         return False
     whole = re.compile(r"[-+]?\d+([.,]0*(e\+\d+)?|[.,]\d+e\+\d+)?")
@@ -96,6 +118,15 @@ def is_swc(text: str) -> bool:
     ids = {cells[0] for cells in points}
     linked = [cells[6] in ids or cells[6].startswith("-") for cells in points if len(cells) >= 7]
     return 2 * sum(fitting) > len(fitting) and any(linked)
+
+
+def _is_tree(points: list[list[str]]) -> bool:
+    """Whether the seventh column holds parents, and not such numbers as a cell's layer."""
+    links = [(cells[0], cells[6]) for cells in points if len(cells) >= len(COLUMNS)]
+    ids, parents = {point for point, _ in links}, {parent for _, parent in links}
+    has_root = any(re.fullmatch(r"-\d.*|0([.,]0*)?|", parent) for parent in parents - ids)
+    is_linked = 3 * len(parents & ids) >= len(links) and all(point != parent for point, parent in links)
+    return len(ids) == len(points) and has_root and is_linked
 
 
 def _is_point(row: str) -> bool:

@@ -18,6 +18,11 @@ _NAMES = {
 _ROLE = re.compile("|".join(f"(?P<{role}>{names})" for role, names in _NAMES.items()))
 _UNIT = re.compile(r"[(\[].*|[_ ]([uµμnm]m|px)$")
 _ONLY_A_UNIT = re.compile(r"[(\[][^\W\d]{2,7}[)\]]")
+_NUMBER = r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:e[-+]?\d+)?)"
+_PLACING = re.compile(
+    r'[\s"]*#[\s,;]*(offset|scale)' + rf"[\s,;:=]+{_NUMBER}" * 3 + r'[\s,;"]*', re.IGNORECASE
+)
+_LONGEST_PLACING = 200
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,21 @@ class Layout:
     @property
     def is_standard(self) -> bool:
         return self.places == Layout().places and not self.gives_diameters
+
+
+def placing_comments(text: str, first_point_line: int) -> list[tuple[int, str, list[float]]]:
+    """The line, word and three numbers of the first `# OFFSET` and the first `# SCALE` above the points."""
+    found: dict[str, tuple[int, str, list[float]]] = {}
+    start = 0
+    for line in range(1, first_point_line):
+        end = text.index("\n", start)
+        if end - start < _LONGEST_PLACING and (match := _PLACING.fullmatch(text, start, end)):
+            word, *numbers = match.groups()
+            found.setdefault(
+                word.lower(), (line, word.lower(), [float(n.replace(",", ".")) for n in numbers])
+            )
+        start = end + 1
+    return list(found.values())
 
 
 def column_roles(header: str) -> list[str | None]:

@@ -23,6 +23,7 @@ from arborview.morphology.combine import distinct_names
 _MOST_TITLE_ROWS = 200
 _UNIT = re.compile(r"[(\[]?([uµμnm]m|microns?|micromet(er|re)s?|px|pixels?)(\^?[23²³])?[)\]]?", re.IGNORECASE)
 _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|sd|sem|std|min|max):?", re.IGNORECASE)
+_ID_NAME = re.compile(r"((point|node|sample|cell)[ _]?)?id|point|node|index", re.IGNORECASE)
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"(?:[^"]|"")*$')
 
 
@@ -85,6 +86,7 @@ def parse_table(text: str, file: str) -> Table:
         message = f"skipped as a heading: {rows[titles[0]].strip()[:40]!r}"
         notices.append(Notice("skipped-line", message, file, lines[titles[0]]))
     names = [] if header is None else _names(rows[header:first], delimiter)
+    nameless = 0 if header is None else max(len(split_row(rows[header], delimiter)) - len(names), 0)
     rows, lines = delimited.without_header(
         rows[first:], lines[first:], None if header is None else rows[header]
     )
@@ -95,6 +97,7 @@ def parse_table(text: str, file: str) -> Table:
             Notice("skipped-line", f"skipped as a summary: {rows.pop()[:40]!r}", file, lines.pop())
         )
     width = len(split_row(rows[0], delimiter))
+    names += [""] * min(nameless, _filled_beyond(len(names), rows, delimiter) if nameless else 0)
     if header is None:
         names = _commented_header([row for line, row in comments if line < lines[0]], delimiter, width)
     if hidden := [line for line, row in comments if line > lines[0] and _is_row(row, delimiter, width)]:
@@ -138,6 +141,8 @@ def _find_header(rows: list[str], delimiter: str) -> tuple[int | None, int]:
     has_decimals = any("." in row for row in rows[1:_MOST_TITLE_ROWS])
     if numbered == [str(n) for n in range(max(len(numbered), 2))] and (has_decimals or numbered != top[0]):
         return None, 1
+    if len(top) > 1 and _is_pivot_header(top[0], top[1]):
+        return 0, 1
     typical = [split_row(row, delimiter) for row in delimited.sample(rows)]
     typical = [cells for cells in typical if any(map(is_number, cells))]
     if not typical:
@@ -167,6 +172,12 @@ def _find_header(rows: list[str], delimiter: str) -> tuple[int | None, int]:
     return header, next((row for row in range(header + 1, first) if counts[row]), first)
 
 
+def _is_pivot_header(cells: list[str], below: list[str]) -> bool:
+    """A pivot table names its ids, and heads every other column with a number, such as a time."""
+    is_alike = len(cells) == len(below) > 1 and not _ID_NAME.fullmatch(below[0])
+    return is_alike and bool(_ID_NAME.fullmatch(cells[0])) and all(map(is_number, cells[1:]))
+
+
 def _names(rows: list[str], delimiter: str) -> list[str]:
     """From the header, with the units that stand beside the names or in a row below them."""
     names: list[str] = []
@@ -181,6 +192,17 @@ def _names(rows: list[str], delimiter: str) -> list[str]:
     while names and not names[-1]:
         names.pop()
     return names
+
+
+def _filled_beyond(named: int, rows: list[str], delimiter: str) -> int:
+    """How many columns after the named ones hold anything, unless decimal commas may have made them."""
+    if delimiter != ",":  # Other separators are never decimal marks, so any further column is read.
+        return 0
+    ends = {len(split_row(row.rstrip(", "), delimiter)) for row in rows}
+    may_be_split = not any("." in row for row in rows) and all(
+        map(is_number, split_row(rows[0], ",")[named:][:1])
+    )
+    return 0 if may_be_split and max(ends) > named + 1 else max(max(ends) - named, 0)
 
 
 def _commented_header(comments: list[str], delimiter: str, width: int) -> list[str]:

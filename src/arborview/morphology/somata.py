@@ -11,6 +11,24 @@ from arborview.morphology.walks import root_of
 _UNIT_CIRCLE = np.array([(np.cos(angle), np.sin(angle), 0) for angle in np.arange(16) * np.pi / 8])
 _TALLEST_STACK = 5
 """In diameters of the soma."""
+_WIDEST_SOMA_UM, _WIDEST_SOMA_DIAMETERS = 100.0, 20
+
+
+def false_somata(xyz_um: Floats, diameter_um: Floats, parent: Ints, kind: Ints) -> Ints:
+    """The rows of linked soma points that span far more than their diameters, and are no outline."""
+    is_soma = kind == SOMA
+    within = np.where((parent >= 0) & is_soma & is_soma[parent], parent, -1)
+    rows, children = np.flatnonzero(is_soma), np.bincount(within[within >= 0], minlength=len(parent))
+    first = root_of(within)[rows]
+    far = np.linalg.norm(xyz_um[rows] - xyz_um[first], axis=1) > _WIDEST_SOMA_UM / 2
+    found = [rows[:0]]
+    for own in (rows[first == start] for start in np.unique(first[far])):
+        span_um, ends = np.ptp(xyz_um[own], axis=0).max(), own[children[own] + (within[own] >= 0) == 1]
+        is_outline = len(ends) == 2 and np.linalg.norm(np.subtract(*xyz_um[ends])) < span_um / 2
+        widest_um = max(_WIDEST_SOMA_UM, _WIDEST_SOMA_DIAMETERS * float(np.median(diameter_um[own])))
+        if span_um > widest_um and not is_outline:
+            found.append(own)
+    return np.concatenate(found)
 
 
 def somata_from_points(xyz_um: Floats, diameter_um: Floats, parent: Ints, kind: Ints) -> Somata:

@@ -12,7 +12,7 @@ from arborview.morphology.arbor import Morphology, describe_place, notices_by_ce
 from arborview.morphology.boutons import with_boutons
 from arborview.morphology.nearest import nearest_on_segments
 from arborview.morphology.parts import SOMA, Contour, Markers, is_dendrite
-from arborview.morphology.somata import nearest_soma, somata_from_points, spheres_from_outlines
+from arborview.morphology.somata import false_somata, nearest_soma, somata_from_points, spheres_from_outlines
 from arborview.morphology.source import Source
 from arborview.morphology.walks import depth_first_order, reroot, root_of
 
@@ -21,6 +21,7 @@ REACH_UM = 50.0
 
 MOST_SOMA_OUTLINES = 20_000
 
+_MOST_POINTS_OF_A_BALL = 3
 _IMPLAUSIBLE_EXTENT_UM = 100_000.0
 _IMPLAUSIBLE_MEDIAN_DIAMETER_UM = 30.0
 _TINY_EXTENT_UM, _TINY_MEDIAN_DIAMETER_UM = 30.0, 0.02
@@ -44,6 +45,9 @@ class Tracing:
     markers: Markers = field(default_factory=Markers)
     contours: tuple[Contour, ...] = ()
     soma_outlines: tuple[Contour, ...] = ()
+    attached_roots: tuple[int, ...] = ()
+    fragment_roots: tuple[int, ...] = ()
+    """Where a format has no links to the soma: the rows at which the file itself settles the matter."""
     notices: tuple[Notice, ...] = ()
 
     def line_of(self, row: int) -> int | None:
@@ -79,6 +83,7 @@ def assemble(tracing: Tracing, bouton_names: Collection[str] | None = None) -> M
     if is_unlinked:
         tracing, near_soma = _add_soma_points(tracing)
     tracing, order = _root_at_soma(tracing)
+    tracing = _without_false_somata(tracing, order)
     row_of = np.append(np.argsort(order), -1)  # The last entry maps -1 to itself.
     xyz_um, parent, kind = tracing.xyz_um[order], row_of[tracing.parent[order]], tracing.kind[order]
     diameter_um = np.maximum(tracing.diameter_um[order], 0.0)
@@ -87,7 +92,8 @@ def assemble(tracing: Tracing, bouton_names: Collection[str] | None = None) -> M
         root = root_of(parent)
         detached = ~((kind == SOMA) | near_soma[order])[root]
         if is_unlinked:
-            detached = _detached_from_dendrites(xyz_um, parent, kind, root, detached)
+            settled = np.isin(order, tracing.fragment_roots)
+            detached = _detached_from_dendrites(xyz_um, parent, kind, root, detached, settled)
     sections = tracing.tissue_section
     cell = Morphology(
         xyz_um=xyz_um,
@@ -128,8 +134,9 @@ def _add_soma_points(tracing: Tracing) -> tuple[Tracing, Mask]:
     nearest, gap_um = nearest_soma(tracing.xyz_um[roots], centre_um, diameter_um)
     near_soma = np.zeros(count + added, bool)
     near_soma[roots] = gap_um <= REACH_UM
+    near_soma[list(tracing.attached_roots)], near_soma[list(tracing.fragment_roots)] = True, False
     # A link is drawn, so only a tree that starts at the soma's edge gets one.
-    touches = gap_um <= np.minimum(diameter_um[nearest] / 2, REACH_UM)
+    touches = near_soma[roots] & (gap_um <= np.minimum(diameter_um[nearest] / 2, REACH_UM))
     parent = np.append(tracing.parent, np.full(added, -1))
     parent[roots[touches]] = count + nearest[touches]
     sections = tracing.tissue_section
@@ -167,6 +174,23 @@ def _root_at_soma(tracing: Tracing) -> tuple[Tracing, Ints]:
     return replace(tracing, parent=parent, notices=(*tracing.notices, notice)), depth_first_order(parent)
 
 
+def _without_false_somata(tracing: Tracing, order: Ints) -> Tracing:
+    if np.count_nonzero(tracing.kind == SOMA) <= _MOST_POINTS_OF_A_BALL:
+        return tracing
+    parent = np.append(np.argsort(order), -1)[tracing.parent[order]]
+    rows = order[false_somata(tracing.xyz_um[order], tracing.diameter_um[order], parent, tracing.kind[order])]
+    if len(rows) == 0:
+        return tracing
+    kind = tracing.kind.copy()
+    kind[rows] = 0
+    message = (
+        f"{len(rows):,} points have the soma's type, 1, but form a tree that spans "
+        f"{np.ptp(tracing.xyz_um[rows], axis=0).max():,.0f} µm; they are read as neurite of no type"
+    )
+    notice = Notice("false-soma", message, tracing.file, tracing.line_of(rows[0]))
+    return replace(tracing, kind=kind, notices=(*tracing.notices, notice))
+
+
 def _cycle_error(tracing: Tracing, reachable: Ints) -> ArborviewError:
     row = int(np.setdiff1d(np.arange(len(tracing.parent)), reachable)[0])
     seen = set()
@@ -179,10 +203,12 @@ def _cycle_error(tracing: Tracing, reachable: Ints) -> ArborviewError:
     return ArborviewError(cause, tracing.file, tracing.line_of(row))
 
 
-def _detached_from_dendrites(xyz_um: Floats, parent: Ints, kind: Ints, root: Ints, detached: Mask) -> Mask:
+def _detached_from_dendrites(
+    xyz_um: Floats, parent: Ints, kind: Ints, root: Ints, detached: Mask, settled: Mask
+) -> Mask:
     """`detached`, less the trees that start within reach of a dendrite that itself reaches the soma."""
     while True:
-        loose = np.flatnonzero(detached & (parent < 0))
+        loose = np.flatnonzero(detached & (parent < 0) & ~settled)
         ends = np.flatnonzero(is_dendrite(kind) & ~detached)
         if len(loose) == 0 or len(ends) == 0:
             return detached
