@@ -14,7 +14,7 @@ import arborview as av
 from arborview.cli.edit import CellFormat, save_cells
 from arborview.cli.input_options import Inputs
 from arborview.cli.subject import LayerName, subject_of
-from arborview.errors import counted
+from arborview.errors import ArborviewError, counted
 
 if TYPE_CHECKING:
     from arborview.edit.checks import Fault
@@ -43,8 +43,13 @@ def check(
 ) -> None:
     """List tracing faults with their places, and repair the safe ones."""
     from arborview.edit import checks, repairs
+    from arborview.formats.csv_table import check_table_path
 
     cells = subject_of(inputs, layer).cells
+    if output is not None:
+        check_table_path(output, cells.files)
+        if repair is not None and Path(repair).resolve().is_relative_to(output.resolve()):
+            raise ArborviewError("--output and --repair need a name each")
     faults = checks.check(
         cells, bouton_link_um=bouton_link, diameter_growth_um=diameter_growth, z_jump_um=z_jump
     )

@@ -37,6 +37,12 @@ class MeshLook:
     hide: Annotated[
         list[str] | None, _mesh(metavar="PART[,PART...]", help="axons, dendrites, somata or boutons.")
     ] = None
+    background: Annotated[
+        str | None, _mesh(metavar="NAME", help="What it will be seen against, which picks the colours.")
+    ] = None
+    save_scene: Annotated[
+        Path | None, _mesh(metavar="F.toml", help="Also write the scene file that these options describe.")
+    ] = None
 
 
 def convert(
@@ -44,6 +50,7 @@ def convert(
     output: Annotated[str, typer.Option("--output", "-o", metavar="PATH", help=_OUTPUT)],
     headings: CoordinateColumns,
     look: MeshLook,
+    simulation: Simulation,
     given: Given,
     format: Annotated[
         Literal["swc", "asc", "hoc"] | None,
@@ -54,19 +61,26 @@ def convert(
 ) -> None:
     """Write reconstructions in another format or as a mesh, and say what it drops."""
     if format is None and Path(output).suffix.lower() in _MESH_SUFFIXES:
-        from arborview.cli.scenes import scene_of
+        from arborview.cli.scenes import save_if_asked, scene_of
         from arborview.export.meshes import save_mesh
+        from arborview.formats.output_names import check_output
 
-        scene = scene_of(inputs, headings, Picture(**vars(look)), Simulation(), given, plays=False)
+        picture = Picture(**vars(look))
+        scene = scene_of(inputs, headings, picture, simulation, given, plays=False)
+        if look.save_scene is not None:
+            check_output(look.save_scene, scene._spec.input_files)
         report(save_mesh(scene._spec, Path(output), sides=sides, least_diameter_um=least_diameter))
         print(f"Wrote {output}")
+        save_if_asked(scene, picture)
         return
     from arborview.formats.outputs import FILE_FORMATS, save
 
     if format is None and Path(output).suffix.lower()[1:] not in FILE_FORMATS:
         endings = ", ".join([*(f".{name}" for name in FILE_FORMATS), *_MESH_SUFFIXES])
         raise ArborviewError(f"name a file that ends in {endings}, or a folder and a --format", output)
-    for name in given & {"least_diameter", "sides", *(field.name for field in fields(look))}:
+    for name in sorted(
+        given & {"least_diameter", "sides", *(field.name for field in (*fields(look), *fields(simulation)))}
+    ):
         option = "range" if name == "color_range" else name.replace("_", "-")
         raise ArborviewError(f"--{option} is for meshes; `arborview edit` changes a reconstruction")
     cells = inputs.load()

@@ -8,13 +8,16 @@ import typer
 
 from arborview.cli.console import complain
 from arborview.cli.input_options import Inputs
+from arborview.cli.option_groups import Given
 from arborview.cli.simulation_options import MAXSIM_CLASS_WIDTH_UM, Simulation, run_reporting
+from arborview.cli.subject import LayerName, subject_of
 from arborview.errors import ArborviewError
 
 
 def simulate(
     inputs: Inputs,
     simulation: Simulation,
+    given: Given,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="The table: .csv or .tsv. Without it, only the summary."),
@@ -40,24 +43,51 @@ def simulate(
     traces: Annotated[
         Path | None, typer.Option(metavar="TABLE", help="Write the voltages at the points of --trace.")
     ] = None,
+    save_scene: Annotated[
+        Path | None, typer.Option(metavar="F.toml", help="Also write the scene file of this simulation.")
+    ] = None,
+    layer: LayerName = None,
 ) -> None:
     """Write the spike's arrival times as a table, and summarise them."""
     from arborview.conduction.summary import summary
     from arborview.conduction.tables import failure_table
-    from arborview.formats.csv_table import write_table
+    from arborview.formats.csv_table import check_table_path, write_table
+    from arborview.formats.output_names import check_output
 
     if error_bounds and class_width is None:
         class_width = MAXSIM_CLASS_WIDTH_UM
-    protocol = replace(simulation.protocol(class_width), split_delays=split_delays)
-    if bool(protocol.trace or protocol.trace_near_um) != (traces is not None):
-        raise ArborviewError(
-            "voltage traces need both points (--trace or --trace-near) and a table (--traces)"
-        )
     outputs = [path for path in (output, failures, traces) if path is not None]
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise ArborviewError("--output, --failures and --traces need a file each")
-    _, cells = simulation.corrected(inputs.load())
-    spike = run_reporting(cells, simulation.conduction_model(), protocol)
+    subject = subject_of(inputs, layer, simulation, given)
+    cells = subject.cells
+    for path in outputs:
+        check_table_path(path, cells.files)
+    if save_scene is not None:
+        from arborview.scenefile.writing import check_scene_path
+
+        check_scene_path(save_scene, cells.files)
+        check_output(save_scene, cells.files)
+    own = subject.spike() if any(each.activation is not None for each in subject.layers) else None
+    protocol = own.protocol if own else simulation.protocol()
+    protocol = replace(
+        protocol,
+        class_width_um=protocol.class_width_um if class_width is None else class_width,
+        split_delays=protocol.split_delays or split_delays,
+    )
+    lacks_points = traces is not None and not (protocol.trace or protocol.trace_near_um)
+    if lacks_points or (traces is None and (simulation.trace or simulation.trace_near)):
+        raise ArborviewError(
+            "voltage traces need both points (--trace or --trace-near) and a table (--traces)"
+        )
+    if own is not None and protocol == own.protocol:
+        spike = own
+    else:
+        spike = run_reporting(cells, own.model if own else simulation.conduction_model(), protocol)
+    if save_scene is not None:
+        from arborview.cli.scenes import save_scene_of
+
+        save_scene_of(save_scene, inputs, simulation, given)
     if at == "boutons" and len(cells.boutons) == 0:
         complain("warning", "there are no boutons, so the table has no rows; --bouton-name chooses markers")
     if output is not None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -24,7 +24,7 @@ _cable = partial(typer.Option, rich_help_panel="Cable models (defaults: hh; myel
 MAXSIM_CLASS_WIDTH_UM = 0.26
 
 _PATIENCE_S = 1.0
-_MODEL_FIELDS = {
+MODEL_FIELDS = {
     "g_ratio": "g_ratio",
     "node_delays": "node_delays",
     "temperature": "temperature_c",
@@ -49,6 +49,8 @@ _MODEL_FIELDS = {
     "varicosity_order": "varicosity_order",
     "varicosity_walls": "varicosity_walls",
 }
+_MODEL_FIELDS = MODEL_FIELDS
+_OF_REGULAR_VARICOSITIES = ("varicosity_gap", "varicosity_order")
 
 
 @dataclass(frozen=True)
@@ -135,19 +137,30 @@ class Simulation:
         """The chosen model, with a warning about options that it has no use for; or quietly the named one."""
         from arborview.conduction.models import MODELS
 
-        kind, unset = MODELS[name or self.model], Simulation()
-        given = [option for option in _MODEL_FIELDS if getattr(self, option) != getattr(unset, option)]
-        known = {field.name for field in fields(kind)}
-        idle = [f"--{option.replace('_', '-')}" for option in given if _MODEL_FIELDS[option] not in known]
-        if idle and name is None:
-            complain("warning", f"the model {self.model} has no use for {', '.join(idle)}; see --model")
-        return kind(
-            **{
-                _MODEL_FIELDS[option]: getattr(self, option)
-                for option in given
-                if _MODEL_FIELDS[option] in known
-            }
-        )
+        kind = MODELS[name or self.model]
+        changes = self._changes_to(kind)
+        if name is None:
+            if idle := [option for option in self._model_options if MODEL_FIELDS[option] not in changes]:
+                complain("warning", f"the model {self.model} has no use for {_flags(idle)}; see --model")
+            if self.model != "maxsim":
+                self._warn_of_idle_varicosities(self.varicosities)
+        return kind(**changes)
+
+    @property
+    def _model_options(self) -> list[str]:
+        unset = Simulation()
+        return [option for option in MODEL_FIELDS if getattr(self, option) != getattr(unset, option)]
+
+    def _changes_to(self, kind: "type[Model]") -> dict[str, Any]:
+        changes = {MODEL_FIELDS[option]: getattr(self, option) for option in self._model_options}
+        return {field.name: changes[field.name] for field in fields(kind) if field.name in changes}
+
+    def _warn_of_idle_varicosities(self, varicosities: str) -> None:
+        given = [option for option in self._model_options if option.startswith("varicosity_")]
+        if varicosities == "none" and given:
+            complain("warning", f"without --varicosities there is no use for {_flags(given)}")
+        elif varicosities == "markers" and (idle := [o for o in given if o in _OF_REGULAR_VARICOSITIES]):
+            complain("warning", f"varicosities at markers have no use for {_flags(idle)}; see --varicosities")
 
     def protocol(self, class_width_um: float | None = None) -> "Protocol":
         from arborview.conduction.protocol import Protocol
@@ -174,13 +187,27 @@ class Simulation:
     def run(self, cells: "av.Morphology", class_width_um: float | None = None) -> "av.Activation":
         return run_reporting(cells, self.conduction_model(), self.protocol(class_width_um))
 
-    def run_all(self, cells: "av.Morphology") -> "list[av.Activation]":
-        """With each model in turn, taking the options that apply to it."""
+    def run_all(self, cells: "av.Morphology", own: "av.Activation | None" = None) -> "list[av.Activation]":
+        """With each model in turn, taking the options that apply to it.
+
+        A scene's `own` spike gives all of them its protocol, and its own model the settings.
+        """
         from arborview.conduction.models import MODELS
         from arborview.conduction.simulation import run_protocol
 
         models = [self.conduction_model(name) for name in MODELS]
-        protocol = replace(self.protocol(), trace=(), trace_near_um=())
+        if own is not None:
+            models = [
+                replace(own.model, **self._changes_to(type(model)))
+                if type(model) is type(own.model)
+                else model
+                for model in models
+            ]
+        kinds = {getattr(model, "varicosities", "none") for model in models}
+        self._warn_of_idle_varicosities(
+            next(kind for kind in ("regular", "markers", "none") if kind in kinds)
+        )
+        protocol = replace(own.protocol if own else self.protocol(), trace=(), trace_near_um=())
         with patient_progress() as progress:
             runs = [run_protocol(cells, model, protocol, progress) for model in models]
         report(dict.fromkeys(notice for run in runs for notice in run.notices))
@@ -190,6 +217,10 @@ class Simulation:
     def is_default(self) -> bool:
         """Whether no option asks for a spike. The corrections concern the picture as well."""
         return replace(self, shrinkage=1.0, z_compression=1.0, correct="numbers") == Simulation()
+
+
+def _flags(options: list[str]) -> str:
+    return ", ".join(f"--{option.replace('_', '-')}" for option in options)
 
 
 def run_reporting(cells: "av.Morphology", model: "Model", protocol: "Protocol") -> "av.Activation":
