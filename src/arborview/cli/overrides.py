@@ -7,8 +7,7 @@ from typing import Any
 from arborview.cli import parsing
 from arborview.cli.option_groups import Given
 from arborview.cli.picture_options import Picture
-from arborview.cli.simulation_options import _MODEL_FIELDS as MODEL_FIELDS
-from arborview.cli.simulation_options import Simulation
+from arborview.cli.simulation_options import MODEL_FIELDS, Simulation
 from arborview.conduction.models import MODELS
 from arborview.conduction.protocol import Protocol
 from arborview.errors import ArborviewError, require_choice
@@ -102,6 +101,8 @@ def look_changes(picture: Picture, given: Given) -> dict[str, Any]:
 def spike_changes(table: dict[str, Any], simulation: Simulation, given: Given) -> dict[str, Any]:
     """A layer's `spike` table with the options over it. A new model drops the keys that it lacks."""
     name = simulation.model if "model" in given else table.get("model", "maxsim")
+    if "varicosities" in table and "varicosities" not in given and name != "maxsim":
+        simulation = replace(simulation, varicosities=table["varicosities"])
     model, protocol = replace(simulation, model=name).conduction_model(), simulation.protocol()
     known = {field.name for field in (*fields(MODELS[name]), *fields(Protocol))}
     changes = {

@@ -49,7 +49,6 @@ MODEL_FIELDS = {
     "varicosity_order": "varicosity_order",
     "varicosity_walls": "varicosity_walls",
 }
-_MODEL_FIELDS = MODEL_FIELDS
 _OF_REGULAR_VARICOSITIES = ("varicosity_gap", "varicosity_order")
 
 
