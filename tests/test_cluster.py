@@ -53,11 +53,8 @@ def contents(folder):
 
 
 def tasks_done(loopback):
-    def count(dask_scheduler):
-        tasks = dask_scheduler.task_prefixes.get("arborview_perform")
-        return tasks.state_counts["memory"] if tasks else 0
-
-    return loopback.client.run_on_scheduler(count)
+    wait_until(lambda: not any(loopback.client.processing().values()), 30)
+    return sum(loopback.client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
 
 @contextmanager
@@ -160,6 +157,7 @@ def test_results_come_in_order_and_few_are_held(loopback):
     assert numbers == tuple(range(60))
     assert set(processes) == {worker.pid for worker in loopback.workers}
     assert max(ahead) <= 8
+    wait_until(lambda: not any(loopback.client.has_what().values()), 30)
 
 
 @pytest.mark.parametrize(
@@ -302,7 +300,7 @@ print(run(movie), run([*movie, "--jobs", "2"]))
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert result.stdout.splitlines()[-1] == "0 1"
-    assert result.stderr.splitlines()[-1].endswith("install it with: pip install 'arborview[cluster]'")
+    assert result.stderr.splitlines()[-1].endswith("install it with: pip install 'dask[distributed]'")
 
 
 def test_jobs_listen_on_loopback_alone_and_end_with_an_interruption(write, tmp_path):

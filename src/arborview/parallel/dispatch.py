@@ -74,7 +74,8 @@ class _Queue:
                 break
             first = self._tasks[0]
             if first.reply.done() and self._result(first)[0] != "unknown job":
-                return self._result(self._tasks.popleft())
+                self._tasks.popleft().on_cluster.release()
+                return self._result(first)
             running = [task.reply for task in self._tasks if not task.reply.done()]
             wait({first.reply, *running}, POLL_S, FIRST_COMPLETED)
         if isinstance(self._end, ArborviewError):
@@ -89,7 +90,9 @@ class _Queue:
         # That ends each fetch. One that was cancelled instead, or outlived the client, would log a traceback.
         wait([task.reply for task in self._tasks], _CLOSING_S)
         self._tasks.clear()
-        self._job = None
+        if not isinstance(self._job, bytes):
+            self._job.release()
+        self._job = b""
         with suppress(ArborviewError):
             while self._informed and client.status == "running":
                 last = self._submit(remote.forget, self._name, worker=self._informed.pop())

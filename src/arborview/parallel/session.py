@@ -54,7 +54,7 @@ def cluster(
             yield
         return
     if find_spec("distributed") is None:
-        raise ArborviewError("workers need Dask; install it with: pip install 'arborview[cluster]'")
+        raise ArborviewError("workers need Dask; install it with: pip install 'dask[distributed]'")
     from arborview.parallel.connection import local_workers, workers_of
 
     opened = workers_of(scheduler, wait_s) if jobs is None else local_workers(int(jobs), wait_s)
