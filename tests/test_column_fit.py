@@ -92,3 +92,19 @@ def test_reproduce_cruz(command, tmp_path, quick_fit):
     assert verdicts["Table 2: the pa", "column_spacing_um"] == "agrees"
     for number in (3, 4, 5):
         assert (np.asarray(Image.open(tmp_path / f"figure_{number}.png").convert("L")) < 200).mean() > 0.02
+
+
+def test_a_density_out_of_reach_is_no_match(quick_fit):
+    found = fit({"P": 26, "Y": 21, "S": 1.25, "density": (0.004, 0.0001)})
+    assert found.parameters.omitted_fraction == 0
+    assert found.misfit > 5
+    assert "poorly" in found.statement
+    assert "SD too low" in found.statement
+
+
+def test_without_a_y_the_neuron_spacing_is_not_determined(quick_fit):
+    cut = sections(Parameters(column_spacing_um=60, neuron_spacing_um=15), count=100)
+    found = fit(av.columns.measure(cut, expected_um=(54, 100)))
+    assert found.target["Y"] is None
+    assert found.standard_errors["neuron_spacing_um"] is None
+    assert "neuron_spacing_um" in found.statement

@@ -234,3 +234,75 @@ def test_public_tables(command, public_data):
         31,
         ["control", "schizoaffective", "schizophrenic"],
     )
+
+
+@pytest.mark.parametrize(
+    ("across_um", "along_um"), [(60, 15), (50, 12), (60, 12), (80, 15), (40, 12), (20, 40), (25, 60)]
+)
+def test_the_windows_find_both_spacings_whatever_their_ratio(across_um, along_um):
+    jitter_um = min(6, 0.15 * across_um)
+    tissue = Parameters(
+        column_spacing_um=across_um,
+        neuron_spacing_um=along_um,
+        neuron_jitter_um=jitter_um,
+        column_jitter_um=jitter_um,
+    )
+    found = measure(sections(tissue, count=200))
+    assert pytest.approx((across_um, along_um), rel=0.2) == (found.P, found.Y)
+
+
+def random_table(count, **columns):
+    xyz_um = np.random.default_rng(0).uniform(0, (300, 300, 0), (count, 3))
+    columns = {
+        name: np.array(each, object if isinstance(each[0], str) else None) for name, each in columns.items()
+    }
+    return av.Positions(xyz_um=xyz_um, diameter_um=np.ones(count), columns=columns)
+
+
+@pytest.mark.parametrize(("name", "count"), [("monkey", 12), ("prep", 12), ("cell_type", 3)])
+def test_section_numbers_that_come_round_again(name, count):
+    cells = random_table(600, section=np.arange(600) // 50 % 3, **{name: np.repeat(list("abcd"), 150)})
+    assert measure(cells, angle_deg=0).sections == count
+
+
+@pytest.mark.parametrize(
+    ("label", "count"), [("img{0}.tif", 4), ("img{0}.tif:{1:04}-0012", 4), ("NeuN{0}", 1)]
+)
+def test_a_label_tells_sections_apart_if_it_names_images(label, count):
+    found = measure(
+        random_table(200, Label=[label.format(row // 50, row) for row in range(200)]), angle_deg=0
+    )
+    assert found.sections == count
+    assert ("overlaid-sections" in [notice.code for notice in found.notices]) == (count == 1)
+
+
+@pytest.mark.parametrize(
+    "field", [{}, {"field_um": 341}, {"outline_um": [(-171, -171), (171, -171), (171, 171), (-171, 171)]}]
+)
+@pytest.mark.parametrize(
+    "choice", [{"where": {"layer": 1}}, {"group_by": "layer"}, {"where": {"kind": "interneuron"}}]
+)
+def test_the_field_is_clipped_to_the_chosen_cells(field, choice):
+    cells = sections(count=60)
+    cells = replace(cells, columns={**cells.columns, "layer": (cells.xyz_um[:, 1] > 0).astype(int)})
+    whole, found = measure(cells), measure(cells, **field, **choice)
+    is_layer = "layer" in str(choice)
+    assert ("clipped-field" in [notice.code for notice in found.notices]) == is_layer
+    if is_layer:
+        assert (found.S, found.density) == pytest.approx((whole.S, whole.density), rel=0.06)
+
+
+def test_a_clipped_outline_keeps_its_notch():
+    cells = random_table(6000, layer=np.zeros(6000, int))
+    cells.columns["layer"][cells.xyz_um[:, 1] > 150] = 1
+    notched = [(0, 0), (300, 0), (300, 300), (200, 300), (200, 100), (100, 100), (100, 300), (0, 300)]
+    found = measure(cells, outline_um=notched, where={"layer": 1}, angle_deg=0, expected_um=(10, 10))
+    assert found.density == pytest.approx(6000 / 300**2, rel=0.06)
+
+
+@pytest.mark.parametrize(("count", "plot"), [(600, "a.jpg"), (12, "a.png")])
+def test_a_figure_that_fails_leaves_no_table(command, tmp_path, count, plot):
+    table = tmp_path / "cells.csv"
+    np.savetxt(table, random_table(count).xyz_um[:, :2], "%g", ",", header="x,y")
+    assert command("columns", "measure", table, "-o", tmp_path / "g.csv", "--plot", tmp_path / plot)[0] != 0
+    assert list(tmp_path.iterdir()) == [table]

@@ -35,7 +35,7 @@ daughter_coupling = -0.2
 parent_weight = 0.4
 angle_shape = 2.0
 angle_scale_deg = 15.0
-meander = { run_um = 30.0, reach_um = 100.0, drift_deg = 0.0, jitter_deg = 0.0, ripple_um = 0.0 }
+meander = { run_um = 30.0, reach_um = 100.0, drift_deg = 0.0, jitter_deg = 0.0 }
 """
 
 
@@ -194,3 +194,18 @@ def test_reproduce_burke(command, tmp_path):
     assert len(rows) > 20
     assert missed <= {"Runs with an order over 11"}
     assert len(list(tmp_path.glob("*.svg"))) == 7
+
+
+def test_the_meander_is_smooth_and_alike_in_all_directions(motoneurons):
+    parent, xyz_um = motoneurons.parent, motoneurons.xyz_um
+    rows = np.flatnonzero((parent >= 0) & (parent[parent] >= 0) & (parent[parent[parent]] >= 0))
+    bends_um = xyz_um[rows] - 2 * xyz_um[parent[rows]] + xyz_um[parent[parent[rows]]]
+    assert bends_um.std(axis=0) == pytest.approx([bends_um.std()] * 3, rel=0.05)
+    assert np.median(np.linalg.norm(bends_um, axis=1)) < 1
+
+
+def test_growing_again_replaces_files_and_warns_of_the_rest(command, tmp_path):
+    assert command("grow", "cells", "--count", 10, "-o", tmp_path)[2] == ""
+    warning = command("grow", "cells", "--count", 3, "-o", tmp_path)[2]
+    assert len(list(tmp_path.iterdir())) == 10
+    assert "7 files from before, such as synthetic_0004.swc" in warning

@@ -84,3 +84,30 @@ def test_the_command_plants_a_table_into_an_input(command, write, tmp_path):
 def test_a_wrong_forest_is_refused(command, tmp_path, options, cause):
     status, _, error = command("grow", "forest", *options.split(), "-o", tmp_path / "f.arbors")
     assert (status, cause in error, list(tmp_path.iterdir())) == (1, True, [])
+
+
+def test_variants_keep_the_kinds_and_sizes_of_a_block():
+    tissue = columns.Parameters(radius_um=4)
+    block = columns.build(tissue, box_um=(90, 120, 60))
+    forest = av.grow_forest(av.Forest(layout="columns", block=tissue, box_um=(90, 120, 60), variants=5))
+    cells = split(forest)
+    assert [(cell.kind == 4).any() for cell in cells] == list(block.columns["kind"] == "principal")
+    assert set(forest.somata.diameter_um) == {8}
+    assert len({len(cell) for cell in cells}) == 5
+
+
+def test_a_forest_reads_its_inputs_with_the_usual_options(command, write, tmp_path):
+    for name, row in (("a", "1,2,3"), ("b", "4,5,6")):
+        write(f"east,north,deep\n{row}\n", f"tables/{name}.csv")
+    inputs = tmp_path / "tables", write(FORK, "fork.swc"), write("1 2 oops\n", "bad.swc")
+    options = "--x=east", "--y=north", "--z=deep", "--scale=a.csv=100", "--axis-order=yxz", "--skip-bad"
+    assert command("grow", "forest", *inputs, *options, "-o", tmp_path / "f.arbors")[0] == 0
+    forest = av.load(tmp_path / "f.arbors")
+    assert forest.xyz_um[forest.cell_offsets[:-1]].tolist() == [[200, 100, 300], [5, 4, 6]]
+
+
+def test_a_file_name_in_place_of_its_content():
+    with pytest.raises(av.ArborviewError, match=r"Parameters\.load"):
+        av.Forest(layout="columns", block="tissue.toml")
+    with pytest.raises(av.ArborviewError, match="load_positions"):
+        av.grow_forest(positions="somata.csv")

@@ -60,7 +60,7 @@ def test_grown_cells_give_back_their_parameters(model, cell):
     assert ours.parent_weight == pytest.approx(theirs.parent_weight, abs=0.051)
     assert ours.taper == pytest.approx(theirs.taper, rel=0.1)
     assert ours.meander.drift_deg == pytest.approx(theirs.meander.drift_deg, rel=0.2)
-    assert ours.meander.ripple_um == pytest.approx(theirs.meander.ripple_um, rel=0.2)
+    assert ours.meander.run_um == pytest.approx(theirs.meander.run_um, rel=0.2)
     assert np.mean(ours.stem_diameter_um) == pytest.approx(np.mean(theirs.stem_diameter_um), rel=0.05)
 
 

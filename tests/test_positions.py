@@ -139,3 +139,44 @@ def test_the_contacts_command_lists_each_spike(command, write, tmp_path):
     assert float(rows[2]["arrival_ms"]) - float(rows[0]["arrival_ms"]) == pytest.approx(10)
     assert "both axons and a table" in command("contacts", axon, "--within", 5)[2]
     assert "is an input" in command("contacts", axon, somata, "--within", 5, "-o", somata)[2]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "options", "xyz_um"),
+    [
+        ("X,Y,X(µm),Y(µm)", "1,2,10,20", {}, [10, 20, 0]),
+        ("x,y,z,x_um,y_um,z_um", "1,2,3,10,20,30", {}, [10, 20, 30]),
+        ("x,y,z,x_um,y_um", "1,2,3,10,20", {}, [10, 20, 0]),
+        ("x_um,y_um,z", "10,20,30", {}, [10, 20, 30]),
+        ("x_um,y_um,z_mm", "10,20,3", {}, [10, 20, 3000]),
+        ("a,b,z_um", "10,20,30", {"x": "a", "y": "b"}, [10, 20, 30]),
+        ("a,b,Position Z", "10,20,30", {"x": "a", "y": "b"}, [10, 20, 30]),
+        ("x,y,z,x_um,y_um,z_um", "1,2,3,10,20,30", {"x": "x", "y": "y"}, [1, 2, 3]),
+        ("axis-0,axis-1,axis-2", "3,2,1", {"x": "axis-2", "y": "axis-1"}, [1, 2, 3]),
+        ("X (cm),Y (cm)", "1,2", {}, [1e4, 2e4, 0]),
+        ("x [m],y [m],z_cm", "1e-5,2e-5,1", {}, [10, 20, 1e4]),
+        ("X,Y,Unit", "1,2,cm", {}, [1e4, 2e4, 0]),
+        ("X_CM,Y_CM", "1,2", {}, [1, 2, 0]),
+        ("X (?m),Y (?m)", "1,2", {}, [1, 2, 0]),
+    ],
+)
+def test_every_axis_is_found_and_in_its_own_unit(read, header, row, options, xyz_um):
+    cells = read(f"{header}\n{row}\n", **options)
+    assert cells.xyz_um[0] == pytest.approx(xyz_um)
+    assert ("z-left-out" in codes(cells)) == (header == "x,y,z,x_um,y_um")
+
+
+def test_sizes_and_coordinates_in_different_units(read):
+    cells = read("x_um,y_um,Diameter (px)\n1,2,40\n")
+    assert (cells.diameter_um[0], codes(cells)) == (10, ["size-in-pixels"])
+    assert read("x_um,y_um,Diameter (px),Diameter (µm)\n1,2,40,8\n").diameter_um[0] == 8
+    assert read("x_px,y_px,Diameter (µm)\n1,2,8\n", scale=0.5).diameter_um[0] == 8
+    assert read("x_px,y_px,Diameter (px)\n1,2,8\n", scale=0.5).diameter_um[0] == 4
+
+
+def test_contacts_with_the_somata_of_a_forest(command, write, tmp_path):
+    forest, table = tmp_path / "forest.arbors", tmp_path / "contacts.csv"
+    av.save(av.grow_forest(positions=np.array([[0, 500, 0], [200, 6, 0]])), forest)
+    assert command("contacts", write(FORK), forest, "--within", 10, "-o", table)[0] == 0
+    (row,) = csv.DictReader(table.read_text().splitlines())
+    assert (row["soma_cell"], float(row["distance_um"])) == ("synthetic_0002", 6)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ import typer
 from arborview.cli.column_options import Measuring, Seed, TableUnits, Tissue, angles_deg, sizes_um
 from arborview.cli.console import complain, progress_bar, report
 from arborview.cli.option_groups import with_option_groups
+from arborview.cli.output_names import check_output
 from arborview.cli.table_options import CoordinateColumns
 from arborview.cli.workers import with_workers
 from arborview.errors import ArborviewError, counted, sole_file
@@ -38,6 +40,7 @@ def build(
     from arborview import columns
     from arborview.formats.positions import write_positions
 
+    check_output(output, "table", tissue.files)
     box_um = None if box is None else sizes_um("--box", box, "500x800x300")
     block = columns.build(tissue.load(), step=step, box_um=box_um, seed=seed)
     write_positions(output, block, tissue.files)
@@ -71,6 +74,7 @@ def sections(
     from arborview import columns
     from arborview.formats.positions import write_positions
 
+    check_output(output, "table", tissue.files)
     cells = columns.sections(
         tissue.load(),
         step=step,
@@ -110,19 +114,25 @@ def measure(
     """Measure microcolumns in sections: S, T, W, P, L, Y and density, with their spread over groups."""
     from arborview.columns.summaries import group_table, measurement_text
     from arborview.formats.csv_table import write_table
+    from arborview.formats.staging import staged_file
 
     cells = units.load(tables, coordinates)
+    inputs = measuring.files(cells)
+    check_output(output, "table", inputs)
+    check_output(plot, "figure", inputs)
     measured = measuring.run(cells, units, coordinates)
     if as_json:
         print(json.dumps(measured.to_dict(), indent=2))
     else:
         print(measurement_text(measured, each_group=measuring.group_by is not None))
-    if output is not None:
-        write_table(output, group_table(measured), measuring.files(cells))
-    if plot is not None:
-        from arborview.export.density_figure import save_density_map
+    # The table stays a draft until the figure is written, so that a failure leaves neither.
+    with ExitStack() as drafts:
+        if output is not None:
+            write_table(drafts.enter_context(staged_file(output, inputs)), group_table(measured))
+        if plot is not None:
+            from arborview.export.density_figure import save_density_map
 
-        save_density_map(plot, measured, measuring.files(cells))
+            save_density_map(plot, measured, inputs)
 
 
 @app.command()
@@ -165,9 +175,9 @@ def fit(
         raise ArborviewError("give either tables of cells or --target")
     if target and measuring != Measuring():
         raise ArborviewError("the options for measuring need tables of cells, not --target")
-    if output is not None and output.suffix.lower() != ".toml":
-        raise ArborviewError("a parameter file's name must end in .toml", str(output))
     cells = units.load(tables, coordinates) if tables else None
+    inputs = [] if cells is None else measuring.files(cells)
+    check_output(output, "parameter file", inputs)
     goal = _targets(target or []) if cells is None else measuring.run(cells, units, coordinates)
     with progress_bar("Fitting") as advance:
         fitted = columns.fit(
@@ -182,7 +192,6 @@ def fit(
     report(fitted.notices)
     print(json.dumps(fitted.to_dict(), indent=2) if as_json else fit_text(fitted))
     if output is not None:
-        inputs = [] if cells is None else measuring.files(cells)
         if fitted.parameters is None:
             raise ArborviewError(
                 f"there are no columns to fit, so {output} was not written", sole_file(inputs)

@@ -2,15 +2,20 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from arborview.cli.console import report
 from arborview.cli.input_options import Inputs
+from arborview.cli.output_names import check_output
 from arborview.cli.simulation_options import Simulation
-from arborview.cli.table_options import CoordinateColumns
+from arborview.cli.table_options import CoordinateColumns, with_tables_listed
 from arborview.errors import ArborviewError, counted
+
+if TYPE_CHECKING:
+    from arborview.morphology.arbor import Morphology
+    from arborview.morphology.positions import Positions
 
 
 def contacts(
@@ -26,21 +31,26 @@ def contacts(
         Literal["centre", "surface"], typer.Option(help="The part of a soma that the distance is taken to.")
     ] = "centre",
 ) -> None:
-    """List the somata of a table that lie near a spike's boutons and terminals: proximity, not synapses."""
+    """List a table's or a forest's somata near a spike's boutons and terminals: proximity, not synapses."""
     import numpy as np
 
     from arborview.conduction.contacts import contacts as find_contacts
-    from arborview.formats.inputs import load_sources
-    from arborview.formats.recognition import input_kind
+    from arborview.formats.inputs import load_each
+    from arborview.morphology.combine import combine
 
-    sources = inputs.sources()
-    tables = [source for source in sources if input_kind(Path(source.path)) == "positions"]
-    if not 0 < len(tables) < len(sources):
-        raise ArborviewError("give both axons and a table of soma positions")
-    somata = coordinates.load(tables)
+    paths, table_paths = with_tables_listed(inputs.paths)
+    check_output(output, "table", map(str, paths))
+    sources = replace(inputs, paths=paths).sources()
+    tables = [source for source in sources if Path(source.path) in table_paths]
     arbors = [source for source in sources if source not in tables]
-    traced = load_sources(arbors, run_hoc=inputs.run_hoc, skip_bad=inputs.skip_bad)
-    report(traced.notices)
+    files = load_each(arbors, run_hoc=inputs.run_hoc, skip_bad=inputs.skip_bad) if arbors else []
+    forests = [] if tables else _forests(files)
+    axons = [cells for cells in files if not any(cells is forest for forest in forests)]
+    if not axons or not (tables or forests):
+        raise ArborviewError("give both axons and a table of soma positions, or axons and a forest")
+    somata = coordinates.load(tables) if tables else _somata(combine(forests))
+    report(notice for cells in files for notice in cells.notices)
+    traced = combine(axons)
     _, cells = simulation.corrected(traced)
     if simulation.correct == "numbers":
         stretch = simulation.shrinkage * np.array([1.0, 1.0, simulation.z_compression])
@@ -55,3 +65,29 @@ def contacts(
         print(f"Somata are first reached from {reached_ms.min():.3f} to {reached_ms.max():.3f} ms")
     if output is not None:
         print(f"Wrote {output}")
+
+
+def _forests(files: "list[Morphology]") -> "list[Morphology]":
+    """The files with somata and no axon, or failing those the arbors files, whose copies may have axons."""
+    from arborview.formats.archive import is_archive
+    from arborview.morphology.parts import AXON
+
+    with_somata = [cells for cells in files if len(cells.somata)]
+    return [cells for cells in with_somata if not (cells.kind == AXON).any()] or [
+        cells for cells in with_somata if is_archive(Path(cells.sources[0].path))
+    ]
+
+
+def _somata(forest: "Morphology") -> "Positions":
+    import numpy as np
+
+    from arborview.morphology.arbor import cell_of
+    from arborview.morphology.positions import Positions
+
+    somata = forest.somata
+    return Positions(
+        xyz_um=somata.xyz_um,
+        diameter_um=somata.diameter_um,
+        columns={"cell": np.array(forest.cell_names, object)[cell_of(forest, somata.point)]},
+        files=tuple(dict.fromkeys(forest.files)),
+    )

@@ -1,5 +1,7 @@
 """arborview grow cells and grow fit"""
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -8,14 +10,16 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 import arborview as av
-from arborview.cli.console import report
+from arborview.cli.console import complain, report
 from arborview.cli.input_options import Inputs
+from arborview.cli.output_names import check_output
 from arborview.errors import ArborviewError, counted
 
 if TYPE_CHECKING:
     from arborview.growth.parameters import GrowthParameters
 
 _option = partial(typer.Option, rich_help_panel="Growth")
+_NUMBERED = re.compile(r"(.+)_\d+\.(?:swc|asc|hoc)")
 
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same result.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Threads. They do not change the result.")]
@@ -84,10 +88,29 @@ def cells(
 
 
 def save_cells(grown: "av.Morphology", output: Path, file_format: str | None, comment: str) -> None:
-    from arborview.formats.outputs import save
+    from arborview.formats.outputs import file_stems, save
 
     is_folder = output.is_dir() or not output.suffix[1:].isalpha()
     report(save(grown, output, format=file_format or ("swc" if is_folder else None), comment=comment))
+    if output.is_dir():
+        warn_of_leftovers(output, {f"{stem}.{file_format or 'swc'}" for stem in file_stems(grown.cell_names)})
+
+
+def warn_of_leftovers(folder: Path, written: Collection[str]) -> None:
+    """Files from an earlier run would be read along with the new ones."""
+    families = {match[1] for name in written if (match := _NUMBERED.fullmatch(name))}
+    others = sorted(
+        entry.name
+        for entry in folder.iterdir()
+        if entry.name not in written
+        and (
+            entry.name.startswith("synthetic_")
+            or ((match := _NUMBERED.fullmatch(entry.name)) and match[1] in families)
+        )
+    )
+    if others:
+        held = f"it also holds {counted(len(others), 'file')} from before, such as {others[0]}"
+        complain("warning", f"{folder}: {held}; remove them, or they will be read with the new cells")
 
 
 def fit(
@@ -122,9 +145,10 @@ def fit(
 
     if output.is_dir() or not output.suffix:
         output, report_folder = output / "parameters.toml", report_folder or output
-    if output.suffix.lower() != ".toml":
-        raise ArborviewError("a parameter file's name must end in .toml", str(output))
+    check_output(output, "parameter file", map(str, inputs.paths))
     report_folder = report_folder or output.with_name(f"{output.stem}-report")
+    if report_folder.resolve() == output.resolve() or (report_folder.exists() and not report_folder.is_dir()):
+        raise ArborviewError("is a file, but the report needs a folder", str(report_folder))
     real = inputs.load()
     result = fit_growth(real, model=model, step_um=step, as_traced=as_traced, seed=seed)
     report(result.notices)

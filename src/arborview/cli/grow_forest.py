@@ -8,16 +8,37 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from arborview.cli.console import report
 from arborview.cli.grow_dendrites import Format, GrowthOptions, Seed, Workers, save_cells
 from arborview.cli.input_options import Inputs
 from arborview.cli.parsing import point
+from arborview.cli.table_options import CoordinateColumns, with_tables_listed
 from arborview.errors import ArborviewError, counted
 
 if TYPE_CHECKING:
     from arborview.growth.forest import Forest
+    from arborview.morphology.source import Source
 
 _option = partial(typer.Option, rich_help_panel="Planting")
+
+
+@dataclass(frozen=True)
+class ForestInputs(Inputs):
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="INPUT", help="Reconstructions to plant copies of, and tables of positions."),
+    ] = None  # type: ignore[assignment]
+    positions: Annotated[Path | None, _option(metavar="TABLE", help="A table of places to plant at.")] = None
+
+    def sources(self) -> "list[Source]":
+        """The reconstructions."""
+        return self.tables_and_originals()[1]
+
+    def tables_and_originals(self) -> "tuple[list[Source], list[Source]]":
+        named = [] if self.positions is None else [self.positions]
+        paths, tables = with_tables_listed([*(self.paths or ()), *named])
+        sources = Inputs.sources(replace(self, paths=paths)) if paths else []
+        found = [source for source in sources if Path(source.path) in {*tables, *named}]
+        return found, [source for source in sources if source not in found]
 
 
 @dataclass(frozen=True)
@@ -37,7 +58,6 @@ class Planting:
     block: Annotated[Path | None, _option(metavar="FILE", help="Columns: a parameter file of `columns`.")] = (
         None
     )
-    positions: Annotated[Path | None, _option(metavar="TABLE", help="A table of places to plant at.")] = None
     offset: Annotated[str, _option(metavar="X,Y,Z", help="Move the forest by so many µm.")] = "0,0,0"
     pia: Annotated[float | None, _option(metavar="UM", help="The y that apical dendrites grow to.")] = None
     variants: Annotated[int | None, _option(metavar="N", help="Grow N cells, and plant copies of them.")] = (
@@ -91,30 +111,23 @@ def forest(
     ],
     planting: Planting,
     growth: GrowthOptions,
-    paths: Annotated[
-        list[Path] | None,
-        typer.Argument(metavar="INPUT", help="Reconstructions to plant copies of, and a table of positions."),
-    ] = None,
+    inputs: ForestInputs,
+    coordinates: CoordinateColumns,
     seed: Seed = 0,
     workers: Workers = None,
     file_format: Format = None,
 ) -> None:
     """Plant grown cells, or copies of reconstructions, on an array, on microcolumns or at given places."""
-    from arborview.formats.positions import load_positions
-    from arborview.formats.recognition import input_kind
     from arborview.growth.forest import DEFAULT_PRESET, grow_forest
 
-    tables = [path for path in paths or () if input_kind(path) == "positions"]
-    originals = [path for path in paths or () if path not in tables]
-    tables += [planting.positions] if planting.positions else []
+    tables, originals = inputs.tables_and_originals()
     plan = planting.forest(bool(tables), seed)
     if not originals or growth != GrowthOptions():
         plan = replace(plan, parameters=growth.parameters(DEFAULT_PRESET))
-    positions = load_positions(tables) if tables else None
-    report(() if positions is None else positions.notices)
-    if output.exists() and any(output.samefile(table) for table in tables):
+    positions = coordinates.load(tables) if tables else None
+    if output.exists() and any(output.samefile(table.path) for table in tables):
         raise ArborviewError("is an input and will not be overwritten; choose another name", str(output))
-    templates = Inputs(originals).load() if originals else None
+    templates = inputs.load() if originals else None
     planted = grow_forest(plan, positions=positions, templates=templates, workers=workers)
     origin = "A turned and moved copy" if originals else "A synthetic cell, not a reconstruction"
     save_cells(planted, output, file_format, f"{origin}, from arborview grow forest --seed {seed}{growth}")

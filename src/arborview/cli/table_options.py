@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -28,3 +29,12 @@ class CoordinateColumns:
         cells = load_position_sources(sources, self.x, self.y, self.z)
         report(cells.notices)
         return cells
+
+
+def with_tables_listed(paths: Sequence[Path]) -> tuple[list[Path], list[Path]]:
+    """The paths with each folder of tables opened, and the tables among them."""
+    from arborview.formats.positions import tables_at
+
+    found = [(path, tables_at(path)) for path in paths]
+    opened = [file for path, tables in found for file in tables or [path]]
+    return opened, [file for _, tables in found for file in tables]

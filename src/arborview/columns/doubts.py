@@ -45,9 +45,14 @@ def doubts_about(sample: Sample, sections: Sections, density: DensityMap, p_um: 
     if (chance := density.chance[far].sum()) > 0:
         level = density.pairs[far].sum() / chance
         if level - 1 > _UNEVEN + 3 / np.sqrt(chance):
+            advice = (
+                "give the --outline of a part that they fill evenly"
+                if sample.is_selection
+                else "check the field, or keep to one layer with --where"
+            )
             doubts["uneven-density"] = (
                 f"the cells fill the field unevenly, which raises the whole map to about {level:.2f}, and S "
-                "and T with it; check the field, or keep to one layer with --where"
+                f"and T with it; {advice}"
             )
     if p_um is not None and not is_a_summit(density, round(p_um / density.bin_um[0])):
         doubts["loose-spacing"] = (

@@ -1,5 +1,6 @@
 """The regions in which cells were counted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,8 @@ from arborview.errors import ArborviewError
 _FEWEST_CELLS_FOR_A_FIELD = 8
 _SHARED_FILL = 0.93
 _RECTANGULAR_FILL = 0.97
+# A part of a field counts as empty if it is this share of it, and would hold this many cells besides.
+_EMPTY_SHARE, _EMPTY_CELLS, _EMPTY_CELLS_A_SECTION = 0.03, 12, 1.5
 
 
 @dataclass(frozen=True)
@@ -92,15 +95,29 @@ def spans_um(xy_um: Floats, starts: Ints) -> Floats:
     return np.maximum.reduceat(xy_um, starts) - np.minimum.reduceat(xy_um, starts)
 
 
-def guess_fields(xy_um: Floats, starts: Ints) -> list[Field | None]:
+def filled_parts(
+    cells_um: Sequence[Floats], given: Sequence[Field], outline: Polygon | None
+) -> tuple[list[Field | None], float] | None:
+    """The part of each section's field where its cells lie, and their share. None if that is about all."""
+    counts = np.array(list(map(len, cells_um)))
+    parts = guess_fields(np.concatenate(cells_um), np.cumsum(counts) - counts, outline)
+    areas_um2 = [(part.area_um2, whole.area_um2) for part, whole in zip(parts, given, strict=True) if part]
+    if not areas_um2:
+        return None
+    share = float(np.divide(*np.sum(areas_um2, axis=0)))
+    by_chance = (_EMPTY_CELLS + _EMPTY_CELLS_A_SECTION * len(set(parts))) / counts.sum()
+    return (parts, share) if 1 - share > _EMPTY_SHARE + by_chance else None
+
+
+def guess_fields(xy_um: Floats, starts: Ints, within: Polygon | None = None) -> list[Field | None]:
     """One field for all sections if they fill the same frame, else each its own. None for too few cells."""
     counts = np.diff(starts, append=len(xy_um))
     # n points at random leave 2 / (n + 1) of an interval unspanned.
     spanned_um = (spans_um(xy_um, starts) * (counts[:, None] + 1)).sum(axis=0) / max((counts - 1).sum(), 1)
-    shared = _around(xy_um, Polygon.pixels)
+    shared = _around(xy_um, Polygon.pixels, within)
     if shared is None or len(starts) == 1 or (spanned_um >= _SHARED_FILL * np.ptp(xy_um, axis=0)).all():
         return [shared] * len(starts)
-    own = [_around(cells_um, 48) for cells_um in np.split(xy_um, starts[1:])]
+    own = [_around(cells_um, 48, within) for cells_um in np.split(xy_um, starts[1:])]
     # Few cells reach the corners of a slanting field, so there the areas tell more than the spans.
     areas_um2 = [field.area_um2 for field in own if field is not None]
     return (
@@ -108,7 +125,7 @@ def guess_fields(xy_um: Floats, starts: Ints) -> list[Field | None]:
     )
 
 
-def _around(xy_um: Floats, pixels: int) -> Field | None:
+def _around(xy_um: Floats, pixels: int, within: Polygon | None) -> Field | None:
     """The convex hull, enlarged by Ripley and Rasson's factor for the margin that its cells do not reach."""
     from scipy.spatial import ConvexHull, QhullError
 
@@ -122,5 +139,19 @@ def _around(xy_um: Floats, pixels: int) -> Field | None:
         return None
     centre_um = corners_um.mean(axis=0)
     hull = Polygon(centre_um + (corners_um - centre_um) / np.sqrt(1 - len(corners_um) / len(xy_um)), pixels)
+    if within is not None:
+        return Polygon(_clipped(within.corners_um, hull.corners_um), pixels)
     box = Rectangle(*(np.ptp(xy_um, axis=0) * (len(xy_um) + 1) / (len(xy_um) - 1)).tolist())
     return box if hull.area_um2 >= _RECTANGULAR_FILL * box.area_um2 else hull
+
+
+def _clipped(corners_um: Floats, convex_um: Floats) -> Floats:
+    """The part of a polygon inside a convex, anticlockwise one, by Sutherland and Hodgman's method."""
+    for start, (dx, dy) in zip(convex_um, np.roll(convex_um, -1, axis=0) - convex_um, strict=True):
+        inside = (corners_um - start) @ (-dy, dx)
+        ahead = np.roll(inside, -1)
+        crosses = (inside >= 0) != (ahead >= 0)
+        along = inside / np.where(crosses, inside - ahead, 1)
+        crossings_um = corners_um + along[:, None] * (np.roll(corners_um, -1, axis=0) - corners_um)
+        corners_um = np.stack([corners_um, crossings_um], axis=1)[np.column_stack([inside >= 0, crosses])]
+    return corners_um

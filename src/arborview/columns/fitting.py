@@ -33,7 +33,7 @@ _PUBLISHED = Parameters()
 _PROFILE_DIFFERENCES = np.array([0.03, 0.04, 0.05, 0.04, 0.04])
 _VALUE_DIFFERENCES = np.array([0.1, 0.1, 0.1, 0.06, 0.1])
 _DETERMINED = 0.5
-_POOR_MISFIT = 2.0
+_POOR_MISFIT, _POOR_DENSITY_MISS = 2.0, 3.0
 _FEW_SECTIONS = 20
 _STEEPEST_TILT_DEG = 80.0
 _SPACINGS_A_SECTION = (0.01, 20.0)
@@ -191,21 +191,32 @@ def _reported(
         message = f"the radius was lowered to {tissue.radius_um:g} µm, to leave room at these spacings"
         notices.append(Notice("radius-lowered", message))
     errors = _standard_errors(solution.unknowns, covariance)
+    # Windows that show no peak may be far from the true spacing, and the fit only searches near them.
+    for name, shown_by in (("column_spacing_um", "P"), ("neuron_spacing_um", "Y"), ("spacing_sd_um", "Y")):
+        if given[shown_by] is None:
+            errors[name] = None
+    misfit, density_miss = solution.misfit, 0.0
     if model.density_per_um2 is not None:
         # The kept share is the density times a site's volume.
         volume = np.array([2.0, 1, 0, 0, 0])
         relative = math.sqrt(volume @ covariance @ volume + density_error**2)
         errors["omitted_fraction"] = (1 - tissue.omitted_fraction) * relative
+        # The omitted share meets the density exactly, unless it is at a limit.
+        reached = model.full_density_per_um2(exact) * (1 - exact.omitted_fraction) / model.density_per_um2
+        if not math.isclose(reached, 1):
+            density_miss = (reached - 1) / (density_error if measured is None else relative)
+            count = solution.residual_count
+            misfit = math.sqrt((count * misfit**2 + density_miss**2) / (count + 1))
     if None in (errors[UNKNOWNS[0]], errors[UNKNOWNS[1]]) or model.density_per_um2 is None:
         errors["omitted_fraction"] = None
     how = {"thickness_um": model.thickness_um, "tilt_deg": model.tilt_deg}
     cut: dict[str, Any] = {**how, "rotation_deg": model.rotation_deg, "field_um": model.field_um}
     fresh = measure(sections(tissue, seed=model.seed + 1, **cut), expected_um=model.windows_um)
-    statement = (
-        "The model matches the target."
-        if solution.misfit < _POOR_MISFIT
-        else "The model matches the target poorly."
-    )
+    misses_density = abs(density_miss) >= _POOR_DENSITY_MISS
+    statement = f"The model matches the target{' poorly' * (misfit >= _POOR_MISFIT or misses_density)}."
+    if misses_density:
+        side = "low, even with no neuron omitted" if density_miss < 0 else "high"
+        statement += f" Its density is {abs(density_miss):.0f} SD too {side}."
     if open_names := [name for name, error in errors.items() if error is None]:
         statement += f" The data do not determine {', '.join(open_names)}."
     return Fit(
@@ -213,7 +224,7 @@ def _reported(
         target=given,
         parameters=tissue,
         standard_errors=errors,
-        misfit=solution.misfit,
+        misfit=misfit,
         model={name: getattr(fresh, name) for name in NAMES},
         thickness_um=model.thickness_um,
         tilt_deg=model.tilt_deg,

@@ -32,6 +32,7 @@ class Solution:
     covariance: Floats
     misfit: float
     """The root mean square of the residuals."""
+    residual_count: int
 
 
 def solve(
@@ -94,7 +95,7 @@ def solve(
     misfit = float(np.sqrt(np.mean(misses[: -len(start)] ** 2)))
     # Where the model misses by more than the noise, the data count for less.
     slopes[: -len(start)] /= max(misfit, 1)
-    return Solution(unknowns, np.linalg.inv(slopes.T @ slopes), misfit)
+    return Solution(unknowns, np.linalg.inv(slopes.T @ slopes), misfit, len(misses) - len(start))
 
 
 def _size(misses: Floats) -> float:

@@ -58,9 +58,8 @@ def measure(
         raise ArborviewError("give a field or an outline, not both")
     notices: list[Notice] = []
     outline = given_outline(outline_um)
-    sample = sorted_sample(
-        cells, chosen_rows(cells, where or {}, outline, notices), section_by, group_by, notices
-    )
+    chosen = chosen_rows(cells, where or {}, outline, notices)
+    sample = sorted_sample(cells, chosen, section_by, group_by, where or {}, notices)
     given_um = _given_spacings_um(expected_um)
     blank = Measurement(cells=len(sample.rows), sections=len(sample.starts), _sample=sample)
     if traces_a_line(sample):
@@ -142,7 +141,8 @@ def _best_view(
 ) -> tuple[Sections, tuple[float, float], list[DensityMap]]:
     """The sections stood upright, the windows, and each group's map.
 
-    A direction or a scale from the search stands only if columns show under it.
+    A direction or a scale from the search stands only if columns show under it, and a scale along them
+    only if it gives a Y.
     """
 
     def maps_of(turned: Sections, windows_um: tuple[float, float]) -> list[DensityMap]:
@@ -151,16 +151,25 @@ def _best_view(
 
     plain_um = given_um or CALIBRATED_UM
     angle_deg = find_angle_deg(sections, given_um and given_um[0] / CALIBRATED_UM[0]) if search_angle else 0.0
-    turned, windows_um = sections.leaning(angle_deg) if angle_deg else sections, plain_um
-    if given_um is None:
-        across_um, along_um = find_spacings_um(turned)
-        if across_um is not None:
-            windows_um = windows_for((across_um, along_um or across_um * CALIBRATED_UM[1] / CALIBRATED_UM[0]))
-    if angle_deg or windows_um != plain_um:
+    turned = sections.leaning(angle_deg) if angle_deg else sections
+    columnar_views = []
+    for windows_um in [given_um] if given_um else _likely_windows_um(turned):
         maps = maps_of(turned, windows_um)
-        if _is_columnar(pooled(maps), Z_AFTER_SEARCH):
-            return turned, windows_um, maps
-    return sections, plain_um, maps_of(sections, plain_um)
+        whole, searched = pooled(maps), bool(angle_deg) or windows_um != plain_um
+        if _is_columnar(whole, Z_AFTER_SEARCH if searched else _Z_OF_COLUMNS):
+            if math.isfinite(definitions.measures(whole, columnar=True)["Y"]):
+                return turned, windows_um, maps
+            columnar_views.append((turned, windows_um, maps))
+    return columnar_views[-1] if columnar_views else (sections, plain_um, maps_of(sections, plain_um))
+
+
+def _likely_windows_um(sections: Sections) -> list[tuple[float, float]]:
+    """The likeliest first. The last has the published proportions, for where no Y shows."""
+    across_um, periods_um = find_spacings_um(sections)
+    if across_um is None:
+        return [CALIBRATED_UM]
+    periods_um.append(across_um * CALIBRATED_UM[1] / CALIBRATED_UM[0])
+    return list(dict.fromkeys(windows_for((across_um, along_um)) for along_um in periods_um))
 
 
 def _is_columnar(density: DensityMap, z_needed: float) -> bool:

@@ -1,6 +1,6 @@
 """A table's cells, sorted into sections and groups, each section with its field."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,14 +10,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.columns.cutting import FIELD_COLUMNS, field_size_um
-from arborview.columns.fields import Field, Polygon, Rectangle, guess_fields, outline_field, spans_um
+from arborview.columns.fields import (
+    Field,
+    Polygon,
+    Rectangle,
+    filled_parts,
+    guess_fields,
+    outline_field,
+    spans_um,
+)
+from arborview.columns.section_labels import divided, label_codes, section_columns
 from arborview.errors import ArborviewError, Notice, counted, sole_file, suggestion
-from arborview.formats.coordinate_names import words_of
 from arborview.morphology.positions import Positions, as_text
 
-_SECTION_WORDS = {"section", "slice", "slide", "image", "img", "roi", "field", "fov", "file", "filename"}
-_SUBJECT_WORDS = {"subject", "animal", "case", "specimen", "sample", "donor", "patient", "mouse", "brain"}
-_LABEL_WORDS = {"id", "no", "nr", "num", "number", "name", "index", "source"}
 _FIELD_SLACK = 1.02
 _LABELS_SHOWN = 12
 
@@ -29,6 +34,9 @@ class Sample:
     """The table's rows that are used, in order of section."""
     starts: Ints
     """Where each section begins among `rows`."""
+    group_by: str | None
+    is_selection: bool
+    """Whether only cells with certain values were kept."""
 
     @property
     def file(self) -> str | None:
@@ -57,15 +65,6 @@ def column_of(cells: Positions, name: str) -> NDArray[Any]:
         )
         raise ArborviewError(f"there is no column {name!r}{hint}", sole_file(cells.files))
     return cells.columns[name]
-
-
-def label_codes(values: NDArray[Any]) -> Ints:
-    """Equal values get equal numbers, counted from 0 in order of appearance."""
-    if values.dtype == object:
-        codes: dict[str, int] = {}
-        return np.array([codes.setdefault(value, len(codes)) for value in values.tolist()], np.int64)
-    _, first, which = np.unique(values, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[which]
 
 
 def chosen_rows(
@@ -98,10 +97,17 @@ def sorted_sample(
     chosen: Mask,
     section_by: str | Sequence[str] | None,
     group_by: str | None,
+    where: Collection[str],
     notices: list[Notice],
 ) -> Sample:
     if section_by is None:
-        names = _section_columns(cells)
+        names, doubtful = section_columns(cells)
+        if doubtful := [name for name in doubtful if name != group_by and name not in where]:
+            message = (
+                f"the rows come in runs by {_listed(doubtful)} that lie over one another; if these are "
+                "different sections, name every column that tells them apart with --section-by"
+            )
+            notices.append(Notice("overlaid-sections", message, sole_file(cells.files)))
         if names not in ([], ["section"]):
             message = f"sections are told apart by {_listed(names)}; --section-by chooses otherwise"
             notices.append(Notice("chosen-sections", message, sole_file(cells.files)))
@@ -109,11 +115,12 @@ def sorted_sample(
         names = [section_by] if isinstance(section_by, str) else list(section_by)
     rows = np.flatnonzero(chosen)
     section: Ints = np.zeros(len(rows), np.int64)
-    for place, name in enumerate([*names, *([] if group_by is None else [group_by])]):
-        codes = label_codes(column_of(cells, name)[rows])
-        section = label_codes(section * len(rows) + codes) if place else codes
+    for name in [*names, *([] if group_by is None else [group_by])]:
+        section = divided(section, column_of(cells, name)[rows])
     order = np.argsort(section, kind="stable")
-    return Sample(cells, rows[order], np.flatnonzero(np.diff(section[order], prepend=-1)))
+    return Sample(
+        cells, rows[order], np.flatnonzero(np.diff(section[order], prepend=-1)), group_by, bool(where)
+    )
 
 
 def given_outline(outline_um: Positions | ArrayLike | None) -> Polygon | None:
@@ -127,7 +134,7 @@ def section_fields(
 ) -> list[Field | None]:
     count = len(sample.starts)
     if outline is not None:
-        return [outline] * count
+        return _filled(sample, [outline] * count, outline, notices)
     if field_um is not None:
         sizes_um = np.tile(field_size_um(field_um), (count, 1))
     elif all(name in sample.cells.columns for name in FIELD_COLUMNS):
@@ -137,15 +144,44 @@ def section_fields(
         fields = guess_fields(sample.xy_um, sample.starts)
         if any(fields):
             notices.append(Notice("guessed-field", _describe_guess(fields), sample.file))
-            if unknown := fields.count(None):
-                message = f"{counted(unknown, 'section')} left out, with too few cells to show a field"
-                notices.append(Notice("section-without-field", message, sample.file))
+            _note_unknown(fields, sample, notices)
         return fields
     spanned_um = spans_um(sample.xy_um, sample.starts)
     if (over := (spanned_um > _FIELD_SLACK * sizes_um).any(axis=1)).any():
         cause = "a section's cells span {:.4g} × {:.4g} µm, which is more than the field's {:g} × {:g} µm"
         raise ArborviewError(cause.format(*spanned_um[over][0], *sizes_um[over][0]), sample.file)
-    return [Rectangle(*size_um) for size_um in sizes_um.tolist()]
+    return _filled(sample, [Rectangle(*size_um) for size_um in sizes_um.tolist()], None, notices)
+
+
+def _filled(
+    sample: Sample, given: Sequence[Field], outline: Polygon | None, notices: list[Notice]
+) -> list[Field | None]:
+    """The given fields, clipped where a selection or a group, such as a layer, fills only a part of them."""
+    fields: list[Field | None] = list(given)
+    if sample.group_by is None and not sample.is_selection:
+        return fields
+    labels = np.full(len(given), "", object)
+    if sample.group_by is not None:
+        labels = as_text(column_of(sample.cells, sample.group_by)[sample.rows[sample.starts]])
+    group, cells_um = label_codes(labels), np.split(sample.xy_um, sample.starts[1:])
+    for members in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1]):
+        found = filled_parts([cells_um[each] for each in members], [given[each] for each in members], outline)
+        if found is None:
+            continue
+        parts, share = found
+        for member, part in zip(members, parts, strict=True):
+            fields[member] = part
+        whose = f"cells of {sample.group_by} {labels[members[0]]!r}" if sample.group_by else "chosen cells"
+        message = f"the {whose} fill only {share:.0%} of the field, so it was clipped to where they lie"
+        notices.append(Notice("clipped-field", message, sample.file))
+    _note_unknown(fields, sample, notices)
+    return fields
+
+
+def _note_unknown(fields: list[Field | None], sample: Sample, notices: list[Notice]) -> None:
+    if unknown := fields.count(None):
+        message = f"{counted(unknown, 'section')} left out, with too few cells to show a field"
+        notices.append(Notice("section-without-field", message, sample.file))
 
 
 def _describe_guess(fields: Sequence[Field | None]) -> str:
@@ -158,20 +194,6 @@ def _describe_guess(fields: Sequence[Field | None]) -> str:
     else:
         shape = "the field is taken as the convex hull of the cells"
     return f"{shape}; --field or --outline gives the true one"
-
-
-def _section_columns(cells: Positions) -> list[str]:
-    """Columns named like 'Image' or 'subject_id', unless they label nearly every cell apart or none."""
-    names = []
-    for name, values in cells.columns.items():
-        words = set(words_of(name)) - _LABEL_WORDS
-        if name == "section" or (
-            words
-            and words <= _SECTION_WORDS | _SUBJECT_WORDS
-            and 1 <= label_codes(values).max() < len(values) / 2
-        ):
-            names.append(name)
-    return names
 
 
 def _listed(labels: Sequence[str]) -> str:

@@ -13,8 +13,9 @@ _DIRECTION_BINS_UM = (0.75, 1.5, 3.0, 5.0)
 _DIRECTION_BINS = 40
 _ANGLES_DEG = np.arange(-89.0, 91.0)
 _UPRIGHT_DEG = 2.0
-_PERIODS_UM = np.geomspace(7, 110, 70)
+_PERIODS_UM = np.geomspace(6, 120, 76)
 _WIDE_BINS = 220
+_CYCLES = (np.arange(_WIDE_BINS) + 0.5) / _PERIODS_UM[:, None]
 _ROWS_FOR_ACROSS = 160
 _Z_OF_A_PERIOD = 3.5
 _Z_OF_A_GAIN = 2.5
@@ -53,21 +54,27 @@ def find_angle_deg(sections: Sections, scale: float | None) -> float:
     return float(_ANGLES_DEG[best]) if gain >= _Z_OF_A_GAIN and abs(_ANGLES_DEG[best]) > _UPRIGHT_DEG else 0.0
 
 
-def find_spacings_um(sections: Sections) -> tuple[float | None, float | None]:
-    """Roughly P and Y: the strongest periods across the columns and along them, where there is one."""
+def find_spacings_um(sections: Sections) -> tuple[float | None, list[float]]:
+    """Roughly P, the strongest period across the columns, and the periods along them that may be Y."""
     wide = density_map(sections, (1.0, 1.0), (_WIDE_BINS, _WIDE_BINS))
-    cycles = (np.arange(_WIDE_BINS) + 0.5) / _PERIODS_UM[:, None]
-    waves = np.cos(2 * np.pi * cycles)
+    waves, envelopes = np.cos(2 * np.pi * _CYCLES), np.exp(-((_CYCLES / 0.9) ** 2) / 2)
     across = _profile(wide, np.s_[:, :_ROWS_FOR_ACROSS], 1)
-    envelopes = np.exp(-((cycles / 0.9) ** 2) / 2)
     if (across_um := _best_period_um(across, waves, envelopes, CALIBRATED_UM[0])) is None:
-        return None, None
+        return None, []
     along = _profile(wide, np.s_[: round(across_um / 4), :], 0)
+    # Tilted columns leave the section, so the profile along them falls slowly, which is no period.
+    wave_um = _best_period_um(along, _without_trend(waves, envelopes), envelopes, CALIBRATED_UM[1])
     # Where order along a column soon fades, the gap beside a cell and its first neighbour still show.
-    gap_and_peak = np.where(cycles < 0.5, -1, waves), (cycles < 1.25) / _PERIODS_UM[:, None]
-    return across_um, _best_period_um(along, waves, envelopes, CALIBRATED_UM[1]) or _best_period_um(
-        along, *gap_and_peak, CALIBRATED_UM[1]
-    )
+    gap_and_peak = np.where(_CYCLES < 0.5, -1, waves), (_CYCLES < 1.25) / _PERIODS_UM[:, None]
+    gap_um = _best_period_um(along, *gap_and_peak, CALIBRATED_UM[1])
+    return across_um, [period_um for period_um in (wave_um, gap_um) if period_um is not None]
+
+
+def _without_trend(shapes: Floats, envelopes: Floats) -> Floats:
+    """Each row less its best parabola."""
+    powers = _CYCLES[..., None] ** np.arange(3)
+    weighted = (powers * envelopes[..., None]).transpose(0, 2, 1)
+    return shapes - (powers @ np.linalg.solve(weighted @ powers, weighted @ shapes[..., None]))[..., 0]
 
 
 def _profile(wide: DensityMap, window: tuple[slice, slice], summed: int) -> DensityMap:
@@ -80,10 +87,13 @@ def _best_period_um(profile: DensityMap, shapes: Floats, envelopes: Floats, usua
     envelopes = envelopes * (profile.chance > 0.2 * profile.chance.max())
     shapes = shapes - np.average(shapes, axis=1, weights=envelopes + 1e-300, keepdims=True)
     weights = envelopes * shapes / np.maximum(profile.chance, 1e-100)
-    if (z := profile.z_scores(weights)).max() < _Z_OF_A_PERIOD:
-        return None
+    z = profile.z_scores(weights)
     # Long waves gather more noise, so each is judged by the least that it is sure to be.
     least = weights @ profile.pairs - 2 * np.sqrt(weights**2 @ profile.chance)
-    best, usual = np.where(z >= 2, least, -np.inf).argmax(), np.abs(_PERIODS_UM - usual_um).argmin()
+    # What still rises at either end of the range is a trend.
+    summits = 1 + np.flatnonzero((least[1:-1] >= np.maximum(least[:-2], least[2:])) & (z[1:-1] >= 2))
+    if len(summits) == 0 or z.max() < _Z_OF_A_PERIOD:
+        return None
+    best, usual = summits[least[summits].argmax()], np.abs(_PERIODS_UM - usual_um).argmin()
     gain = profile.z_scores(weights[best] - weights[usual])[0]
     return float(_PERIODS_UM[best]) if gain >= _Z_OF_A_GAIN else usual_um

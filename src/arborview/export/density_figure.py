@@ -83,7 +83,7 @@ def _draw_map(figure: FigureBase, axes: Axes, density: DensityMap) -> None:
     axes.set(xlabel="Δx (µm)", ylabel="Δy (µm)")
     key = figure.colorbar(image, cax=axes.inset_axes((1.09, 0.0, 0.045, 0.42)))
     low, high = image.get_clim()
-    ticks = np.union1d(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high).round(6), 1)
+    ticks = np.union1d(np.round(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high), 6), 1)
     key.set_ticks(ticks[(ticks >= low) & (ticks <= high)].tolist())
     key.ax.set_title("g", loc="center", fontsize=TEXT_PT, pad=3)
 

@@ -1,6 +1,7 @@
 """Tables of cell positions."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,17 +13,21 @@ from arborview.arrays import Floats, Mask
 from arborview.errors import ArborviewError, Notice, counted
 from arborview.formats.coordinate_names import (
     PIXELS,
+    UM_PER_HEADING_UNIT,
+    any_z,
     find_box_edges,
     find_coordinates,
     find_size,
+    find_z,
     unit_of,
     words_of,
 )
 from arborview.formats.csv_table import write_table
 from arborview.formats.inputs import PathLike, Scale, sources_for
+from arborview.formats.recognition import files_in, input_kind
 from arborview.formats.table import Table, read_table
 from arborview.morphology.positions import DEFAULT_SOMA_DIAMETER_UM, Positions, joined
-from arborview.morphology.source import UM_PER_UNIT, Source
+from arborview.morphology.source import Source
 
 _OWN_NAMES = ["x_um", "y_um", "z_um"]
 _SUFFIXES = (".csv", ".tsv")
@@ -69,6 +74,18 @@ def write_positions(path: Path, cells: Positions, inputs: Iterable[str] = (), *,
     write_table(path, {**first, **coordinates, **cells.columns, "diameter_um": cells.diameter_um}, inputs)
 
 
+def tables_at(path: Path) -> list[Path]:
+    """The path if it is a table, or a folder's tables if it holds no reconstruction."""
+    if not path.is_dir():
+        return [path] if input_kind(path) == "positions" else []
+    with suppress(ArborviewError, OSError):
+        files_in(path)
+        return []
+    with suppress(ArborviewError, OSError):
+        return _files(path)
+    return []
+
+
 def _files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
@@ -85,14 +102,19 @@ def _files(path: Path) -> list[Path]:
 def _read(path: Path, source: Source, x: str | None, y: str | None, z: str | None) -> Positions:
     table = read_table(path)
     notices = list(table.notices)
+    numeric = [name for name, column in table.columns.items() if column.dtype != object]
     axes: list[tuple[str, ...]] = [(x,), (y,)] if x and y else _choose_axes(table)
-    axes = [*axes[:2], (z,)] if z else axes
+    if z := z or (find_z(numeric, x, y) if x and y else None):
+        axes = [*axes[:2], (z,)]
+    if len(axes) == 2 and (unused := any_z(name for name in numeric if (name,) not in axes)):
+        message = f"{unused!r} was not read as z, since it may not be in the unit of x and y; --z names it"
+        notices.append(Notice("z-left-out", message, table.file))
     values = [np.mean([table.numbers(name, allow_empty=True) for name in axis], axis=0) for axis in axes]
     if len(axes) == 3 and np.isnan(values[2]).all():
         del axes[2], values[2]
     stated = [unit_of(axis[0]) or _unit_column(table) for axis in axes]
     stated = [unit or stated[0] for unit in stated]
-    um_per_unit = [UM_PER_UNIT.get(unit or source.units, 1.0) for unit in stated]
+    um_per_unit = [UM_PER_HEADING_UNIT.get(unit or source.units, 1.0) for unit in stated]
     in_um = replace(source, units="um")
     xyz = np.zeros((len(table), 3))
     xyz[:, : len(axes)] = np.column_stack(values)
@@ -102,14 +124,26 @@ def _read(path: Path, source: Source, x: str | None, y: str | None, z: str | Non
     kept = _cell_rows(table, xyz, notices)
 
     used = [name for axis in axes for name in axis]
-    size = find_size(name for name, column in table.columns.items() if column.dtype != object)
+    size = find_size(numeric)
+    if size is not None and unit_of(size[0]) == PIXELS and stated[0] in UM_PER_HEADING_UNIT:
+        message = (
+            f"{size[0]!r} is in pixels and the coordinates are not, so every cell was given a diameter of "
+            f"{DEFAULT_SOMA_DIAMETER_UM:g} µm"
+        )
+        notices.append(Notice("size-in-pixels", message, table.file))
+        size = None
     diameter_um = np.full(len(table), DEFAULT_SOMA_DIAMETER_UM)
     if size is not None:
-        sizes = table.columns[size[0]] * size[1] * UM_PER_UNIT.get(unit_of(size[0]) or "", um_per_unit[0])
-        diameter_um = _mended(in_um.sizes_um(sizes), kept, size[0], table, notices)
+        sizes = (
+            table.columns[size[0]] * size[1] * UM_PER_HEADING_UNIT.get(unit_of(size[0]) or "", um_per_unit[0])
+        )
+        # Beside coordinates in pixels the scale is a pixel's size, which a size in real units does not need.
+        if stated[0] != PIXELS or unit_of(size[0]) not in UM_PER_HEADING_UNIT:
+            sizes = in_um.sizes_um(sizes)
+        diameter_um = _mended(sizes, kept, size[0], table, notices)
     if used != _OWN_NAMES[: len(used)] or (size is not None and size[0] not in ("diameter_um", "radius_um")):
         notices.append(_choice(table, axes, size, stated[0], source))
-    if stated[0] in UM_PER_UNIT and source.units not in ("um", stated[0]):
+    if stated[0] in UM_PER_HEADING_UNIT and source.units not in ("um", stated[0]):
         message = f"its headings say {stated[0]}, so it was not read as {source.units}"
         notices.append(Notice("unit-in-heading", message, table.file))
     return Positions(
@@ -186,7 +220,7 @@ def _choice(
     parts += [] if size is None else [f"sizes from {size[0]!r}"]
     unit = (source.units if stated is None else stated).replace("um", "µm")
     if np.any(np.asarray(source.scale) != 1):
-        how = f"in {unit} times the scale" if stated in UM_PER_UNIT else "times the scale"
+        how = f"in {unit} times the scale" if stated in UM_PER_HEADING_UNIT else "times the scale"
     elif stated == PIXELS:
         how = "with a pixel taken as 1 µm; --scale gives its true size"
     else:

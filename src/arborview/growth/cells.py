@@ -25,6 +25,7 @@ T = TypeVar("T")
 MOST_CELLS = 1_000_000
 _CELLS_AT_ONCE = 64
 _USUAL_WORKERS = 4
+_LEAST_DIGITS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,9 @@ def require_cell_count(count: int) -> None:
 
 
 def cell_names(stem: str, count: int) -> tuple[str, ...]:
-    return tuple(f"{stem}_{number:0{len(str(count))}d}" for number in range(1, count + 1))
+    """Up to 9,999 cells, a name does not depend on the count, so growing again replaces the same files."""
+    width = max(len(str(count)), _LEAST_DIGITS)
+    return tuple(f"{stem}_{number:0{width}d}" for number in range(1, count + 1))
 
 
 def grow_at(

@@ -100,8 +100,7 @@ def meander(rule: Any, heading: Vector, axis: Vector, behind_um: float, directio
     """Fill in a unit vector a step, with their sum along `heading`.
 
     The course drifts ever more with path distance, which is `behind_um` at the start, and each straight run
-    strays from it afresh. The whole is then rolled about its chord, to start as near to `axis` as it can,
-    and rippled in z.
+    strays from it afresh. The whole is then rolled about its chord, to start as near to `axis` as it can.
     """
     drift = math.radians(rule.drift_deg)
     jitter, run_steps = math.radians(rule.jitter_deg), rule.run_um / rule.step_um
@@ -115,15 +114,10 @@ def meander(rule: Any, heading: Vector, axis: Vector, behind_um: float, directio
         set_row(directions, step, direction)
         chord = blend(1.0, chord, 1.0, direction)
     old, new = frame(unit(chord), row(directions, 0)), frame(heading, axis)
-    ripple, offset = rule.ripple_um / rule.step_um, 0.0
     for step in range(len(directions)):
         direction = row(directions, step)
         in_plane = blend(dot(direction, old[0]), new[0], dot(direction, old[1]), new[1])
-        x, y, z = blend(1.0, in_plane, dot(direction, old[2]), new[2])
-        before, offset = offset, ripple * (2 * uniform() - 1) if step < len(directions) - 1 else 0.0
-        # Only the part at right angles to the run is added, so that the run keeps its direction.
-        tilt = offset - before
-        set_row(directions, step, unit(blend(1 - tilt * z, (x, y, z), tilt, (0.0, 0.0, 1.0))))
+        set_row(directions, step, blend(1.0, in_plane, dot(direction, old[2]), new[2]))
 
 
 @inner

@@ -1,6 +1,7 @@
 """Many cells, planted on a cubic array, on a block of microcolumns or at given positions."""
 
 import math
+import os
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +10,7 @@ import numpy as np
 from arborview import columns
 from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError, require_choice, require_finite, require_positive, sole_file
-from arborview.growth.cells import Sites, cell_names, grow_at, grow_cells, require_cell_count
+from arborview.growth.cells import Sites, cell_names, grow_at, require_cell_count
 from arborview.growth.chance import CHOOSING, COPYING
 from arborview.growth.parameters import GrowthParameters, as_parameters, require_whole
 from arborview.morphology.arbor import Morphology
@@ -52,6 +53,10 @@ class Forest:
     def __post_init__(self) -> None:
         if self.layout is not None:
             require_choice("the layout", self.layout, LAYOUTS)
+        if not isinstance(self.block, columns.Parameters | None):
+            raise ArborviewError("block takes columns.Parameters; read a file with columns.Parameters.load")
+        if not isinstance(self.parameters, GrowthParameters | str | os.PathLike | None):
+            raise ArborviewError("parameters takes GrowthParameters, or the name of a preset or a file")
         for name in ("counts", "box_um", "offset_um"):
             if getattr(self, name) is not None and np.shape(getattr(self, name)) != (3,):
                 raise ArborviewError(f"{name} takes three numbers, for x, y and z")
@@ -78,6 +83,12 @@ def grow_forest(
     turned at random about the y axis.
     """
     forest = forest or Forest()
+    if isinstance(positions, str | os.PathLike):
+        raise ArborviewError("positions takes a table or an array; read a file with load_positions")
+    if not isinstance(templates, Morphology | None):
+        raise ArborviewError("templates takes a Morphology; read files with load")
+    if forest.pia_um is not None and (templates is not None or forest.variants is not None):
+        raise ArborviewError("copies keep their own height, so a pia can be set only for unique cells")
     layout = forest.layout or ("cubic" if positions is None else "positions")
     if (layout == "positions") != (positions is not None):
         fault = "needs a table of positions" if positions is None else "takes no table of positions"
@@ -88,10 +99,11 @@ def grow_forest(
             raise ArborviewError(
                 "a forest is of copies or of grown cells; give reconstructions or parameters"
             )
-        return _copies(templates, sites, forest)
+        return _copies(templates, _originals_for(templates, sites, forest.seed), sites, forest.seed)
     cell = as_parameters(forest.parameters or DEFAULT_PRESET)
     if forest.variants is not None:
-        return _copies(grow_cells(forest.variants, cell, seed=forest.seed, workers=workers), sites, forest)
+        kinds, variant = _variants_for(sites, forest.variants, cell.apical is not None, forest.seed)
+        return _copies(grow_at(kinds, cell, forest.seed, workers), variant, sites, forest.seed)
     return grow_at(sites, cell, forest.seed, workers, _pia_um(forest, cell, sites.xyz_um[:, 1]))
 
 
@@ -140,20 +152,43 @@ def _pia_um(forest: Forest, cell: GrowthParameters, y_um: Floats) -> float | Non
     return float(max(y_um.mean() + np.median(cell.apical.height_um), y_um.max() + _LEAST_UNDER_PIA_UM))
 
 
-def _copies(templates: Morphology, sites: Sites, forest: Forest) -> Morphology:
-    if forest.pia_um is not None:
-        raise ArborviewError("copies keep their own height, so a pia can be set only for unique cells")
+def _variants_for(sites: Sites, count: int, kinds_differ: bool, seed: int) -> tuple[Sites, Ints]:
+    """The cells to grow, and which stands at each site. Each stands for sites of one kind and a like size."""
+    interneuron = sites.interneuron & kinds_differ
+    lacking_apical = max(min(round(count * interneuron.mean()), count - int(not interneuron.all())), 0)
+    shuffled = np.argsort(_draws(sites, seed)[:, 0])
+    by_size = shuffled[np.argsort(sites.soma_diameter_um[shuffled], kind="stable")]
+    shares = []
+    for is_interneuron, wanted in ((False, count - lacking_apical), (True, lacking_apical)):
+        if len(rows := by_size[interneuron[by_size] == is_interneuron]):
+            shares += np.array_split(rows, min(max(wanted, 1), len(rows)))
+    variant = np.empty(len(interneuron), np.int64)
+    variant[np.concatenate(shares)] = np.repeat(np.arange(len(shares)), list(map(len, shares)))
+    middle = [rows[len(rows) // 2] for rows in shares]
+    return Sites(np.zeros((len(shares), 3)), sites.soma_diameter_um[middle], interneuron[middle]), variant
+
+
+def _originals_for(templates: Morphology, sites: Sites, seed: int) -> Ints:
     usable = np.diff(templates.cell_offsets) > 0
     if not usable.any():
         raise ArborviewError("there is no cell to copy", sole_file(templates.files))
-    draws = np.random.default_rng([forest.seed, COPYING]).random((len(sites.xyz_um), 2))
+    draws = _draws(sites, seed)
     apical_points = np.append(0, np.cumsum(templates.kind == APICAL_DENDRITE))
     pyramidal = np.diff(apical_points[templates.cell_offsets]) > 0
     template = _dealt(usable, draws[:, 0])
     if sites.interneuron.any() and pyramidal.any() and (usable & ~pyramidal).any():
         others, pyramids = _dealt(usable & ~pyramidal, draws[:, 0]), _dealt(pyramidal, draws[:, 0])
         template = np.where(sites.interneuron, others, pyramids)
-    angle = 2 * np.pi * draws[:, 1]
+    return template
+
+
+def _draws(sites: Sites, seed: int) -> Floats:
+    """For each site, one number that chooses its cell and one that turns it."""
+    return np.random.default_rng([seed, COPYING]).random((len(sites.xyz_um), 2))
+
+
+def _copies(templates: Morphology, template: Ints, sites: Sites, seed: int) -> Morphology:
+    angle = 2 * np.pi * _draws(sites, seed)[:, 1]
     placements = Placements(template, np.column_stack([np.cos(angle), np.sin(angle)]), sites.xyz_um)
     numbers = cell_names("", len(template))
     names = tuple(templates.cell_names[cell] + number for cell, number in zip(template, numbers, strict=True))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from arborview.morphology.compiled import compiled
 
 _MIXES = 13
 _MOST_MEANDER_DEG = 120.0
-_MOST_RIPPLE_STEPS = 2.0
+_LEAST_RUN_SHARE = 0.5
 _TRIAL_STEPS = (15_000, 100_000)
 """To choose the mix of drift and jitter, and then to settle their size."""
 
@@ -31,7 +30,7 @@ def chord_ratio(branches: Branches) -> float:
 
 
 def calibrate_meander(trees: Trees, branches: Branches, step_um: float, seed: int) -> Meander:
-    """Drift and jitter match the xy plane, where tracing is surest, and ripple the chords in space."""
+    """Its shape matches the xy plane, where tracing is surest, and its size the chords in space."""
     chord_um, to_middle_um = branches.chord_um * (1, 1, 0), branches.middle_um - branches.base_um
     headings, whole_ratio = branches.chord_um, chord_ratio(branches)
     near = branches.distance_um <= np.median(branches.distance_um)
@@ -56,29 +55,21 @@ def calibrate_meander(trees: Trees, branches: Branches, step_um: float, seed: in
         set_meander(rule, trial)
         return _grown_shapes(rule, steps[rows], headings[rows], behind_um[rows], stream)
 
-    def sized(start: Meander, mix: float, rows: Ints) -> Meander:
-        return _bisect(
-            partial(_mixed, start, mix), _MOST_MEANDER_DEG, lambda each: grown(each, rows)[1] > flat_ratio
-        )
-
-    def rippled(start: Meander, rows: Ints) -> Meander:
-        return _bisect(
-            lambda ripple_um: replace(start, ripple_um=round(ripple_um, 1)),
-            _MOST_RIPPLE_STEPS * step_um,
-            lambda each: grown(each, rows)[0] > whole_ratio,
-        )
-
-    # Ripple shows a little in the plane too, so a first guess at it comes before the mix.
-    guess = rippled(sized(straight, np.pi / 4, few), few)
+    def sized_in_plane(mix: float) -> Meander:
+        return _bisect(straight, mix, lambda each: grown(each, few)[1] > flat_ratio)
 
     def misfit(mix: float) -> float:
-        trial = sized(guess, mix, few)
+        trial = sized_in_plane(mix)
         _, our_ratio, our_bow = grown(trial, few)
         # Drift grows with distance and jitter does not, so the nearer branches tell them apart.
         our_near_ratio = grown(trial, few[near[few]])[1]
         return 3 * abs(our_ratio - flat_ratio) + abs(our_bow - bow) + abs(our_near_ratio - near_ratio)
 
-    return rippled(sized(guess, min(np.linspace(0, np.pi / 2, _MIXES).tolist(), key=misfit), many), many)
+    mix = min(np.linspace(0, np.pi / 2, _MIXES).tolist(), key=misfit)
+    # Length that the plane does not show went into turns that it does not show: more of them, not sharper.
+    shown = (1 - grown(sized_in_plane(mix), few)[0]) / max(1 - whole_ratio, 1e-9)
+    start = replace(straight, run_um=rounded(max(run_um * np.clip(shown, _LEAST_RUN_SHARE, 1), step_um / 2)))
+    return _bisect(start, mix, lambda each: grown(each, many)[0] > whole_ratio)
 
 
 def _mixed(start: Meander, mix: float, size_deg: float) -> Meander:
@@ -86,13 +77,12 @@ def _mixed(start: Meander, mix: float, size_deg: float) -> Meander:
     return replace(start, drift_deg=drift_deg, jitter_deg=jitter_deg)
 
 
-def _bisect(
-    of_size: Callable[[float], Meander], most: float, too_straight: Callable[[Meander], bool]
-) -> Meander:
-    size = 0.0
+def _bisect(start: Meander, mix: float, too_straight: Callable[[Meander], bool]) -> Meander:
+    size_deg = 0.0
     for halving in range(1, 10):
-        size += most / 2**halving * bool(too_straight(of_size(size + most / 2**halving)))
-    return of_size(size)
+        more_deg = _MOST_MEANDER_DEG / 2**halving
+        size_deg += more_deg * bool(too_straight(_mixed(start, mix, size_deg + more_deg)))
+    return _mixed(start, mix, size_deg)
 
 
 @compiled

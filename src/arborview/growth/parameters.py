@@ -43,13 +43,10 @@ class Meander:
     """How far the course turns between runs at the path distance `reach_um`. It goes as distance squared."""
     jitter_deg: float = 0.0
     """How far each run strays from the course."""
-    ripple_um: float = 0.0
-    """How far each point strays in z. It holds the length that the xy plane does not show."""
 
     def __post_init__(self) -> None:
         _require_within(self, 0.01, _LONGEST_UM, "run_um", "reach_um")
         _require_within(self, 0, 360, "drift_deg", "jitter_deg")
-        _require_within(self, 0, 1e4, "ripple_um")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,7 +34,7 @@ _SCALARS = (
     *("taper", "least_diameter_um", "daughter_mean", "daughter_sd", "daughter_coupling"),
     *("grandparent_slope", "grandparent_centre", "parent_weight", "angle_shape", "angle_scale_deg"),
 )
-_MEANDER = ("run_um", "reach_um", "drift_deg", "jitter_deg", "ripple_um")
+_MEANDER = ("run_um", "reach_um", "drift_deg", "jitter_deg")
 _RULE = np.dtype(
     [
         *(
