@@ -13,7 +13,7 @@ view: .venv/with-view
 
 test: .venv/with-test
 	@$(BIN)/python scripts/prepare_graphics.py --window
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .
@@ -34,5 +34,5 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/with-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[$*]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[$*]"
 	@touch $@

@@ -10,6 +10,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 PUBLIC_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+SLOW_FILES = ("test_installation.py", "test_cluster.py", "test_dendrites.py")
+
+
+def pytest_collection_modifyitems(items):
+    """Slow files start first, so that neither process is left working alone at the end."""
+    items.sort(key=lambda item: item.path.name not in SLOW_FILES)
 
 
 @pytest.fixture

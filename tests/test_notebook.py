@@ -68,3 +68,18 @@ def test_what_cannot_be_shown_says_why(monkeypatch):
     monkeypatch.setitem(sys.modules, "jupyter_rfb", None)
     with pytest.raises(av.ArborviewError, match="pip install jupyter_rfb"):
         av.Scene().widget()
+
+
+def test_a_widget_leaves_later_layers_in_the_scene():
+    scene = av.Scene().add(tube((0, 0, 0), (SPEED, 0, 0)))
+
+    async def use():
+        view = scene.widget(size=(64, 64))
+        scene.add(tube((0, 9, 0), (9, 9, 0)), name="later")
+        view.slider.value = 0.5
+
+    asyncio.run(use())
+    assert (scene._spec.names, scene._spec.output.time_ms) == (
+        ["tube", "later"],
+        pytest.approx(0.5, abs=0.01),
+    )

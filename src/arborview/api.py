@@ -419,7 +419,7 @@ class Scene:
         """A live view with a time slider, for Jupyter. Its camera changes this scene."""
         from arborview.viewer.notebook import live_view
 
-        return live_view(self._spec, self._take, size)
+        return live_view(self._spec, self._take_view, size)
 
     def _repr_png_(self) -> bytes | None:
         from arborview.viewer.notebook import png_of
@@ -428,6 +428,16 @@ class Scene:
 
     def _take(self, spec: SceneSpec) -> None:
         self._spec = spec
+
+    def _take_view(self, moved: SceneSpec) -> None:
+        """A widget holds the scene as it was when made, so only its cameras and its time are news."""
+        cameras = [panel.camera for panel in moved.panels]
+        panels = [
+            replace(own, camera=camera) for own, camera in zip(self._spec.panels, cameras, strict=False)
+        ]
+        output = replace(self._spec.output, time_ms=moved.output.time_ms)
+        panels += self._spec.panels[len(panels) :]
+        self._spec = replace(self._spec, camera=moved.camera, panels=tuple(panels), output=output)
 
     def _with(self, kind: str, item: object) -> Self:
         self._spec = replace(self._spec, **{kind: (*getattr(self._spec, kind), item)})  # type: ignore[arg-type]

@@ -81,7 +81,12 @@ class Composition:
         self._poses = list(dict.fromkeys(instant.pose for instant in instants))
         self._opacities = spec.opacities
         self.camera_moves = len(self._poses) > 1
-        self.in_print, self._has_clock = em_px is not None, stage.timed or stage.animation is not None
+        self.in_print = em_px is not None
+        # On screen a still leaves room for the clock too, so that it matches a movie's last frame.
+        could_play = bool(spec.activations) or any(
+            x.values and x.values.times_ms is not None for x in spec.layers
+        )
+        self._has_clock = stage.animation is not None or (could_play and (stage.timed or not self.in_print))
         on_screen = math.sqrt(size[0] * size[1] / _FULL_HD_PIXELS)
         self.picture_scale = on_screen if em_px is None else _PRINT_WEIGHT * em_px / _EM_AT_FULL_HD_PX
         em_px = em_px or max(_SMALLEST_EM_PX, round(_EM_AT_FULL_HD_PX * on_screen))
@@ -162,7 +167,6 @@ class Composition:
             room = (room[0], room[1] + card.height, *room[2:])
         axes = spec.axes and not spec.bare
         if alone:
-            # On screen a still leaves the clock's corner free too, so that it matches a movie's last frame.
             clock = self._has_clock or not self.in_print
             rects, corners = [Rect(0, 0, *self.size)], [room]
             boxes = [[room] if spec.bare else layout.whole_picture_boxes(self.size, room, em, clock, axes)]
