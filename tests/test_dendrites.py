@@ -196,6 +196,15 @@ def test_reproduce_burke(command, tmp_path):
     assert len(list(tmp_path.glob("*.svg"))) == 7
 
 
+def test_the_straight_preset_winds_as_the_first_cells_file_does(public_data):
+    real = av.measure.branches(av.load(public_data / "cat-motoneurons/v_e_moto1.CNG.swc"))
+    grown = av.measure.branches(av.grow_cells(10, "motoneuron-straight"))
+    real_ratio, ratio = (table["chord_um"].sum() / table["length_um"].sum() for table in (real, grown))
+    assert ratio == pytest.approx(real_ratio, abs=0.01)
+    straight, usual = (av.GrowthParameters.load(name) for name in ("motoneuron-straight", "motoneuron"))
+    assert varied(straight, meander=usual.dendrites.meander) == usual
+
+
 def test_the_meander_is_smooth_and_alike_in_all_directions(motoneurons):
     parent, xyz_um = motoneurons.parent, motoneurons.xyz_um
     rows = np.flatnonzero((parent >= 0) & (parent[parent] >= 0) & (parent[parent[parent]] >= 0))

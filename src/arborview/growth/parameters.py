@@ -143,7 +143,7 @@ class GrowthParameters:
 
     @classmethod
     def load(cls, source: PathLike) -> "GrowthParameters":
-        """A preset (motoneuron, motoneuron-model1 or cortical), or a parameter file."""
+        """A preset (motoneuron, motoneuron-straight, motoneuron-model1 or cortical), or a parameter file."""
         presets, path = dendrite_presets(), Path(source)
         if str(source) not in presets and not path.suffix and not path.is_file():
             hint = suggestion(str(source), presets) or f"; the presets are {', '.join(presets)}"
