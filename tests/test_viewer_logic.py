@@ -109,7 +109,7 @@ def test_a_refused_change_leaves_the_scene_and_a_move_made_meanwhile(load):
         apply(session, changes.grafted(Spot(session.layer, 2), Spot(session.layer, 3), None))
     assert session.spec is before and session.undoable is None
     for fog in (0.2, 0.4):
-        session.set("Change the fog", fog=fog)
+        session.set("Change the fog", drag="one", fog=fog)
     session.look(camera=av.Camera(azimuth_deg=40))
     session.jobs.finish()
     assert (session.spec.fog, session.spec.camera.azimuth_deg) == (0.4, 40)

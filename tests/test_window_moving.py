@@ -131,6 +131,8 @@ def test_the_slab_clips_the_picture_and_the_picks(user):
     user.type_into(form, "center_um", "-9000")
     assert user.canvas.image is None and user.dialog() is None
     user.keys("Ctrl+Z")
+    assert user.session.spec.slab.center_um == 2500
+    user.keys("Ctrl+Z", "Ctrl+Z")
     assert user.read(ON_LEFT)["Order"] == "1"
 
 

@@ -1,6 +1,7 @@
 """The window as a program of its own: started from the command line, or refused with advice."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -25,6 +26,7 @@ def eventually(find, seconds=120):
     return found
 
 
+@pytest.mark.skipif(shutil.which("xdotool") is None, reason="working the window from outside needs xdotool")
 def test_a_run_from_outside_on_a_dense_screen(write, tmp_path):
     size, cell = (1200, 600), write(ARBOR, "cell.asc")
     expected = av.Scene().add(av.load(cell)).to_image(size=size)[..., :3].astype(int)

@@ -41,9 +41,24 @@ def removed(name: str) -> Change:
             (x for x in spec.layers if x.name != name),
             (x for x in spec.meshes if x.name != name),
         )
-        return replace(spec, layers=tuple(layers), meshes=tuple(meshes), keyframes=tuple(keys))
+        spec = replace(spec, layers=tuple(layers), meshes=tuple(meshes), keyframes=tuple(keys))
+        return _out_of_panels(spec, name) if any(name in panel.layers for panel in spec.panels) else spec
 
     return changed
+
+
+def _out_of_panels(spec: SceneSpec, name: str) -> SceneSpec:
+    """A panel that showed nothing else goes, with its insets and labels."""
+    kept = {n: panel for n, panel in enumerate(spec.panels, 1) if set(panel.layers) != {name}}
+    numbers = {old: new for new, old in enumerate(kept, 1)}
+    return replace(
+        spec,
+        panels=tuple(replace(x, layers=tuple(n for n in x.layers if n != name)) for x in kept.values()),
+        insets=tuple(replace(x, panel=numbers[x.panel]) for x in spec.insets if x.panel in kept),
+        labels=tuple(
+            replace(x, panel=x.panel and numbers[x.panel]) for x in spec.labels if x.panel in (None, *kept)
+        ),
+    )
 
 
 def restyled(name: str, **look: Any) -> Change:
@@ -189,12 +204,14 @@ def grafted(branch: Spot, onto: Spot, diameter_um: float | None) -> LayerChange:
 
 
 def edited(change: Callable[[Morphology], Morphology]) -> LayerChange:
-    """The spike is sent again, from those of its starts that are left."""
+    """The spike is sent again, from those of its starts that are left. With no tree left, it goes."""
 
     def changed(layer: Layer, progress: Progress) -> Layer:
         run, values = layer.activation, layer.values
         cells = change(layer.measured)
         drawn = cells if layer.morphology is layer.measured else change(layer.morphology)
+        if run is not None and len(cells.structure.axon_origins) == 0:
+            layer, run = without_spike(layer, progress), None
         if run is not None:
             start, trace = (_surviving(names, cells) for names in (run.protocol.start, run.protocol.trace))
             plan = _with_delays_kept(replace(run.protocol, start=start, trace=trace), run, cells)

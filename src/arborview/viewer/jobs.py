@@ -14,10 +14,10 @@ class CancelledError(Exception):
 
 
 class Job(threading.Thread):
-    def __init__(self, label: str, work: Work) -> None:
+    def __init__(self, label: str, work: Work, edits: bool) -> None:
         # A daemon, so that work which cannot be stopped does not keep a closed window's process alive.
         super().__init__(daemon=True)
-        self.label, self._work = label, work
+        self.label, self._work, self.edits = label, work, edits
         self.share: float | None = None
         """How much is done, if the work tells."""
         self.cancelled = False
@@ -43,11 +43,15 @@ class Jobs:
         self._waiting: deque[Job] = deque()
         self._on_busy = on_busy
 
-    def add(self, label: str, work: Work, supersedes: bool = False) -> None:
+    @property
+    def will_edit(self) -> bool:
+        return any(job is not None and job.edits for job in (self.running, *self._waiting))
+
+    def add(self, label: str, work: Work, supersedes: bool = False, edits: bool = False) -> None:
         """A job that `supersedes` takes the place of the last one waiting, if that has its label."""
         if supersedes and self._waiting and self._waiting[-1].label == label:
             self._waiting.pop()
-        self._waiting.append(Job(label, work))
+        self._waiting.append(Job(label, work, edits))
         self._start_next()
         self._on_busy()
 

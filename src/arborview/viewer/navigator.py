@@ -7,10 +7,12 @@ from typing import Literal
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.scene.camera import Camera, eye_axes
+from arborview.errors import ArborviewError
+from arborview.scene.camera import Camera, eye_axes, reference_axes
 from arborview.scene.view import as_vector
 from arborview.viewer import moves
 from arborview.viewer.display import Display, Pane, Pixel
+from arborview.viewer.keyframing import converted
 from arborview.viewer.session import Session
 
 Gesture = Literal["orbit", "pan", "roll", "look", "turn axes"]
@@ -35,13 +37,31 @@ class Navigator:
         panels = self._session.spec.panels[self._number - 1 : self._number]
         return next((panel.camera for panel in panels if panel.camera), self._session.spec.camera)
 
+    @property
+    def steers_scene(self) -> bool:
+        """Rather than a panel's own camera."""
+        return not any(panel.camera for panel in self._session.spec.panels[self._number - 1 : self._number])
+
+    def steer_scene(self) -> None:
+        """Go over to a panel that has the scene's camera, if there is one."""
+        panels = enumerate(self._session.spec.panels, 1)
+        self._number = next((n for n, panel in panels if not (panel.camera or panel.plot)), self._number)
+
     def set_camera(self, camera: Camera) -> None:
-        panels = list(self._session.spec.panels)
-        if self._number <= len(panels) and panels[self._number - 1].camera is not None:
+        spec = self._session.spec
+        if not self.steers_scene:
+            panels = list(spec.panels)
             panels[self._number - 1] = replace(panels[self._number - 1], camera=camera)
             self._session.look(panels=tuple(panels))
-        else:
+        elif np.allclose(reference_axes(camera), reference_axes(spec.camera), rtol=0, atol=1e-12):
             self._session.look(camera=camera)
+        elif (keys := converted(spec.keyframes, spec.camera, camera)) is not None:
+            self._session.look(camera=camera, keyframes=keys)
+        else:
+            raise ArborviewError(
+                "with these axes a keyframe would need a roll of its own, which it cannot have. "
+                "Remove the keyframes, set the axes, and then add them again."
+            )
 
     @property
     def held_camera(self) -> Camera:
@@ -129,7 +149,11 @@ class Navigator:
         self._move(lambda camera: moves.with_axes(camera, moves.axes_facing_viewer(camera)))
 
     def reset_axes(self) -> None:
-        self._move(lambda camera: replace(moves.with_axes(camera, np.eye(3)), axes_deg=None, axes_at_um=None))
+        def reset(camera: Camera) -> Camera:
+            upright = moves.with_axes(camera, np.eye(3)) if any(camera.axes_deg or ()) else camera
+            return replace(upright, axes_deg=None, axes_at_um=None)
+
+        self._move(reset)
 
     def _dragged(self, camera: Camera, step_px: Floats) -> Camera:
         if self._gesture == "pan":

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from arborview.arrays import Floats, Mask
+from arborview.scene.drawings import chosen_cells
 from arborview.scene.layer import Layer
 from arborview.scene.view import View, as_vector
 from arborview.viewer.probing import Readings, Route, Spot, route_between
@@ -46,14 +47,20 @@ class Selection:
         return found + ([("SD", f"{times_ms.std(ddof=1):.3f} ms")] if len(times_ms) > 1 else [])
 
     def carried_over(self, sites: Sites, layers: list[Layer]) -> "Selection":
-        """To a changed scene. A spot stays as long as its row means the same point."""
+        """To a changed scene. A spot stays as long as its row means the same point, and its cell is shown."""
         spots = [
             replace(spot, layer=layer)
             for spot in self.spots
             for layer in layers
             if layer.name == spot.layer.name and layer.morphology.parent is spot.layer.morphology.parent
+            if _shows(layer, spot)
         ]
         return replace(self, sites=sites, spots=tuple(spots))
+
+
+def _shows(layer: Layer, spot: Spot) -> bool:
+    hidden = layer.positions is None and chosen_cells(layer, layer.look.hide_cells)[spot.cell]
+    return layer.look.opacity > 0 and not hidden
 
 
 def box_around(sites: Sites, view: View, corners_px: Floats) -> Corners | None:

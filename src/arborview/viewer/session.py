@@ -7,9 +7,11 @@ from typing import Any, Literal, NamedTuple
 
 from arborview.errors import Notice
 from arborview.scene.layer import Layer
+from arborview.scene.panels import Panel
 from arborview.scene.spec import SceneSpec
 from arborview.scenefile.writing import write_scene
 from arborview.viewer.jobs import Jobs, Progress
+from arborview.viewer.keyframing import with_keyframes
 from arborview.viewer.prepared import Prepared
 from arborview.viewer.selection import Selection
 from arborview.viewer.sites import Sites
@@ -18,13 +20,14 @@ Topic = Literal["content", "view", "time", "selection", "current", "work", "noti
 Change = Callable[[SceneSpec, Progress], SceneSpec]
 
 # Where and when one looks is no step of the history, and undoing leaves it alone.
-_OUTLOOK = ("camera", "panels", "output", "window_ms", "file")
+_OUTLOOK = ("camera", "output", "window_ms", "file")
 _MOST_STEPS = 100
 
 
 class _Step(NamedTuple):
     label: str
     spec: SceneSpec
+    drag: object = None
 
 
 class Session:
@@ -41,6 +44,7 @@ class Session:
         self._watchers: list[tuple[tuple[Topic, ...], Callable[[], None]]] = []
         self._steps = [_Step("", spec)]
         self._place = 0
+        self._last_drag: object = None
         self._saved = self._steps[0]
         self.jobs = Jobs(lambda: self._tell("work"))
         self._queue("Prepare the scene", lambda spec, _: spec)
@@ -73,21 +77,22 @@ class Session:
             self._queue("Prepare the scene", lambda spec, _: spec)
 
     def change(
-        self, label: str, change: Change, *, continues: bool = False, then: Callable[[], None] | None = None
+        self, label: str, change: Change, *, drag: object = None, then: Callable[[], None] | None = None
     ) -> None:
-        """A step that can be undone. One that `continues` the last of its label, as in a drag, joins it."""
+        """A step that can be undone. The changes of one `drag`, which is any token, make one step."""
 
         def record() -> None:
             last = self._steps[self._place]
-            joins = continues and last.label == label and self._place == len(self._steps) - 1
-            self._steps[self._place + (not joins) :] = [_Step(label, self.spec)]
+            joins = drag is not None and last.drag is drag and self._place == len(self._steps) - 1
+            self._steps[self._place + (not joins) :] = [_Step(label, self.spec, drag)]
             del self._steps[:-_MOST_STEPS]
             self._place = len(self._steps) - 1
 
-        self._queue(label, change, record, then, supersedes=continues)
+        continues, self._last_drag = drag is not None and drag is self._last_drag, drag
+        self._queue(label, change, record, then, supersedes=continues, edits=True)
 
-    def set(self, label: str, **settings: Any) -> None:
-        self.change(label, lambda spec, _: replace(spec, **settings), continues=True)
+    def set(self, label: str, *, drag: object = None, **settings: Any) -> None:
+        self.change(label, lambda spec, _: replace(spec, **settings), drag=drag)
 
     def begin(self, label: str, change: Change) -> None:
         """Go over to another scene, which has no history."""
@@ -95,7 +100,7 @@ class Session:
         def forget() -> None:
             self._steps, self._place = [_Step("", self.spec)], 0
             self._saved, self.selection = self._steps[0], Selection(self.selection.sites)
-            self.current_cell = 0
+            self.current_cell, self.notices = 0, _new_notices(SceneSpec(), self.spec)
 
         self._queue(label, change, forget, whole=True)
 
@@ -115,7 +120,8 @@ class Session:
 
     @property
     def is_modified(self) -> bool:
-        return self._saved is not self._steps[self._place]
+        """A change that is still being worked out counts."""
+        return self._saved is not self._steps[self._place] or self.jobs.will_edit
 
     def save(self, path: Path, then: Callable[[], None]) -> None:
         """The caller has the user's consent to replace a scene file. Cells' files are never replaced."""
@@ -156,7 +162,9 @@ class Session:
     def select(self, **changes: Any) -> None:
         self.selection = replace(self.selection, **changes)
         for spot in changes.get("spots", ())[-1:]:
-            self.make_current(spot.layer.name, spot.cell)
+            # Even of the cell that was current already, which the list has yet to mark.
+            self.current_name, self.current_cell = spot.layer.name, spot.cell
+            self._tell("current")
         self._tell("selection")
 
     def notify(self, notices: Iterable[Notice]) -> None:
@@ -168,7 +176,10 @@ class Session:
             return min(max(self._place + steps, 0), len(self._steps) - 1)
 
         def restored(spec: SceneSpec, _: Progress) -> SceneSpec:
-            return replace(self._steps[goal()].spec, **{name: getattr(spec, name) for name in _OUTLOOK})
+            old = self._steps[goal()].spec
+            outlook = {name: getattr(spec, name) for name in _OUTLOOK}
+            spec = replace(old, panels=_with_cameras(old.panels, spec.panels), **outlook)
+            return with_keyframes(spec, old.keyframes, old.camera)
 
         def arrive() -> None:
             self._place = goal()
@@ -184,6 +195,7 @@ class Session:
         *,
         supersedes: bool = False,
         whole: bool = False,
+        edits: bool = False,
     ) -> None:
         def work(progress: Progress) -> Callable[[], None]:
             before, prepared = self.spec, self.prepared
@@ -206,7 +218,7 @@ class Session:
 
             return commit
 
-        self.jobs.add(label, work, supersedes)
+        self.jobs.add(label, work, supersedes, edits)
 
     def _take(self, spec: SceneSpec, prepared: Prepared | None) -> None:
         if prepared is None or prepared.span is None:
@@ -231,6 +243,14 @@ class Session:
         for wanted, callback in self._watchers:
             if set(wanted) & set(topics):
                 callback()
+
+
+def _with_cameras(panels: tuple[Panel, ...], present: tuple[Panel, ...]) -> tuple[Panel, ...]:
+    """Those of the present panels, unless a panel has come or gone."""
+    if len(panels) != len(present):
+        return panels
+    kept = tuple(replace(panel, camera=now.camera) for panel, now in zip(panels, present, strict=True))
+    return present if kept == present else kept
 
 
 def _new_notices(before: SceneSpec, after: SceneSpec) -> list[Notice]:

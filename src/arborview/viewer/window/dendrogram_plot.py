@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 
 from arborview.arrays import Floats
 from arborview.errors import ArborviewError, counted
@@ -49,9 +49,16 @@ class DendrogramPlot(Plot):
         names = tree.layer.morphology.cell_names[tree.cells.start : tree.cells.stop]
         self.draw_heading(painter, "Dendrogram", names[0] if len(names) == 1 else counted(len(names), "cell"))
         self.draw_x_axis(painter, "ms" if tree.in_time else "µm")
+        assert self.session.prepared is not None
+        # The tree has the colours of the 3D view, which are chosen for that view's ground.
+        theme = self.session.prepared.stage.theme
+        self.cursor_ink = "ink" if theme.dark else "plot"
+        if not theme.dark:
+            painter.fillRect(area.adjusted(-4, -4, 4, 2), QColor.fromRgbF(*theme.background))
         size = (round(area.width() * ratio), round(area.height() * ratio))
         roomy = size[1] > 6 * np.ptp(self._y_limits)
-        pixels = tree.draw(size, (*self.x_limits, *self._y_limits), 1 + roomy, rgb(COLORS["faint"]))
+        width_px = max(round(ratio), 1) + roomy
+        pixels = tree.draw(size, (*self.x_limits, *self._y_limits), width_px, theme.faint_ink)
         spots = [spot for spot in selection.spots if spot.layer is tree.layer]
         if selection.route is not None and spots:
             pixels[tree.covering(selection.route.rows)] = np.rint(255 * np.array([*rgb(COLORS["mark"]), 1]))

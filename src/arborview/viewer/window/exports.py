@@ -9,14 +9,16 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QProgressDialog
 
+from arborview.errors import ArborviewError
 from arborview.export.figure import save_figure
 from arborview.export.movie import save_movie
 from arborview.render.context import pausing
-from arborview.scene.spec import DEFAULT_SIZE, QUALITY_NAMES, Output, SceneSpec
+from arborview.scene.spec import QUALITY_NAMES, Output, SceneSpec
 from arborview.scene.theme import DEFAULT_BACKGROUND
 from arborview.scenefile.writing import scene_text
 from arborview.viewer.jobs import CancelledError, Progress
 from arborview.viewer.session import Session
+from arborview.viewer.sizing import exported, usual_width_px
 from arborview.viewer.window.canvas import Canvas
 from arborview.viewer.window.dialogs import choose_output
 from arborview.viewer.window.forms import Form, ask_values, settings_of
@@ -30,15 +32,21 @@ class Exports:
         self._session, self._canvas, self._report = session, canvas, report
 
     def figure(self) -> None:
-        form = self._form()
+        own = self._session.spec.output
+        form = self._form(own)
         form.number("width_mm", "Printed width (mm)", "for the screen")
+        form.number("height_mm", "Printed height (mm)", "in proportion")
         form.choice(
             "background", "Background", {None: "As in the window", "white": "White", "transparent": "None"}
         )
         form.flag("vector", "In PDF and SVG, draw the cells as strokes")
+        on_paper = own.width_mm is not None and self._session.spec.background is None
+        form.show_values(settings_of(own) | {"background": "white" if on_paper else None})
 
         def export(values: dict[str, Any]) -> None:
-            spec = self._spec(values, 1, width_mm=values["width_mm"], vector=values["vector"])
+            if values["height_mm"] is not None and values["width_mm"] is None:
+                raise ArborviewError("a printed height needs a printed width too")
+            spec = self._spec(values, 1, **{key: values[key] for key in ("width_mm", "height_mm", "vector")})
             spec = replace(spec, background=values["background"] or spec.background or DEFAULT_BACKGROUND)
 
             def write(path: Path, progress: Progress) -> None:
@@ -51,7 +59,7 @@ class Exports:
         )
 
     def movie(self) -> None:
-        form = self._form()
+        form = self._form(Output(size=self._session.spec.output.size))
         form.number("frames", "Frames", "automatic", whole=True)
         form.number("fps", "Frames a second")
         form.number("orbit_deg", "Orbit (°)")
@@ -69,22 +77,23 @@ class Exports:
         note = "The spike plays in the window's view, or along the keyframes if there are any."
         ask_values(self._canvas, "Export a movie", note, form, export)
 
-    def _form(self) -> Form:
-        form, width_px = Form(), max(self._canvas.display.full_size[0], DEFAULT_SIZE[0])
+    def _form(self, own: Output) -> Form:
+        form, width_px = Form(), usual_width_px(own, self._canvas.display.full_size)
+        whose = "scene" if own.size or own.height_mm else "window"
         form.number("width_px", "Width (pixels)", whole=True)
-        form.number("height_px", "Height (pixels)", "in the window's proportion", whole=True)
+        form.number("height_px", "Height (pixels)", f"in the {whose}'s proportion", whole=True)
         form.choice("quality", "Quality", {name: name.capitalize() for name in QUALITY_NAMES})
         form.show_values({"width_px": width_px, "quality": self._session.spec.output.quality})
         return form
 
     def _spec(self, values: dict[str, Any], multiple: int, **output: Any) -> SceneSpec:
         """Video needs sides that are a multiple of 2."""
-        spec, (width, height) = self._session.spec, self._canvas.display.full_size
+        spec, window = self._session.spec, self._canvas.display.full_size
+        width, height = spec.output.size or window
         sides = values["width_px"], values["height_px"] or round(values["width_px"] * height / width)
         size = sides[0] // multiple * multiple, sides[1] // multiple * multiple
-        return replace(
-            spec, output=Output(size=size, quality=values["quality"], time_ms=spec.output.time_ms, **output)
-        )
+        wanted = Output(size=size, quality=values["quality"], time_ms=spec.output.time_ms, **output)
+        return exported(spec, wanted, window)
 
     def _write(self, what: str, kinds: dict[str, str], write: Callable[[Path, Progress], None]) -> None:
         """In this thread, which has the OpenGL context. It lets events in, so that it can be cancelled."""

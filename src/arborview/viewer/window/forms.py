@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -60,6 +60,8 @@ class Form(QWidget):
         super().__init__()
         self._on_change = on_change
         self.fields: dict[str, _Field] = {}
+        self.drag: object = None
+        """A token that lasts while the mouse holds a slider."""
         self._rows = QFormLayout(self)
         self._rows.setContentsMargins(0, 0, 0, 0)
         self._rows.setVerticalSpacing(5)
@@ -162,6 +164,8 @@ class Form(QWidget):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """The wheel scrolls the panel, and must not change whichever control passes under the pointer."""
+        if isinstance(watched, QSlider) and isinstance(event, QMouseEvent):
+            self.drag = (self.drag or object()) if event.buttons() else None
         if event.type() == QEvent.Type.Wheel:
             event.ignore()
         return event.type() == QEvent.Type.Wheel

@@ -73,7 +73,7 @@ class LookPanel(QWidget):
             look |= {"color_by": None, "color": _FIRST_COLOR} if value == _ONE_COLOR else {}
         if (name := self._session.current_name) is not None:
             title = f"Change the {key.removesuffix('_by').replace('color', 'colour').replace('_', ' ')}"
-            self._session.change(title, changes.restyled(name, **look), continues=key == "opacity")
+            self._session.change(title, changes.restyled(name, **look), drag=self.colors.drag)
 
     def _change_parts(self) -> None:
         if (layer := self._session.layer) is not None:

@@ -27,7 +27,8 @@ from arborview.viewer.window.timebar import TimeBar
 from arborview.viewer.window.tools import TOOLS, Tools
 
 _USUAL_SIZE = QSize(1500, 940)
-_SIDE_PX, _NARROWEST_SIDE_PX, _PLOTS_PX = 296, 240, 190
+_SIDE_PX, _PLOTS_PX = 296, 190
+_ROOM_FOR_BOTH_SIDES_PX, _ROOM_FOR_PLOTS_PX = 1100, 640
 
 
 class Window(QMainWindow):
@@ -58,7 +59,23 @@ class Window(QMainWindow):
         session.watch(self._show_selection, "selection")
         session.watch(self._entitle, "content")
         self._entitle()
-        self.resize(_USUAL_SIZE.boundedTo(self.screen().availableSize() * 0.95))
+        self.fit_screen(self.screen().availableSize())
+
+    def fit_screen(self, screen: QSize) -> None:
+        """On a small one, the tabs and the plots start folded away."""
+        self._has_room = screen.width() >= _ROOM_FOR_BOTH_SIDES_PX
+        self.tabs.setHidden(not self._has_room)
+        self.plots.setHidden(screen.height() < _ROOM_FOR_PLOTS_PX)
+        self.menus.follow()
+        self.resize(_USUAL_SIZE.boundedTo(screen * 0.95))
+
+    def show_side(self, side: QWidget, shown: bool = True) -> None:
+        """Where the screen has room for only one, it takes the other's place."""
+        for other in self.sides:
+            if shown and not self._has_room and other is not side:
+                other.hide()
+        side.setVisible(shown)
+        self.menus.follow()
 
     def fit_canvas(self, size: tuple[int, int]) -> None:
         """Once shown, make the 3D view so many of the screen's pixels, or as near as the screen allows."""
@@ -67,7 +84,12 @@ class Window(QMainWindow):
             room = (self.screen().availableSize() - around).boundedTo(wanted)
             self.resize(around + wanted.scaled(room, Qt.AspectRatioMode.KeepAspectRatio))
 
+    def find_cell(self) -> None:
+        self.show_side(self.sides[0])
+        self.layers.search.setFocus()
+
     def edit_diameter(self) -> None:
+        self.show_side(self.tabs)
         self.tabs.setCurrentIndex(self._selection_tab)
         self.selection.edits.fields["diameter_um"].widget.setFocus(Qt.FocusReason.TabFocusReason)
 
@@ -78,10 +100,12 @@ class Window(QMainWindow):
             line.setModified(False)
         if self.help.isVisible():
             self.help.hide()
-        elif self.tools.name != "select" or not self.canvas.hasFocus():
+        elif self.tools.name != "select" or not (self.canvas.hasFocus() or self.layers.cells.hasFocus()):
             self.tools.choose("select")
         else:
             self.session.select(spots=(), box_um=None, times_ms=None)
+            self.layers.cells.clearSelection()
+            self.canvas.setFocus()
 
     def close_anyway(self) -> None:
         self._may_close = True
@@ -123,7 +147,7 @@ class Window(QMainWindow):
         self.plots.setSizes([1000, 800])
         self.sides = (_scrolling(left), self.tabs)
         for side in self.sides:
-            side.setMinimumWidth(_NARROWEST_SIDE_PX)
+            side.setMinimumWidth(_SIDE_PX)
         middle = _split(Qt.Orientation.Vertical, {above: None, self.plots: _PLOTS_PX})
         parts = {self.sides[0]: _SIDE_PX, middle: None, self.tabs: _SIDE_PX}
         self.setCentralWidget(_split(Qt.Orientation.Horizontal, parts))

@@ -123,7 +123,7 @@ class Menus:
 
     def _layer(self) -> None:
         panel, add = self._window.layers, self._add
-        add("Find a cell", "Ctrl+F", panel.search.setFocus, self._has_arbors)
+        add("Find a cell", "Ctrl+F", self._window.find_cell, self._has_arbors)
         add("Isolate the selected cells", "I", panel.isolate, self._has_arbors)
         add("Hide the selected cells", "H", partial(panel.show_cells, False), self._has_arbors)
         add("Show all cells", "Shift+H", panel.show_all, self._has_arbors)
@@ -140,6 +140,11 @@ class Menus:
 
         def set_quality(name: str) -> None:
             session.look(output=replace(session.spec.output, quality=name))
+
+        def add_side(text: str, key: str, side: QWidget) -> None:
+            self._add(
+                text, key, lambda: window.show_side(side, side.isHidden()), on=lambda: not side.isHidden()
+            )
 
         add("Fit", "F", navigator.fit)
         for number, view in enumerate(VIEWS, 1):
@@ -173,10 +178,10 @@ class Menus:
             is_chosen = partial(lambda name: session.spec.output.quality == name, name)
             add(f"{name.capitalize()} quality", "", partial(set_quality, name), on=is_chosen)
         self._menu.addSeparator()
-        self._add("Plots", "F2", partial(_toggle, window.plots), on=lambda: not window.plots.isHidden())
-        self._add(
-            "Side panels", "F3", partial(_toggle, *window.sides), on=lambda: not window.sides[0].isHidden()
-        )
+        plots = window.plots
+        self._add("Plots", "F2", lambda: plots.setVisible(plots.isHidden()), on=lambda: not plots.isHidden())
+        add_side("Left panel", "F3", window.sides[0])
+        add_side("Right panel", "F4", window.sides[1])
         self._add(
             "Full screen",
             "F11",
@@ -233,8 +238,6 @@ class Menus:
         place("Export a figure", "figure", "Figure")
         place("Export a movie", "movie", "Movie")
         place("Shortcuts", "help", "")
-
-
-def _toggle(*widgets: QWidget) -> None:
-    for widget in widgets:
-        widget.setVisible(widget.isHidden())
+        # Qt's own arrow to the buttons that do not fit is black.
+        if (more := bar.findChild(QToolButton, "qt_toolbar_ext_button")) is not None:
+            more.setIcon(icon("down"))

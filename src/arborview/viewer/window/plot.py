@@ -24,6 +24,7 @@ class Plot(QWidget):
         self.session, self._show_time = session, show_time
         self.x_limits = (0.0, 1.0)
         self.in_time = False
+        self.cursor_ink = "ink"
         self._picture: QPixmap | None = None
         session.watch(self.redraw, "content", "selection", "current")
         session.watch(self.update, "time")
@@ -96,6 +97,9 @@ class Plot(QWidget):
                 painter.setClipRect(area)
                 since_px = self.x_px(time_ms - prepared.stage.timing.wave.window_ms)
                 painter.fillRect(
-                    QRectF(since_px, area.top(), now_px - since_px, area.height()), color("ink", 0.13)
+                    QRectF(since_px, area.top(), now_px - since_px, area.height()),
+                    color(self.cursor_ink, 0.13),
                 )
-                painter.fillRect(QRectF(round(now_px) - 1, area.top(), 2, area.height()), color("ink"))
+                painter.fillRect(
+                    QRectF(round(now_px) - 1, area.top(), 2, area.height()), color(self.cursor_ink)
+                )

@@ -1,17 +1,20 @@
 """What holds for the whole scene: its ground, the slab, the axes and the keyframes."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from PySide6.QtWidgets import QListWidget, QWidget
 
+from arborview.errors import ArborviewError
 from arborview.scene.camera import eye_axes, rotation
 from arborview.scene.keyframes import Keyframe
 from arborview.scene.slab import Slab, band_of
 from arborview.scene.ticks import round_down
 from arborview.scene.view import as_vector
 from arborview.viewer import moves
+from arborview.viewer.keyframing import with_keyframes
 from arborview.viewer.navigator import Navigator
 from arborview.viewer.session import Session
 from arborview.viewer.window.dialogs import reporting
@@ -28,9 +31,7 @@ class ScenePanel(QWidget):
     def __init__(self, session: Session, navigator: Navigator) -> None:
         super().__init__()
         self._session, self._navigator = session, navigator
-        self.general = Form(
-            lambda key, value: session.set(f"Change the {key.replace('_', ' ')}", **{key: value})
-        )
+        self.general = Form(self._change_general)
         self.general.choice("background", "Background", _GROUNDS)
         self.general.choice(
             "wave_style", "Wave", {"trail": "Leaves its colours", "highlight": "Highlight alone"}
@@ -46,7 +47,8 @@ class ScenePanel(QWidget):
         self.axes.number("axes_at_um", "Pinned at (µm)", "the corner", count=3)
         self.axes.number("axes_deg", "Turned by (°)", "0  0  0", count=3)
         axes_actions = row(
-            button("Make this view the front", navigator.define_front), button("Reset", navigator.reset_axes)
+            button("Make this view the front", lambda: self._turn_axes(navigator.define_front)),
+            button("Reset", lambda: self._turn_axes(navigator.reset_axes)),
         )
         self.keys, self.key = QListWidget(), Form()
         self.keys.setFixedHeight(100)
@@ -67,7 +69,8 @@ class ScenePanel(QWidget):
         )
         column(self, "Picture", self.general, *parts, self.key, key_actions, margin_px=12).addStretch(1)
         session.watch(self._follow, "content")
-        session.watch(lambda: self.axes.show_values(settings_of(navigator.camera)), "view", "content")
+        session.watch(self._follow_view, "view", "content")
+        self._listed: tuple[Keyframe, ...] = ()
         self._follow()
 
     def toggle_slab(self) -> None:
@@ -75,6 +78,11 @@ class ScenePanel(QWidget):
 
     def add_keyframe(self) -> None:
         with reporting(self):
+            if not self._navigator.steers_scene:
+                raise ArborviewError(
+                    "keyframes record the scene's camera, and this panel has one of its own. "
+                    "Click in a panel that has none, and add the keyframe there."
+                )
             camera, keys = self._navigator.held_camera, self._session.spec.keyframes
             at_s, timed = self.key.values().values()
             if at_s is None:
@@ -95,9 +103,11 @@ class ScenePanel(QWidget):
 
     def _set_keyframes(self, title: str, keys: list[Keyframe]) -> None:
         in_order = tuple(sorted(keys, key=lambda key: key.at_s))
-        self._session.change(title, lambda spec, _: replace(spec, keyframes=in_order))
+        camera = self._session.spec.camera
+        self._session.change(title, lambda spec, _: with_keyframes(spec, in_order, camera))
 
     def _visit(self, key: Keyframe) -> None:
+        self._navigator.steer_scene()
         camera = self._navigator.held_camera
         if key.field_um is not None and moves.is_held(camera):
             camera = moves.zoomed(camera, (camera.field_um or 1) / key.field_um, np.array(camera.center_um))
@@ -106,6 +116,13 @@ class ScenePanel(QWidget):
         self._navigator.set_camera(moves.fitted(camera) if key.center_um == "fit" else camera)
         if key.time_ms is not None:
             self._session.set_time(key.time_ms)
+
+    def _change_general(self, key: str, value: Any) -> None:
+        self._session.set(f"Change the {key.replace('_', ' ')}", drag=self.general.drag, **{key: value})
+
+    def _turn_axes(self, turn: Callable[[], None]) -> None:
+        with reporting(self):
+            turn()
 
     def _change_axes(self, key: str, value: Any) -> None:
         if not self._session.spec.axes:
@@ -133,7 +150,7 @@ class ScenePanel(QWidget):
         else:
             slab = replace(slab, **{key: value})
         self._navigator.hold()
-        self._session.set("Change the slab", slab=slab)
+        self._session.set("Change the slab", drag=self.slab.drag, slab=slab)
 
     def _reach_um(self, slab: Slab) -> tuple[float, float]:
         """How far the cells reach along the slab's normal."""
@@ -154,10 +171,16 @@ class ScenePanel(QWidget):
             place = 0.5 if slab.center_um is None else np.interp(slab.center_um, self._reach_um(slab), (0, 1))
             normal = slab.normal if isinstance(slab.normal, str) else "view"
             self.slab.show_values(settings_of(slab) | {"place": place, "normal": normal})
-        self.keys.clear()
-        self.keys.addItems([_description(key) for key in spec.keyframes])
         self.keys.setVisible(bool(spec.keyframes))
         self._keys_note.setVisible(not spec.keyframes)
+
+    def _follow_view(self) -> None:
+        """Turning the axes changes the keyframes' angles too."""
+        self.axes.show_values(settings_of(self._navigator.camera))
+        if (keys := self._session.spec.keyframes) != self._listed:
+            self._listed = keys
+            self.keys.clear()
+            self.keys.addItems([_description(key) for key in keys])
 
 
 def _description(key: Keyframe) -> str:

@@ -136,6 +136,12 @@ class TimeBar(QWidget):
         clock, time_ms, prepared = self.clock, self._session.time_ms, self._session.prepared
         self._whole.setChecked(time_ms is None and clock is not None)
         if clock is None or prepared is None:
+            for reading, slider in (
+                (self._reading, self.position),
+                (self._window_reading, self.window_width),
+            ):
+                reading.clear()
+                slider.follow(0)
             return
         shown_ms, window_ms = (
             clock.last_ms if time_ms is None else time_ms,

@@ -15,6 +15,7 @@ from arborview.viewer.selection import box_around, face_centers_um, with_face_dr
 from arborview.viewer.session import Session
 from arborview.viewer.window import marks
 from arborview.viewer.window.canvas import Canvas
+from arborview.viewer.window.dialogs import reporting
 from arborview.viewer.window.flight import Flight
 from arborview.viewer.window.style import color
 
@@ -168,7 +169,10 @@ class Tools(QObject):
             self._dragged = bool(np.abs(step_px).max() > _CLICK_SLACK_PX)
         box_um, pane = self._session.selection.box_um, self._canvas.display.pane_at(self._pressed_px)
         if self._dragged and isinstance(self._drag, str):
-            self.navigator.drag(self._pointer_px)
+            pressed_px, self._pressed_px = self._pressed_px, None  # A refusal ends the drag.
+            with reporting(self._canvas):
+                self.navigator.drag(self._pointer_px)
+                self._pressed_px = pressed_px
         elif self._dragged and isinstance(self._drag, int) and box_um and pane:
             self._session.select(box_um=with_face_dragged(box_um, self._drag, pane.view, step_px))
 
