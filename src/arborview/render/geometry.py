@@ -181,10 +181,12 @@ def view_uniforms(view: View, side: int) -> dict[str, Any]:
 
 
 def _lengthened(capsules: Floats, by_um: float) -> Floats:
-    """OpenGL leaves out a line's last pixel, which would shorten every tip."""
-    step_um = capsules[:, 1, XYZ] - capsules[:, 0, XYZ]
+    """OpenGL leaves out a line's last pixel, which is missed wherever the next line does not start there."""
+    tips = np.ones(len(capsules), bool)
+    tips[:-1] = (capsules[:-1, 1, 0] != capsules[1:, 0, 0]) | (capsules[:-1, 1, 1] != capsules[1:, 0, 1])
+    step_um = capsules[tips, 1, XYZ] - capsules[tips, 0, XYZ]
     length_um = np.sqrt(np.einsum("ij,ij->i", step_um, step_um))
-    capsules[:, 1, XYZ] += step_um * (by_um / np.maximum(length_um, 1e-9))[:, None]
+    capsules[tips, 1, XYZ] += step_um * (by_um / np.maximum(length_um, 1e-9))[:, None]
     return capsules
 
 
