@@ -1,6 +1,7 @@
 """One spike through an axon with the model hh: Arborview against NEURON and Arbor, on one thread.
 
-The targets are set for NeuroMorpho's oi15rpy4-1. On a smaller axon our fixed set-up weighs more.
+Times are processor time. The targets are set for NeuroMorpho's oi15rpy4-1; on a smaller axon our fixed
+set-up weighs more.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Microcolumns: Table 3 against plain numpy and a k-d tree, how building and contacts grow, and a fit."""
+"""Processor time of Table 3 against numpy and a k-d tree, of building and contacts by size, and of a fit."""
 
 import argparse
 import time

@@ -1,4 +1,4 @@
-"""Growth against a plain recursive Python version, and how its time and memory scale."""
+"""Growth against a plain recursive Python version, and how its processor time and memory scale."""
 
 import argparse
 import json

@@ -1,4 +1,4 @@
-"""Loading time against navis and MorphIO, and how time and memory grow with a file's size."""
+"""Processor time of loading against navis and MorphIO, and how time and memory grow with a file's size."""
 
 import argparse
 import tempfile

@@ -17,6 +17,7 @@ CAT_AXON = "oi15rpy4-1.CNG.swc"
 # Each script's title, and the public files that it is published with.
 BENCHMARKS = {
     "drawing": ("Drawing", [CAT_AXON, "v_e_moto1.CNG.swc"]),
+    "profiling": ("The profile", [CAT_AXON, "v_e_moto1.CNG.swc"]),
     "filming": ("Movies", [CAT_AXON]),
     "scaling": ("Ten million segments, and spheres", [CAT_AXON]),
     "viewing": ("The window", [CAT_AXON]),
@@ -49,7 +50,7 @@ def measured(name: str, data: Path | None, fallback: Path | None) -> str:
     files = [path for file in wanted for path in sorted(data.rglob(file))[:1]] if data else []
     if fallback is not None and CAT_AXON in wanted:
         files = [fallback]
-    arguments = [*files, *["forest"] * (name == "drawing" and bool(files))]
+    arguments = [*files, *["forest"] * (name in ("drawing", "profiling") and bool(files))]
     print(f"{title}…", file=sys.stderr)
     script = HERE / f"{name}.py"
     # Modules that are compiled afresh at each start would count against the first image.

@@ -41,11 +41,11 @@ def main() -> None:
     # In turns, so that a busy moment on the machine hits both sizes.
     runs = [(simulation_ms(small), simulation_ms(large)) for _ in range(REPEATS + 1)][1:]
     small_ms, large_ms = (median(column) for column in zip(*runs, strict=True))
-    print(f"Simulating {len(small):,} points: {small_ms:.1f} ms; {len(large):,} points: {large_ms:.1f} ms")
-    print(f"{len(large) / len(small):.1f} times the points take {large_ms / small_ms:.1f} times as long")
+    print(f"- Simulating {len(small):,} points: {small_ms:.1f} ms; {len(large):,}: {large_ms:.1f} ms")
+    print(f"- {len(large) / len(small):.1f} times the points take {large_ms / small_ms:.1f} times as long")
     help_ms = median(command_ms("-m", "arborview", "--help") for _ in range(7))
     imports_ms = median(command_ms("-c", "import vispy.scene, numba, matplotlib") for _ in range(7))
-    print(f"--help: {help_ms:.0f} ms; importing VisPy, numba and matplotlib: {imports_ms:.0f} ms")
+    print(f"- `--help`: {help_ms:.0f} ms; importing VisPy, numba and matplotlib: {imports_ms:.0f} ms")
 
 
 if __name__ == "__main__":
