@@ -1,5 +1,6 @@
 """The `arborview` command: its list of commands, and how it ends."""
 
+import gc
 import io
 import signal
 import sys
@@ -115,4 +116,9 @@ def main() -> NoReturn:
             signal.signal(getattr(signal, name), signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    # numba and VisPy make very many lasting objects. Searching them for garbage while they load, and again
+    # at the exit, would add a third to a short command.
+    gc.set_threshold(*gc.get_threshold()[:2], 100)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
