@@ -74,7 +74,7 @@ def _compose(
     frame: NDArray[np.uint32],
 ) -> None:
     (height, width), (rows, columns) = cells.shape, levels.shape
-    line = np.empty(columns + 2, np.float32)
+    line, found = np.empty(columns + 2, np.float32), np.empty(columns + 1, np.int32)
     behind = np.full((columns + 2) * block_px + width, backdrops[0], np.uint32)
     # A block's level holds at its middle, and runs evenly to the next one's.
     offset = (block_px + 1) // 2
@@ -82,18 +82,17 @@ def _compose(
         if columns > 1:
             place = (height - y - 0.5) / block_px + 0.5
             below, above, share = max(int(place) - 1, 0), min(int(place), rows - 1), np.float32(place % 1)
+            lower, upper, inner = levels[below], levels[above], line[1:]
             for column in range(columns):
-                line[column + 1] = levels[below, column] + share * (
-                    levels[above, column] - levels[below, column]
-                )
+                inner[column] = lower[column] + share * (upper[column] - lower[column])
             line[0], line[-1] = line[1], line[-2]
-            for column in range(columns + 1):
-                rise = (line[column + 1] - line[column]) / np.float32(block_px)
-                level = line[column] + np.float32(0.5) + rise * np.float32(0.5 * (1 - block_px % 2))
-                for step in range(block_px):
-                    behind[np.uint32(column * block_px + step)] = backdrops[
-                        np.uint32(level + rise * np.float32(step))
-                    ]
+            # Long loops without a lookup are vectorised, so the levels are found first.
+            for step in range(block_px):
+                along = np.float32((step + 0.5 * (1 - block_px % 2)) / block_px)
+                for column in range(columns + 1):
+                    found[column] = line[column] + np.float32(0.5) + along * (inner[column] - line[column])
+                for column in range(columns + 1):
+                    behind[np.uint32(column * block_px + step)] = backdrops[np.uint32(found[column])]
         under, over, out = behind[offset - block_px % 2 :], cells[y], frame[y]
         for x in range(width):
             # Two channels at a time, each times (255 - alpha) / 255, rounded.

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -64,8 +65,7 @@ class Style:
     """Whether overlays need a panel, because the cells may reach under them."""
 
     def text_width(self, text: str, scale: float = 1.0) -> float:
-        line = _one_line(text)
-        return font_for(line, round(scale * self.em_px)).getlength(line)
+        return _width_px(_one_line(text), round(scale * self.em_px))
 
     def wrapped(self, text: str, width_px: float, scale: float = 1.0) -> list[str]:
         """In lines, broken at blanks, of at most this width where the words allow."""
@@ -153,3 +153,9 @@ class Card:
 
 def _one_line(text: str) -> str:
     return " ".join(text.splitlines())
+
+
+@lru_cache(maxsize=256)
+def _width_px(line: str, size_px: int) -> float:
+    """A movie measures the same labels in every frame."""
+    return font_for(line, size_px).getlength(line)

@@ -98,5 +98,6 @@ def _turn(first: int, second: int, angle_deg: float) -> Floats:
     """The rotation that carries the first axis towards the second."""
     cosine, sine = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
     matrix = np.eye(3)
-    matrix[np.ix_((first, second), (first, second))] = [[cosine, -sine], [sine, cosine]]
+    matrix[first, first] = matrix[second, second] = cosine
+    matrix[first, second], matrix[second, first] = -sine, sine
     return matrix
