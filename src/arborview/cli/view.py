@@ -1,7 +1,6 @@
 """arborview view"""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -42,5 +41,5 @@ def view(
 
     inputs, output = replace(inputs, paths=inputs.paths or []), {} if time is None else {"time_ms": time}
     scene = scene_of(inputs, headings, picture, simulation, given, plays=True, output=output)
-    show(scene._spec, partial(setattr, scene, "_spec"), run_hoc=inputs.run_hoc, checked=True)
+    show(scene._spec, scene._take, run_hoc=inputs.run_hoc, checked=True)
     save_if_asked(scene, picture)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arborview.arrays import Floats, Ints, Mask
+from arborview.arrays import Floats, Ints, Mask, unit_vectors
 from arborview.scene.capsules import RADIUS, XYZ, between
 
 _SHORTEST_UM = 0.005
@@ -68,7 +68,7 @@ def tubes(capsules: Floats, sides: int) -> Surface:
     """
     step_um = capsules[:, 1, XYZ] - capsules[:, 0, XYZ]
     long_enough = np.linalg.norm(step_um, axis=1) > _SHORTEST_UM
-    capsules, along = capsules[long_enough], _unit(step_um[long_enough])
+    capsules, along = capsules[long_enough], unit_vectors(step_um[long_enough])
     before = np.roll(along, 1, axis=0)
     mismatch_um = np.abs(capsules[:, 0, : RADIUS + 1] - np.roll(capsules[:, 1, : RADIUS + 1], 1, axis=0))
     opens = (mismatch_um.max(axis=1) > _SHORTEST_UM) | (_dot(before, along) < -1e-6)
@@ -105,14 +105,14 @@ def tubes(capsules: Floats, sides: int) -> Surface:
         points=points,
         point=point,
         vertices_um=points[point, XYZ] + points[point, RADIUS, None] * offsets[kept],
-        normals=_unit(offsets[kept]),
+        normals=unit_vectors(offsets[kept]),
         faces=np.concatenate(faces).reshape(-1, 3),
     )
 
 
 def _untwisted(along: Floats, before: Floats, opens: Mask) -> Floats:
     """A direction across each capsule, carried from the one before without turning about the axis."""
-    across = _unit(np.cross(along, np.eye(3)[np.abs(along).argmin(axis=1)]))
+    across = unit_vectors(np.cross(along, np.eye(3)[np.abs(along).argmin(axis=1)]))
     third = np.cross(along, across)
     earlier = np.roll(across, 1, axis=0)
     carried = earlier - (_dot(earlier, along) / (1 + _dot(before, along)))[:, None] * (before + along)
@@ -123,7 +123,3 @@ def _untwisted(along: Floats, before: Floats, opens: Mask) -> Floats:
 
 def _dot(first: Floats, second: Floats) -> Floats:
     return (first * second).sum(axis=-1)
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)

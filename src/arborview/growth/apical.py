@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from arborview.arrays import Floats
-from arborview.growth.estimates import quantiles, rounded, units
+from arborview.arrays import Floats, unit_vectors
+from arborview.growth.estimates import quantiles, rounded
 from arborview.growth.observed import Branches, Observed
 from arborview.growth.rules import OBLIQUE, TRUNK, TUFT
 from arborview.measure.tables import angles_deg
@@ -39,7 +39,7 @@ def with_families(branches: Branches, cells: int) -> tuple[Branches, Uprights]:
         if np.isnan(height_um[cell]):
             ends_um = branches.end_um[rows]
             far_um = np.linalg.norm(ends_um, axis=1)
-            axis[cell] = units(ends_um[far_um >= _HIGH * far_um.max()].mean(axis=0))
+            axis[cell] = unit_vectors(ends_um[far_um >= _HIGH * far_um.max()].mean(axis=0))
             height_um[cell] = max((ends_um @ axis[cell]).max(), 1.0)
             heights = ends_um @ axis[cell] / height_um[cell]
             family[rows] = _divide((branches.parent[rows] - stem).tolist(), heights.tolist())

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from arborview.arrays import Floats, Ints, Mask
+from arborview.arrays import Floats, Ints, Mask, unit_vectors
 from arborview.growth.observed import Branches, Cylinders
 from arborview.growth.parameters import Quantiles, Rate
 from arborview.growth.rules import STEMMED
@@ -152,10 +152,6 @@ def fit_daughters(branches: Branches, *, grandparent: bool) -> dict[str, float]:
     }
 
 
-def units(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
-
-
 def fit_angles(branches: Branches) -> Floats | None:
     """For each of PARENT_WEIGHTS: the gamma's shape and scale, and the log likelihood of the directions."""
     chord_um = branches.chord_um
@@ -164,10 +160,10 @@ def fit_angles(branches: Branches) -> Floats | None:
     if len(daughters) < 4:
         return None
     mother = branches.parent[daughters]
-    outward = units(branches.end_um[mother])
+    outward = unit_vectors(branches.end_um[mother])
     # A stem's direction counts from the soma, since its first point may lie far out.
     from_soma = (branches.parent[mother] < 0) & (branches.family[mother] == STEMMED)
-    onward = np.where((from_soma | ~has_chord[mother])[:, None], outward, units(chord_um[mother]))
+    onward = np.where((from_soma | ~has_chord[mother])[:, None], outward, unit_vectors(chord_um[mother]))
     table = []
     for weight in PARENT_WEIGHTS:
         angle_deg = np.nan_to_num(angles_deg((1 - weight) * outward + weight * onward, chord_um[daughters]))

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from arborview.arrays import Floats, Ints
+from arborview.arrays import Floats, Ints, unit_vectors
 from arborview.growth.calibration import reach_um
 from arborview.growth.chance import SHAPES, restart, streams
 from arborview.growth.embedding import meander
-from arborview.growth.estimates import rounded, units
+from arborview.growth.estimates import rounded
 from arborview.growth.observed import Branches
 from arborview.growth.parameters import Meander, Trees
 from arborview.growth.rules import STEMMED, rules_for_trees, set_meander
@@ -38,7 +38,9 @@ def calibrate_meander(trees: Trees, branches: Branches, step_um: float, seed: in
         np.linalg.norm(chord_um[some], axis=1).sum() / max(branches.flat_um[some].sum(), 1e-12)
         for some in (slice(None), near)
     )
-    bow = np.abs(np.cross(to_middle_um, units(chord_um))[:, 2]).sum() / max(branches.flat_um.sum(), 1e-12)
+    bow = np.abs(np.cross(to_middle_um, unit_vectors(chord_um))[:, 2]).sum() / max(
+        branches.flat_um.sum(), 1e-12
+    )
     # Each branch cuts its last run short, and so hides about half a turn.
     run_um = max(branches.traced_um.sum() / (branches.turns.sum() + len(branches) / 2), step_um / 2)
     straight = Meander(run_um=rounded(run_um), reach_um=rounded(reach_um(branches, step_um)))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arborview.arrays import Floats, Ints
+from arborview.arrays import Floats, Ints, unit_vectors
 from arborview.errors import ArborviewError, require_share
 from arborview.morphology.source import Source
 from arborview.scene.colors import rgb
@@ -48,12 +48,8 @@ class Mesh:
         flat = np.cross(second - first, third - first)
         smooth = np.zeros_like(self.vertices_um)
         np.add.at(smooth, self.faces, flat[:, None])
-        flat, smooth = _unit(flat)[:, None], _unit(smooth)[self.faces]
+        flat, smooth = unit_vectors(flat)[:, None], unit_vectors(smooth)[self.faces]
         return np.where((flat * smooth).sum(axis=2, keepdims=True) > 0.8, smooth, flat)
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-30)
 
 
 def placed_vertices(vertices: Floats, placing: Placing) -> Floats:
