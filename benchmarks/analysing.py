@@ -11,7 +11,7 @@ import navis
 import numpy as np
 
 import arborview as av
-from arborview.export.pages import page
+from arborview.plots.pages import page
 
 CLICK_MS = 100.0
 REPEATS = 5

@@ -25,8 +25,8 @@ def moving_frames(scene, picture: str | None = None) -> dict[str, float]:
     """Of a movie that orbits while the first half of the spike plays."""
     from PIL import Image
 
-    from arborview.export.movie import composed_film
-    from arborview.export.picture import Picture
+    from arborview.export.movie.writer import composed_film
+    from arborview.render.compositor import Picture
     from arborview.scene.spec import Movie
 
     movie = Movie(frames=2 * FRAMES + 1, orbit_deg=2 * FRAMES * STEP_DEG)

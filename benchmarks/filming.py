@@ -21,9 +21,9 @@ def measure(source: str | None, segments: int) -> dict[str, float]:
     from scenes import arbors
 
     import arborview as av
-    from arborview.export.encoder import encode
-    from arborview.export.movie import composed_film
-    from arborview.export.picture import Picture
+    from arborview.export.movie.encoder import encode
+    from arborview.export.movie.writer import composed_film
+    from arborview.render.compositor import Picture
     from arborview.scene.spec import Movie
 
     cells, marks = arbors(source, segments), {}

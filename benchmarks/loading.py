@@ -15,7 +15,7 @@ import navis
 import numpy as np
 
 import arborview as av
-from arborview.formats.table import read_table
+from arborview.formats.tables.reader import read_table
 from arborview.morphology.combine import combine
 
 REPEATS = 9

@@ -40,11 +40,11 @@ def timed(owner: type, method: str, step: str, spent_s: Counter, clock) -> None:
 
 def frame_steps(folder: str, quality: str) -> dict[str, float]:
     import arborview as av
-    from arborview.export.movie import composed_film
-    from arborview.export.picture import Picture
-    from arborview.render.capsules import CapsuleVisual, ThreadVisual
-    from arborview.render.passes import Pass, Target
+    from arborview.export.movie.writer import composed_film
+    from arborview.render.compositor import Picture
+    from arborview.render.passes.targets import Pass, Target
     from arborview.scene.spec import Movie
+    from arborview.visuals.capsules import CapsuleVisual, ThreadVisual
 
     spent_s = Counter()
     methods = ((ThreadVisual, "draw"), (CapsuleVisual, "draw"), (Target, "clear"), (Pass, "run"))
@@ -68,8 +68,8 @@ def image_steps(folder: str) -> dict[str, float]:
     av.Scene().add(av.load(sorted(Path(folder).iterdir())[0])).to_image(size=(16, 16))
     started_at = time.time()
 
-    from arborview.render.geometry import Geometry
     from arborview.render.renderer import Renderer
+    from arborview.render.scene_graph import Geometry
 
     spent_s = Counter()
     timed(Geometry, "fill", "fill", spent_s, time.time)

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 from scenes import arbors, label
 
 import arborview as av
-from arborview.viewer.session import Session
-from arborview.viewer.window.main import Window
+from arborview.viewer.model.session import Session
+from arborview.viewer.qt.window import Window
 
 SIZE = (1920, 1080)
 STEPS = 24

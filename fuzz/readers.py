@@ -22,7 +22,7 @@ with atheris.instrument_imports(include=["arborview.formats", "arborview.morphol
     from arborview.errors import ArborviewError
     from arborview.formats.outputs import CELL_WRITERS
     from arborview.formats.readers import read_data
-    from arborview.formats.table import parse_table
+    from arborview.formats.tables.reader import parse_table
     from arborview.formats.text import decode
     from arborview.morphology.arbor import segment_lengths_um
     from arborview.morphology.combine import split

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 
 from arborview.errors import ArborviewError
-from arborview.render.system import WINDOW_PACKAGES, graphics_advice, install_command, window_advice
+from arborview.system.packages import WINDOW_PACKAGES, graphics_advice, install_command, window_advice
 from arborview.viewer.requirements import require_libraries
 
 

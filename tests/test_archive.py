@@ -13,8 +13,8 @@ from hypothesis.extra.numpy import arrays, from_dtype
 from samples import FORK, FORK_ASC
 
 import arborview as av
-from arborview.formats.archive import is_archive, read_archive, write_archive
-from arborview.formats.packing import pack, unpack
+from arborview.formats.archive.arbors_file import is_archive, read_archive, write_archive
+from arborview.formats.archive.packing import pack, unpack
 from arborview.morphology.combine import combine
 from arborview.morphology.copies import Placements, copied
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from samples import SPEED, cell, tube
 
 import arborview as av
-from arborview.export import model_plot
+from arborview.plots import comparison
 
 HH = av.HodgkinHuxley()
 COLUMNS = "cell point_id x_um y_um z_um order address address_path distance_um arrival_ms".split()  # noqa: SIM905
@@ -127,7 +127,7 @@ def test_models_side_by_side(load):
     delays_ms = 2000 / np.array([SPEED, 533, 7150, 5500])
     assert list(table) == [*COLUMNS[:-1], *names]
     assert [table[name][1] - 1 for name in names] == pytest.approx(delays_ms, rel=0.01)
-    model_plot.models(axes := Figure().add_subplot(), runs, at="points")
+    comparison.models(axes := Figure().add_subplot(), runs, at="points")
     assert [dots.get_offsets()[1, 1] for dots in axes.collections] == pytest.approx(delays_ms, rel=0.01)
     with pytest.raises(av.ArborviewError, match="the same cells"):
         av.compare_models([runs[0], av.simulate(load(FILTER))])

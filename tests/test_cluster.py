@@ -12,9 +12,9 @@ from loopback import HOST, Loopback, slow_at_first, wait_until
 from samples import FORK, tube
 
 import arborview as av
-from arborview.parallel import connection
-from arborview.parallel.session import spread
 from arborview.resources import example_axons
+from arborview.system.workers import connection
+from arborview.system.workers.session import spread
 
 SMALL = {"size": (160, 90)}
 
@@ -96,7 +96,7 @@ def test_each_worker_sets_the_scene_up_once_and_draws_the_frames_of_one_process(
     options = {"frames": 24, "orbit_deg": 90, **SMALL}
     axons.save_movie(tmp_path / "alone", **options)
     with (
-        patched(loopback, "arborview.export.painter", "Picture", recording),
+        patched(loopback, "arborview.export.movie.frame_worker", "Picture", recording),
         av.cluster(scheduler=loopback.address),
     ):
         axons.save_movie(tmp_path / "shared", **options)
@@ -106,7 +106,9 @@ def test_each_worker_sets_the_scene_up_once_and_draws_the_frames_of_one_process(
     assert [[len(set(threads)) for threads in pictures] for pictures in drawn] == [[1], [1]]
     assert sum(len(pictures[0]) for pictures in drawn) == 24
     held = loopback.client.run
-    wait_until(lambda: not any(held(lambda: len(sys.modules["arborview.parallel.remote"]._jobs)).values()))
+    wait_until(
+        lambda: not any(held(lambda: len(sys.modules["arborview.system.workers.remote"]._jobs)).values())
+    )
 
 
 def test_a_movie_survives_the_end_of_a_worker_and_then_of_all(loopback, axons, tmp_path):

@@ -10,10 +10,10 @@ from samples import coverage, rgb, tube
 from scipy.ndimage import binary_dilation
 
 import arborview as av
-from arborview.export.movie import composed_film
+from arborview.compile.geometry.lod import Detail, simplified
+from arborview.compile.geometry.shapes import visible_shapes
+from arborview.export.movie.writer import composed_film
 from arborview.render import quality
-from arborview.scene.detail import Detail, simplified
-from arborview.scene.shapes import visible_shapes
 
 NEIGHBOURS = np.ones((3, 3), bool)
 
@@ -30,7 +30,7 @@ def whole(monkeypatch, name):
 @pytest.mark.parametrize("name", ["draft", "standard"])
 @pytest.mark.parametrize("projection", ["parallel", "perspective"])
 def test_simplified_and_full_pictures_cover_the_same_pixels_within_one(forest, monkeypatch, name, projection):
-    from arborview.render.capsules import ThreadVisual
+    from arborview.visuals.capsules import ThreadVisual
 
     camera = av.Camera(projection=projection, azimuth_deg=25, elevation_deg=10)
     scene = av.Scene(camera=camera, bare=True, background="transparent", fog=0).add(forest)
@@ -78,7 +78,7 @@ def test_one_level_serves_a_whole_movie(forest):
 
 @pytest.mark.parametrize("projection", ["parallel", "perspective"])
 def test_culling_skips_chunks_and_changes_no_pixel(forest, monkeypatch, projection):
-    from arborview.scene.view import View
+    from arborview.compile.camera.view import View
 
     camera = av.Camera(projection=projection, center_um=(-1200, 0, 0), field_um=400, azimuth_deg=20)
     scene = av.Scene(camera=camera, bare=True).add(forest)

@@ -72,7 +72,7 @@ def test_a_picture_can_be_wider_than_the_driver_allows():
 
 
 def test_a_scene_too_large_for_memory_gets_a_message(monkeypatch):
-    from arborview.scene import memory
+    from arborview.system import memory
 
     assert memory.free_bytes() > 1e8
     monkeypatch.setattr(memory, "free_bytes", lambda: 2e7)

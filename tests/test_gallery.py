@@ -8,9 +8,9 @@ import pytest
 from samples import longest_run, rgb
 
 import arborview as av
-from arborview.export import figure
-from arborview.render import cards
-from arborview.render.overlays import panel_cards
+from arborview.export import still
+from arborview.layout import display_list
+from arborview.layout.overlays import panel_cards
 
 ROOT = Path(__file__).resolve().parents[1]
 SCENES = sorted((ROOT / "assets" / "gallery").glob("*.toml"))
@@ -27,9 +27,9 @@ def test_the_page_shows_each_scene():
 
 @pytest.mark.parametrize("path", SCENES, ids=lambda path: path.stem)
 def test_a_gallery_scene_and_its_scale_bar(path):
-    from arborview.export.picture import Picture
+    from arborview.render.compositor import Picture
 
-    composition, instant, _ = figure._composed(av.Scene.load(path)._for_output(size=(800, 450)), 100)
+    composition, instant, _ = still._composed(av.Scene.load(path)._for_output(size=(800, 450)), 100)
     with Picture(composition, "standard") as picture:
         image = rgb(picture.frame(instant))
     assert (np.ptp(image[:, : int(0.85 * image.shape[1])], axis=2) > 60).sum() > 1000
@@ -37,7 +37,7 @@ def test_a_gallery_scene_and_its_scale_bar(path):
     ((overlay, left, top),) = (
         card
         for card in panel_cards(composition, panel, instant)
-        if isinstance(card.overlay.items[-1], cards.Bar)
+        if isinstance(card.overlay.items[-1], display_list.Bar)
     )
     number, unit = overlay.items[0].text.split()
     length_um = float(number) * {"µm": 1, "mm": 1000}[unit]

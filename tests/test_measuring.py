@@ -10,7 +10,7 @@ from samples import FORK, FORK_ASC, SOMA_ASC, SPEED, cell, tube
 from scipy.io import loadmat
 
 import arborview as av
-from arborview.formats.csv_table import write_table
+from arborview.formats.tables.writer import write_table
 from arborview.morphology.combine import combine
 
 

@@ -10,7 +10,7 @@ from samples import FORK_ASC
 from test_writing import random_cell
 
 import arborview as av
-from arborview.export.meshes import save_mesh
+from arborview.export.mesh.writer import save_mesh
 
 ROD = "1 2 1000 0 0 1 -1\n2 2 1000 100 0 1 1\n"
 

@@ -4,7 +4,7 @@ from matplotlib import colormaps
 from samples import SPEED, cell, coverage, rgb, tube
 
 import arborview as av
-from arborview.render import cards
+from arborview.layout import display_list
 
 SIZE = (960, 540)
 AXON = tube((0, 0, 0), (0, SPEED, 0))
@@ -13,13 +13,13 @@ AXON = tube((0, 0, 0), (0, SPEED, 0))
 @pytest.fixture
 def labels(monkeypatch):
     """Every text that is drawn."""
-    drawn, text = [], cards.Card.text
+    drawn, text = [], display_list.Card.text
 
     def record(card, place, label, *style, **more):
         drawn.append(label)
         text(card, place, label, *style, **more)
 
-    monkeypatch.setattr(cards.Card, "text", record)
+    monkeypatch.setattr(display_list.Card, "text", record)
     return drawn
 
 

@@ -8,8 +8,8 @@ from PIL import Image
 from samples import FORK, SOMA_ASC, SPEED, by_id, cell, tube
 
 import arborview as av
-from arborview.export.plots.layout import binary_tree_layout, dendrogram_layout
 from arborview.morphology.combine import combine
+from arborview.plots.diagrams import binary_tree_layout, dendrogram_layout
 
 # A 100 µm trunk; its first child, of 50 µm, forks into tips 4 and 5; its second is tip 6.
 TREE = [

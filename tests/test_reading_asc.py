@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from samples import FORK, FORK_ASC, SOMA_ASC, SPEED, codes
 
 import arborview as av
-from arborview.formats.asc import read_asc
+from arborview.formats.neurolucida.asc_reader import read_asc
 from arborview.morphology.nearest import nearest_on_segments
 
 MARKED = (

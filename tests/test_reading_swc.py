@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from samples import FORK, by_id, codes
 
 import arborview as av
-from arborview.formats.swc import read_swc
+from arborview.formats.swc.reader import read_swc
 
 ROWS = FORK.splitlines()
 

@@ -3,7 +3,7 @@ import pytest
 from samples import codes
 
 import arborview as av
-from arborview.formats.table import read_table
+from arborview.formats.tables.reader import read_table
 
 CLEAN = "layer,x,y\nLayer 5,1250.5,-2\nLayer 6 a,3,4.25\n"
 SAVED_FORMS = {

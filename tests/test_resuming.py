@@ -10,11 +10,11 @@ from hypothesis.extra.numpy import arrays
 from samples import FORK
 
 import arborview as av
-from arborview.export import painter, reel
-from arborview.export.kept_frames import packed, unpacked
-from arborview.export.picture import Picture
-from arborview.parallel import remote
-from arborview.parallel.fingerprint import fingerprint
+from arborview.export.movie import frame_source, frame_worker
+from arborview.export.movie.kept_frames import packed, unpacked
+from arborview.render.compositor import Picture
+from arborview.system.workers import remote
+from arborview.system.workers.fingerprint import fingerprint
 
 OPTIONS = ("--size", "96x64", "--frames", "10")
 
@@ -120,7 +120,7 @@ def test_another_program_reuses_nothing(movie, drawn, monkeypatch, write, change
             monkeypatch.setattr(remote.resources, "shader_files", lambda: shaders)
             remote.program.cache_clear()
         elif changed == "driver":
-            monkeypatch.setattr(painter, "driver", lambda: {"renderer": "Other", "version": "1"})
+            monkeypatch.setattr(frame_worker, "driver", lambda: {"renderer": "Other", "version": "1"})
         else:
             matplotlib.colormaps.unregister("ours")
             matplotlib.colormaps.register(matplotlib.colormaps["magma"], name="ours")
@@ -132,10 +132,10 @@ def test_another_program_reuses_nothing(movie, drawn, monkeypatch, write, change
 
 
 def test_only_a_render_that_proves_long_keeps_frames(movie, drawn, monkeypatch, tmp_path):
-    monkeypatch.setattr(reel, "JUDGED_AFTER_S", 0)
-    monkeypatch.setattr(reel, "LONG_RENDER_S", 1e6)
+    monkeypatch.setattr(frame_source, "JUDGED_AFTER_S", 0)
+    monkeypatch.setattr(frame_source, "LONG_RENDER_S", 1e6)
     assert movie("m.mp4")[2].endswith("error: interrupted; no partial output was kept\n")
-    monkeypatch.setattr(reel, "LONG_RENDER_S", 0)
+    monkeypatch.setattr(frame_source, "LONG_RENDER_S", 0)
     drawn.clear()
     assert movie("m.mp4", "--no-resume")[2].endswith("no partial output was kept\n")
     assert [entry.name for entry in tmp_path.iterdir()] == ["cell.swc"]

@@ -13,11 +13,11 @@ from arborview.scene.camera import eye_axes
 from arborview.scene.keyframes import Keyframe
 from arborview.scene.panels import Inset, Label, Panel
 from arborview.scene.spec import Output
-from arborview.viewer import changes, moves
-from arborview.viewer.navigator import Navigator
-from arborview.viewer.probing import Spot
-from arborview.viewer.session import Session
-from arborview.viewer.sizing import exported
+from arborview.viewer.model import changes, moves
+from arborview.viewer.model.navigator import Navigator
+from arborview.viewer.model.probing import Spot
+from arborview.viewer.model.session import Session
+from arborview.viewer.model.sizing import exported
 
 
 def session_of(**settings):

@@ -9,15 +9,15 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 import arborview as av
+from arborview.compile.geometry.preview_lod import Sketch, sketched
+from arborview.compile.geometry.shapes import visible_shapes
 from arborview.morphology.combine import combine
 from arborview.morphology.nearest import nearest_on_segments
 from arborview.scene.camera import VIEWS, eye_axes, reference_axes
-from arborview.scene.shapes import visible_shapes
-from arborview.scene.sketch import Sketch, sketched
-from arborview.viewer import changes, moves
-from arborview.viewer.capsule_index import CapsuleIndex
-from arborview.viewer.probing import Spot, route_between
-from arborview.viewer.session import Session
+from arborview.viewer.model import changes, moves
+from arborview.viewer.model.capsule_index import CapsuleIndex
+from arborview.viewer.model.probing import Spot, route_between
+from arborview.viewer.model.session import Session
 
 
 @pytest.fixture(scope="module")

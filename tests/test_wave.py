@@ -6,12 +6,12 @@ from PIL import Image
 from samples import SPEED, cell, rgb, tube
 
 import arborview as av
-from arborview.export.picture import Picture
-from arborview.render.composition import Composition
-from arborview.scene.film import Instant
-from arborview.scene.framing import Pose
-from arborview.scene.stage import Stage
-from arborview.scene.timeline import arrival_span
+from arborview.compile.animation.frames import Instant
+from arborview.compile.animation.timeline import arrival_span
+from arborview.compile.camera.framing import Pose
+from arborview.compile.compiled_scene import Stage
+from arborview.layout.figure_layout import Composition
+from arborview.render.compositor import Picture
 
 # One segment that takes 1 ms and is 500 pixels long, from column 50.
 SIZE = (600, 61)
@@ -143,7 +143,7 @@ def test_a_cached_frame_equals_one_drawn_afresh(picture, quality, time_ms):
 
 
 def test_geometry_is_drawn_again_only_when_the_camera_turns(picture, monkeypatch):
-    from arborview.render.capsules import CapsuleVisual
+    from arborview.visuals.capsules import CapsuleVisual
 
     drawn, draw = [], CapsuleVisual.draw
     monkeypatch.setattr(CapsuleVisual, "draw", lambda visual: (drawn.append(visual.name), draw(visual)))

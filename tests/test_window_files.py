@@ -14,7 +14,7 @@ from scipy.ndimage import maximum_filter
 from windows import ARBOR, LEFT, ON_LEFT, PLAIN, open_window, pixels_of, qapp_args, user, wait_until  # noqa: F401
 
 import arborview as av
-from arborview.viewer import changes
+from arborview.viewer.model import changes
 
 
 def drop(user, *paths):

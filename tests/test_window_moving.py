@@ -23,10 +23,10 @@ from windows import (  # noqa: F401
 )
 
 import arborview as av
-from arborview.render.geometry import Geometry
+from arborview.render.scene_graph import Geometry
 from arborview.scene.camera import eye_axes, reference_axes
-from arborview.viewer import prepared
-from arborview.viewer.window import canvas
+from arborview.viewer.model import prepared
+from arborview.viewer.qt import canvas
 
 
 def drawn_near(image, place_px, reach=2):

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication
 from windows import ARBOR, qapp_args, shared_screen, start_screen  # noqa: F401
 
 import arborview as av
-from arborview.viewer.window.main import Window
+from arborview.viewer.qt.window import Window
 
 
 def eventually(find, seconds=120):

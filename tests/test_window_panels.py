@@ -10,7 +10,7 @@ import arborview as av
 from arborview.morphology.combine import combine
 from arborview.scene.panels import Panel
 from arborview.scene.spec import Output
-from arborview.viewer.window.forms import Form
+from arborview.viewer.qt.forms import Form
 
 
 def two_cells(**settings):

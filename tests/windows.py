@@ -15,10 +15,10 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialo
 from samples import SPEED
 
 import arborview as av
-from arborview.viewer.probing import readings
-from arborview.viewer.session import Session
-from arborview.viewer.window.forms import Form
-from arborview.viewer.window.main import Window
+from arborview.viewer.model.probing import readings
+from arborview.viewer.model.session import Session
+from arborview.viewer.qt.forms import Form
+from arborview.viewer.qt.window import Window
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN = Qt.KeyboardModifier.NoModifier

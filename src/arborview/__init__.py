@@ -8,20 +8,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from arborview import columns, edit, measure
+    from arborview import columns, edit, measure, plots
     from arborview.api import Scene
     from arborview.conduction.activation import Activation
     from arborview.conduction.cable.models import HodgkinHuxley, Myelinated
     from arborview.conduction.comparison import compare_models
     from arborview.conduction.contacts import Contacts, contacts
-    from arborview.conduction.maxsim import Maxsim
+    from arborview.conduction.rules.maxsim import Maxsim
     from arborview.conduction.simulation import simulate
     from arborview.edit.checks import Fault, check
     from arborview.errors import ArborviewError, Notice
-    from arborview.export import plots
     from arborview.formats.inputs import load
     from arborview.formats.outputs import save
-    from arborview.formats.positions import load_positions
+    from arborview.formats.tables.positions import load_positions
     from arborview.growth.callosal import grow_axons
     from arborview.growth.cells import grow_cells
     from arborview.growth.fitting import GrowthFit, fit_growth
@@ -30,9 +29,9 @@ if TYPE_CHECKING:
     from arborview.morphology.arbor import Morphology
     from arborview.morphology.measures import info
     from arborview.morphology.positions import Positions
-    from arborview.parallel.session import cluster
     from arborview.scene.camera import Camera
     from arborview.scene.slab import Slab
+    from arborview.system.workers.session import cluster
 
 __all__ = [
     "Activation",
@@ -81,7 +80,7 @@ _HOMES = {
     "GrowthFit": "growth.fitting",
     "GrowthParameters": "growth.parameters",
     "HodgkinHuxley": "conduction.cable.models",
-    "Maxsim": "conduction.maxsim",
+    "Maxsim": "conduction.rules.maxsim",
     "Morphology": "morphology.arbor",
     "Myelinated": "conduction.cable.models",
     "Notice": "errors",
@@ -89,7 +88,7 @@ _HOMES = {
     "Scene": "api",
     "Slab": "scene.slab",
     "check": "edit.checks",
-    "cluster": "parallel.session",
+    "cluster": "system.workers.session",
     "compare_models": "conduction.comparison",
     "contacts": "conduction.contacts",
     "fit_growth": "growth.fitting",
@@ -98,18 +97,18 @@ _HOMES = {
     "grow_forest": "growth.forest",
     "info": "morphology.measures",
     "load": "formats.inputs",
-    "load_positions": "formats.positions",
+    "load_positions": "formats.tables.positions",
     "save": "formats.outputs",
     "simulate": "conduction.simulation",
 }
 
-_PACKAGES = {"columns": "columns", "edit": "edit", "measure": "measure", "plots": "export.plots"}
+_PACKAGES = ("columns", "edit", "measure", "plots")
 
 if not TYPE_CHECKING:  # A type checker must still catch a misspelt name.
 
     def __getattr__(name: str) -> Any:
         if name in _PACKAGES:
-            return import_module(f"arborview.{_PACKAGES[name]}")
+            return import_module(f"arborview.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'arborview' has no attribute {name!r}")
         return getattr(import_module(f"arborview.{_HOMES[name]}"), name)

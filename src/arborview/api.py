@@ -15,24 +15,24 @@ from arborview.conduction.activation import Activation
 from arborview.conduction.cable.models import HodgkinHuxley
 from arborview.conduction.simulation import simulate
 from arborview.errors import ArborviewError, Notice
-from arborview.export.figure import draw_into, draw_still, save_figure
-from arborview.export.movie import save_movie, staged_film
+from arborview.export.movie.writer import save_movie, staged_film
+from arborview.export.still import draw_into, draw_still, save_figure
 from arborview.formats.inputs import PathLike
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.positions import Positions
 from arborview.scene.camera import Camera
+from arborview.scene.file.reading import Builder, built_mesh, read_entry
+from arborview.scene.file.schema import MeshEntry
+from arborview.scene.file.writing import scene_text, write_scene
 from arborview.scene.keyframes import Keyframe
 from arborview.scene.layer import Layer, somata_alone
-from arborview.scene.look import Look
 from arborview.scene.meshes import DEFAULT_MESH_OPACITY, Mesh, placed_vertices
 from arborview.scene.origin import Block, Origin, Placing
 from arborview.scene.panels import Inset, Label, Panel
 from arborview.scene.point_values import PointValues, read_values, values_from_array
 from arborview.scene.slab import Slab
 from arborview.scene.spec import SceneSpec, unused_name
-from arborview.scenefile.reading import Builder, built_mesh, read_entry
-from arborview.scenefile.schema import MeshEntry
-from arborview.scenefile.writing import scene_text, write_scene
+from arborview.scene.style import Look
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -405,7 +405,7 @@ class Scene:
         self, path: PathLike, *, sides: int = 12, least_diameter_um: float = 0.05
     ) -> tuple[Notice, ...]:
         """Write the cells as closed surfaces in .glb, .ply, .obj or .stl, and return what that drops."""
-        from arborview.export.meshes import save_mesh
+        from arborview.export.mesh.writer import save_mesh
 
         return tuple(save_mesh(self._spec, Path(path), sides=sides, least_diameter_um=least_diameter_um))
 
@@ -417,12 +417,12 @@ class Scene:
 
     def widget(self, *, size: tuple[int, int] = (900, 520)) -> Any:
         """A live view with a time slider, for Jupyter. Its camera changes this scene."""
-        from arborview.viewer.notebook import live_view
+        from arborview.viewer.notebook.outputs import live_view
 
         return live_view(self._spec, self._take_view, size)
 
     def _repr_png_(self) -> bytes | None:
-        from arborview.viewer.notebook import png_of
+        from arborview.viewer.notebook.outputs import png_of
 
         return png_of(self._spec)
 

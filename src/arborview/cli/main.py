@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from arborview.cli import (
+from arborview.cli.commands import (
     check,
     columns,
     columns_movie,
@@ -30,9 +30,9 @@ from arborview.cli import (
     view,
 )
 from arborview.cli.console import complain
-from arborview.cli.option_groups import with_option_groups
-from arborview.cli.parsing import with_pairs_split
-from arborview.cli.workers import with_workers
+from arborview.cli.options.groups import with_option_groups
+from arborview.cli.options.parsing import with_pairs_split
+from arborview.cli.options.workers import with_workers
 from arborview.errors import ArborviewError
 
 _INTERRUPTED = 130

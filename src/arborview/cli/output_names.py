@@ -16,7 +16,7 @@ _ENDINGS = {
 def check_output(
     path: Path | None, kind: Literal["table", "figure", "parameter file"], inputs: Iterable[str] = ()
 ) -> None:
-    from arborview.formats.staging import check_replaceable
+    from arborview.system.atomic_write import check_replaceable
 
     if path is None:
         return

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from arborview.cli import parsing
-from arborview.cli.option_groups import Given
-from arborview.cli.picture_options import Picture
-from arborview.cli.simulation_options import MODEL_FIELDS, Simulation
+from arborview.cli.options import parsing
+from arborview.cli.options.groups import Given
+from arborview.cli.options.picture import Picture
+from arborview.cli.options.simulation import MODEL_FIELDS, Simulation
 from arborview.conduction.models import MODELS
 from arborview.conduction.protocol import Protocol
 from arborview.errors import ArborviewError, require_choice
 from arborview.scene.camera import VIEWS
-from arborview.scene.look import PARTS
+from arborview.scene.file.schema import MeshEntry, SceneEntry
 from arborview.scene.panels import PLOTS, Inset, Label, Panel
 from arborview.scene.slab import Slab
-from arborview.scenefile.schema import MeshEntry, SceneEntry
+from arborview.scene.style import PARTS
 
 _CAMERA_FIELDS = {
     **{name: name for name in ("view", "projection", "zoom", "um_per_pixel")},

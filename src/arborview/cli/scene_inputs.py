@@ -7,9 +7,9 @@ from arborview.errors import ArborviewError
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import combine
 from arborview.morphology.source import Source
+from arborview.scene.file.reading import Builder, read_entry
+from arborview.scene.file.schema import part_of
 from arborview.scene.origin import Origin
-from arborview.scenefile.reading import Builder, read_entry
-from arborview.scenefile.schema import part_of
 
 
 def scene_arbors(source: Source, *, run_hoc: bool, skip_bad: bool) -> Morphology:

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 
 from arborview.cli import overrides
-from arborview.cli.option_groups import Given
-from arborview.cli.picture_options import Picture
-from arborview.cli.simulation_options import Simulation
+from arborview.cli.options.groups import Given
+from arborview.cli.options.picture import Picture
+from arborview.cli.options.simulation import Simulation
 from arborview.errors import ArborviewError
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.positions import Positions
+from arborview.scene.file.schema import LayerEntry, SceneEntry
 from arborview.scene.layer import has_axon
-from arborview.scenefile.schema import LayerEntry, SceneEntry
 
 _TIMED_MODES = ("arrival", "voltage")
 

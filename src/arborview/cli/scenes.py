@@ -10,29 +10,29 @@ from typing import Any
 from arborview.api import Scene
 from arborview.cli import overrides
 from arborview.cli.console import complain, report
-from arborview.cli.input_options import Inputs
-from arborview.cli.option_groups import Given
-from arborview.cli.picture_options import Picture
+from arborview.cli.options.groups import Given
+from arborview.cli.options.inputs import Inputs
+from arborview.cli.options.picture import Picture
+from arborview.cli.options.simulation import Simulation, patient_progress
+from arborview.cli.options.tables import CoordinateColumns
 from arborview.cli.scene_spikes import Candidate, with_spikes
-from arborview.cli.simulation_options import Simulation, patient_progress
-from arborview.cli.table_options import CoordinateColumns
+from arborview.compile.geometry.batches import chosen_cells
 from arborview.conduction.activation import Activation
 from arborview.conduction.models import Model
 from arborview.conduction.protocol import Protocol
 from arborview.conduction.simulation import run_protocol
 from arborview.errors import ArborviewError, sole_file
-from arborview.formats.archive import is_archive
+from arborview.formats.archive.arbors_file import is_archive
 from arborview.formats.recognition import input_kind
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.source import Source
-from arborview.scene.drawings import chosen_cells
+from arborview.scene.file.reading import Builder, blaming, read_entry
+from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry, part_of, values_of
+from arborview.scene.file.writing import check_scene_path
 from arborview.scene.layer import Layer
 from arborview.scene.meshes import MESH_SUFFIXES
 from arborview.scene.origin import Origin, origin_of_sources
 from arborview.scene.spec import SceneSpec
-from arborview.scenefile.reading import Builder, blaming, read_entry
-from arborview.scenefile.schema import LayerEntry, MeshEntry, SceneEntry, part_of, values_of
-from arborview.scenefile.writing import check_scene_path
 
 _USUAL_CONTACT_UM = 15.0
 _CONTEXT_COLOR, _CONTEXT_OPACITY = "#7f8aa3", 0.4

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import arborview as av
-from arborview.cli.input_options import Inputs
-from arborview.cli.option_groups import Given
-from arborview.cli.simulation_options import Simulation, run_reporting
+from arborview.cli.options.groups import Given
+from arborview.cli.options.inputs import Inputs
+from arborview.cli.options.simulation import Simulation, run_reporting
 from arborview.errors import ArborviewError, require_choice
 
 if TYPE_CHECKING:
@@ -63,9 +63,9 @@ def subject_of(
 
 
 def _arbor_layers(inputs: Inputs, simulation: Simulation, given: Given) -> "tuple[Layer, ...]":
-    from arborview.cli.picture_options import Picture
+    from arborview.cli.options.picture import Picture
+    from arborview.cli.options.tables import CoordinateColumns
     from arborview.cli.scenes import scene_of
-    from arborview.cli.table_options import CoordinateColumns
 
     typed = Given(given & {field.name for field in fields(Simulation)})
     scene = scene_of(inputs, CoordinateColumns(), Picture(), simulation, typed, plays=False)

@@ -30,7 +30,7 @@ from arborview.columns.tissue import (
 )
 from arborview.errors import ArborviewError, require_finite, require_positive
 from arborview.morphology.positions import Positions
-from arborview.parallel.session import part_count, spread
+from arborview.system.workers.session import part_count, spread
 
 FIELD_COLUMNS = ("field_width_um", "field_height_um")
 THICKNESS_COLUMN, ROTATION_COLUMN, TILT_COLUMN = "section_thickness_um", "rotation_deg", "tilt_deg"

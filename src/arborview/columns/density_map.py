@@ -9,7 +9,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.columns.fields import Field
-from arborview.morphology.compiled import compiled
+from arborview.system.jit import compiled
 
 PARTS = 16
 _NODES = 33

@@ -12,7 +12,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.columns.parameters import ROW_HEIGHT
-from arborview.morphology.compiled import compiled
+from arborview.system.jit import compiled
 
 # As numpy integers, because numba compiles a function anew for each plain constant that it is given.
 _OFFSET_X, _OFFSET_Y, _OFFSET_Z, _ROWS, _CANDIDATES = np.arange(5)

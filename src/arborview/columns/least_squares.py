@@ -9,7 +9,7 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.columns.fit_model import Model
 from arborview.columns.fit_targets import Target
-from arborview.parallel.session import spread
+from arborview.system.workers.session import spread
 
 PRIOR_SD = np.array([0.5, 0.5, 0.25, 0.25, 0.25])
 """A weak pull towards the start, which decides only what the data leave open."""

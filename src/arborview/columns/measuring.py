@@ -12,7 +12,7 @@ from arborview.arrays import Floats, Ints
 from arborview.columns import measures as definitions
 from arborview.columns.cutting import was_cut_here
 from arborview.columns.density_map import DensityMap, Sections, density_map, pooled
-from arborview.columns.doubts import doubts_about, traces_a_line, why_too_crowded
+from arborview.columns.diagnostics import doubts_about, traces_a_line, why_too_crowded
 from arborview.columns.measurement import Measurement
 from arborview.columns.measures import CALIBRATED_UM, FEWEST_PAIRS, LEAST_STRENGTH, NAMES, SHAPE
 from arborview.columns.samples import (

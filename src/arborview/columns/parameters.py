@@ -8,7 +8,7 @@ from pathlib import Path
 from arborview.errors import ArborviewError, require_positive
 from arborview.formats.inputs import PathLike
 from arborview.formats.settings import FileKind, read_settings, settings_text
-from arborview.formats.staging import staged_file
+from arborview.system.atomic_write import staged_file
 
 FIELD_UM = 341.0
 THICKNESS_UM = 30.0

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from arborview.arrays import Floats, Ints
 from arborview.columns.fields import spans_um
-from arborview.formats.coordinate_names import words_of
+from arborview.formats.tables.coordinate_names import words_of
 from arborview.morphology.positions import Positions
 
 _OF_A_SECTION = re.compile(

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.conduction import maxsim
 from arborview.conduction.activation import Activation
-from arborview.conduction.maxsim import Maxsim
+from arborview.conduction.rules import maxsim
+from arborview.conduction.rules.maxsim import Maxsim
 from arborview.morphology.arbor import notices_by_cell
 
 # Stands in for no diameter at all in a cable, where it is as good as a cut.

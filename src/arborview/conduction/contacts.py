@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from arborview.arrays import Floats, Ints
 from arborview.conduction.activation import Activation
 from arborview.errors import ArborviewError, Notice, require_choice, require_positive
-from arborview.formats.csv_table import write_table
 from arborview.formats.inputs import PathLike
+from arborview.formats.tables.writer import write_table
 from arborview.morphology.arbor import cell_of
 from arborview.morphology.positions import Positions
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.conduction import maxsim
 from arborview.conduction.activation import Activation, SiteValues
 from arborview.conduction.cable.cylinders import electrical
 from arborview.conduction.cable.membrane import membrane_of
 from arborview.conduction.cable.models import CableModel
 from arborview.conduction.cable.travelling import travelling_spike
-from arborview.conduction.maxsim import Maxsim
 from arborview.conduction.models import Model
+from arborview.conduction.rules import maxsim
+from arborview.conduction.rules.maxsim import Maxsim
 from arborview.conduction.tables import sent_ms
 from arborview.morphology.smoothing import smoothed_diameters
 

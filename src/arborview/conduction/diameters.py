@@ -7,8 +7,8 @@ import numpy as np
 from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError, Notice, require_positive
 from arborview.morphology.arbor import Morphology, notices_by_cell
-from arborview.morphology.compiled import compiled
 from arborview.morphology.smoothing import filled_diameters
+from arborview.system.jit import compiled
 
 _UNKNOWN_DIAMETER_UM = 1.0
 

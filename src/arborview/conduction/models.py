@@ -1,7 +1,7 @@
 """The conduction models by name."""
 
 from arborview.conduction.cable.models import HodgkinHuxley, Myelinated
-from arborview.conduction.maxsim import Maxsim
+from arborview.conduction.rules.maxsim import Maxsim
 
 Model = Maxsim | HodgkinHuxley | Myelinated
 

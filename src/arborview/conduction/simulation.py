@@ -5,16 +5,16 @@ from dataclasses import replace
 from itertools import count
 
 from arborview.arrays import Floats
-from arborview.conduction import maxsim
 from arborview.conduction.activation import Activation
 from arborview.conduction.bounds import with_bounds
 from arborview.conduction.cable import conduct as cable
 from arborview.conduction.cable.threads import PROGRESS_TOTAL, Progress
 from arborview.conduction.delays import with_delays_split
 from arborview.conduction.diameters import conducting_diameters
-from arborview.conduction.maxsim import Maxsim
 from arborview.conduction.models import Model, name_of
 from arborview.conduction.protocol import Places, Protocol, numbers, places, point_names
+from arborview.conduction.rules import maxsim
+from arborview.conduction.rules.maxsim import Maxsim
 from arborview.conduction.starts import choose_starts, chosen_rows
 from arborview.conduction.traces import record_traces
 from arborview.errors import ArborviewError, Notice, counted, sole_file

@@ -4,12 +4,12 @@ import math
 from pathlib import Path
 
 from arborview.errors import counted
-from arborview.export.growth_figures import ANGLES, BY_DISTANCE, BY_ORDER, save_curves, save_portraits
-from arborview.formats.csv_table import write_table
+from arborview.formats.tables.writer import write_table
 from arborview.growth.comparison import Comparison
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import split
 from arborview.morphology.parts import AXON, SOMA
+from arborview.plots.growth import ANGLES, BY_DISTANCE, BY_ORDER, save_curves, save_portraits
 
 
 def comparison_text(comparison: Comparison) -> str:

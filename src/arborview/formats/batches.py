@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from arborview.errors import ArborviewError
-from arborview.formats.archive import is_archive
+from arborview.formats.archive.arbors_file import is_archive
 from arborview.formats.readers import Reading, read_data, read_file
 from arborview.formats.recognition import recognise
 from arborview.formats.text import read_bytes
 from arborview.morphology.source import Source
-from arborview.parallel.session import part_count, spread
+from arborview.system.workers.session import part_count, spread
 
 _Batch = list[tuple[Source, bytes | None]]
 

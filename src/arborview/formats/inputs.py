@@ -10,7 +10,7 @@ import numpy as np
 
 from arborview.errors import ArborviewError, Notice, sole_file
 from arborview.formats.batches import read_files
-from arborview.formats.hoc import NEEDS_CONSENT
+from arborview.formats.neuron.hoc_reader import NEEDS_CONSENT
 from arborview.formats.readers import Reading
 from arborview.formats.recognition import files_in
 from arborview.formats.text import DAT_ADVICE

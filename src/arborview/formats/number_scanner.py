@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from arborview.morphology.compiled import compiled
+from arborview.system.jit import compiled
 
 Bytes = NDArray[np.uint8]
 

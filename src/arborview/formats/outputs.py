@@ -8,14 +8,14 @@ from itertools import chain
 from pathlib import Path
 
 from arborview.errors import ArborviewError, Notice, require_choice
-from arborview.formats.archive import ARCHIVE_SUFFIX, write_archive
-from arborview.formats.asc_writer import write_asc
-from arborview.formats.hoc_writer import write_hoc
-from arborview.formats.staging import staged_file, staged_folder
-from arborview.formats.swc_writer import write_swc
+from arborview.formats.archive.arbors_file import ARCHIVE_SUFFIX, write_archive
+from arborview.formats.neurolucida.asc_writer import write_asc
+from arborview.formats.neuron.hoc_writer import write_hoc
+from arborview.formats.swc.writer import write_swc
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import distinct_names, split
-from arborview.parallel.session import part_count, spread
+from arborview.system.atomic_write import staged_file, staged_folder
+from arborview.system.workers.session import part_count, spread
 
 _Writer = Callable[[Morphology, str], tuple[str, list[Notice]]]
 

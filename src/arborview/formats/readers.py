@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from arborview.errors import ArborviewError, Notice
-from arborview.formats.archive import is_archive, read_archive
-from arborview.formats.asc import read_asc
+from arborview.formats.archive.arbors_file import is_archive, read_archive
 from arborview.formats.h5 import read_h5
-from arborview.formats.hoc import NEEDS_CONSENT, read_hoc
 from arborview.formats.mouselight import anterior_axis, read_mouselight
-from arborview.formats.neurolucida_xml import read_neurolucida_xml
+from arborview.formats.neurolucida.asc_reader import read_asc
+from arborview.formats.neurolucida.xml_reader import read_neurolucida_xml
 from arborview.formats.neuroml import read_neuroml
+from arborview.formats.neuron.hoc_reader import NEEDS_CONSENT, read_hoc
 from arborview.formats.recognition import START_BYTES, Format, recognise
-from arborview.formats.swc import read_swc
+from arborview.formats.swc.reader import read_swc
 from arborview.formats.text import DAT_ADVICE, decode, read_bytes
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import combine

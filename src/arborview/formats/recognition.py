@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Literal
 
 from arborview.errors import ArborviewError
-from arborview.formats.archive import ARCHIVE_SUFFIX, is_archive
-from arborview.formats.swc import is_swc
+from arborview.formats.archive.arbors_file import ARCHIVE_SUFFIX, is_archive
+from arborview.formats.swc.reader import is_swc
 from arborview.formats.text import decode_start, is_neurolucida_dat
 
 Format = Literal[

@@ -8,7 +8,8 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.errors import ArborviewError
-from arborview.formats import delimited, limits
+from arborview.formats import limits
+from arborview.formats.tables import delimited
 
 Attributes = dict[str, str]
 

@@ -12,7 +12,7 @@ from arborview.growth.estimates import rounded
 from arborview.growth.observed import Branches
 from arborview.growth.parameters import Trees
 from arborview.growth.rules import Records
-from arborview.morphology.compiled import compiled
+from arborview.system.jit import compiled
 
 _TRIAL_STEPS = 400_000
 _FEW_STEMS = 50

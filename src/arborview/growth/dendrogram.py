@@ -13,7 +13,7 @@ from arborview.growth.chance import normal, restart, uniform
 from arborview.growth.inner import inner
 from arborview.growth.parameters import Trees
 from arborview.growth.rules import BRANCH, OBLIQUE, PLAN, STEMMED, TRUNK, TUFT, Records, at, rules_for_trees
-from arborview.morphology.compiled import compiled
+from arborview.system.jit import compiled
 
 MOST_BRANCHES = 50_000
 """In one cell."""

@@ -10,8 +10,8 @@ from arborview.growth.chance import gamma, restart, uniform
 from arborview.growth.inner import inner
 from arborview.growth.rules import STEMMED, TRUNK, Records, at
 from arborview.growth.vectors import UP, Vector, across, blend, deflected, dot, frame, row, set_row, unit
-from arborview.morphology.compiled import compiled
 from arborview.morphology.parts import APICAL_DENDRITE, BASAL_DENDRITE, SOMA
+from arborview.system.jit import compiled
 
 _STEM_TRIES = 8
 _STEMS_AVOIDED = 32

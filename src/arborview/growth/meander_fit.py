@@ -16,7 +16,7 @@ from arborview.growth.observed import Branches
 from arborview.growth.parameters import Meander, Trees
 from arborview.growth.rules import STEMMED, rules_for_trees, set_meander
 from arborview.growth.vectors import across, blend, dot, row, unit
-from arborview.morphology.compiled import compiled
+from arborview.system.jit import compiled
 
 _MIXES = 13
 _MOST_MEANDER_DEG = 120.0

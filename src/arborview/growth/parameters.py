@@ -8,8 +8,8 @@ from pathlib import Path
 from arborview.errors import ArborviewError, suggestion
 from arborview.formats.inputs import PathLike
 from arborview.formats.settings import FileKind, read_settings, settings_text
-from arborview.formats.staging import staged_file
 from arborview.resources import dendrite_presets
+from arborview.system.atomic_write import staged_file
 
 Quantiles = tuple[float, ...]
 """A distribution, as evenly spaced quantiles from least to greatest: one is a constant, two are a range."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.morphology.compiled import compiled
+from arborview.system.jit import compiled
 
 _SEGMENTS_A_BOX = 8
 _TIE_UM = 1e-9

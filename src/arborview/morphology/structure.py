@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
-from arborview.morphology.compiled import compiled
 from arborview.morphology.parts import APICAL_DENDRITE, AXON, BASAL_DENDRITE, SOMA
+from arborview.system.jit import compiled
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arborview.arrays import Ints, Mask
-from arborview.morphology.compiled import compiled
+from arborview.system.jit import compiled
 
 
 @compiled

@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from arborview.errors import ArborviewError
-from arborview.render.system import graphics_advice
+from arborview.system.packages import graphics_advice
 
 # EGL needs no display. The others serve macOS and Windows, which have no EGL.
 _BACKENDS = ("egl",) if sys.platform == "linux" else ("glfw", "pyside6")

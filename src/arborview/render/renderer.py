@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 
 from arborview.arrays import Floats, Pixels
-from arborview.render.capsules import MISSING
+from arborview.compile.animation.frames import Instant
+from arborview.compile.camera.view import View
+from arborview.compile.color.scales import RAMP_LENGTH
+from arborview.compile.compiled_scene import Stage
+from arborview.compile.geometry.batches import Drawing
+from arborview.compile.geometry.lod import detail_for
+from arborview.compile.geometry.preview_lod import Sketch
 from arborview.render.context import driver
-from arborview.render.geometry import Geometry
 from arborview.render.gl import canvas, flush, gloo, room_checked
+from arborview.render.occupancy import WIDE_BLOCKS, block_px_for
+from arborview.render.pipeline import Viewport
 from arborview.render.quality import QUALITIES
-from arborview.render.tiles import WIDE_BLOCKS, block_px_for
-from arborview.render.veil import Glass
-from arborview.render.viewport import Viewport
-from arborview.scene.coloring import RAMP_LENGTH
-from arborview.scene.detail import detail_for
-from arborview.scene.drawings import Drawing
-from arborview.scene.film import Instant
-from arborview.scene.memory import require_memory
-from arborview.scene.sketch import Sketch
-from arborview.scene.stage import Stage
-from arborview.scene.view import View
+from arborview.render.scene_graph import Geometry
+from arborview.system.memory import require_memory
+from arborview.visuals.capsules import MISSING
+from arborview.visuals.mesh import Glass
 
 # At 20 bytes a sample, larger pictures are drawn in windows.
 MOST_SAMPLES = 36_000_000

@@ -16,11 +16,11 @@ from arborview.api import Scene
 from arborview.columns.fit_model import UNKNOWNS
 from arborview.columns.measures import CALIBRATED_UM, MEANINGS, NAMES
 from arborview.columns.parameters import BLOCK_SIDE_UM, LAST_STEP, STEP_NAMES, site_volume_um3
-from arborview.export import density_figure
-from arborview.export.pages import DOUBLE_COLUMN_MM, page
-from arborview.parallel.session import spread
+from arborview.plots import density
+from arborview.plots.pages import DOUBLE_COLUMN_MM, page
 from arborview.reproduce.report import Comparison, Section
 from arborview.scene.camera import Camera
+from arborview.system.workers.session import spread
 
 # Table 3: the mean and SD of S, T, W, P, L, Y and density, for each step and then for the tissue.
 _PUBLISHED = (
@@ -170,11 +170,11 @@ def _draw_blocks(path: Path, seed: int) -> None:
 
 
 def _draw_maps(path: Path, measured: Sequence[columns.Measurement]) -> None:
-    with page(path, density_figure.WIDTH_MM, len(_SHOWN_STEPS) * density_figure.HEIGHT_MM) as figure:
+    with page(path, density.WIDTH_MM, len(_SHOWN_STEPS) * density.HEIGHT_MM) as figure:
         panels = figure.subfigures(len(_SHOWN_STEPS), 1, squeeze=False, hspace=0.02).ravel()
         for panel, letters, step in zip(panels, ("A, B", "C, D", "E, F"), _SHOWN_STEPS, strict=True):
             panel.suptitle(_title(letters, step), x=0.01, horizontalalignment="left")
-            density_figure.draw_density_map(panel, measured[step])
+            density.draw_density_map(panel, measured[step])
 
 
 def _draw_measures(path: Path, measured: Sequence[columns.Measurement]) -> None:

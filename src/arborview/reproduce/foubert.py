@@ -9,10 +9,10 @@ from arborview.conduction.activation import Activation
 from arborview.conduction.cable.models import Myelinated
 from arborview.conduction.simulation import simulate
 from arborview.conduction.tables import Table
-from arborview.export.pages import DOUBLE_COLUMN_MM, page
-from arborview.formats.csv_table import write_table
+from arborview.formats.tables.writer import write_table
 from arborview.growth.callosal import grow_axons
 from arborview.measure.sites import FOUBERTS_BIN_MS
+from arborview.plots.pages import DOUBLE_COLUMN_MM, page
 from arborview.reproduce.cables import is_blocked, limit, tree, velocity_m_per_s
 from arborview.reproduce.report import Comparison, Section, compared
 

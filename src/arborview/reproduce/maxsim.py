@@ -6,15 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from arborview import edit, measure
+from arborview import edit, measure, plots
 from arborview.api import Scene
 from arborview.conduction.cable.models import HodgkinHuxley
-from arborview.conduction.maxsim import Maxsim
+from arborview.conduction.rules.maxsim import Maxsim
 from arborview.conduction.simulation import simulate
-from arborview.export import plots
-from arborview.export.pages import DOUBLE_COLUMN_MM, page
 from arborview.growth.callosal import grow_axons
 from arborview.morphology.arbor import Morphology
+from arborview.plots.pages import DOUBLE_COLUMN_MM, page
 from arborview.reproduce.cables import delay_ms, tree, velocity_m_per_s
 from arborview.reproduce.report import Comparison, Section, compared
 from arborview.scene.camera import Camera

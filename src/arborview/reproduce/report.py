@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arborview.formats.csv_table import write_table
+from arborview.formats.tables.writer import write_table
 
 _TEXT_WIDTH = 100
 

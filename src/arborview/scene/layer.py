@@ -12,9 +12,9 @@ from arborview.errors import ArborviewError, require_choice, sole_file, suggesti
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import AXON, SOMA, Somata
 from arborview.morphology.positions import Positions
-from arborview.scene.look import Look
 from arborview.scene.origin import Block, Origin
 from arborview.scene.point_values import PointValues
+from arborview.scene.style import Look
 
 ARBOR_MODES = (
     *("arrival", "voltage", "address", "address-rank", "depth", "tissue-depth"),

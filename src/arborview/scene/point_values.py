@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError, Notice, counted, suggestion
-from arborview.formats.table import Table, read_table
+from arborview.formats.tables.reader import Table, read_table
 from arborview.morphology.arbor import Morphology
 
 _ID_NAMES = ("point_id", "point", "id", "node_id", "node", "sample_id", "sample", "n")

@@ -5,6 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from numbers import Integral
 
+from arborview.compile.animation.timeline import WAVE_STYLES
+from arborview.compile.camera.view import Size
 from arborview.conduction.activation import Activation
 from arborview.errors import (
     ArborviewError,
@@ -22,8 +24,6 @@ from arborview.scene.meshes import Mesh
 from arborview.scene.panels import Inset, Label, Panel
 from arborview.scene.slab import Slab
 from arborview.scene.theme import theme_for
-from arborview.scene.timeline import WAVE_STYLES
-from arborview.scene.view import Size
 
 QUALITY_NAMES = ("draft", "standard", "best")
 ANIMATIONS = ("growth", "steps")

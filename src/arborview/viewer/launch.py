@@ -14,6 +14,6 @@ def show(
     widgets = sys.modules.get("PySide6.QtWidgets")
     if not checked and (widgets is None or widgets.QApplication.instance() is None):
         require_window()
-    from arborview.viewer.window.application import run_window
+    from arborview.viewer.qt.application import run_window
 
     run_window(spec, on_change, run_hoc)

@@ -7,7 +7,7 @@ import sys
 from importlib.util import find_spec
 
 from arborview.errors import ArborviewError
-from arborview.render.system import window_advice
+from arborview.system.packages import window_advice
 
 EXTRA_PACKAGES = {
     "h5": ("morphio", "morphio"),
@@ -53,7 +53,7 @@ def require_window() -> None:
 
 def _trial(what: str) -> str | None:
     """None if it succeeds, and else the child's first complaint."""
-    command = [sys.executable, "-m", "arborview.viewer.window.trial", what]
+    command = [sys.executable, "-m", "arborview.viewer.qt.trial", what]
     try:
         child = subprocess.run(
             command, capture_output=True, text=True, errors="replace", timeout=_LONGEST_TRIAL_S, check=False

@@ -13,7 +13,7 @@ from arborview.arrays import Floats, Ints, Mask
 from arborview.conduction.cable.cylinders import MOST_PIECES, Axon, Cylinders, cylinders_of, merged, numbered
 from arborview.conduction.cable.membrane import Membrane
 from arborview.conduction.cable.solver import Circuit
-from arborview.morphology.compiled import compiled
+from arborview.system.jit import compiled
 
 _CM2_PER_UM2 = 1e-8
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.kernel import Records
-from arborview.morphology.compiled import compiled
+from arborview.system.jit import compiled
 
 # Near a block the spike can sink below the threshold and rise again, but not for longer than this.
 _LONGEST_DIP_LAMBDAS = 1.0

@@ -5,7 +5,7 @@ That is twice as fast as looking the rates up in tables.
 
 import math
 
-from arborview.morphology.compiled import inlined
+from arborview.system.jit import inlined
 
 _REACH_MV = 200.0
 _E_TO_2_5, _E_TO_3 = math.exp(2.5), math.exp(3)

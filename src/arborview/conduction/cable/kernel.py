@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.gates import rates_per_ms, relaxed
-from arborview.morphology.compiled import compiled
+from arborview.system.jit import compiled
 
 ACTIVE_MV = 1.0
 # Ten times more would do on most axons, but costs microseconds near a block.

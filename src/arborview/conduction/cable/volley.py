@@ -14,7 +14,7 @@ from arborview.conduction.cable.models import CableModel
 from arborview.conduction.cable.threads import PROGRESS_TOTAL, Progress, run_jobs
 from arborview.conduction.starts import Starts
 from arborview.morphology.arbor import Morphology
-from arborview.parallel.session import part_count, spread
+from arborview.system.workers.session import part_count, spread
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.export.growth_figures import ANGLES, save_curves, save_portraits
 from arborview.growth.cells import grow_cells
 from arborview.growth.comparison import Curves, weight_errors
 from arborview.growth.parameters import GrowthParameters
 from arborview.morphology.combine import split
+from arborview.plots.growth import ANGLES, save_curves, save_portraits
 from arborview.reproduce.burke import figures
 from arborview.reproduce.burke.packing import packing_section
 from arborview.reproduce.burke.real import STEMS_UM, THICKEST_STEMS_UM, real_curves

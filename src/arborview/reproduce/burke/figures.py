@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from arborview import measure
-from arborview.export.growth_figures import BLUE, INK, ORANGE
-from arborview.export.pages import DOUBLE_COLUMN_MM, page
-from arborview.export.plots.shells import shell_map
 from arborview.growth.estimates import correlation, pairs, relative_diameters
 from arborview.growth.observed import Branches
 from arborview.growth.parameters import GrowthParameters
 from arborview.measure.tables import Table, tree_numbers
 from arborview.morphology.arbor import Morphology
+from arborview.plots.growth import BLUE, INK, ORANGE
+from arborview.plots.pages import DOUBLE_COLUMN_MM, page
+from arborview.plots.shells import shell_map
 
 _DIAMETER_EDGES_UM = np.concatenate([np.arange(0, 2, 0.25), np.arange(2, 4, 0.5), np.arange(4, 13)])
 _FEWEST_EVENTS = 5

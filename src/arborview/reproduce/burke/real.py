@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arborview.formats.table import read_table
+from arborview.formats.tables.reader import read_table
 from arborview.growth.comparison import Curves
 from arborview.resources import real_motoneuron_curves
 

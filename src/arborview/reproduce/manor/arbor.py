@@ -8,10 +8,10 @@ import numpy as np
 from arborview.conduction.cable.cylinders import numbered
 from arborview.conduction.delays import PARTS
 from arborview.conduction.simulation import simulate
-from arborview.export.pages import DOUBLE_COLUMN_MM, page
 from arborview.growth.callosal import grow_axons
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import Boutons
+from arborview.plots.pages import DOUBLE_COLUMN_MM, page
 from arborview.reproduce.manor.common import HEIGHT_MM, MODEL, PEAK_TIME_LABEL
 from arborview.reproduce.report import Comparison, Section
 

@@ -9,7 +9,7 @@ from matplotlib import ticker
 from arborview.conduction.cable.membrane import membrane_of
 from arborview.conduction.cable.models import HodgkinHuxley
 from arborview.conduction.simulation import simulate
-from arborview.export.pages import DOUBLE_COLUMN_MM, SINGLE_COLUMN_MM, page
+from arborview.plots.pages import DOUBLE_COLUMN_MM, SINGLE_COLUMN_MM, page
 from arborview.reproduce.cables import SIDE_LAMBDAS, delay_ms, limit, scaled_tree, velocity_m_per_s
 from arborview.reproduce.manor.common import (
     DELAY_LABEL,

@@ -7,7 +7,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.conduction.simulation import simulate
-from arborview.export.pages import DOUBLE_COLUMN_MM, SINGLE_COLUMN_MM, page
+from arborview.plots.pages import DOUBLE_COLUMN_MM, SINGLE_COLUMN_MM, page
 from arborview.reproduce.cables import delay_ms, scaled_tree
 from arborview.reproduce.manor.common import (
     DELAY_LABEL,

@@ -7,7 +7,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.conduction.simulation import simulate
-from arborview.export.pages import DOUBLE_COLUMN_MM, page
+from arborview.plots.pages import DOUBLE_COLUMN_MM, page
 from arborview.reproduce.cables import tree, velocity_m_per_s
 from arborview.reproduce.manor.common import GUIDE, HEIGHT_MM, INK, MODEL, PEAK_TIME_LABEL, mark_change, near
 from arborview.reproduce.report import Comparison, Section, compared

@@ -1,0 +1,90 @@
+"""arborview doctor"""
+
+import platform
+import subprocess
+import tempfile
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
+from pathlib import Path
+
+import typer
+
+from arborview.errors import ArborviewError
+
+_LIBRARIES = ("vispy", "pyopengl", "numpy", "scipy", "numba", "matplotlib", "imageio-ffmpeg")
+_PURPOSES = {
+    "h5": "H5 files",
+    "hoc": "HOC files",
+    "view": "the window",
+    "notebook": "live views in Jupyter",
+    "cluster": "--jobs and --scheduler",
+}
+_ENCODER_ADVICE = (
+    "Unset IMAGEIO_FFMPEG_EXE if it is set, or run: pip install --force-reinstall imageio-ffmpeg"
+)
+
+
+def doctor() -> None:
+    """Check OpenGL, the encoder, the window and the extras, and say how to install what is missing."""
+    print(f"Arborview {version('arborview')} on Python {platform.python_version()}, {platform.system()}")
+    print(f"Libraries: {', '.join(f'{name} {version(name)}' for name in _LIBRARIES)}")
+    healthy = True
+    for name, check in (("OpenGL", _check_drawing), ("Encoder", _check_encoder)):
+        try:
+            print(f"{name}: ok, {check()}")
+        except ArborviewError as error:
+            print(f"{name}: FAILED. {error}")
+            healthy = False
+    _report_extras()
+    if not healthy:
+        raise typer.Exit(1)
+
+
+def _report_extras() -> None:
+    """Nothing else depends on them, so a missing one is no failure."""
+    from arborview.viewer import requirements
+
+    for extra, (module, package) in requirements.EXTRA_PACKAGES.items():
+        state = f"missing. {requirements.extra_advice(extra)}"
+        if find_spec(module) is not None:
+            state = f"ok, {package}"
+            with suppress(PackageNotFoundError):  # Such as one that the system's packages brought.
+                state += f" {version(package)}"
+        print(f"Extra {extra} ({_PURPOSES[extra]}): {state}")
+    try:
+        requirements.require_libraries()
+        requirements.require_window()
+        print("Window: ok")
+    except ArborviewError as error:
+        print(f"Window: not available, because {error}")
+
+
+def _check_drawing() -> str:
+    from arborview.render.context import driver
+
+    found = driver()
+    import arborview as av
+
+    image = (
+        av.Scene(bare=True, background="black").add(av.grow_axons(), color="white").to_image(size=(64, 64))
+    )
+    if not image[..., :3].any():
+        raise ArborviewError(f"{found['renderer']} drew a blank picture; try LIBGL_ALWAYS_SOFTWARE=1")
+    return f"{found['renderer']}, version {found['version']}"
+
+
+def _check_encoder() -> str:
+    import numpy as np
+
+    from arborview.export.movie.encoder import VIDEO_SUFFIXES, encode, ffmpeg_path
+
+    for suffix in VIDEO_SUFFIXES:
+        with tempfile.TemporaryDirectory() as folder:
+            try:
+                frames = np.zeros((2, 16, 16, 4), np.uint8)
+                encode(frames, Path(folder, f"test{suffix}"), (16, 16), 30, True, suffix)
+            except ArborviewError as error:
+                raise ArborviewError(f"{error}. {_ENCODER_ADVICE}") from None
+    banner = subprocess.run([ffmpeg_path(), "-version"], capture_output=True, text=True, check=False).stdout
+    return f"{' '.join(banner.split()[:3])}, writes {', '.join(VIDEO_SUFFIXES)}"

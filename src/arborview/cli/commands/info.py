@@ -1,0 +1,38 @@
+"""arborview info"""
+
+import json
+from typing import Annotated
+
+import typer
+
+import arborview as av
+from arborview.cli.options.inputs import Inputs
+
+_LINES = {
+    "axons": ("axons", ""),
+    "axon_length_um": ("axon length", "µm"),
+    "dendrite_length_um": ("dendrite length", "µm"),
+    "other_length_um": ("other length", "µm"),
+    "volume_um3": ("volume", "µm³"),
+    "terminals": ("terminals", ""),
+    "branch_points": ("branch points", ""),
+    "boutons": ("boutons", ""),
+    "contours": ("contours", ""),
+    "somata": ("somata", ""),
+    "fragments": ("fragments", ""),
+}
+
+
+def info(
+    inputs: Inputs, as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False
+) -> None:
+    """Count and measure what each file holds."""
+    files = inputs.load_each()
+    if as_json:
+        print(json.dumps([{"file": file, **av.info(cells)} for file, cells in files], indent=2))
+        return
+    for file, cells in files:
+        print(file)
+        for key, value in av.info(cells).items():
+            label, unit = _LINES[key]
+            print(f"  {label:<16}{value:>14,.{1 if unit else 0}f} {unit}".rstrip())

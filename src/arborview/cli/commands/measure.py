@@ -1,0 +1,203 @@
+"""arborview measure"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
+
+import typer
+
+import arborview as av
+from arborview.cli.console import complain
+from arborview.cli.options import parsing
+from arborview.cli.options.groups import Given
+from arborview.cli.options.inputs import Inputs
+from arborview.cli.options.measuring import Choices, Measuring, keywords_for, takes
+from arborview.cli.options.points import point_ids
+from arborview.cli.options.simulation import MAXSIM_CLASS_WIDTH_UM, Simulation
+from arborview.cli.printing import print_json, print_table
+from arborview.cli.subject import LayerName, Subject, subject_of
+from arborview.errors import ArborviewError, require_choice
+
+if TYPE_CHECKING:
+    from arborview.measure.tables import Table
+
+
+class _Kind(NamedTuple):
+    function: str
+    compared_by: tuple[str, ...] | None = None
+    """The columns whose values `--against` tests separately. None where rows are no independent samples."""
+
+
+_TABLES = {
+    "totals": _Kind("totals", ("part",)),
+    "orders": _Kind("by_order", ("part", "order")),
+    "branches": _Kind("branches", ("part",)),
+    "nodes": _Kind("nodes", ("part",)),
+    "axons": _Kind("axons", ()),
+    "boutons": _Kind("boutons", ()),
+    "clusters": _Kind("clusters", ()),
+    "profiles": _Kind("profiles"),
+    "cluster-profiles": _Kind("profiles"),
+    "bounds": _Kind("arrival_bounds", ()),
+    "sholl": _Kind("sholl", ("radius_um",)),
+    "hillman": _Kind("hillman", ("part",)),
+    "centers": _Kind("centers_of_mass"),
+    "hexants": _Kind("hexants", ("hexant",)),
+    "shell-map": _Kind("shell_map"),
+    "volume-fraction": _Kind("volume_fraction", ("inner_radius_um", "outer_radius_um")),
+    "volume-fit": _Kind("volume_fraction_fit"),
+    "packing": _Kind("packing"),
+}
+_MOST_CELLS_BY_ORDER = 3
+_space = partial(typer.Option, rich_help_panel="Spheres and shells")
+
+
+def measure(
+    inputs: Inputs,
+    measuring: Measuring,
+    simulation: Simulation,
+    typed: Given,
+    layer: LayerName = None,
+    table: Annotated[
+        str | None, typer.Option("--table", "-t", metavar="NAME", help=f"One of {', '.join(_TABLES)}.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The table: .csv, .tsv or .mat.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the table as JSON.")] = False,
+    between: Annotated[
+        tuple[str, str] | None,
+        typer.Option(
+            metavar="POINT POINT", help="The path length between two ids, CELL:IDs or places X,Y,Z."
+        ),
+    ] = None,
+    against: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="INPUT", help="A second group for a rank-sum test. Repeatable."),
+    ] = None,
+    class_width: Annotated[
+        float | None,
+        typer.Option(metavar="UM", help="Bound arrivals by a diameter class this wide. 0.26 µm."),
+    ] = None,
+    weight: Annotated[
+        Literal["area", "volume", "length"] | None, _space(help="For centres of mass. Area.")
+    ] = None,
+    spacing: Annotated[
+        str | None, _space(metavar="UM[,UM...]", help="Between the somata in packing.")
+    ] = None,
+    cells_per_side: Annotated[int | None, _space(metavar="N", help="Of the array in packing. 26.")] = None,
+) -> None:
+    """Measure arbors and their activation: an overview, or one table."""
+    given = measuring.given() | {
+        "weight": ("--weight", weight),
+        "spacings_um": ("--spacing", None if spacing is None else parsing.numbers("--spacing", spacing)),
+        "cells_per_side": ("--cells-per-side", cells_per_side),
+    }
+    if between is not None and (table or against):
+        raise ArborviewError("--between makes a table of its own, without --table or --against")
+    implied = {"boutons": measuring.box, "bounds": class_width, "axons": against or None}
+    name = table or next((name for name, option in implied.items() if option is not None), "totals")
+    require_choice("--table", name, _TABLES)
+    subject = subject_of(inputs, layer, simulation, typed)
+    files = subject.cells.files
+    if between is not None:
+        keywords_for(_path, given, "--between")
+        result = _path(subject.cells, between)
+    elif name == "totals" and not (table or output or as_json):
+        keywords_for(_print_overview, given, "the overview; choose a --table")
+        _print_overview(subject)
+        return
+    else:
+        tabulate = _tabulator(name, measuring, given, simulation, class_width)
+        if against:
+            others = subject_of(replace(inputs, paths=against), None, simulation, typed)
+            result, files = _compared(name, tabulate, subject, others), files + others.cells.files
+        else:
+            result = tabulate(subject)
+    _deliver(result, output, as_json, files)
+
+
+def _tabulator(
+    name: str, measuring: Measuring, given: Choices, simulation: Simulation, class_width_um: float | None
+) -> "Callable[..., Table]":
+    from arborview import measure
+
+    function = getattr(measure, _TABLES[name].function)
+    keywords = keywords_for(function, given, f"the table {name}")
+    if name == "cluster-profiles" or (name == "profiles" and "clustering" in keywords):
+        keywords["by_cluster"] = True
+    if class_width_um is not None and name not in ("boutons", "bounds"):
+        raise ArborviewError(f"--class-width does not apply to the table {name}")
+    if name == "bounds" and class_width_um is None:
+        class_width_um = MAXSIM_CLASS_WIDTH_UM
+    if not takes(function, "activation") and not simulation.is_default:
+        complain("warning", f"the table {name} needs no spike, so the simulation's options have no effect")
+
+    def tabulate(subject: Subject, **more: Any) -> "Table":
+        source = subject.spike(class_width_um) if takes(function, "activation") else subject.cells
+        if takes(function, "at"):
+            measuring.warn_of_missing_boutons(subject.cells)
+        return function(source, **more | keywords)
+
+    return tabulate
+
+
+def _compared(name: str, tabulate: "Callable[..., Table]", subject: Subject, others: Subject) -> "Table":
+    from arborview.measure import compare
+
+    by = _TABLES[name].compared_by
+    if by is None:
+        raise ArborviewError(f"--against does not apply to the table {name}")
+    first = tabulate(subject)
+    same_spheres = {"step_um": first["radius_um"][0]} if name == "sholl" else {}
+    return compare(first, tabulate(others, **same_spheres), by=by)
+
+
+def _path(cells: "av.Morphology", texts: tuple[str, str]) -> "Table":
+    import numpy as np
+
+    from arborview.measure import path_length
+
+    first, second = (point_ids(cells, "--between", [text]) for text in texts)
+    length_um = path_length(cells, first, second)
+    (cell,) = first
+    return {
+        "cell": np.array([cell], object),
+        "first_point_id": np.array(first[cell]),
+        "second_point_id": np.array(second[cell]),
+        "path_length_um": np.array([length_um]),
+    }
+
+
+def _print_overview(subject: Subject) -> None:
+    from arborview import measure
+    from arborview.morphology.parts import AXON, SOMA
+
+    cells = subject.cells
+    tables = {"totals": measure.totals(cells)}
+    if len(cells.cell_names) <= _MOST_CELLS_BY_ORDER and (cells.kind != SOMA).any():
+        tables["orders"] = measure.by_order(cells)
+    if len(subject.layers) <= 1 and ((cells.kind == AXON).any() or not subject.simulation.is_default):
+        tables["axons"] = measure.axons(subject.spike())
+    for name, table in tables.items():
+        print(f"{name.capitalize()}:")
+        print_table(table)
+        print()
+    print(f"--table gives any of {', '.join(_TABLES)}.")
+
+
+def _deliver(table: "Table", output: Path | None, as_json: bool, inputs: tuple[str, ...]) -> None:
+    from arborview.formats.tables.writer import write_table
+
+    if len(next(iter(table.values()))) == 0:
+        complain("warning", "the table has no rows")
+    if output is not None:
+        write_table(output, table, inputs)
+    if as_json:
+        print_json(table)
+    elif output is None:
+        print_table(table)
+    else:
+        print(f"Wrote {output}")

@@ -1,0 +1,218 @@
+"""arborview plot"""
+
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+import typer
+
+from arborview.cli.console import complain
+from arborview.cli.options.columns import Measuring as FieldOptions
+from arborview.cli.options.columns import TableUnits
+from arborview.cli.options.groups import Given
+from arborview.cli.options.inputs import Inputs
+from arborview.cli.options.measuring import Choices, Measuring, keywords_for, takes
+from arborview.cli.options.picture import Picture
+from arborview.cli.options.points import point_ids
+from arborview.cli.options.simulation import Simulation
+from arborview.cli.options.tables import CoordinateColumns
+from arborview.cli.subject import LayerName, Subject, subject_of
+from arborview.errors import ArborviewError, require_choice, require_positive
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_color = partial(typer.Option, rich_help_panel="Colour")
+_page = partial(typer.Option, rich_help_panel="Page")
+
+
+class _Kind(NamedTuple):
+    function: str
+    """Within the package."""
+    width_mm: float
+    height_mm: float
+
+    def load(self) -> Callable[..., None]:
+        module, _, name = self.function.rpartition(".")
+        return getattr(import_module(f"arborview.{module}"), name)
+
+
+_KINDS = {
+    "dendrogram": _Kind("plots.dendrogram", 183, 120),
+    "tree": _Kind("plots.binary_tree", 183, 95),
+    "histogram": _Kind("plots.histogram", 89, 60),
+    "profiles": _Kind("plots.profiles", 120, 110),
+    "arrival-distance": _Kind("plots.arrival_distance", 89, 70),
+    "space-time": _Kind("plots.space_time", 120, 85),
+    "voltage": _Kind("plots.voltage", 120, 75),
+    "traces": _Kind("plots.traces", 120, 65),
+    "models": _Kind("plots.comparison.models", 89, 70),
+    "sholl": _Kind("plots.sholl", 89, 65),
+    "shell-map": _Kind("plots.shell_map", 120, 70),
+    "density": _Kind("plots.density.draw_density_map", 140, 75),
+}
+_INCHES_A_PROFILE, _INCHES_ABOUT_PROFILES, _TALLEST_IN = 0.19, 0.9, 9.0
+_SMALLEST_MM, _LOWEST_DPI, _MOST_PIXELS_A_SIDE = 25, 20, 30_000
+
+
+@dataclass(frozen=True)
+class PlotColors:
+    color_by: Annotated[str | None, _color(metavar="MODE", help="As in render.")] = None
+    color: Annotated[str | None, _color(metavar="NAME", help="One colour instead.")] = None
+    cmap: Annotated[str | None, _color(metavar="NAME", help="Any matplotlib colour map.")] = None
+    color_range: Annotated[
+        tuple[float, float] | None, _color("--range", metavar="LOW HIGH", help="The colour map's limits.")
+    ] = None
+    subtree: Annotated[
+        str | None, _color(metavar="PATH", help="Spread the address colours over one subtree, such as 1221.")
+    ] = None
+    depth_axis: Annotated[str | None, _color(metavar="AXIS", help="Of tissue depth, as in render.")] = None
+    surface_um: Annotated[float | None, _color("--surface", metavar="UM", help="Zero tissue depth.")] = None
+
+    def given(self) -> Choices:
+        options = {name: name.replace("_", "-") for name in vars(self)}
+        options |= {"color_range": "range", "surface_um": "surface"}
+        return {name: (f"--{options[name]}", value) for name, value in vars(self).items()}
+
+
+@dataclass(frozen=True)
+class Page:
+    width_mm: Annotated[float | None, _page(metavar="MM", help="From 89 to 183, by the kind.")] = None
+    height_mm: Annotated[float | None, _page(metavar="MM", help="In proportion to the width.")] = None
+    dpi: Annotated[float, _page(help="Dots an inch, for PNG and TIFF.")] = 300.0
+    background: Annotated[str, _page(metavar="NAME", help="A colour, or transparent.")] = "white"
+    bare: Annotated[bool, _page("--bare", help="No colour bar or legend.")] = False
+
+    def keywords(self, draw: Callable[..., None]) -> dict[str, Any]:
+        offered = {"key": not self.bare, "background": self.background}
+        return {name: value for name, value in offered.items() if takes(draw, name)}
+
+    def open(self, path: Path, kind: _Kind, inputs: Iterable[str]) -> "AbstractContextManager[Figure]":
+        from arborview.plots.pages import page
+
+        width_mm = kind.width_mm if self.width_mm is None else self.width_mm
+        height_mm = kind.height_mm * width_mm / kind.width_mm if self.height_mm is None else self.height_mm
+        require_positive("the plot's size and resolution", width_mm, height_mm, self.dpi)
+        if min(width_mm, height_mm) < _SMALLEST_MM:
+            size = f"{width_mm:g} by {height_mm:.3g}"
+            raise ArborviewError(f"a plot needs {_SMALLEST_MM} mm each way for its labels, not {size}")
+        if not _LOWEST_DPI <= self.dpi <= _MOST_PIXELS_A_SIDE * 25.4 / max(width_mm, height_mm):
+            raise ArborviewError(
+                f"--dpi must be {_LOWEST_DPI} or more, and give at most {_MOST_PIXELS_A_SIDE:,} pixels a side"
+            )
+        return page(path, width_mm, height_mm, dpi=self.dpi, background=self.background, inputs=inputs)
+
+
+def plot(
+    inputs: Inputs,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The plot: .pdf, .svg, .png or .tif.")],
+    colors: PlotColors,
+    paper: Page,
+    measuring: Measuring,
+    simulation: Simulation,
+    field: FieldOptions,
+    coordinates: CoordinateColumns,
+    typed: Given,
+    layer: LayerName = None,
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            "--kind",
+            "-k",
+            metavar="KIND",
+            help=f"{', '.join(_KINDS)}. By default the first, or density for a table.",
+        ),
+    ] = None,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="AXIS", help="distance; time for a dendrogram; x, y or z for space-time."),
+    ] = None,
+    to: Annotated[
+        str | None, typer.Option(metavar="POINT", help="Where the path of a voltage plot ends.")
+    ] = None,
+    no_boutons: Annotated[bool, typer.Option("--no-boutons", help="Leave out the boutons' dots.")] = False,
+    save_scene: Annotated[
+        Path | None, _page(metavar="F.toml", help="Also write the cells, spike and colours as a scene file.")
+    ] = None,
+) -> None:
+    """Draw a dendrogram, a histogram of arrivals, a density map, or another plot."""
+    from arborview.formats.recognition import input_kind
+
+    kind = kind or ("density" if input_kind(inputs.paths[0]) == "positions" else "dendrogram")
+    require_choice("--kind", kind, _KINDS)
+    given = measuring.given() | colors.given()
+    given |= {
+        "against": ("--against", against),
+        "to": ("--to", to),
+        "boutons": ("--no-boutons", False if no_boutons else None),
+    }
+    if kind == "density":
+        keywords_for(_plot_density, given, "a density map")
+        _plot_density(inputs, field, coordinates, paper, output)
+    elif (field, coordinates) != (FieldOptions(), CoordinateColumns()):
+        raise ArborviewError(f"the options for tables of cell positions do not apply to the plot {kind}")
+    else:
+        subject = subject_of(inputs, layer, simulation, typed)
+        cells, draw = subject.cells, _KINDS[kind].load()
+        keywords = keywords_for(draw, given, f"the plot {kind}")
+        if to is not None:
+            keywords["to"] = point_ids(cells, "--to", [to])
+        if takes(draw, "color_by") and len(subject.layers) == 1 and colors.color_by is colors.color is None:
+            look = subject.layers[0].look
+            keywords = {
+                name: getattr(look, name) for name in (*vars(colors), "cell_colors", "focus")
+            } | keywords
+        keywords |= _drawn(draw, subject, keywords) | paper.keywords(draw)
+        if takes(draw, "at"):
+            measuring.warn_of_missing_boutons(cells)
+        with paper.open(output, _KINDS[kind], cells.files) as figure:
+            draw(axes := figure.add_subplot(), **keywords)
+            if kind == "profiles" and paper.height_mm is None:
+                rows = abs(axes.get_ylim()[1] - axes.get_ylim()[0])
+                figure.set_figheight(min(_INCHES_ABOUT_PROFILES + _INCHES_A_PROFILE * rows, _TALLEST_IN))
+    print(f"Wrote {output}")
+    if save_scene is not None:
+        from arborview.cli.scenes import save_scene_of
+
+        chosen = {
+            name.removesuffix("_um"): value for name, value in vars(colors).items() if value is not None
+        }
+        save_scene_of(save_scene, inputs, simulation, typed, Picture(**chosen))
+
+
+def _drawn(draw: Callable[..., None], subject: Subject, keywords: dict[str, Any]) -> dict[str, Any]:
+    """What a plot is of. One of the arbor has a spike where `render` would, or where its axis is time."""
+    from arborview.morphology.parts import AXON
+
+    cells, simulation = subject.cells, subject.simulation
+    if takes(draw, "activations"):
+        return {"activations": simulation.run_all(cells)}
+    if not takes(draw, "morphology"):
+        return {"activation": subject.spike()}
+    shows_axon = keywords.get("part", "axon") in ("all", "axon") and (cells.kind == AXON).any()
+    by_default = shows_axon and not (keywords.get("color") or keywords.get("color_by"))
+    asked = (
+        keywords.get("color_by") == "arrival"
+        or keywords.get("against") == "time"
+        or not simulation.is_default
+    )
+    if takes(draw, "activation") and (by_default or asked):
+        return {"morphology": cells, "activation": subject.spike()}
+    if asked:
+        complain("warning", "this plot needs no spike, so the simulation's options have no effect")
+    return {"morphology": cells}
+
+
+def _plot_density(
+    inputs: Inputs, field: FieldOptions, coordinates: CoordinateColumns, paper: Page, output: Path
+) -> None:
+    cells = coordinates.load(inputs.sources())
+    measured = field.run(
+        cells, TableUnits(inputs.units, inputs.scale[-1] if inputs.scale else None), coordinates
+    )
+    with paper.open(output, _KINDS["density"], field.files(cells)) as figure:
+        _KINDS["density"].load()(figure, measured)

@@ -1,0 +1,96 @@
+"""The inputs, and the options for reading them."""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+import arborview as av
+from arborview.cli.console import report
+from arborview.cli.options.parsing import numbers
+
+if TYPE_CHECKING:
+    from arborview.morphology.source import Source
+
+_option = partial(typer.Option, rich_help_panel="Reading")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    paths: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="INPUT...",
+            help="Reconstructions (SWC, ASC, XML, JSON, H5, NeuroML, HOC), folders, or a scene file.",
+        ),
+    ]
+    units: Annotated[Literal["um", "nm", "mm"], _option(help="The files' unit of length.")] = "um"
+    bouton_name: Annotated[
+        list[str] | None,
+        _option(metavar="NAME", help="Only markers of this name are boutons. Repeat for more."),
+    ] = None
+    scale: Annotated[
+        list[str] | None,
+        _option(metavar="[FILE=]S", help="Multiply lengths by S or SX,SY,SZ, such as a voxel's size."),
+    ] = None
+    axis_order: Annotated[
+        list[str] | None,
+        _option(
+            metavar="[FILE=]ORDER", help="The file's axes that become x, y and z: zyx, or x-yz to flip y."
+        ),
+    ] = None
+    run_hoc: Annotated[
+        bool, _option("--run-hoc", help="Let NEURON run HOC files. They are programs: run only trusted ones.")
+    ] = False
+    skip_bad: Annotated[bool, _option("--skip-bad", help="Go on without files that cannot be read.")] = False
+
+    def sources(self) -> "list[Source]":
+        from arborview.formats.inputs import sources_for
+
+        scales = {file: numbers("--scale", text) for file, text in _by_file(self.scale).items()}
+        return sources_for(
+            self.paths,
+            units=self.units,
+            bouton_names=self.bouton_name or None,
+            scale={file: factors[0] if len(factors) == 1 else factors for file, factors in scales.items()},
+            axis_order=_by_file(self.axis_order),
+        )
+
+    def load(self) -> "av.Morphology":
+        from arborview.formats.inputs import load_sources
+        from arborview.morphology.combine import combine
+
+        sources = self.sources()
+        if any(map(_is_scene, sources)):
+            return combine([cells for _, cells in self.load_each()])
+        cells = load_sources(sources, run_hoc=self.run_hoc, skip_bad=self.skip_bad)
+        report(cells.notices)
+        return cells
+
+    def load_each(self) -> "list[tuple[str, av.Morphology]]":
+        """Each file's name and cells. A scene file is one file, with the cells of all its layers."""
+        from arborview.formats.inputs import load_each
+
+        found, options = [], {"run_hoc": self.run_hoc, "skip_bad": self.skip_bad}
+        for are_scenes, sources in groupby(self.sources(), _is_scene):
+            if are_scenes:
+                from arborview.cli.scene_inputs import scene_arbors
+
+                found += [(source.path, scene_arbors(source, **options)) for source in sources]
+                continue
+            files = load_each(list(sources), **options)
+            report(notice for cells in files for notice in cells.notices)
+            found += [(cells.sources[0].path, cells) for cells in files]
+        return found
+
+
+def _is_scene(source: "Source") -> bool:
+    return source.path.lower().endswith(".toml") and not Path(source.path).is_dir()
+
+
+def _by_file(values: list[str] | None) -> dict[str, str]:
+    """From options of the form [FILE=]VALUE."""
+    return {file or "*": value for file, _, value in (text.rpartition("=") for text in values or ())}

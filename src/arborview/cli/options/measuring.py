@@ -1,0 +1,104 @@
+"""The options of the measures, shared by measure and plot."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import typer
+
+import arborview as av
+from arborview.cli.commands.edit import Part
+from arborview.cli.console import complain
+from arborview.cli.options import parsing
+from arborview.errors import ArborviewError
+
+_sites = partial(typer.Option, rich_help_panel="Boutons and clusters")
+_space = partial(typer.Option, rich_help_panel="Spheres and shells")
+_COLOR_KEYWORDS = (
+    "color_by",
+    "color",
+    "cmap",
+    "color_range",
+    "subtree",
+    "depth_axis",
+    "surface_um",
+    "background",
+)
+
+Choices = dict[str, tuple[str, Any]]
+"""For each keyword of a function: the option that sets it, and its value or None."""
+
+
+@dataclass(frozen=True)
+class Measuring:
+    part: Annotated[Part | None, typer.Option(help="Only this part of each cell.")] = None
+    at: Annotated[
+        Literal["boutons", "terminals"] | None, _sites(help="Boutons if there are any, else terminals.")
+    ] = None
+    box: Annotated[
+        str | None, _sites(metavar="X,Y,Z,X,Y,Z", help="Only those between two opposite corners.")
+    ] = None
+    bin_ms: Annotated[
+        float | None, _sites("--bin", metavar="MS", help="The width of a histogram's bins.")
+    ] = None
+    cluster_reach: Annotated[float | None, _sites(metavar="UM", help="Neighbours lie this near. 150 µm.")] = (
+        None
+    )
+    cluster_least: Annotated[
+        int | None, _sites(metavar="N", help="So many neighbours make a cluster. 5.")
+    ] = None
+    column_axis: Annotated[
+        Literal["x", "y", "z"] | None, _sites(help="Cluster into columns that run along this axis.")
+    ] = None
+    step: Annotated[float | None, _space(metavar="UM", help="From one sphere to the next.")] = None
+    radius: Annotated[float | None, _space(metavar="UM", help="Of a shell map's sphere.")] = None
+    center: Annotated[str | None, _space(metavar="X,Y,Z", help="Instead of each cell's soma.")] = None
+
+    def given(self) -> Choices:
+        from arborview.measure import Clustering
+
+        box = None if self.box is None else parsing.numbers("--box", self.box, 6)
+        rule = {"reach_um": self.cluster_reach, "least": self.cluster_least, "column_axis": self.column_axis}
+        changed: dict[str, Any] = {name: value for name, value in rule.items() if value is not None}
+        return {
+            "part": ("--part", self.part),
+            "at": ("--at", self.at),
+            "box_um": ("--box", box and (box[:3], box[3:])),
+            "bin_ms": ("--bin", self.bin_ms),
+            "clustering": ("clustering", Clustering(**changed) if changed else None),
+            "step_um": ("--step", self.step),
+            "radius_um": ("--radius", self.radius),
+            "center_um": (
+                "--center",
+                None if self.center is None else parsing.point("--center", self.center),
+            ),
+        }
+
+    def warn_of_missing_boutons(self, cells: "av.Morphology") -> None:
+        import numpy as np
+
+        from arborview.morphology.arbor import cell_of
+
+        if self.at == "terminals":
+            return
+        having = len(np.unique(cell_of(cells, cells.boutons.point)))
+        if having == 0 and self.at is None:
+            complain("note", "there are no boutons, so the terminals stand for them")
+        elif having < len(cells.cell_names):
+            without = f"{len(cells.cell_names) - having:,} of the {len(cells.cell_names):,} cells"
+            complain("warning", f"{without} have no boutons and are left out; --at terminals includes them")
+
+
+def keywords_for(function: Callable[..., object], given: Choices, what: str) -> dict[str, Any]:
+    """An option that would have no effect is a mistake."""
+    for keyword, (option, value) in given.items():
+        if value is not None and not takes(function, keyword):
+            raise ArborviewError(f"{option} does not apply to {what}")
+    return {keyword: value for keyword, (_, value) in given.items() if value is not None}
+
+
+def takes(function: Callable[..., object], parameter: str) -> bool:
+    parameters = inspect.signature(function).parameters
+    return parameter in parameters or ("colors" in parameters and parameter in _COLOR_KEYWORDS)

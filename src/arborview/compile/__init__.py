@@ -1,0 +1,1 @@
+"""From a scene's description to drawable arrays, without OpenGL."""

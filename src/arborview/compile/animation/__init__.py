@@ -1,0 +1,1 @@
+"""What happens when, and what each frame shows."""

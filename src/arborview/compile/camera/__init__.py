@@ -1,0 +1,1 @@
+"""Cameras fitted to pictures."""

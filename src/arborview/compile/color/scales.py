@@ -1,0 +1,234 @@
+"""From values to colours. Layers that are coloured alike share one scale, and so one colour bar."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.compile.animation.timeline import arrival_span
+from arborview.compile.geometry.shapes import Shape
+from arborview.compile.quantities import TYPE_LABELS, Values, table_categories, values_of
+from arborview.errors import ArborviewError
+from arborview.scene.colors import Rgb, category_colors, from_oklch, ramp, rgb
+from arborview.scene.layer import TABLE_MODE, Layer
+from arborview.scene.theme import Theme
+
+RAMP_LENGTH = 1023
+
+_TITLES = {
+    "arrival": "Arrival (ms)",
+    "address": "Address",
+    "address-rank": "Address rank",
+    "depth": "Depth (µm)",
+    "tissue-depth": "Tissue depth (µm)",
+    "order": "Branch order",
+    "distance": "Distance (µm)",
+    "diameter": "Diameter (µm)",
+    "type": "Type",
+    "cell": "Cell",
+}
+_BULK_OF_DIAMETERS = 0.98
+_UNDERSHOOT_MV = 10.0
+_MOST_CATEGORIES_KEYED = 40
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ColorScale:
+    """`colors` run evenly from the lower limit to the upper. Values beyond take the colour at the end."""
+
+    mode: str | None
+    title: str
+    colors: Floats
+    limits: tuple[float, float]
+    extremes: tuple[float, float]
+    """The least and the greatest value shown."""
+    legend: tuple[tuple[str, int], ...] = ()
+    """For categories: each label and its index into `colors`."""
+    fixed: bool = False
+    """Whether the user chose the limits."""
+
+    @property
+    def clipped(self) -> tuple[bool, bool]:
+        slack = 1e-6 * (self.limits[1] - self.limits[0])
+        return self.extremes[0] < self.limits[0] - slack, self.extremes[1] > self.limits[1] + slack
+
+
+@dataclass(frozen=True, eq=False)
+class Coloring:
+    values: Values
+    scale: ColorScale
+
+
+def color_layers(
+    layers: Sequence[Layer], shapes: Sequence[Sequence[Shape]], theme: Theme, over_time: bool
+) -> list[Coloring]:
+    """One colouring a layer. Values that change are shown `over_time`, or else at their highest."""
+    groups: dict[object, list[int]] = {}
+    for index, layer in enumerate(layers):
+        look = layer.look
+        choice = (layer.mode, _title(layer, over_time), look.color, look.cmap, look.color_range, look.subtree)
+        groups.setdefault((choice, look.depth_axis, look.surface_um, layer.is_categorical), []).append(index)
+    colorings = {}
+    for members in groups.values():
+        group, parts = [layers[index] for index in members], [shapes[index] for index in members]
+        values, labels = _comparable_values(group, parts)
+        title, shown = _title(group[0], over_time), _shown(values, parts)
+        scale = (
+            _category_scale(group[0], title, labels, shown, theme)
+            if group[0].is_categorical
+            else _scale(group, title, _with_lows(group, shown, over_time), theme)
+        )
+        colorings.update({index: Coloring(own, scale) for index, own in zip(members, values, strict=True)})
+    return [colorings[index] for index in range(len(layers))]
+
+
+def with_depth(scale: ColorScale, depth_um: float) -> ColorScale:
+    """A scale of depth from the viewer, once it is known how far the cells reach that way."""
+    if scale.mode != "depth":
+        return scale
+    return replace(scale, limits=scale.limits if scale.fixed else (0.0, depth_um), extremes=(0.0, depth_um))
+
+
+def _title(layer: Layer, over_time: bool) -> str:
+    if layer.mode == "voltage":
+        return "Voltage (mV)" if over_time else "Peak voltage (mV)"
+    if layer.values is not None and layer.mode == "values":
+        return layer.values.title + ("" if over_time or layer.values.times_ms is None else ", highest")
+    if layer.mode == TABLE_MODE:
+        return {"kind": "Kind", "column": "Column"}.get(name := layer.table_column or "", name)
+    subtree = layer.look.subtree
+    return _TITLES.get(layer.mode or "", "") + (f" in {_shortened(subtree)}" if subtree else "")
+
+
+def _shown(values: Sequence[Values], shapes: Sequence[Sequence[Shape]]) -> Floats:
+    """A value for each visible capsule that has one, and the extremes of those at the capsules' starts."""
+    shown: list[Floats] = [np.empty(0, np.float32)]
+    for own, parts in zip(values, shapes, strict=True):
+        for starts, ends in (shape.pick(own) for shape in parts):
+            shown += [ends, np.array([np.fmin.reduce(starts), np.fmax.reduce(starts)])]
+    return np.concatenate([part[np.isfinite(part)] for part in shown])
+
+
+def _with_lows(group: Sequence[Layer], shown: Floats, over_time: bool) -> Floats:
+    """`shown` has the highest values; the scale must also hold the lowest that will play."""
+    lows = []
+    for layer in group:
+        if layer.mode == "voltage" and layer.activation is not None:
+            lows.append((layer.activation.rest_mv or 0.0) - _UNDERSHOOT_MV * over_time)
+        elif layer.mode == "values" and layer.values is not None and over_time and len(shown):
+            lows.append(float(np.nanmin(layer.values.values)))
+    return np.append(shown, lows) if lows else shown
+
+
+def _comparable_values(
+    group: Sequence[Layer], shapes: Sequence[Sequence[Shape]]
+) -> tuple[list[Values], Sequence[str]]:
+    """Values on one footing across the group, such as cells numbered through, and the categories' labels."""
+    values, first = [values_of(layer) for layer in group], group[0]
+    if first.mode == "cell":
+        offsets = np.cumsum([0, *(len(layer.morphology.cell_names) for layer in group)])
+        values = [
+            _mapped(own, lambda number, offset=offset: (number + offset) % RAMP_LENGTH)  # type: ignore[misc]
+            for own, offset in zip(values, offsets, strict=False)
+        ]
+        return values, [name for layer in group for name in layer.morphology.cell_names]
+    if first.mode == TABLE_MODE and first.is_categorical:
+        each = [table_categories(layer)[0] for layer in group]
+        code_of = {label: code for code, label in enumerate(dict.fromkeys(chain(*each)))}
+        for index, labels in enumerate(each):
+            codes = np.array([*(code_of[label] % RAMP_LENGTH for label in labels), np.nan])
+            somata = codes[np.nan_to_num(values[index].somata, nan=-1).astype(int)]
+            values[index] = replace(values[index], somata=somata)
+        return values, list(code_of)
+    if first.mode == "tissue-depth" and first.look.surface_um is None:
+        top_um = _shown(values, shapes).min(initial=np.inf)
+        values = [_mapped(own, lambda depth_um: depth_um - top_um) for own in values]
+    return values, TYPE_LABELS
+
+
+def _mapped(values: Values, change: Callable[[Floats], Floats]) -> Values:
+    return Values(change(values.segments), change(values.boutons), change(values.somata))
+
+
+def _scale(group: Sequence[Layer], title: str, shown: Floats, theme: Theme) -> ColorScale:
+    mode, look = group[0].mode, group[0].look
+    if mode is None:
+        return plain_scale(rgb(look.color or ""))
+    if len(shown) == 0 and look.subtree:
+        raise ArborviewError(f"no branch that is shown has an address starting with {look.subtree}")
+    extremes = (float(shown.min()), float(shown.max())) if len(shown) else (0.0, 0.0)
+    usual_cmap = {"depth": theme.depth_cmap, "voltage": theme.voltage_cmap}.get(mode, theme.cmap)
+    scale = ColorScale(
+        mode=mode if len(shown) else None,
+        title=title,
+        colors=ramp(look.cmap or usual_cmap, RAMP_LENGTH),
+        limits=extremes,
+        extremes=extremes,
+        fixed=look.color_range is not None,
+    )
+    return replace(scale, limits=look.color_range or _widened(*_default_limits(group, scale, shown)))
+
+
+def plain_scale(color: Rgb) -> ColorScale:
+    colors = np.tile(color, (RAMP_LENGTH, 1))
+    return ColorScale(mode=None, title="", colors=colors, limits=(0, 1), extremes=(0, 0))
+
+
+def _shortened(path: str) -> str:
+    return path if len(path) <= 10 else f"{path[:4]}…{path[-4:]}"
+
+
+def _default_limits(group: Sequence[Layer], scale: ColorScale, shown: Floats) -> tuple[float, float]:
+    low, high = scale.extremes
+    if scale.mode in ("address", "address-rank"):
+        return 0.0, 1.0
+    if scale.mode == "diameter":
+        # The few thick stems would otherwise leave one colour for all the rest.
+        bulk = float(np.quantile(shown, _BULK_OF_DIAMETERS))
+        return low, bulk if bulk > low else high
+    if scale.mode == "arrival":
+        span = arrival_span([layer.activation for layer in group if layer.activation is not None])
+        if span is not None and low < span.bulk_ms < span.last_ms:
+            return low, min(high, span.bulk_ms)
+    return low, high
+
+
+def _widened(low: float, high: float) -> tuple[float, float]:
+    """A constant still needs a range to be drawn."""
+    if high - low > 1e-6 * abs(high):
+        return low, high
+    return (0.0, 1.0) if low == 0 else (low - abs(low) / 2, low + abs(low) / 2)
+
+
+def _category_scale(
+    first: Layer, title: str, labels: Sequence[str], shown: Floats, theme: Theme
+) -> ColorScale:
+    if first.look.cmap is not None:
+        colors = category_colors(first.look.cmap, min(len(labels), RAMP_LENGTH))
+    else:
+        colors = _distinct_colors(theme, len(labels))
+    present = np.bincount(shown.astype(np.int64), minlength=RAMP_LENGTH) > 0
+    if first.look.focus and first.look.cmap is None and present.sum() <= len(theme.categories) < len(labels):
+        colors[present[: len(colors)]] = _distinct_colors(theme, 1)[: present.sum()]
+    legend = [(label, n % RAMP_LENGTH) for n, label in enumerate(labels) if present[n % RAMP_LENGTH]]
+    # Nobody can tell so many colours apart, so they get no key.
+    keyed = 0 < len(legend) <= _MOST_CATEGORIES_KEYED
+    return ColorScale(
+        mode=first.mode if keyed else None,
+        title=title,
+        colors=np.resize(colors, (RAMP_LENGTH, 3)),
+        limits=(0, RAMP_LENGTH - 1),
+        extremes=(0, 0),
+        legend=tuple(legend) if keyed else (),
+    )
+
+
+def _distinct_colors(theme: Theme, count: int) -> Floats:
+    if count <= len(theme.categories):
+        return np.array([rgb(name) for name in theme.categories])
+    # Steps of the golden ratio keep neighbours in the list far apart in hue.
+    index = np.arange(min(count, RAMP_LENGTH))
+    lightness = (0.76 if theme.dark else 0.6) + 0.06 * (index % 3 - 1)
+    return from_oklch(lightness, 0.125, 1.2 + 2 * np.pi * 0.618034 * index)

@@ -1,0 +1,204 @@
+"""Stage: a scene's layers worked out into what is drawn, whatever the camera and the picture's size."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.compile.animation.morph import Morph
+from arborview.compile.animation.playback import Playback, needs_playback, shows_changing_values
+from arborview.compile.animation.timing import Timing
+from arborview.compile.color.scales import RAMP_LENGTH, ColorScale, color_layers, plain_scale
+from arborview.compile.geometry import crowds
+from arborview.compile.geometry.batches import Drawing, drawings_of
+from arborview.compile.geometry.bounds import outline_um
+from arborview.compile.geometry.guides import bounds_um, guide_shapes, layer_box_um, slab_pane
+from arborview.compile.geometry.marks import marks_of
+from arborview.compile.geometry.shapes import TUBE_PARTS
+from arborview.compile.geometry.thickness import Thickness, thickness_of
+from arborview.compile.quantities import Values, arrival_times, distances
+from arborview.errors import ArborviewError, sole_file
+from arborview.morphology.positions import Positions
+from arborview.scene.colors import Rgb
+from arborview.scene.layer import Layer
+from arborview.scene.slab import band_of
+from arborview.scene.spec import SceneSpec
+from arborview.scene.theme import DEFAULT_BACKGROUND, theme_for
+from arborview.system.memory import require_memory
+
+# For colours, levels of detail, and the capsules in a software driver.
+_BYTES_A_POINT = 130
+_THINNEST_PX = 0.45
+_STANDING_OUT = 1.35
+
+
+@dataclass(frozen=True, eq=False)
+class Paint:
+    """How a drawing is coloured. `row` is its row of the palette."""
+
+    values: Values
+    scale: ColorScale
+    neutral: Rgb
+    row: int
+
+
+class Stage:
+    """`timed` pictures show a moment; others show what the spike leaves. `animation` replaces the spike."""
+
+    def __init__(self, spec: SceneSpec, timed: bool, animation: str | None = None) -> None:
+        spec.check_references()
+        points = sum(len(layer.morphology) for layer in spec.layers)
+        require_memory(_BYTES_A_POINT * points, f"drawing {points:,} points", "draw fewer cells")
+        self.timed, self.animation = timed, animation
+        self.background = spec.background or DEFAULT_BACKGROUND
+        self.theme = theme_for(self.background)
+        self.wave_style = "trail" if animation else spec.wave_style
+        self.files = spec.input_files
+        self.layers = [_with_contacts(layer, spec) for layer in spec.layers]
+        self.morphs: dict[str, Morph] = {}
+        if animation == "steps":
+            self.morphs = {layer.name: Morph(layer) for layer in self.layers if layer.block is not None}
+            if not self.morphs:
+                raise ArborviewError("only a generated block has steps to show; try: arborview columns movie")
+            self.layers = [self.morphs[x.name].layer if x.name in self.morphs else x for x in self.layers]
+        self.timing = Timing(self.layers, timed, animation, spec.window_ms)
+        self.meshes = list(spec.meshes)
+        boxes = [np.array(layer_box_um(layer)) for layer in self.layers if len(layer.morphology)]
+        others = [line.xyz_um for layer in self.layers for line in layer.morphology.contours]
+        others += [mesh.vertices_um for mesh in self.meshes]
+        places_um = np.vstack([np.empty((0, 3)), *(boxes or others)])
+        if len(places_um) == 0:
+            raise self.nothing_to_draw()
+        self._box_um = bounds_um(places_um)
+        self.origin_um: Floats = np.mean(self._box_um, axis=0)
+        self.drawings = self._drawings(spec)
+        self.paints = self._paints()
+        self.marks = [marks for layer in self.layers for marks in marks_of(layer, self.theme)]
+        self.fog = crowds.CROWD_FOG * crowds.is_crowd(self.layers) if spec.fog is None else spec.fog
+        self._widest_um = {layer.name: crowds.widest_line_um(layer) for layer in self.layers}
+        self._sites: tuple[tuple[float, float], Floats] | None = None
+        self._outlines: dict[tuple[str, bool], Floats] = {}
+
+    def nothing_to_draw(self) -> ArborviewError:
+        cause = "there is nothing to draw: every part is absent, hidden or outside the slab"
+        return ArborviewError(cause, sole_file(self.files))
+
+    def outline_um(self, names: Sequence[str]) -> tuple[Floats, Floats]:
+        """Spheres for the camera to fit, and points that it must not clip. Contours alone are fitted."""
+        meshes = [mesh for mesh in self.meshes if mesh.name in (*names, "")]
+        fitted = [self._outline(name, False) for name in names]
+        context = [self._outline(name, True) for name in names]
+        for mesh in meshes:
+            sample_um = mesh.vertices_um[:: len(mesh.vertices_um) // 20_000 + 1]
+            (fitted if mesh.fit else context).append(np.pad(sample_um, ((0, 0), (0, 1))))
+        spheres_um, context_um = (np.vstack([np.empty((0, 4)), *group]) for group in (fitted, context))
+        if len(spheres_um) + len(context_um) == 0:
+            raise self.nothing_to_draw()
+        return spheres_um if len(spheres_um) else context_um, context_um[:, :3]
+
+    def bulk_um(self, names: Sequence[str]) -> Floats:
+        """For a crowd, a sample of the points in view. Otherwise empty."""
+        layers = [layer for layer in self.layers if layer.name in names]
+        places_um = crowds.sample_um(layers if crowds.is_crowd(layers) else [])
+        hidden = self.band is not None and all(len(drawing.bands) == 1 for drawing in self.drawings)
+        return places_um[self.band.holds(places_um)] if self.band is not None and hidden else places_um
+
+    def thickness(self, drawing: Drawing, picture_scale: float, pixel_um: float) -> Thickness:
+        usual, look = thickness_of(drawing.layer, drawing.shape.part, picture_scale), drawing.layer.look
+        if drawing.shape.part not in TUBE_PARTS or look.line_width_px or usual.fixed_px:
+            return usual
+        if drawing.stands_out:
+            return replace(usual, floor_px=_STANDING_OUT * usual.floor_px)
+        widest_px = self._widest_um[drawing.layer.name] / pixel_um
+        return replace(usual, floor_px=min(usual.floor_px, max(widest_px, _THINNEST_PX)))
+
+    def _outline(self, name: str, contours: bool) -> Floats:
+        if (name, contours) not in self._outlines:
+            own = [d for d in self.drawings if (d.layer.name, d.shape.part == "contours") == (name, contours)]
+            self._outlines[name, contours] = outline_um(own, *self._box_um)
+        return self._outlines[name, contours]
+
+    def _drawings(self, spec: SceneSpec) -> list[Drawing]:
+        self.band = None if spec.slab is None else band_of(spec.slab, self.origin_um)
+        muted = spec.slab is not None and spec.slab.outside == "muted"
+        drawings = []
+        for layer in self.layers:
+            drawings += drawings_of(layer, self.theme, self.band, muted)
+            bands = () if self.band is None or muted else (self.band,)
+            drawings += [Drawing(layer=layer, shape=shape, bands=bands) for shape in guide_shapes(layer)]
+        if self.band is not None and muted and self.layers:
+            edges, panes = slab_pane(self.band, *self._box_um)
+            drawings.append(Drawing(layer=self.layers[0], shape=edges))
+            self.meshes += panes
+        return [drawing for drawing in drawings if len(drawing.shape)]
+
+    def _paints(self) -> dict[Drawing, Paint]:
+        theme = self.theme
+        shapes = [[d.shape for d in self.drawings if d.layer is x and d.color is None] for x in self.layers]
+        colorings = color_layers(self.layers, shapes, theme, over_time=self.timed and not self.animation)
+        neutrals = {"dendrites": theme.dendrite, "somata": theme.soma, "contours": theme.contour}
+        neutrals |= {"guides": theme.guide, "columns": theme.contour}
+        paints = {}
+        for row, drawing in enumerate(self.drawings):
+            coloring = colorings[self.layers.index(drawing.layer)]
+            scale, neutral = coloring.scale, neutrals.get(drawing.shape.part, theme.unreached)
+            if drawing.color is not None:
+                scale, neutral = plain_scale(drawing.color), drawing.color
+            paints[drawing] = Paint(coloring.values, scale, neutral, row)
+        return paints
+
+    @property
+    def palette(self) -> Floats:
+        """For each drawing a row: the colour for no value, then its colour map."""
+        rows = [np.vstack([paint.neutral, paint.scale.colors]) for paint in self.paints.values()]
+        return np.array(rows or [np.zeros((RAMP_LENGTH + 1, 3))])
+
+    @cached_property
+    def playbacks(self) -> dict[str, Playback]:
+        playbacks: dict[str, Playback] = {}
+        for drawing, paint in self.paints.items():
+            layer = drawing.layer
+            wanted = self.timed and not self.animation and drawing.color is None and needs_playback(layer)
+            if wanted and layer.name not in playbacks:
+                first_site = sum(playback.count for playback in playbacks.values())
+                first_texel = paint.row * (RAMP_LENGTH + 1)
+                playbacks[layer.name] = Playback(layer, first_site, paint.scale.limits, first_texel)
+        return playbacks
+
+    def playback_of(self, drawing: Drawing) -> Playback | None:
+        """A drawing in a colour of its own shows spikes, but no values."""
+        plain = drawing.color is not None and shows_changing_values(drawing.layer)
+        return None if plain else self.playbacks.get(drawing.layer.name)
+
+    def sites_at(self, time_ms: float) -> Floats:
+        """The state of every site that plays; see `playback`."""
+        moment = (time_ms, self.timing.wave.window_ms)
+        if self._sites is None or self._sites[0] != moment:
+            self._sites = moment, np.vstack([playback.at(*moment) for playback in self.playbacks.values()])
+        return self._sites[1]
+
+    def times_of(self, layer: Layer) -> Values:
+        """What the wave runs on: arrival times or, for growth, distances."""
+        return distances(layer) if self.animation == "growth" else arrival_times(layer)
+
+    @property
+    def has_halo(self) -> bool:
+        return self.timing.runs and self.wave_style == "trail" and self.animation is None
+
+
+def _with_contacts(layer: Layer, spec: SceneSpec) -> Layer:
+    within_um, somata = layer.look.contact_um, layer.morphology.somata
+    if within_um is None or not spec.activations or len(somata) == 0:
+        if layer.positions is not None and layer.mode == "arrival":
+            raise ArborviewError("somata light up only with a contact distance, and a spike in the scene")
+        return layer
+    from arborview.conduction.contacts import contacts
+
+    places = Positions(xyz_um=somata.xyz_um, diameter_um=somata.diameter_um)
+    soma_ms = np.full((max(len(run.spikes) for run in spec.activations), len(somata)), np.nan)
+    for run in spec.activations:
+        for row_ms, spike in zip(soma_ms, run.spikes, strict=False):
+            np.fmin(row_ms, contacts(spike, places, within_um=within_um).first_ms, out=row_ms)
+    return replace(layer, soma_ms=soma_ms)

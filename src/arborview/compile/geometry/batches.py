@@ -1,0 +1,122 @@
+"""A layer split into what is drawn alike: by part, by whether its cells stand out, and by the slab."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from arborview.arrays import Floats, Mask
+from arborview.compile.geometry.capsules import TIME, XYZ, cut, packed
+from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS, Shape, point_rows, visible_shapes
+from arborview.compile.geometry.thickness import diameter_scale
+from arborview.compile.quantities import Values
+from arborview.errors import ArborviewError, sole_file, suggestion
+from arborview.morphology.arbor import cell_of
+from arborview.scene.colors import Rgb, rgb
+from arborview.scene.layer import Layer
+from arborview.scene.slab import Band
+from arborview.scene.theme import Theme
+
+CHUNK = 16_384
+_MUTED_OPACITY = 0.45
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Drawing:
+    layer: Layer
+    shape: Shape
+    color: Rgb | None = None
+    """One colour, in place of the layer's colouring."""
+    opacity: float = 1.0
+    """Multiplies the layer's."""
+    bands: tuple[Band, ...] = ()
+    """If there are any, only what lies in them is drawn."""
+    stands_out: bool = False
+    """From a muted crowd."""
+
+    def chunks(
+        self, origin_um: Floats, channels: tuple[Values, ...] = (), until: float | None = None
+    ) -> Iterator[Floats]:
+        """Its capsules, a few thousand at a time. With `until`, only as far as their times are below it."""
+        scale = diameter_scale(self.layer.look, self.shape.part)
+        for first in range(0, len(self.shape), CHUNK):
+            capsules = packed(self.shape, slice(first, first + CHUNK), origin_um, scale, channels)
+            if until is not None:
+                capsules = cut(capsules, np.nan_to_num(capsules[:, :, TIME]), -np.inf, until)
+            if self.bands:
+                heights_um = (capsules[:, :, XYZ] + origin_um) @ self.bands[0].normal
+                capsules = np.vstack([cut(capsules, heights_um, b.low_um, b.high_um) for b in self.bands])
+            if len(capsules):
+                yield capsules
+
+
+def drawings_of(layer: Layer, theme: Theme, band: Band | None, mute_outside: bool) -> list[Drawing]:
+    drawings = [d for shape in visible_shapes(layer) for d in _by_cell(layer, shape, theme) if len(d.shape)]
+    if band is None:
+        return drawings
+    outside = [_muted(replace(drawing, bands=band.outside), theme) for drawing in drawings if mute_outside]
+    return [replace(drawing, bands=(band,)) for drawing in drawings] + outside
+
+
+def _muted(drawing: Drawing, theme: Theme) -> Drawing:
+    return replace(drawing, color=theme.muted, opacity=_MUTED_OPACITY, stands_out=False)
+
+
+def _by_cell(layer: Layer, shape: Shape, theme: Theme) -> Iterator[Drawing]:
+    look = layer.look
+    # Somata that no spike comes near would hide the axons that run among them.
+    lit = None if layer.soma_ms is None or layer.positions is None else ~np.isnan(layer.soma_ms).all(axis=0)
+    if shape.part not in (*TUBE_PARTS, *SPHERE_PARTS) or not (
+        look.focus or look.hide_cells or look.cell_colors or lit is not None
+    ):
+        yield Drawing(layer=layer, shape=shape)
+        return
+    rows = point_rows(layer.morphology, shape)
+    cell = rows if layer.positions is not None else cell_of(layer.morphology, rows)
+    left = ~chosen_cells(layer, look.hide_cells)
+    for color in dict.fromkeys(look.cell_colors.values()):
+        own = left & chosen_cells(
+            layer, [name for name in look.cell_colors if look.cell_colors[name] == color]
+        )
+        left &= ~own
+        yield Drawing(layer=layer, shape=shape.where(own[cell]), color=rgb(color))
+    standing = chosen_cells(layer, look.focus) if look.focus else left if lit is None else lit
+    muted = left & ~standing
+    yield Drawing(layer=layer, shape=shape.where((left & standing)[cell]), stands_out=bool(muted.any()))
+    yield _muted(Drawing(layer=layer, shape=shape.where(muted[cell])), theme)
+
+
+def chosen_cells(layer: Layer, choices: Collection[str]) -> Mask:
+    """Cells by name, pattern or number from 1. Rows of a table of positions by number or COLUMN=VALUE."""
+    names = layer.morphology.cell_names
+    chosen = np.zeros(len(names if layer.positions is None else layer.positions), bool)
+    number_of = {name: number for number, name in enumerate(names)} if layer.positions is None else {}
+    for choice in choices:
+        if choice in number_of:
+            chosen[number_of[choice]] = True
+        elif choice.isdecimal() and 1 <= int(choice) <= len(chosen):
+            chosen[int(choice) - 1] = True
+        elif layer.positions is not None:
+            chosen |= _rows_with_value(layer, choice)
+        elif any(matches := [fnmatchcase(name, choice) for name in names]):
+            chosen |= matches
+        else:
+            cause = f"no cell has the name or number {choice!r}{suggestion(choice, names)}"
+            raise ArborviewError(cause, sole_file(layer.files))
+    return chosen
+
+
+def _rows_with_value(layer: Layer, choice: str) -> Mask:
+    assert layer.positions is not None
+    columns, (name, _, value) = layer.positions.columns, choice.partition("=")
+    if name not in columns:
+        cause = f"cells of a table are chosen by number or as COLUMN=VALUE, not {choice!r}"
+        raise ArborviewError(cause + suggestion(name, columns), sole_file(layer.files))
+    try:
+        rows: Mask = columns[name] == (float(value) if columns[name].dtype.kind in "fiu" else value)
+    except ValueError:
+        rows = np.zeros(1, bool)
+    if not rows.any():
+        raise ArborviewError(f"no row has {value!r} in the column {name!r}", sole_file(layer.files))
+    return rows

@@ -1,0 +1,90 @@
+"""A few thousand spheres that take up the same room as a whole scene, for the camera to fit."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from arborview.arrays import Floats, Ints
+from arborview.compile.geometry.batches import Drawing
+from arborview.compile.geometry.capsules import RADIUS, XYZ
+from arborview.compile.geometry.thickness import diameter_scale
+from arborview.system.jit import compiled
+
+_GRID = 64
+_ALWAYS_WHOLE = 50_000
+
+
+def outline_um(drawings: Iterable[Drawing], low_um: Floats, high_um: Floats) -> Floats:
+    """Rows of x, y, z and radius, for drawings that lie in the box. The axes' extremes are exact."""
+    kept: list[Floats] = [np.empty((0, 4))]
+    outermost = np.full((3, _GRID, _GRID, 2, 4), np.nan)
+    cells_per_um = (_GRID - 1) / np.maximum(high_um - low_um, 1e-9)
+    count = 0
+    for drawing in drawings:
+        for xyz_um, diameter_um, rows, sizes, scale in _spheres(drawing, (low_um + high_um) / 2):
+            count += len(rows)
+            if count <= _ALWAYS_WHOLE:
+                kept.append(np.column_stack([xyz_um[rows], diameter_um[sizes] * scale / 2]))
+            else:
+                arrays = (
+                    _plain(xyz_um, float),
+                    _plain(diameter_um, float),
+                    _plain(rows, np.int32),
+                    _plain(sizes, np.int32),
+                )
+                _keep_outermost(*arrays, scale / 2, low_um, cells_per_um, outermost)
+    found = outermost.reshape(-1, 4)
+    return np.vstack([*kept, found[~np.isnan(found[:, 0])]])
+
+
+def _spheres(drawing: Drawing, origin_um: Floats) -> Iterator[tuple[Floats, Floats, Ints, Ints, float]]:
+    """Places and diameters, the rows of each to use, and the diameters' scale."""
+    shape = drawing.shape
+    if not drawing.bands:
+        scale = diameter_scale(drawing.layer.look, shape.part)
+        yield shape.xyz_um, shape.diameter_um, shape.end, shape.end, scale
+        # Most capsules start where the last one ended.
+        new = (shape.start != np.append(-1, shape.end[:-1])) & (shape.start != shape.end)
+        yield shape.xyz_um, shape.diameter_um, shape.start[new], shape.start_size[new], scale
+        return
+    for capsules in drawing.chunks(origin_um):
+        ends, rows = capsules.reshape(-1, 6), np.arange(2 * len(capsules))
+        yield ends[:, XYZ] + origin_um, ends[:, RADIUS], rows, rows, 2.0
+
+
+def _plain(array: Any, dtype: type) -> Any:
+    """Of one kind whatever it was, so that the kernel is compiled once."""
+    view: Any = np.ascontiguousarray(array, dtype).view()
+    view.flags.writeable = False
+    return view
+
+
+@compiled
+def _keep_outermost(
+    xyz_um: Floats,
+    diameter_um: Floats,
+    rows: Ints,
+    sizes: Ints,
+    to_radius: float,
+    low_um: Floats,
+    cells_per_um: Floats,
+    outermost: Floats,
+) -> None:
+    """Seen along each axis through a grid, the first and the last sphere in each of its squares."""
+    square = np.empty(3, np.int64)
+    for index, row in enumerate(rows):
+        radius_um = diameter_um[sizes[index]] * to_radius
+        for axis in range(3):
+            square[axis] = min(
+                max(int((xyz_um[row, axis] - low_um[axis]) * cells_per_um[axis]), 0), _GRID - 1
+            )
+        for axis in range(3):
+            i, j = square[axis - 1], square[axis - 2]
+            for side in range(2):
+                sign = 2 * side - 1
+                best_um = sign * outermost[axis, i, j, side, axis] + outermost[axis, i, j, side, 3]
+                if not sign * xyz_um[row, axis] + radius_um <= best_um:
+                    for column in range(3):
+                        outermost[axis, i, j, side, column] = xyz_um[row, column]
+                    outermost[axis, i, j, side, 3] = radius_um

@@ -1,0 +1,57 @@
+"""How wide each part is drawn: Maxsim's three modes, and floors that keep thin things visible."""
+
+from dataclasses import dataclass
+
+from arborview.compile.geometry.shapes import TUBE_PARTS
+from arborview.scene.layer import Layer
+from arborview.scene.style import Look
+
+# Widths in pixels: in a 1920×1080 picture, and the least in a smaller one.
+_FLOORS_PX = {
+    "axons": (1.9, 1.3),
+    "dendrites": (1.4, 1.1),
+    "somata": (7.0, 4.0),
+    "positions": (2.6, 1.6),
+    "boutons": (3.6, 2.4),
+    "contours": (1.2, 1.1),
+    "guides": (1.5, 1.1),
+    "columns": (1.1, 1.0),
+}
+_FIXED_WIDTH_PX = (2.5, 2.0)
+_UNBROKEN_WIDTH_PX = 1.0
+_CROWD = 200
+
+
+@dataclass(frozen=True)
+class Thickness:
+    floor_px: float
+    fixed_px: float = 0.0
+    """Above zero, it replaces the traced diameters."""
+    falls_with_depth: bool = False
+
+
+def diameter_scale(look: Look, part: str) -> float:
+    exaggeration = look.exaggeration if look.thickness == "data" else 1.0
+    if part == "boutons":
+        return exaggeration * look.bouton_scale
+    return exaggeration if part in TUBE_PARTS else look.soma_scale
+
+
+def thickness_of(layer: Layer, part: str, picture_scale: float) -> Thickness:
+    """`picture_scale` is 1 at 1920×1080."""
+
+    def width_px(widths: tuple[float, float]) -> float:
+        return max(widths[0] * picture_scale, widths[1])
+
+    look = layer.look
+    # A crowd of somata at a lone soma's least size would merge into a wall.
+    in_crowd = part == "somata" and (layer.positions is not None or len(layer.morphology.somata) > _CROWD)
+    floor_px = width_px(_FLOORS_PX["positions" if in_crowd else part])
+    if part == "boutons":
+        return Thickness(floor_px * look.bouton_scale)
+    if part not in TUBE_PARTS:
+        return Thickness(floor_px)
+    if look.thickness == "data":
+        return Thickness(look.line_width_px or floor_px)
+    fixed_px = look.line_width_px or width_px(_FIXED_WIDTH_PX)
+    return Thickness(min(fixed_px, _UNBROKEN_WIDTH_PX), fixed_px, look.thickness == "depth")

@@ -1,0 +1,1 @@
+"""Models that give each segment a velocity, and have no voltages."""

@@ -1,0 +1,180 @@
+"""A composition drawn into matplotlib axes: the cells as an image or as strokes, under vector overlays."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import patches, path
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.text import Text as Words
+
+from arborview.compile.animation.frames import Instant
+from arborview.export.vector.strokes import strokes_of
+from arborview.layout.display_list import Bar, Item, Placed, Polygon, Ramp, Text
+from arborview.layout.figure_layout import Composition, ViewPanel
+from arborview.layout.overlays import panel_cards, picture_cards
+from arborview.layout.rasterize import PANEL_OPACITY
+from arborview.plots.pages import font_families
+from arborview.plots.panels import axes_rect, draw_plot
+from arborview.render.compositor import Picture
+from arborview.scene.colors import rgb
+
+_ALIGNMENTS: dict[str, Any] = {"l": "left", "m": "center", "r": "right"}
+_RAMP_BANDS = 128
+
+
+class _TrueWidthLines(LineCollection):
+    """Widths are in the axes' own units, so they hold however the figure is laid out afterwards."""
+
+    def __init__(self, ends: Any, widths: Any, colors: Any) -> None:
+        super().__init__(ends, colors=colors, capstyle="round", joinstyle="round", snap=False)
+        self._true_widths = widths
+
+    def draw(self, renderer: Any) -> None:
+        assert isinstance(self.axes, Axes)
+        self.set_linewidth(
+            self._true_widths * abs(self.axes.transData.get_matrix()[0, 0]) * 72 / self.axes.figure.dpi
+        )
+        super().draw(renderer)
+
+
+class Sheet:
+    """Axes whose units are the composition's pixels. Later artists lie over earlier ones."""
+
+    def __init__(self, axes: Axes, composition: Composition, pt_per_px: float) -> None:
+        self._axes, self._composition, self._pt_per_px = axes, composition, pt_per_px
+        self._drawn = 0
+        width, height = composition.size
+        axes.set(xlim=(0, width), ylim=(height, 0))
+        axes.set_autoscale_on(False)
+        axes.set_axis_off()
+
+    def draw(self, instant: Instant, quality: str, vector: bool) -> None:
+        composition, theme = self._composition, self._composition.stage.theme
+        self._fill((0, 0, *composition.size), theme.background, theme.opaque)
+        with Picture(composition, quality) as picture:
+            for panel in composition.views:
+                left, top, right, bottom = panel.rect.box
+                self._fill(panel.rect, theme.background, panel.inset is not None and (theme.opaque or vector))
+                if vector:
+                    self._add_meshes(panel, instant)
+                    strokes = strokes_of(composition, panel, instant)
+                    lines = _TrueWidthLines(
+                        strokes.ends_px + np.array([left, top]), strokes.width_px, strokes.colors
+                    )
+                    self._add(lines, panel)
+                else:
+                    pixels = picture.cells(panel, instant)[..., : 3 if theme.opaque else 4]
+                    place: dict[str, Any] = {
+                        "extent": (left, right, bottom, top),
+                        "aspect": self._axes.get_aspect(),
+                    }
+                    self._raise(self._axes.imshow(pixels, interpolation="none", origin="upper", **place))
+                self._add_cards(panel_cards(composition, panel, instant), panel)
+        for plot in composition.plots:
+            left, top, width, height = axes_rect(composition, plot)
+            box = np.array([left, composition.size[1] - top - height, width, height]) / np.tile(
+                composition.size, 2
+            )
+            inner = self._axes.inset_axes(tuple(box))
+            self._raise(inner)
+            if draw_plot(inner, composition, plot) and instant.time_ms is not None:
+                inner.axvline(instant.time_ms, color=theme.ink, linewidth=0.6)
+        self._add_cards(picture_cards(composition, instant), None)
+
+    def _raise(self, artist: Artist) -> None:
+        self._drawn += 1
+        artist.set_zorder(self._drawn)
+
+    def _add(self, artist: Artist, panel: ViewPanel | None = None) -> None:
+        self._axes.add_artist(artist)
+        self._raise(artist)
+        artist.set_in_layout(False)
+        artist.set_clip_on(panel is not None)
+        if panel is not None:
+            artist.set_clip_path(
+                patches.Rectangle(panel.rect[:2], *panel.rect.size, transform=self._axes.transData)
+            )
+
+    def _fill(self, rect: Sequence[float], color: Any, wanted: bool = True) -> None:
+        if wanted:
+            self._add(
+                patches.Rectangle(
+                    (rect[0], rect[1]), rect[2], rect[3], facecolor=color, linewidth=0, snap=False
+                )
+            )
+
+    def _add_meshes(self, panel: ViewPanel, instant: Instant) -> None:
+        """Each as its silhouette, in one path so that no seam shows between triangles."""
+        composition, view = self._composition, panel.view(instant.pose)
+        for mesh in composition.stage.meshes:
+            if mesh.name in (*panel.names, ""):
+                places_px, depths_um = view.project(mesh.vertices_um)
+                corners = places_px[mesh.faces[(depths_um[mesh.faces] > view.clip_depths_um[0]).all(axis=1)]]
+                sides = corners[:, 1:] - corners[:, :1]
+                turned = sides[:, 0, 0] * sides[:, 1, 1] < sides[:, 0, 1] * sides[:, 1, 0]
+                corners[turned] = corners[turned, ::-1]
+                outline = path.Path.make_compound_path_from_polys(corners + np.array(panel.rect[:2]))
+                color = composition.stage.theme.mesh if mesh.color is None else rgb(mesh.color)
+                alpha = composition.opacity(mesh.name, instant) if mesh.name else mesh.opacity / 2
+                self._add(
+                    patches.PathPatch(outline, facecolor=color, alpha=alpha, linewidth=0, snap=False), panel
+                )
+
+    def _add_cards(self, cards: Iterable[Placed], panel: ViewPanel | None) -> None:
+        for overlay, left, top in cards:
+            corner, style = np.array([left, top]) + (panel.rect[:2] if panel else 0), overlay.style
+            panelled = overlay.backed and style.panels and style.theme.opaque
+            self._fill(
+                (*corner, overlay.width, overlay.height), (*style.theme.background, PANEL_OPACITY), panelled
+            )
+            for item in overlay.items:
+                self._add(self._artist(item, corner), panel)
+
+    def _artist(self, item: Item, corner: Any) -> Artist:
+        if isinstance(item, Text):
+            x, y = item.place + corner
+            return Words(
+                x,
+                # Pillow's middle lies this far above the baseline, in Open Sans.
+                y + 0.388 * item.size_px * (item.anchor[1] == "m"),
+                item.text,
+                color=item.color,
+                fontsize=round(2 * item.size_px * self._pt_per_px) / 2,
+                fontfamily=font_families(item.text),
+                fontweight="bold" if item.bold else "normal",
+                horizontalalignment=_ALIGNMENTS[item.anchor[0]],
+                verticalalignment="baseline",
+                parse_math=False,
+                usetex=False,
+            )
+        flat: dict[str, Any] = {"linewidth": 0, "snap": False}
+        if isinstance(item, Polygon):
+            return patches.Polygon(item.corners + corner, facecolor=item.color, **flat)
+        if isinstance(item, Bar):
+            place = tuple(np.add((item.left, item.top), corner))
+            return patches.Rectangle(place, item.length_px, item.height_px, facecolor=item.color, **flat)
+        if isinstance(item, Ramp):
+            colors = np.frombuffer(item.colors, np.uint8).reshape(-1, 3) / 255
+            tops = np.linspace(0, len(colors), _RAMP_BANDS, endpoint=False)
+            # Each band runs on under the next, so that no viewer shows a seam.
+            ends = np.minimum(tops + 2 * len(colors) / _RAMP_BANDS, len(colors))
+            bands = [
+                [(0, y), (item.width_px, y), (item.width_px, z), (0, z)]
+                for y, z in zip(tops, ends, strict=True)
+            ]
+            shades = colors[np.linspace(0, len(colors) - 1, _RAMP_BANDS).round().astype(int)]
+            return PolyCollection(
+                np.add(bands, corner + np.array([item.left, item.top])), facecolors=shades, **flat
+            )
+        circle = path.Path.unit_circle()
+        rings = [
+            path.Path(np.asarray(circle.vertices) * item.radius_px + centre + corner, circle.codes)
+            for centre in item.centres
+        ]
+        width_pt = item.width_px * self._pt_per_px
+        return patches.PathPatch(
+            path.Path.make_compound_path(*rings), fill=False, color=item.color, linewidth=width_pt
+        )

@@ -1,0 +1,1 @@
+"""The .arbors file."""

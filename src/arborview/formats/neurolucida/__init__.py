@@ -1,0 +1,1 @@
+"""Neurolucida ASC and XML."""

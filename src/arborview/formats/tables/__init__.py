@@ -1,0 +1,1 @@
+"""Tables, such as those of cell positions."""

@@ -1,0 +1,1 @@
+"""Panels and overlays in 2D."""

@@ -1,0 +1,161 @@
+"""Overlays as lists of flat shapes and text, which are then set in pixels or on a vector page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.layout.fonts import font_for
+from arborview.scene.colors import Rgb
+from arborview.scene.theme import Theme
+
+Point = tuple[float, float]
+
+
+class Text(NamedTuple):
+    place: Point
+    text: str
+    anchor: str
+    """Pillow's: l, m or r, then m (middle) or s (baseline)."""
+    size_px: int
+    bold: bool
+    color: Rgb
+
+
+class Polygon(NamedTuple):
+    corners: tuple[Point, ...]
+    color: Rgb
+
+
+class Bar(NamedTuple):
+    left: int
+    top: int
+    length_px: float
+    height_px: int
+    color: Rgb
+
+
+class Ramp(NamedTuple):
+    left: int
+    top: int
+    width_px: int
+    colors: bytes
+    """RGB for each row of pixels."""
+
+
+class Rings(NamedTuple):
+    centres: tuple[Point, ...]
+    radius_px: float
+    width_px: float
+    color: Rgb
+
+
+Item = Text | Polygon | Bar | Ramp | Rings
+
+
+@dataclass(frozen=True)
+class Style:
+    theme: Theme
+    em_px: int
+    """The height of ordinary text. Every overlay is sized by it."""
+    panels: bool
+    """Whether overlays need a panel, because the cells may reach under them."""
+
+    def text_width(self, text: str, scale: float = 1.0) -> float:
+        return _width_px(_one_line(text), round(scale * self.em_px))
+
+    def wrapped(self, text: str, width_px: float, scale: float = 1.0) -> list[str]:
+        """In lines, broken at blanks, of at most this width where the words allow."""
+        lines: list[str] = []
+        for paragraph in text.splitlines():
+            for place, word in enumerate(paragraph.split(" ")):
+                if place and self.text_width(f"{lines[-1]} {word}", scale) + self.em_px <= width_px:
+                    lines[-1] += f" {word}"
+                else:
+                    lines.append(word)
+        return lines
+
+    @property
+    def rule_px(self) -> int:
+        return max(1, round(self.em_px / 18))
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """A finished card. Places are in pixels from its top left corner."""
+
+    style: Style
+    width: int
+    height: int
+    items: tuple[Item, ...]
+    backed: bool
+    """With a rim of the background's colour, so that a passing contour never strikes out a label."""
+
+
+class Placed(NamedTuple):
+    overlay: Overlay
+    left: int
+    top: int
+
+
+def placed(overlay: Overlay, left: float, top: float) -> Placed:
+    return Placed(overlay, round(left), round(top))
+
+
+class Card:
+    """An overlay in the making. A colour of None is the theme's ink."""
+
+    def __init__(self, style: Style, width_px: float, height_px: float) -> None:
+        self._style, self._size = style, (int(width_px) + 1, int(height_px) + 1)
+        self._items: list[Item] = []
+
+    def text(
+        self,
+        place: Point,
+        text: str,
+        anchor: str,
+        scale: float = 1.0,
+        color: Rgb | None = None,
+        bold: bool = False,
+    ) -> None:
+        size_px = round(scale * self._style.em_px)
+        self._items.append(Text(place, _one_line(text), anchor, size_px, bold, self._ink(color)))
+
+    def polygon(self, corners: Sequence[Point], color: Rgb | None = None) -> None:
+        self._items.append(Polygon(tuple(corners), self._ink(color)))
+
+    def line(self, start: Point, end: Point, width_px: float, color: Rgb | None = None) -> None:
+        step = np.subtract(end, start)
+        along = step * width_px / 2 / max(float(np.hypot(*step)), 1e-9)
+        aside = np.array([-along[1], along[0]])
+        corners = (start - along + aside, end + along + aside, end + along - aside, start - along - aside)
+        self.polygon([(float(x), float(y)) for x, y in corners], color)
+
+    def bar(self, left: int, top: int, length_px: float, height_px: int, color: Rgb | None = None) -> None:
+        self._items.append(Bar(left, top, length_px, height_px, self._ink(color)))
+
+    def ramp(self, left: int, top: int, width_px: int, colors: Floats) -> None:
+        self._items.append(Ramp(left, top, width_px, np.rint(255 * colors).astype(np.uint8).tobytes()))
+
+    def rings(self, centres: Sequence[Point], radius_px: float, color: Rgb) -> None:
+        width_px = max(1.2, min(0.085 * self._style.em_px, 0.3 * radius_px))
+        self._items.append(Rings(tuple(centres), radius_px, width_px, color))
+
+    def finished(self, backed: bool = True) -> Overlay:
+        return Overlay(self._style, *self._size, tuple(self._items), backed)
+
+    def _ink(self, color: Rgb | None) -> Rgb:
+        return color or self._style.theme.ink
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.splitlines())
+
+
+@lru_cache(maxsize=256)
+def _width_px(line: str, size_px: int) -> float:
+    """A movie measures the same labels in every frame."""
+    return font_for(line, size_px).getlength(line)

@@ -1,0 +1,104 @@
+"""Matplotlib pages in one print style, with text that stays literal and editable."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager, get_font
+
+from arborview.errors import ArborviewError, require_positive
+from arborview.layout.fonts import font_path, shipped_font
+from arborview.scene.theme import theme_for
+from arborview.system.atomic_write import staged_file
+
+MM_PER_INCH = 25.4
+TEXT_PT = 7.0
+DEFAULT_DPI = 300.0
+SINGLE_COLUMN_MM, DOUBLE_COLUMN_MM = 89.0, 183.0
+PAGE_SUFFIXES = (".png", ".pdf", ".svg", ".tif", ".tiff")
+
+
+def font_families(text: str = "") -> list[str]:
+    """The overlays' font, then those that stand in for the letters, or on the machines, that it lacks."""
+    needed = {shipped_font(), shipped_font(bold=True), font_path(text)}
+    for path in needed - {Path(entry.fname) for entry in fontManager.ttflist}:
+        fontManager.addfont(path)
+    return list(
+        dict.fromkeys(["Open Sans", get_font(font_path(text)).family_name, "DejaVu Sans", "sans-serif"])
+    )
+
+
+@contextmanager
+def print_style(background: str = "white") -> Iterator[None]:
+    """Build and save figures inside this. The user's own matplotlibrc has no say."""
+    theme = theme_for(background)
+    ground = theme.background if theme.opaque else "none"
+    style: dict[Any, Any] = {
+        **{key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"},
+        **dict.fromkeys(("figure.facecolor", "axes.facecolor"), ground),
+        **dict.fromkeys(("text.color", "axes.edgecolor", "axes.labelcolor"), theme.ink),
+        **dict.fromkeys(("xtick.color", "ytick.color"), theme.ink),
+        **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), 0.5),
+        **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 2.5),
+        **dict.fromkeys(("xtick.minor.size", "ytick.minor.size"), 1.4),
+        **dict.fromkeys(("xtick.minor.width", "ytick.minor.width"), 0.4),
+        **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
+        "font.size": TEXT_PT,
+        "font.family": font_families(),
+        "font.sans-serif": ["Open Sans", "Arial", "Helvetica"],
+        "axes.titlesize": TEXT_PT + 1,
+        "axes.titlelocation": "left",
+        "axes.prop_cycle": mpl.cycler(color=theme.categories),  # type: ignore[attr-defined]
+        "lines.linewidth": 1.0,
+        "lines.markersize": 3.0,
+        "text.parse_math": False,
+        "pdf.fonttype": 42,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "arborview",
+        "agg.path.chunksize": 20_000,
+    }
+    with mpl.rc_context(style):
+        yield
+
+
+def new_figure(width_mm: float, height_mm: float) -> Figure:
+    require_positive("the figure's size", width_mm, height_mm)
+    return Figure(figsize=(width_mm / MM_PER_INCH, height_mm / MM_PER_INCH), layout="constrained")
+
+
+@contextmanager
+def page(
+    path: Path,
+    width_mm: float,
+    height_mm: float,
+    *,
+    dpi: float = DEFAULT_DPI,
+    background: str = "white",
+    inputs: Iterable[str] = (),
+    description: str = "",
+) -> Iterator[Figure]:
+    """Yield an empty figure, and write it whole when the block ends.
+
+    No text is read as mathematics, so a logarithmic axis needs a plain formatter.
+    """
+    require_positive("the resolution", dpi)
+    suffix = path.suffix.lower()
+    with staged_file(path, inputs) as draft, print_style(background):
+        if suffix not in PAGE_SUFFIXES:
+            raise ArborviewError("a figure's name must end in .png, .tif, .pdf or .svg", str(path))
+        figure = new_figure(width_mm, height_mm)
+        yield figure
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from font")
+            figure.savefig(draft, format=suffix[1:], dpi=dpi, metadata=_metadata(suffix, description))
+
+
+def _metadata(suffix: str, description: str) -> dict[str, Any] | None:
+    """Without dates and random ids, the same figure gives the same bytes."""
+    if suffix == ".pdf":
+        return {"CreationDate": None, "Subject": description}
+    return {"Date": None, "Description": description} if suffix == ".svg" else None

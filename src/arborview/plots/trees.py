@@ -1,0 +1,177 @@
+"""Diagrams of the whole arbor: the dendrogram, Maxsim's binary tree, and the space-time diagram."""
+
+from typing import Unpack
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+
+from arborview.arrays import Floats
+from arborview.conduction.activation import Activation
+from arborview.errors import ArborviewError, counted, require_choice
+from arborview.measure.tables import Groups
+from arborview.morphology.arbor import Morphology
+from arborview.morphology.selection import cell_of_each
+from arborview.plots.colors import Colors, Paint, draw_key, draw_lines, shortened, size_in
+from arborview.plots.diagrams import (
+    Layout,
+    binary_tree_layout,
+    dendrogram_layout,
+    space_time_layout,
+    terminals_beyond,
+)
+
+DISTANCE_LABEL, TIME_LABEL = "Distance along the arbor (µm)", "Time (ms)"
+
+_MOST_CELLS_NAMED = 24
+_MOST_ADDRESSES_SHOWN = 15
+_THINNEST_PT, _WIDEST_PT = 0.25, 1.0
+_MOST_VECTOR_DOTS = 20_000
+
+
+def dendrogram(
+    axes: Axes,
+    morphology: Morphology,
+    activation: Activation | None = None,
+    *,
+    against: str = "distance",
+    part: str | None = None,
+    boutons: bool = True,
+    key: bool = True,
+    **colors: Unpack[Colors],
+) -> None:
+    """Each branch as a horizontal line against `distance` in µm or `time` in ms, with its boutons as dots."""
+    require_choice("a dendrogram's axis", against, ("distance", "time"))
+    if against == "time" and activation is None:
+        raise ArborviewError("a dendrogram against time needs an activation")
+    paint = Paint.of(morphology, activation, **colors)
+    timing = activation if against == "time" else None
+    draw_dendrogram(axes, morphology, timing, dendrogram_layout(morphology, timing, part), paint, boutons)
+    if key:
+        draw_key(axes, paint.scale)
+
+
+def draw_dendrogram(
+    axes: Axes, morphology: Morphology, timing: Activation | None, layout: Layout, paint: Paint, boutons: bool
+) -> None:
+    width_pt = _draw_tree(axes, morphology, layout, paint, across=1)
+    if boutons:
+        x = _bouton_places_um(morphology, "distance") if timing is None else timing.bouton_arrival_ms
+        _draw_boutons(
+            axes, morphology, paint, x, layout.xy[morphology.boutons.point, 1], 0.6 + 1.5 * width_pt
+        )
+    axes.set_xlabel(DISTANCE_LABEL if timing is None else TIME_LABEL)
+    axes.margins(0.015)
+    axes.yaxis.set_inverted(True)
+    axes.spines["left"].set_visible(False)
+    _name_cells(axes.yaxis, morphology, layout.xy[:, 1])
+
+
+def binary_tree(
+    axes: Axes,
+    morphology: Morphology,
+    activation: Activation | None = None,
+    *,
+    part: str | None = None,
+    key: bool = True,
+    **colors: Unpack[Colors],
+) -> None:
+    """The branching alone, with first children on the left. A small tree shows its addresses."""
+    paint, layout = Paint.of(morphology, activation, **colors), binary_tree_layout(morphology, part)
+    _draw_tree(axes, morphology, layout, paint, across=0)
+    _label_addresses(axes, morphology, layout)
+    axes.set_ylabel("Branch order")
+    axes.yaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axes.margins(0.02)
+    axes.yaxis.set_inverted(True)
+    axes.spines["bottom"].set_visible(False)
+    _name_cells(axes.xaxis, morphology, layout.xy[:, 0])
+    if len(morphology.cell_names) > 4:
+        axes.tick_params("x", labelrotation=90)
+    if key:
+        draw_key(axes, paint.scale)
+
+
+def space_time(
+    axes: Axes,
+    activation: Activation,
+    *,
+    against: str = "distance",
+    boutons: bool = True,
+    key: bool = True,
+    **colors: Unpack[Colors],
+) -> None:
+    """Where each spike is at each time: in `distance` along the arbor, or in x, y or z."""
+    require_choice("a space-time diagram's axis", against, ("distance", "x", "y", "z"))
+    cells = activation.morphology
+    paint, bouton_um = Paint.of(cells, activation, **colors), _bouton_places_um(cells, against)
+    for spike in activation.spikes:
+        draw_lines(axes, space_time_layout(spike, against), paint, 0.4)
+        if boutons:
+            _draw_boutons(axes, cells, paint, spike.bouton_arrival_ms, bouton_um, 1.1)
+    axes.set(xlabel=TIME_LABEL, ylabel=DISTANCE_LABEL if against == "distance" else f"{against} (µm)")
+    axes.margins(0.02)
+    if key:
+        draw_key(axes, paint.scale)
+
+
+def draw_dots(axes: Axes, x: Floats, y: Floats, rgb: Floats, diameter_pt: float) -> None:
+    many = len(x) > _MOST_VECTOR_DOTS
+    axes.scatter(x, y, s=diameter_pt**2, c=rgb, linewidths=0, zorder=3, rasterized=many)
+
+
+def _bouton_places_um(cells: Morphology, along: str) -> Floats:
+    on, structure = cells.boutons, cells.structure
+    if along != "distance":
+        return on.xyz_um[:, "xyz".index(along)]
+    return structure.distance_um[on.point] - (1 - on.fraction) * structure.length_um[on.point]
+
+
+def _draw_boutons(axes: Axes, cells: Morphology, paint: Paint, x: Floats, y: Floats, size_pt: float) -> None:
+    shown = np.isfinite(x) & np.isfinite(y)
+    if shown.any():
+        rgb = paint.bouton_color(cells.boutons)[shown]
+        draw_dots(axes, x[shown], y[shown], rgb, size_pt)
+
+
+def _draw_tree(axes: Axes, morphology: Morphology, layout: Layout, paint: Paint, across: int) -> float:
+    """Return the terminals' width, at which they stay apart if print allows. Limbs with room are wider."""
+    room_pt = 72 * size_in(axes)[across] / (np.fmax.reduce(layout.xy[:, across], initial=0) + 1)
+    thinnest_pt = float(np.clip(0.45 * room_pt, _THINNEST_PT, _WIDEST_PT))
+    served = terminals_beyond(morphology.structure.tree_parent)[layout.line_row]
+    draw_lines(axes, layout, paint, np.minimum(thinnest_pt * 1.5 ** (np.log2(served) // 2), _WIDEST_PT))
+    return thinnest_pt
+
+
+def _name_cells(axis: Axis, morphology: Morphology, places: Floats) -> None:
+    names, drawn = morphology.cell_names, np.isfinite(places)
+    axis.set_tick_params(length=0)
+    if not 1 < len(names) <= _MOST_CELLS_NAMED:
+        axis.set_ticks([])
+        terminals = np.count_nonzero(drawn & (morphology.structure.child_count == 0))
+        whose = shortened(names[0]) if len(names) == 1 else counted(len(names), "cell")
+        axis.set_label_text(f"{whose}, {counted(int(terminals), 'terminal')}", parse_math=False)
+        return
+    cells = Groups(cell_of_each(morphology), len(names))
+    middle = (cells.least(places) + cells.greatest(places)) / 2
+    shown = np.flatnonzero(np.isfinite(middle))
+    axis.set_ticks(middle[shown], [shortened(names[cell]) for cell in shown], parse_math=False)
+
+
+def _label_addresses(axes: Axes, morphology: Morphology, layout: Layout) -> None:
+    structure = morphology.structure
+    shown = np.flatnonzero(np.isfinite(layout.xy[structure.branch_end, 0]))
+    if len(shown) > _MOST_ADDRESSES_SHOWN:
+        return
+    for branch in shown:
+        end, mother = layout.xy[structure.branch_end[branch]], structure.branch_parent[branch]
+        base = end - [0, 1] if mother < 0 else layout.xy[structure.branch_end[mother]]
+        side = -1 if end[0] < base[0] else 1
+        axes.annotate(
+            f"{structure.branch_address[branch]:.3g}",
+            tuple((base + end) / 2),
+            xytext=(3 * side, 1),
+            textcoords="offset points",
+            horizontalalignment="right" if side < 0 else "left",
+        )

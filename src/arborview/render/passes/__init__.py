@@ -1,0 +1,1 @@
+"""The steps from the G-buffer to a frame."""

@@ -1,0 +1,40 @@
+"""Ambient occlusion from the depth of each pixel's neighbourhood. It has no noise, so an orbit is steady."""
+
+from typing import Any
+
+from arborview.render.occupancy import WIDE_BLOCKS, Grid
+from arborview.render.passes.targets import Blur, Pass, Region, Target
+
+_BLUR_RADIUS_BLOCKS = 1.6
+
+
+class Occlusion:
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self._moments = Target(grid.blocks, filtered=True)
+        self._gather = Pass("surface.glsl", "depth_moments.frag")
+        self._near = Blur(grid.blocks, "rgba32f", grid.tile_in_blocks)
+        self._wide = Blur((grid.blocks[0] // WIDE_BLOCKS, grid.blocks[1] // WIDE_BLOCKS), "rgba32f", (1, 1))
+        self._everywhere = Region()
+
+    def run(self, surface: Target, occupied: Region, vicinity: Region, um_per_pixel: float) -> dict[str, Any]:
+        """Returns the uniforms that resolve.frag needs."""
+        self._moments.clear()
+        self._gather.run(
+            self._moments,
+            occupied,
+            self._grid.tile_in_blocks,
+            u_surface=surface,
+            u_block=self._grid.block_in_picture,
+        )
+        reach_um = _BLUR_RADIUS_BLOCKS * self._grid.block_px * um_per_pixel
+        return {
+            "u_near_moments": self._near.run(self._moments, vicinity),
+            "u_wide_moments": self._wide.run(self._near.result, self._everywhere),
+            "u_moments_pixel": self._grid.pixel_in_blocks,
+            "u_reach_um": (reach_um, WIDE_BLOCKS * reach_um),
+        }
+
+    def release(self) -> None:
+        for item in (self._moments, self._near, self._wide, self._everywhere):
+            item.release()

@@ -1,0 +1,56 @@
+"""The paths in a scene file, which are relative to it."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from arborview.resources import dendrite_presets
+from arborview.scene.file.schema import LayerEntry, SceneEntry
+from arborview.system.atomic_write import guard
+
+
+def with_paths_from(entry: SceneEntry, folder: Path) -> SceneEntry:
+    """As read from a file in `folder`. Windows' backslashes are taken too."""
+
+    def resolved(path: str) -> str:
+        spelt = folder / Path(path).expanduser()
+        guard(found := str(spelt if spelt.exists() else folder / path.replace("\\", "/")))
+        return found
+
+    return _with_paths(entry, resolved)
+
+
+def with_paths_for(entry: SceneEntry, folder: Path) -> SceneEntry:
+    """As written to a file in `folder`."""
+
+    def relative(path: str) -> str:
+        # Links among the folders are followed, as they will be in "..". A file keeps its name, its cell's.
+        whole = Path(path).parent.resolve() / Path(path).name
+        try:
+            return Path(os.path.relpath(whole, folder.resolve())).as_posix()
+        except ValueError:  # On another of Windows' drives.
+            return whole.as_posix()
+
+    return _with_paths(entry, relative)
+
+
+def _with_paths(entry: SceneEntry, change: Callable[[str], str]) -> SceneEntry:
+    def changed(layer: LayerEntry) -> LayerEntry:
+        inputs = [layer.input] if isinstance(layer.input, str) else layer.input
+        paths = tuple(
+            change(one) if isinstance(one, str) else replace(one, path=change(one.path)) for one in inputs
+        )
+        forest = layer.forest
+        if (
+            forest is not None
+            and isinstance(forest.parameters, str)
+            and forest.parameters not in dendrite_presets()
+        ):
+            forest = replace(forest, parameters=change(forest.parameters))
+        one_name = len(paths) == 1 and isinstance(paths[0], str)
+        values = layer.values and change(layer.values)
+        return replace(layer, input=str(paths[0]) if one_name else paths, forest=forest, values=values)
+
+    meshes = tuple(replace(mesh, input=change(mesh.input)) for mesh in entry.meshes)
+    return replace(entry, layers=tuple(map(changed, entry.layers)), meshes=meshes)

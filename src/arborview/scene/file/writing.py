@@ -1,0 +1,184 @@
+"""From a scene to its file. What exists only in memory is stored in files beside it."""
+
+import hashlib
+import re
+import tempfile
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from arborview.conduction.activation import Activation
+from arborview.conduction.simulation import run_protocol
+from arborview.errors import ArborviewError
+from arborview.formats.archive.arbors_file import write_archive
+from arborview.formats.settings import changed_values, settings_text
+from arborview.formats.tables.writer import write_table
+from arborview.morphology.arbor import Morphology
+from arborview.morphology.selection import cell_of_each
+from arborview.morphology.source import Source
+from arborview.scene.file.paths import with_paths_for
+from arborview.scene.file.schema import SCENE_FILE, LayerEntry, MeshEntry, SceneEntry, spike_table, values_of
+from arborview.scene.layer import Layer, has_axon
+from arborview.scene.meshes import Mesh
+from arborview.scene.origin import Origin, Placing, origin_of_sources
+from arborview.scene.spec import SceneSpec, Settings
+from arborview.scene.style import Look
+from arborview.system.atomic_write import check_replaceable, staged_file
+
+Store = Callable[[str, str, Callable[[Path], None]], str]
+"""Takes a name, a suffix and a function that writes a file, and returns the path to refer to."""
+
+_KEYS_FIRST = ("name", "input")
+
+
+def check_scene_path(path: Path, inputs: Iterable[str]) -> None:
+    check_replaceable(path, inputs)
+    if path.suffix.lower() != ".toml":
+        raise ArborviewError("a scene file's name must end in .toml", str(path))
+
+
+def write_scene(spec: SceneSpec, path: Path, *, replace_own_file: bool = False) -> None:
+    spec.check_references()
+    inputs = [file for file in spec.input_files if not (replace_own_file and file == spec.file)]
+    check_scene_path(path, inputs)
+    with staged_file(path, inputs) as draft:
+        drafts: dict[Path, Path] = {}
+
+        def store(name: str, suffix: str, write: Callable[[Path], None]) -> str:
+            # Named by its content, it never replaces what an earlier scene file needs.
+            made = Path(tempfile.mkdtemp(dir=draft.parent), f"data{suffix}")
+            write(made)
+            with made.open("rb") as stream:
+                digest = hashlib.file_digest(stream, "sha256").hexdigest()[:8]
+            final = (
+                path.resolve().parent
+                / f"{path.stem}.{re.sub(r'[^A-Za-z0-9]+', '-', name)[:40]}.{digest}{suffix}"
+            )
+            drafts[final] = made
+            return str(final)
+
+        draft.write_text(_text(spec, path.resolve().parent, store), encoding="utf-8")
+        for final, made in drafts.items():
+            made.replace(final)
+
+
+def scene_text(spec: SceneSpec, folder: Path) -> str:
+    """For a figure's metadata. It names, but does not hold, what exists only in memory."""
+    return _text(spec, folder, lambda name, suffix, _: str(folder / f"unsaved {name}{suffix}"), strict=False)
+
+
+def _text(spec: SceneSpec, folder: Path, store: Store, strict: bool = True) -> str:
+    layers = tuple(_layer_entry(layer, store, strict) for layer in spec.layers)
+    meshes = tuple(_mesh_entry(mesh, store) for mesh in spec.meshes)
+    content = changed_values(
+        with_paths_for(SceneEntry(**values_of(spec, Settings), layers=layers, meshes=meshes), folder)
+    )
+    for kind in ("layers", "meshes"):
+        if kind in content:
+            content[kind] = [
+                {key: one[key] for key in _KEYS_FIRST if key in one} | one for one in content[kind]
+            ]
+    return settings_text(content, SCENE_FILE).encode("utf-8", "backslashreplace").decode()
+
+
+def _layer_entry(layer: Layer, store: Store, strict: bool) -> LayerEntry:
+    run, values = layer.activation, layer.values
+    spike: dict[str, Any] | bool | None = None if run is None else spike_table(run.model, run.protocol)
+    if run is None and has_axon(layer.morphology):
+        spike = False
+    if run is not None and strict and layer.origin is None and not _can_be_run_again(run):
+        cause = f"layer {layer.name!r} shows an error bound or one spike of a train, which a file cannot say"
+        raise ArborviewError(cause)
+    given: dict[str, Any] = {}
+    if values is not None:
+        file = _if_there(values.file) or store(layer.name, ".csv", lambda path: _write_values(layer, path))
+        title = None if values.title == values.column else values.title
+        given = {"values": file, "values_column": values.column, "values_title": title}
+    known = layer.origin if layer.origin is not None and _all_there(layer.origin.sources) else None
+    origin = values_of(known or _origin(layer, store, strict), Origin)
+    return LayerEntry(name=layer.name, spike=spike, **origin, **values_of(layer.look, Look), **given)
+
+
+def _if_there(file: str | None) -> str | None:
+    """A file may have gone since it was read, or the working folder changed."""
+    return file if file is not None and Path(file).exists() else None
+
+
+def _all_there(sources: Iterable[Source]) -> bool:
+    return all(_if_there(source.path) for source in sources)
+
+
+def _can_be_run_again(run: Activation) -> bool:
+    again = run_protocol(run.morphology, run.model, run.protocol)
+    return len(again.spikes) == len(run.spikes) and np.array_equal(
+        again.arrival_ms, run.arrival_ms, equal_nan=True
+    )
+
+
+def _origin(layer: Layer, store: Store, strict: bool) -> Origin:
+    if (positions := layer.positions) is not None:
+        places = {f"{axis}_um": positions.xyz_um[:, n] for n, axis in enumerate("xyz")}
+        table = {**places, "diameter_um": positions.diameter_um}
+        table |= {name: values for name, values in positions.columns.items() if name not in table}
+        return Origin(input=store(layer.name, ".csv", lambda path: write_table(path, table)))
+    cells, correction = layer.measured, _correction(layer)
+    if correction is None:
+        cells, correction = layer.morphology, {}
+        if strict and not _conduct_alike(layer.morphology, layer.measured):
+            raise ArborviewError(
+                f"layer {layer.name!r} shows the spike of other cells, which a file cannot say"
+            )
+    if not (cells.sources and _all_there(cells.sources)):
+        return Origin(
+            input=store(layer.name, ".arbors", lambda path: write_archive(cells, path)), **correction
+        )
+    return replace(origin_of_sources(cells.sources), **correction)
+
+
+def _correction(layer: Layer) -> dict[str, Any] | None:
+    """The factors by which the picture alone is corrected; None if it differs in some other way."""
+    drawn, measured = layer.morphology, layer.measured
+    if drawn is measured:
+        return {}
+    drawn_um, measured_um = (np.abs(cells.xyz_um).max(axis=0) for cells in (drawn, measured))
+    shrinkage = float(f"{drawn_um[:2].max() / (measured_um[:2].max() or 1) or 1:.12g}")
+    z_compression = float(f"{drawn_um[2] / (measured_um[2] or 1) / shrinkage or 1:.12g}")
+    expected = measured.corrected(shrinkage=shrinkage, z_compression=z_compression)
+    if np.allclose(expected.xyz_um, drawn.xyz_um) and np.array_equal(expected.diameter_um, drawn.diameter_um):
+        return {"shrinkage": shrinkage, "z_compression": z_compression, "correct": "picture"}
+    return None
+
+
+def _conduct_alike(one: Morphology, other: Morphology) -> bool:
+    same_lengths = np.allclose(one.structure.length_um, other.structure.length_um)
+    return bool(same_lengths and np.array_equal(one.diameter_um, other.diameter_um))
+
+
+def _write_values(layer: Layer, path: Path) -> None:
+    cells, values = layer.morphology, layer.values
+    assert values is not None
+    times = len(values.values)
+    table = {
+        "cell": np.tile(np.array(cells.cell_names, object)[cell_of_each(cells)], times),
+        "point_id": np.tile(cells.point_id, times),
+        **({} if values.times_ms is None else {"time_ms": values.times_ms.repeat(len(cells))}),
+        "value": values.values.ravel(),
+    }
+    write_table(path, table)
+
+
+def _mesh_entry(mesh: Mesh, store: Store) -> MeshEntry:
+    def write(path: Path) -> None:
+        import trimesh
+
+        trimesh.Trimesh(mesh.vertices_um, mesh.faces, process=False).export(path)
+
+    source = (
+        {"input": mesh.file, **values_of(mesh.placing, Placing)}
+        if _if_there(mesh.file)
+        else {"input": store(mesh.name, ".ply", write)}
+    )
+    return MeshEntry(name=mesh.name, color=mesh.color, opacity=mesh.opacity, fit=mesh.fit, **source)

@@ -1,0 +1,1 @@
+"""A scene that is being explored, without any toolkit."""

@@ -1,0 +1,191 @@
+"""Navigator: from the pointer's gestures and from commands to moves of the camera."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.compile.camera.view import as_vector
+from arborview.errors import ArborviewError
+from arborview.scene.camera import Camera, eye_axes, reference_axes
+from arborview.viewer.model import moves
+from arborview.viewer.model.display import Display, Pane, Pixel
+from arborview.viewer.model.keyframing import converted
+from arborview.viewer.model.session import Session
+
+Gesture = Literal["orbit", "pan", "roll", "look", "turn axes"]
+
+ZOOM_PER_NOTCH = 1.25
+_DEG_PER_PX = {"orbit": 0.35, "look": 0.12, "roll": 0.35, "turn axes": 0.5}
+_FLYING_DISTANCE_SHARE = 0.25
+
+
+class Navigator:
+    """It steers the panel that was last touched: its own camera if it has one, else the scene's."""
+
+    def __init__(self, session: Session, display: Display) -> None:
+        self._session, self._display = session, display
+        self._number = 1
+        self._gesture: Gesture = "orbit"
+        self._last_px = np.zeros(2)
+        self.pivot_um = np.zeros(3)
+
+    @property
+    def camera(self) -> Camera:
+        panels = self._session.spec.panels[self._number - 1 : self._number]
+        return next((panel.camera for panel in panels if panel.camera), self._session.spec.camera)
+
+    @property
+    def steers_scene(self) -> bool:
+        """Rather than a panel's own camera."""
+        return not any(panel.camera for panel in self._session.spec.panels[self._number - 1 : self._number])
+
+    def steer_scene(self) -> None:
+        """Go over to a panel that has the scene's camera, if there is one."""
+        panels = enumerate(self._session.spec.panels, 1)
+        self._number = next((n for n, panel in panels if not (panel.camera or panel.plot)), self._number)
+
+    def set_camera(self, camera: Camera) -> None:
+        spec = self._session.spec
+        if not self.steers_scene:
+            panels = list(spec.panels)
+            panels[self._number - 1] = replace(panels[self._number - 1], camera=camera)
+            self._session.look(panels=tuple(panels))
+        elif np.allclose(reference_axes(camera), reference_axes(spec.camera), rtol=0, atol=1e-12):
+            self._session.look(camera=camera)
+        elif (keys := converted(spec.keyframes, spec.camera, camera)) is not None:
+            self._session.look(camera=camera, keyframes=keys)
+        else:
+            raise ArborviewError(
+                "with these axes a keyframe would need a roll of its own, which it cannot have. "
+                "Remove the keyframes, set the axes, and then add them again."
+            )
+
+    @property
+    def held_camera(self) -> Camera:
+        """With nothing drawn, there is no framing to hold."""
+        if moves.is_held(self.camera) or not self._display.panes:
+            return self.camera
+        pane = self._own(self._display.coming_panes())
+        return moves.held(self.camera, pane.view, pane.middle_px, pane.size_px[1])
+
+    def hold(self) -> None:
+        """Call before a change to the cells, which would otherwise be fitted anew."""
+        if not moves.is_held(self.camera):
+            self._move(lambda camera: camera)
+
+    def press(self, place_px: Pixel, gesture: Gesture) -> None:
+        """The pivot is the pinned axes, the point under the pointer, the selected one, or the centre."""
+        self._touch(place_px)
+        self._gesture, self._last_px = gesture, np.array(place_px)
+        picked_um = self._display.place_at(place_px)
+        pinned_um = self.camera.axes_at_um if gesture != "pan" else None
+        choices = (pinned_um, picked_um, self._selected_um(), self.held_camera.center_um, np.zeros(3))
+        self.pivot_um = np.array(next(choice for choice in choices if choice is not None))
+
+    def drag(self, place_px: Pixel) -> None:
+        step_px, self._last_px = place_px - self._last_px, np.array(place_px)
+        self._move(lambda camera: self._dragged(camera, step_px))
+
+    def zoom(self, notches: float, place_px: Pixel | None = None) -> None:
+        """Towards the pointer, or the middle."""
+
+        def zoomed(camera: Camera) -> Camera:
+            pane = self._own(self._display.panes)
+            picked_um = None if place_px is None else self._display.place_at(place_px)
+            depth_um = 0.0 if picked_um is None else moves.depth_um(camera, picked_um)
+            shares = np.subtract(place_px or pane.middle_px, pane.middle_px) / pane.size_px[1]
+            offset_um = moves.across_um(camera, shares, depth_um) + depth_um * eye_axes(camera)[2]
+            return moves.zoomed(camera, ZOOM_PER_NOTCH**notches, np.array(camera.center_um) + offset_um)
+
+        if place_px is not None:
+            self._touch(place_px)
+        self._move(zoomed)
+
+    def fit(self) -> None:
+        self.set_camera(moves.fitted(self.camera))
+
+    def face(self, view: str) -> None:
+        """A standard view: of all the cells or, if a point is selected, of that at the present scale."""
+        if (place_um := self._selected_um()) is None:
+            self.set_camera(moves.fitted(moves.facing(self.camera, view)))
+        else:
+            self._move(lambda camera: moves.swung(camera, moves.facing(camera, view), place_um))
+
+    def project(self, projection: str) -> None:
+        self.set_camera(moves.projected(self.camera, projection))
+
+    def take_off(self) -> None:
+        """Flying needs perspective, and a centre near the eye, which sets the pace and the nearest depth."""
+
+        def airborne(camera: Camera) -> Camera:
+            camera = moves.projected(camera, "perspective")
+            wanted_um = _FLYING_DISTANCE_SHARE * self._own(self._display.panes).panel.framing.extent.reach_um
+            return moves.zoomed(camera, max((camera.distance_um or 0) / wanted_um, 1), moves.eye_um(camera))
+
+        self._move(airborne)
+
+    def fly(self, right_up_ahead: Floats) -> None:
+        """In units of the distance from the eye to the centre."""
+        self._move(
+            lambda c: moves.shifted(c, (c.distance_um or c.field_um or 0) * right_up_ahead @ eye_axes(c))
+        )
+
+    def approach(self, place_um: Floats, field_um: float, share: float) -> None:
+        """Go a share of the remaining way to a close view of a place."""
+
+        def nearer(camera: Camera) -> Camera:
+            camera = moves.zoomed(camera, ((camera.field_um or 1) / field_um) ** share, place_um)
+            return moves.shifted(camera, share * (place_um - np.array(camera.center_um)))
+
+        self._move(nearer)
+
+    def pin_axes(self, place_um: Floats | None) -> None:
+        self.set_camera(replace(self.camera, axes_at_um=None if place_um is None else as_vector(place_um)))
+
+    def define_front(self) -> None:
+        self._move(lambda camera: moves.with_axes(camera, moves.axes_facing_viewer(camera)))
+
+    def reset_axes(self) -> None:
+        def reset(camera: Camera) -> Camera:
+            upright = moves.with_axes(camera, np.eye(3)) if any(camera.axes_deg or ()) else camera
+            return replace(upright, axes_deg=None, axes_at_um=None)
+
+        self._move(reset)
+
+    def _dragged(self, camera: Camera, step_px: Floats) -> Camera:
+        if self._gesture == "pan":
+            shares = step_px / self._own(self._display.panes).size_px[1]
+            return moves.shifted(
+                camera, -moves.across_um(camera, shares, moves.depth_um(camera, self.pivot_um))
+            )
+        right_deg, down_deg = _DEG_PER_PX[self._gesture] * step_px
+        if self._gesture == "turn axes":
+            return moves.with_axes(camera, moves.axes_dragged(camera, right_deg, down_deg))
+        if self._gesture == "roll":
+            rolled = replace(camera, roll_deg=float(camera.roll_deg - right_deg))
+            return moves.swung(camera, rolled, self.pivot_um)
+        if self._gesture == "look":
+            return moves.orbited(camera, right_deg, down_deg, moves.eye_um(camera))
+        return moves.orbited(camera, right_deg, down_deg, self.pivot_um)
+
+    def _move(self, move: Callable[[Camera], Camera]) -> None:
+        if self._display.panes:
+            self.set_camera(move(self.held_camera))
+
+    def _touch(self, place_px: Pixel) -> None:
+        if (pane := self._display.pane_at(place_px)) is not None:
+            self._number = pane.panel.number
+
+    def _own(self, panes: list[Pane]) -> Pane:
+        return next((pane for pane in panes if pane.panel.number == self._number), panes[0])
+
+    def _selected_um(self) -> Floats | None:
+        """If it is in the picture."""
+        for spot in self._session.selection.spots[-1:] if self._display.panes else ():
+            pane = self._own(self._display.panes)
+            if pane.holds(tuple(pane.view.project(spot.xyz_um)[0])):
+                return spot.xyz_um
+        return None

@@ -1,0 +1,32 @@
+"""The size of an export, and the scale that keeps the window's field of view at that size."""
+
+from dataclasses import replace
+
+from arborview.compile.camera.view import Size
+from arborview.scene.camera import Camera
+from arborview.scene.spec import DEFAULT_SIZE, Output, SceneSpec
+
+_MM_PER_INCH, _PRINT_DPI = 25.4, 300.0
+
+
+def usual_width_px(output: Output, window: Size) -> int:
+    """Of a figure."""
+    if output.width_mm is not None and (output.dpi or not output.size):
+        return round(output.width_mm / _MM_PER_INCH * (output.dpi or _PRINT_DPI))
+    return output.size[0] if output.size else max(window[0], DEFAULT_SIZE[0])
+
+
+def exported(spec: SceneSpec, output: Output, window: Size) -> SceneSpec:
+    """`output` has a size."""
+    assert output.size is not None
+    width_px, height_px = output.size
+    if output.width_mm and output.height_mm:
+        height_px = max(round(width_px * output.height_mm / output.width_mm), 1)
+
+    def scaled(camera: Camera) -> Camera:
+        return replace(
+            camera, um_per_pixel=camera.um_per_pixel and camera.um_per_pixel * window[1] / height_px
+        )
+
+    panels = tuple(replace(panel, camera=panel.camera and scaled(panel.camera)) for panel in spec.panels)
+    return replace(spec, output=output, camera=scaled(spec.camera), panels=panels)

@@ -1,0 +1,51 @@
+"""The event loop, from the window's opening to its closing."""
+
+import signal
+import threading
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QEventLoop, QTimer
+from PySide6.QtWidgets import QApplication
+
+from arborview.errors import ArborviewError
+from arborview.render.context import driver
+from arborview.scene.spec import SceneSpec
+from arborview.viewer.model.session import Session
+from arborview.viewer.qt.window import Window
+
+_SIGNAL_CHECK_MS = 200
+
+
+def application() -> QApplication:
+    """The caller's own, if there is one."""
+    existing = QApplication.instance()
+    return existing if isinstance(existing, QApplication) else QApplication(["Arborview", "-style", "fusion"])
+
+
+def run_window(spec: SceneSpec, on_change: Callable[[SceneSpec], None], run_hoc: bool) -> None:
+    if threading.current_thread() is not threading.main_thread():
+        raise ArborviewError("a window can only be opened from the main thread")
+    application()
+    driver()
+    window, loop = Window(Session(spec, on_change), run_hoc), QEventLoop()
+    window.closed.connect(loop.quit)
+    window.show()
+    if spec.output.size is not None:
+        window.fit_canvas(spec.output.size)
+    # Python hears a signal only while it runs, and an exception in a slot would not end the loop.
+    pulse, heard = QTimer(interval=_SIGNAL_CHECK_MS), list[int]()
+    pulse.timeout.connect(lambda: window.close_anyway() if heard else None)
+    pulse.start()
+    stopping = [kind for kind in signal.Signals if signal.getsignal(kind) is signal.default_int_handler]
+    for kind in stopping:
+        signal.signal(kind, lambda number, _: heard.append(number))
+    try:
+        loop.exec()
+    finally:
+        pulse.stop()
+        for kind in stopping:
+            signal.signal(kind, signal.default_int_handler)
+        window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    if heard:
+        raise KeyboardInterrupt

@@ -1,0 +1,125 @@
+"""Figures and movies of what the window shows."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QProgressDialog
+
+from arborview.errors import ArborviewError
+from arborview.export.movie.writer import save_movie
+from arborview.export.still import save_figure
+from arborview.render.context import pausing
+from arborview.scene.file.writing import scene_text
+from arborview.scene.spec import QUALITY_NAMES, Output, SceneSpec
+from arborview.scene.theme import DEFAULT_BACKGROUND
+from arborview.viewer.model.jobs import CancelledError, Progress
+from arborview.viewer.model.session import Session
+from arborview.viewer.model.sizing import exported, usual_width_px
+from arborview.viewer.qt.canvas import Canvas
+from arborview.viewer.qt.dialogs import choose_output
+from arborview.viewer.qt.forms import Form, ask_values, settings_of
+
+_FIGURE_KINDS = {"png": "PNG image", "tif": "TIFF image", "pdf": "PDF page", "svg": "SVG page"}
+_MOVIE_KINDS = {"mp4": "MP4 video", "webm": "WebM video", "gif": "Animated GIF"}
+
+
+class Exports:
+    def __init__(self, session: Session, canvas: Canvas, report: Callable[[str], None]) -> None:
+        self._session, self._canvas, self._report = session, canvas, report
+
+    def figure(self) -> None:
+        own = self._session.spec.output
+        form = self._form(own)
+        form.number("width_mm", "Printed width (mm)", "for the screen")
+        form.number("height_mm", "Printed height (mm)", "in proportion")
+        form.choice(
+            "background", "Background", {None: "As in the window", "white": "White", "transparent": "None"}
+        )
+        form.flag("vector", "In PDF and SVG, draw the cells as strokes")
+        on_paper = own.width_mm is not None and self._session.spec.background is None
+        form.show_values(settings_of(own) | {"background": "white" if on_paper else None})
+
+        def export(values: dict[str, Any]) -> None:
+            if values["height_mm"] is not None and values["width_mm"] is None:
+                raise ArborviewError("a printed height needs a printed width too")
+            spec = self._spec(values, 1, **{key: values[key] for key in ("width_mm", "height_mm", "vector")})
+            spec = replace(spec, background=values["background"] or spec.background or DEFAULT_BACKGROUND)
+
+            def write(path: Path, progress: Progress) -> None:
+                save_figure(spec, path, lambda drawn: scene_text(drawn, path.parent))
+
+            self._write("figure", _FIGURE_KINDS, write)
+
+        ask_values(
+            self._canvas, "Export a figure", "It shows what the window shows, at any size.", form, export
+        )
+
+    def movie(self) -> None:
+        form = self._form(Output(size=self._session.spec.output.size))
+        form.number("frames", "Frames", "automatic", whole=True)
+        form.number("fps", "Frames a second")
+        form.number("orbit_deg", "Orbit (°)")
+        form.show_values(settings_of(self._session.spec.movie))
+
+        def export(values: dict[str, Any]) -> None:
+            spec = self._spec(values, 2)
+            spec = replace(
+                spec, movie=replace(spec.movie, **{n: values[n] for n in ("frames", "fps", "orbit_deg")})
+            )
+            self._write(
+                "movie", _MOVIE_KINDS, lambda path, progress: save_movie(spec, path, progress, resume=False)
+            )
+
+        note = "The spike plays in the window's view, or along the keyframes if there are any."
+        ask_values(self._canvas, "Export a movie", note, form, export)
+
+    def _form(self, own: Output) -> Form:
+        form, width_px = Form(), usual_width_px(own, self._canvas.display.full_size)
+        whose = "scene" if own.size or own.height_mm else "window"
+        form.number("width_px", "Width (pixels)", whole=True)
+        form.number("height_px", "Height (pixels)", f"in the {whose}'s proportion", whole=True)
+        form.choice("quality", "Quality", {name: name.capitalize() for name in QUALITY_NAMES})
+        form.show_values({"width_px": width_px, "quality": self._session.spec.output.quality})
+        return form
+
+    def _spec(self, values: dict[str, Any], multiple: int, **output: Any) -> SceneSpec:
+        """Video needs sides that are a multiple of 2."""
+        spec, window = self._session.spec, self._canvas.display.full_size
+        width, height = spec.output.size or window
+        sides = values["width_px"], values["height_px"] or round(values["width_px"] * height / width)
+        size = sides[0] // multiple * multiple, sides[1] // multiple * multiple
+        wanted = Output(size=size, quality=values["quality"], time_ms=spec.output.time_ms, **output)
+        return exported(spec, wanted, window)
+
+    def _write(self, what: str, kinds: dict[str, str], write: Callable[[Path, Progress], None]) -> None:
+        """In this thread, which has the OpenGL context. It lets events in, so that it can be cancelled."""
+
+        def run(path: Path) -> None:
+            dialog = QProgressDialog(f"Drawing the {what}…", "Cancel", 0, 0, self._canvas.window())
+            dialog.setWindowTitle("Export")
+            dialog.setWindowModality(Qt.WindowModality.WindowModal)
+            dialog.show()
+
+            def breathe() -> None:
+                QApplication.processEvents()
+                if dialog.wasCanceled():
+                    raise CancelledError
+
+            def advance(done: int, total: int) -> None:
+                dialog.setMaximum(total + 1)
+                dialog.setValue(done)
+                breathe()
+
+            try:
+                with suppress(CancelledError), self._canvas.suspended(), pausing(breathe):
+                    write(path, advance)
+                    self._report(f"Wrote {path}")
+            finally:
+                dialog.hide()
+                dialog.deleteLater()
+
+        choose_output(self._canvas, f"Export the {what}", what, kinds, run)

@@ -1,0 +1,268 @@
+"""Forms: rows of controls, each for one key of some settings."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any, Literal, NamedTuple, get_args, get_origin
+
+import numpy as np
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
+from PySide6.QtGui import QColor, QMouseEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QSizePolicy,
+    QSlider,
+    QWidget,
+)
+
+from arborview.errors import ArborviewError
+from arborview.scene.colors import rgb
+from arborview.scene.file.schema import values_of
+from arborview.viewer.qt import parts
+from arborview.viewer.qt.dialogs import choose_color, present, reporting
+from arborview.viewer.qt.style import swatch
+
+SLIDER_STEPS = 1000
+_LABEL_WIDTH_PX = 108
+_UNITS = {
+    "_ms_per_cm2": "mS/cm²",
+    "_uf_per_cm2": "µF/cm²",
+    "_ohm_cm": "Ω·cm",
+    "_um": "µm",
+    "_ms": "ms",
+    "_mv": "mV",
+    "_c": "°C",
+}
+_WORDS = {
+    **{"g_ratio": "g-ratio", "ri": "Ri", "cm": "Cm", "myelin_cm": "Myelin Cm", "spacing_sd": "Spacing SD"},
+    **{"g_na": "gNa", "g_k": "gK", "g_leak": "g leak", "e_na": "ENa", "e_k": "EK", "e_leak": "E leak"},
+    "compartments_per_lambda": "Compartments/λ",
+}
+
+
+class _Field(NamedTuple):
+    widget: QWidget
+    read: Callable[[], Any]
+    write: Callable[[Any], object]
+
+
+class Form(QWidget):
+    """`on_change` gets a key and its value whenever the user changes one."""
+
+    def __init__(self, on_change: Callable[[str, Any], None] | None = None) -> None:
+        super().__init__()
+        self._on_change = on_change
+        self.fields: dict[str, _Field] = {}
+        self.drag: object = None
+        """A token that lasts while the mouse holds a slider."""
+        self._rows = QFormLayout(self)
+        self._rows.setContentsMargins(0, 0, 0, 0)
+        self._rows.setVerticalSpacing(5)
+        self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+
+    def values(self) -> dict[str, Any]:
+        return {key: field.read() for key, field in self.fields.items()}
+
+    def show_values(self, values: Mapping[str, Any]) -> None:
+        for key in self.fields.keys() & values.keys():
+            with QSignalBlocker(self.fields[key].widget):
+                self.fields[key].write(values[key])
+
+    def show_rows(self, **shown: bool) -> None:
+        for key, is_shown in shown.items():
+            self._rows.setRowVisible(self.fields[key].widget, is_shown)
+
+    def number(
+        self, key: str, label: str, empty: str | None = None, count: int = 1, whole: bool = False
+    ) -> None:
+        """`empty` says what leaving it empty means, which gives None. A `count` of 0 takes any number."""
+        self._line(key, label, empty, lambda text: parse_numbers(text, label, count, whole))
+
+    def text(self, key: str, label: str, empty: str) -> None:
+        self._line(key, label, empty, str)
+
+    def choice(self, key: str, label: str, options: Mapping[Any, str]) -> QComboBox:
+        box = QComboBox(maxVisibleItems=20)
+        box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        box.installEventFilter(self)
+
+        def write(value: Any) -> None:
+            if value is not None and box.findData(value) < 0:
+                box.addItem(str(value), value)
+            box.setCurrentIndex(max(box.findData(value), 0))
+
+        self._add(key, label, _Field(box, box.currentData, write), box.currentIndexChanged)
+        self.offer(key, options)
+        return box
+
+    def offer(self, key: str, options: Mapping[Any, str]) -> None:
+        box = self.fields[key].widget
+        assert isinstance(box, QComboBox)
+        if [box.itemData(index) for index in range(box.count())] != list(options):
+            with QSignalBlocker(box):
+                box.clear()
+                for value, text in options.items():
+                    box.addItem(text, value)
+
+    def flag(self, key: str, label: str) -> None:
+        box = QCheckBox(label)
+        self._add(
+            key, None, _Field(box, box.isChecked, lambda value: box.setChecked(bool(value))), box.toggled
+        )
+
+    def slider(self, key: str, label: str) -> None:
+        """From 0 to 1."""
+        slider = QSlider(Qt.Orientation.Horizontal)
+        slider.setMaximum(SLIDER_STEPS)
+        slider.setPageStep(SLIDER_STEPS // 10)
+        slider.installEventFilter(self)
+
+        def write(share: float) -> None:
+            if not slider.isSliderDown():
+                slider.setValue(round(share * SLIDER_STEPS))
+
+        self._add(
+            key, label, _Field(slider, lambda: slider.value() / SLIDER_STEPS, write), slider.valueChanged
+        )
+
+    def color(self, key: str, label: str) -> None:
+        chooser = QPushButton()
+
+        def write(name: str | None) -> None:
+            chooser.setText(name or "default")
+            chooser.setIcon(swatch(np.array([rgb(name or "white")])))
+
+        def chosen(name: str) -> None:
+            write(name)
+            self._report(key)
+
+        chooser.clicked.connect(lambda: choose_color(self, QColor(chooser.text()), chosen))
+        self._add(key, label, _Field(chooser, chooser.text, write), None)
+
+    def fields_of(self, settings: Any) -> None:
+        """A row for each field of a dataclass, showing its value."""
+        for field in fields(settings):
+            suffix = next(filter(field.name.endswith, _UNITS), "")
+            stem = field.name.removesuffix(suffix)
+            label = _WORDS.get(stem, stem.replace("_", " ").capitalize()) + (
+                suffix and f" ({_UNITS[suffix]})"
+            )
+            if field.type is bool:
+                self.flag(field.name, label)
+            elif get_origin(field.type) is Literal:
+                self.choice(field.name, label, {name: name.capitalize() for name in get_args(field.type)})
+            else:
+                self.number(field.name, label, whole=field.type is int)
+        self.show_values(settings_of(settings))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The wheel scrolls the panel, and must not change whichever control passes under the pointer."""
+        if isinstance(watched, QSlider) and isinstance(event, QMouseEvent):
+            self.drag = (self.drag or object()) if event.buttons() else None
+        if event.type() == QEvent.Type.Wheel:
+            event.ignore()
+        return event.type() == QEvent.Type.Wheel
+
+    def _line(self, key: str, label: str, empty: str | None, parse: Callable[[str], Any]) -> None:
+        line = QLineEdit(placeholderText=empty or "")
+        shown: list[Any] = ["", None]
+
+        def read() -> Any:
+            # What is shown is rounded, so an untouched value is given back as it came.
+            text = line.text().strip()
+            return shown[1] if text == shown[0] and text else parse(text) if text or empty is None else None
+
+        def write(value: Any) -> None:
+            if not (line.hasFocus() and line.isModified()):
+                shown[:] = _text_of(value), value
+                line.setText(shown[0])
+                line.setCursorPosition(0)
+
+        def finished() -> None:
+            if line.isModified() and self._on_change is not None:
+                line.setModified(False)
+                if not self._report(key):
+                    write(shown[1])
+
+        line.editingFinished.connect(finished)
+        if self._on_change is not None:  # So that the keys are shortcuts again.
+            line.returnPressed.connect(line.clearFocus)
+        self._add(key, label, _Field(line, read, write), None)
+
+    def _add(self, key: str, label: str | None, field: _Field, signal: Any) -> None:
+        self.fields[key] = field
+        field.widget.setObjectName(key)
+        if label is None:
+            self._rows.addRow(field.widget)
+        else:
+            field.widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            field.widget.setMinimumWidth(64)
+            title = QLabel(label)
+            title.setMinimumWidth(_LABEL_WIDTH_PX)
+            self._rows.addRow(title, field.widget)
+        if signal is not None:
+            signal.connect(lambda *_: self._report(key))
+
+    def _report(self, key: str) -> bool:
+        with reporting(self):
+            if self._on_change is not None:
+                self._on_change(key, self.fields[key].read())
+            return True
+        return False
+
+
+def settings_of(settings: Any) -> dict[str, Any]:
+    """A dataclass's values. `vars` would miss the defaults of one that was read from a file."""
+    return values_of(settings, type(settings))
+
+
+def _text_of(value: Any) -> str:
+    if isinstance(value, tuple):
+        return "  ".join(map(_text_of, value))
+    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def parse_numbers(text: str, label: str, count: int = 1, whole: bool = False) -> Any:
+    words = [text.replace(",", ".")] if count == 1 else re.split(r"[\s;x×]+", re.sub(r",\s+", " ", text))
+    # Among several numbers, a comma without a space after it separates them only if nothing else does.
+    words = words[0].split(",") if len(words) == 1 else [word.replace(",", ".") for word in words]
+    try:
+        numbers = tuple((int if whole else float)(word.replace("−", "-")) for word in words)
+    except ValueError:
+        numbers = ()
+    if (
+        not numbers
+        or len(numbers) != (count or len(numbers))
+        or not np.isfinite(np.array(numbers, float)).all()
+    ):
+        wanted = {0: "{}numbers", 1: "a {}number"}.get(count, f"{count} {{}}numbers").format("whole " * whole)
+        raise ArborviewError(f"“{label}” takes {wanted}, not {text!r}")
+    return numbers[0] if count == 1 else numbers
+
+
+def ask_values(
+    parent: QWidget, title: str, note: str, form: Form, then: Callable[[dict[str, Any]], None]
+) -> None:
+    """The dialog stays open if the values are refused."""
+    dialog = QDialog(parent.window())
+    dialog.setWindowTitle(title)
+    dialog.setMinimumWidth(380)
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+    buttons.addButton(title.split()[0], QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+    parts.column(dialog, title, parts.label(note, "note"), form, buttons, margin_px=16).setSpacing(10)
+
+    def accept() -> None:
+        with reporting(dialog):
+            then(form.values())
+            dialog.accept()
+
+    buttons.accepted.connect(accept)
+    buttons.rejected.connect(dialog.reject)
+    present(dialog)

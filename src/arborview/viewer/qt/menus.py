@@ -1,0 +1,243 @@
+"""The menus, with their shortcuts, and the tool bar."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
+
+from arborview.scene.camera import VIEWS
+from arborview.scene.spec import QUALITY_NAMES
+from arborview.viewer.qt.dialogs import reporting
+from arborview.viewer.qt.style import ICON_SIZE, icon
+from arborview.viewer.qt.tools import TOOLS
+
+if TYPE_CHECKING:
+    from arborview.viewer.qt.window import Window
+
+Test = Callable[[], object]
+
+_BAR_MARGINS_PX = 24
+
+
+class Menus:
+    """`actions` are by their first text, without the dots."""
+
+    def __init__(self, window: "Window") -> None:
+        self._window = window
+        self.menus: dict[str, QMenu] = {}
+        self.actions: dict[str, QAction] = {}
+        self._captioned: list[QToolButton] = []
+        self._states: list[tuple[Callable[[bool], None], Test]] = []
+        for title, fill in (
+            ("File", self._file),
+            ("Edit", self._edit),
+            ("Layer", self._layer),
+            ("View", self._view),
+            ("Time", self._time),
+            ("Tools", self._tools),
+            ("Help", lambda: self._add("Shortcuts", "F1; ?", lambda: window.help.toggle())),
+        ):
+            self._menu = self.menus[title] = window.menuBar().addMenu(title)
+            fill()
+        self._tool_bar()
+        window.session.watch(self.follow, "content", "selection", "current", "view")
+        window.tools.chosen.connect(lambda _: self.follow())
+        self.follow()
+
+    def follow(self) -> None:
+        for setter, test in self._states:
+            setter(bool(test()))
+        for name, step in (("Undo", self._window.session.undoable), ("Redo", self._window.session.redoable)):
+            self.actions[name].setText(f"{name}: {step}" if step else name)
+
+    def fit_tool_bar(self, width_px: int) -> None:
+        """In a narrow window, the buttons lose their captions one by one, from the last."""
+        for button in self._captioned:
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        for button in reversed(self._captioned):
+            needed_px = sum(self._bar.widgetForAction(a).sizeHint().width() + 2 for a in self._bar.actions())
+            if needed_px + _BAR_MARGINS_PX > width_px:
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+
+    def _add(
+        self,
+        text: str,
+        keys: str,
+        act: Callable[[], object],
+        needs: Test | None = None,
+        on: Test | None = None,
+    ) -> None:
+        action = self.actions[text.rstrip("…")] = self._menu.addAction(text)
+        action.setShortcuts(QKeySequence.listFromString(keys))
+        action.setToolTip(text.rstrip("…") + (keys and f" ({keys.split(';')[0]})"))
+        action.setIconVisibleInMenu(False)
+        action.setCheckable(on is not None)
+
+        def triggered() -> None:
+            with reporting(self._window):
+                act()
+            self.follow()
+
+        action.triggered.connect(triggered)
+        tests = ((action.setEnabled, needs), (action.setChecked, on))
+        self._states += [(setter, test) for setter, test in tests if test is not None]
+
+    def _has_cells(self) -> bool:
+        return self._window.session.prepared is not None
+
+    def _has_arbors(self) -> bool:
+        layer = self._window.session.layer
+        return layer is not None and layer.positions is None
+
+    def _file(self) -> None:
+        window, files, add = self._window, self._window.files, self._add
+        add("Open…", "Ctrl+O", files.choose)
+        add("Open a folder…", "Ctrl+Shift+O", partial(files.choose, folder=True))
+        add("Open the synthetic examples", "", files.open_examples)
+        add("Generate a block…", "Ctrl+B", files.generate_block)
+        add("Generate a forest…", "Ctrl+G", files.generate_forest)
+        self._menu.addSeparator()
+        add("Save the scene", "Ctrl+S", files.save, self._has_cells)
+        add("Save the scene as…", "Ctrl+Shift+S", files.save_as, self._has_cells)
+        add("Save the layer's cells…", "", files.save_cells, self._has_arbors)
+        add("Save the table…", "Ctrl+T", window.selection.save_table, lambda: window.session.selection.sites)
+        self._menu.addSeparator()
+        add("Export a figure…", "Ctrl+E", window.exports.figure, self._has_cells)
+        add("Export a movie…", "Ctrl+Shift+E", window.exports.movie, self._has_cells)
+        self._menu.addSeparator()
+        add("Quit", "Ctrl+Q", window.close)
+
+    def _edit(self) -> None:
+        window, session, add = self._window, self._window.session, self._add
+        add("Undo", "Ctrl+Z", session.undo, lambda: session.undoable)
+        add("Redo", "Ctrl+Shift+Z; Ctrl+Y", session.redo, lambda: session.redoable)
+        self._menu.addSeparator()
+        add("Change the diameter", "D", window.edit_diameter, lambda: window.selection.spot)
+        add("Prune", "Del; Backspace", window.selection.prune, lambda: window.selection.spot)
+        self._menu.addSeparator()
+        add("Leave the tool, or deselect", "Esc", window.escape)
+
+    def _layer(self) -> None:
+        panel, add = self._window.layers, self._add
+        add("Find a cell", "Ctrl+F", self._window.find_cell, self._has_arbors)
+        add("Isolate the selected cells", "I", panel.isolate, self._has_arbors)
+        add("Hide the selected cells", "H", partial(panel.show_cells, False), self._has_arbors)
+        add("Show all cells", "Shift+H", panel.show_all, self._has_arbors)
+        add("Clear the cells' own colours", "", panel.clear_colors, self._has_arbors)
+        self._menu.addSeparator()
+        add("Remove the layer", "", panel.remove, self._has_cells)
+
+    def _view(self) -> None:
+        window, session, navigator = self._window, self._window.session, self._window.tools.navigator
+        add = partial(self._add, needs=self._has_cells)
+
+        def in_perspective() -> bool:
+            return navigator.camera.projection == "perspective"
+
+        def set_quality(name: str) -> None:
+            session.look(output=replace(session.spec.output, quality=name))
+
+        def add_side(text: str, key: str, side: QWidget) -> None:
+            self._add(
+                text, key, lambda: window.show_side(side, side.isHidden()), on=lambda: not side.isHidden()
+            )
+
+        add("Fit", "F", navigator.fit)
+        for number, view in enumerate(VIEWS, 1):
+            add(view.capitalize(), str(number), partial(navigator.face, view))
+        add("Zoom in", "+; =", partial(navigator.zoom, 2))
+        add("Zoom out", "-", partial(navigator.zoom, -2))
+        add(
+            "Perspective",
+            "P",
+            lambda: navigator.project("parallel" if in_perspective() else "perspective"),
+            on=in_perspective,
+        )
+        self._menu.addSeparator()
+        add("Clipping slab", "C", window.scene.toggle_slab, on=lambda: session.spec.slab)
+        add(
+            "Show the axes",
+            "A",
+            lambda: session.set("Show or hide the axes", axes=not session.spec.axes),
+            on=lambda: session.spec.axes,
+        )
+        add("Make this view the front", "Shift+A", navigator.define_front)
+        add(
+            "Scale bar and keys",
+            "L",
+            lambda: session.set("Show or hide the keys", bare=not session.spec.bare),
+            on=lambda: not session.spec.bare,
+        )
+        add("Add a keyframe", "K", window.scene.add_keyframe)
+        self._menu.addSeparator()
+        for name in QUALITY_NAMES:
+            is_chosen = partial(lambda name: session.spec.output.quality == name, name)
+            add(f"{name.capitalize()} quality", "", partial(set_quality, name), on=is_chosen)
+        self._menu.addSeparator()
+        plots = window.plots
+        self._add("Plots", "F2", lambda: plots.setVisible(plots.isHidden()), on=lambda: not plots.isHidden())
+        add_side("Left panel", "F3", window.sides[0])
+        add_side("Right panel", "F4", window.sides[1])
+        self._add(
+            "Full screen",
+            "F11",
+            lambda: window.setWindowState(window.windowState() ^ Qt.WindowState.WindowFullScreen),
+        )
+
+    def _time(self) -> None:
+        bar = self._window.time
+        add = partial(self._add, needs=lambda: bar.clock)
+        add("Play or pause", "Space", bar.toggle)
+        add("Step on", "Right", partial(bar.step, 1))
+        add("Step back", "Left", partial(bar.step, -1))
+        add("Go to the start", "Home", bar.rewind)
+        add("Show the whole", "T", partial(bar.show_time, None))
+
+    def _tools(self) -> None:
+        tools = self._window.tools
+        for name, tool in TOOLS.items():
+            self._add(
+                tool.title, tool.key, partial(tools.choose, name), on=partial(lambda n: tools.name == n, name)
+            )
+            self.actions[tool.title].setToolTip(f"{tool.hint} ({tool.key})")
+
+    def _tool_bar(self) -> None:
+        bar = self._bar = self._window.addToolBar("Tools")
+        bar.setMovable(False)
+        bar.toggleViewAction().setVisible(False)
+        bar.setIconSize(ICON_SIZE)
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+
+        def place(name: str, picture: str | None = None, text: str | None = None) -> None:
+            action = self.actions[name]
+            bar.addAction(action)
+            action.setIconText(text or name)
+            if picture is not None:
+                action.setIcon(icon(picture))
+            if isinstance(widget := bar.widgetForAction(action), QToolButton) and picture is not None:
+                widget.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+                self._captioned += [widget] * (text != "")
+
+        place("Open", "open")
+        place("Undo", "undo", "")
+        place("Redo", "redo", "")
+        bar.addSeparator()
+        for name, tool in TOOLS.items():
+            place(tool.title, name)
+        bar.addSeparator()
+        place("Fit", "fit")
+        for name in (*map(str.capitalize, VIEWS), "Perspective"):
+            place(name)
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        bar.addWidget(gap)
+        place("Export a figure", "figure", "Figure")
+        place("Export a movie", "movie", "Movie")
+        place("Shortcuts", "help", "")
+        # Qt's own arrow to the buttons that do not fit is black.
+        if (more := bar.findChild(QToolButton, "qt_toolbar_ext_button")) is not None:
+            more.setIcon(icon("down"))

@@ -1,0 +1,1 @@
+"""The panels and plots around the 3D view."""

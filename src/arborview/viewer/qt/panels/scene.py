@@ -1,0 +1,193 @@
+"""What holds for the whole scene: its ground, the slab, the axes and the keyframes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from PySide6.QtWidgets import QListWidget, QWidget
+
+from arborview.compile.camera.view import as_vector
+from arborview.compile.ticks import round_down
+from arborview.errors import ArborviewError
+from arborview.scene.camera import eye_axes, rotation
+from arborview.scene.keyframes import Keyframe
+from arborview.scene.slab import Slab, band_of
+from arborview.viewer.model import moves
+from arborview.viewer.model.keyframing import with_keyframes
+from arborview.viewer.model.navigator import Navigator
+from arborview.viewer.model.session import Session
+from arborview.viewer.qt.dialogs import reporting
+from arborview.viewer.qt.forms import Form, settings_of
+from arborview.viewer.qt.parts import button, column, label, row
+
+_GROUNDS = {None: "Dark", "black": "Black", "white": "White", "transparent": "Transparent"}
+_NORMALS = {None: "None", "x": "Across x", "y": "Across y", "z": "Across z", "view": "Facing the viewer"}
+_SLAB_SHARE = 0.25
+_SECONDS_A_KEYFRAME = 3.0
+
+
+class ScenePanel(QWidget):
+    def __init__(self, session: Session, navigator: Navigator) -> None:
+        super().__init__()
+        self._session, self._navigator = session, navigator
+        self.general = Form(self._change_general)
+        self.general.choice("background", "Background", _GROUNDS)
+        self.general.choice(
+            "wave_style", "Wave", {"trail": "Leaves its colours", "highlight": "Highlight alone"}
+        )
+        self.general.slider("fog", "Fog")
+        self.slab = Form(self._change_slab)
+        self.slab.choice("normal", "Slab", _NORMALS)
+        self.slab.slider("place", "Position")
+        self.slab.number("center_um", "Centre (µm)", "the middle")
+        self.slab.number("thickness_um", "Thickness (µm)")
+        self.slab.choice("outside", "The rest", {"hidden": "Hidden", "muted": "Muted"})
+        self.axes = Form(self._change_axes)
+        self.axes.number("axes_at_um", "Pinned at (µm)", "the corner", count=3)
+        self.axes.number("axes_deg", "Turned by (°)", "0  0  0", count=3)
+        axes_actions = row(
+            button("Make this view the front", lambda: self._turn_axes(navigator.define_front)),
+            button("Reset", lambda: self._turn_axes(navigator.reset_axes)),
+        )
+        self.keys, self.key = QListWidget(), Form()
+        self.keys.setFixedHeight(100)
+        self.keys.clicked.connect(lambda index: self._visit(session.spec.keyframes[index.row()]))
+        self.key.number("at_s", "At second", f"{_SECONDS_A_KEYFRAME:g} after the last")
+        self.key.flag("timed", "Also fix the spike's time")
+        self._keys_note = label("A movie's camera glides from one keyframe to the next.", "note")
+        key_actions = row(button("Add this view", self.add_keyframe), button("Remove", self._remove_keyframe))
+        parts = (
+            "Clipping",
+            self.slab,
+            "Axes",
+            self.axes,
+            axes_actions,
+            "Keyframes",
+            self._keys_note,
+            self.keys,
+        )
+        column(self, "Picture", self.general, *parts, self.key, key_actions, margin_px=12).addStretch(1)
+        session.watch(self._follow, "content")
+        session.watch(self._follow_view, "view", "content")
+        self._listed: tuple[Keyframe, ...] = ()
+        self._follow()
+
+    def toggle_slab(self) -> None:
+        self._change_slab("normal", None if self._session.spec.slab else "view")
+
+    def add_keyframe(self) -> None:
+        with reporting(self):
+            if not self._navigator.steers_scene:
+                raise ArborviewError(
+                    "keyframes record the scene's camera, and this panel has one of its own. "
+                    "Click in a panel that has none, and add the keyframe there."
+                )
+            camera, keys = self._navigator.held_camera, self._session.spec.keyframes
+            at_s, timed = self.key.values().values()
+            if at_s is None:
+                at_s = max((key.at_s + _SECONDS_A_KEYFRAME for key in keys), default=0.0)
+            pose = {
+                name: getattr(camera, name)
+                for name in ("azimuth_deg", "elevation_deg", "field_um", "center_um")
+            }
+            new = Keyframe(at_s=at_s, time_ms=self._session.time_ms if timed else None, **pose)
+            self._navigator.hold()
+            self._set_keyframes("Add a keyframe", [key for key in keys if key.at_s != at_s] + [new])
+            self.key.show_values({"at_s": None})
+
+    def _remove_keyframe(self) -> None:
+        if keys := list(self._session.spec.keyframes):
+            del keys[self.keys.currentRow()]
+            self._set_keyframes("Remove a keyframe", keys)
+
+    def _set_keyframes(self, title: str, keys: list[Keyframe]) -> None:
+        in_order = tuple(sorted(keys, key=lambda key: key.at_s))
+        camera = self._session.spec.camera
+        self._session.change(title, lambda spec, _: with_keyframes(spec, in_order, camera))
+
+    def _visit(self, key: Keyframe) -> None:
+        self._navigator.steer_scene()
+        camera = self._navigator.held_camera
+        if key.field_um is not None and moves.is_held(camera):
+            camera = moves.zoomed(camera, (camera.field_um or 1) / key.field_um, np.array(camera.center_um))
+        pose = {name: getattr(key, name) for name in ("azimuth_deg", "elevation_deg", "center_um")}
+        camera = replace(camera, **{name: x for name, x in pose.items() if x not in (None, "fit")})
+        self._navigator.set_camera(moves.fitted(camera) if key.center_um == "fit" else camera)
+        if key.time_ms is not None:
+            self._session.set_time(key.time_ms)
+
+    def _change_general(self, key: str, value: Any) -> None:
+        self._session.set(f"Change the {key.replace('_', ' ')}", drag=self.general.drag, **{key: value})
+
+    def _turn_axes(self, turn: Callable[[], None]) -> None:
+        with reporting(self):
+            turn()
+
+    def _change_axes(self, key: str, value: Any) -> None:
+        if not self._session.spec.axes:
+            self._session.set("Show the axes", axes=True)
+        if key == "axes_at_um":
+            self._navigator.pin_axes(value)
+        else:
+            self._navigator.set_camera(moves.with_axes(self._navigator.held_camera, rotation(value)))
+
+    def _change_slab(self, key: str, value: Any) -> None:
+        slab = self._session.spec.slab
+        if self._session.prepared is None or not self._session.spec.layers:
+            return
+        if key == "normal" and value is not None:
+            normal = (
+                as_vector(-eye_axes(self._navigator.camera)[2].round(6) + 0.0) if value == "view" else value
+            )
+            low_um, high_um = self._reach_um(Slab(thickness_um=1, normal=normal))
+            slab = slab or Slab(thickness_um=round_down(_SLAB_SHARE * (high_um - low_um) or 1.0))
+            slab = replace(slab, normal=normal, center_um=None)
+        elif key == "normal" or slab is None:
+            slab = None
+        elif key == "place":
+            slab = replace(slab, center_um=float(np.interp(value, (0, 1), self._reach_um(slab))))
+        else:
+            slab = replace(slab, **{key: value})
+        self._navigator.hold()
+        self._session.set("Change the slab", drag=self.slab.drag, slab=slab)
+
+    def _reach_um(self, slab: Slab) -> tuple[float, float]:
+        """How far the cells reach along the slab's normal."""
+        prepared = self._session.prepared
+        assert prepared is not None
+        ends_um = prepared.box_um * band_of(slab, np.zeros(3)).normal
+        return float(ends_um.min(axis=0).sum()), float(ends_um.max(axis=0).sum())
+
+    def _follow(self) -> None:
+        spec, prepared = self._session.spec, self._session.prepared
+        self.setEnabled(prepared is not None)
+        self.general.show_values(settings_of(spec) | {"fog": prepared.stage.fog if prepared else 0.0})
+        slab = spec.slab if prepared else None
+        self.slab.show_rows(**{key: slab is not None for key in self.slab.fields if key != "normal"})
+        if slab is None:
+            self.slab.show_values({"normal": None})
+        else:
+            place = 0.5 if slab.center_um is None else np.interp(slab.center_um, self._reach_um(slab), (0, 1))
+            normal = slab.normal if isinstance(slab.normal, str) else "view"
+            self.slab.show_values(settings_of(slab) | {"place": place, "normal": normal})
+        self.keys.setVisible(bool(spec.keyframes))
+        self._keys_note.setVisible(not spec.keyframes)
+
+    def _follow_view(self) -> None:
+        """Turning the axes changes the keyframes' angles too."""
+        self.axes.show_values(settings_of(self._navigator.camera))
+        if (keys := self._session.spec.keyframes) != self._listed:
+            self._listed = keys
+            self.keys.clear()
+            self.keys.addItems([_description(key) for key in keys])
+
+
+def _description(key: Keyframe) -> str:
+    values = {
+        "turn {:z.0f}°": key.azimuth_deg,
+        "rise {:z.0f}°": key.elevation_deg,
+        "{:,.0f} µm": key.field_um,
+        "{:.3g} ms": key.time_ms,
+    }
+    return f"{key.at_s:g} s    " + ", ".join(text.format(x) for text, x in values.items() if x is not None)

@@ -1,0 +1,149 @@
+"""The current layer's spike: its model, where it starts, and each axon's delay."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
+
+from arborview.conduction.activation import Activation
+from arborview.conduction.models import MODELS, name_of
+from arborview.conduction.protocol import DEFAULT_SPIKE_COUNT
+from arborview.morphology.arbor import cell_of
+from arborview.viewer.model import changes
+from arborview.viewer.model.session import Session
+from arborview.viewer.qt.dialogs import reporting
+from arborview.viewer.qt.forms import Form, parse_numbers, settings_of
+from arborview.viewer.qt.panels.layers import Index
+from arborview.viewer.qt.parts import button, column, label
+
+_MODEL_TITLES = {
+    None: "No spike",
+    "maxsim": "Maxsim's rule",
+    "hh": "Hodgkin–Huxley",
+    "myelinated": "Myelinated",
+}
+_HEADINGS = ("Axon of", "From", "Delay (ms)")
+_DELAY = 2
+_ROOT = QModelIndex()
+_ROW_PX = 25
+
+
+class _Starts(QAbstractTableModel):
+    def __init__(self, panel: "SpikePanel") -> None:
+        super().__init__(panel)
+        self._panel = panel
+        self.run: Activation | None = None
+
+    def show(self, run: Activation | None) -> None:
+        if run is not self.run:
+            self.beginResetModel()
+            self.run = run
+            self.endResetModel()
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if self.run is None or parent.isValid() else len(self.run.start_points)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(_HEADINGS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        return _HEADINGS[section] if (orientation, role) == (Qt.Orientation.Horizontal, 0) else None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        editable = Qt.ItemFlag.ItemIsEditable if index.column() == _DELAY else Qt.ItemFlag.NoItemFlags
+        return super().flags(index) | editable
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if self.run is None or role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
+            return None
+        cells, point = self.run.morphology, self.run.start_points[index.row()]
+        return (
+            cells.cell_names[cell_of(cells, np.array([point]))[0]],
+            "origin" if cells.structure.tree_parent[point] < 0 else f"point {cells.point_id[point]}",
+            f"{self.run.starts.delays_ms[index.row()]:g}",
+        )[index.column()]
+
+    def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+        with reporting(self._panel):
+            if value != self.data(index):
+                delay_ms = parse_numbers(value, _HEADINGS[_DELAY])
+                self._panel.simulate("Change a delay", changes.with_delay(index.row(), delay_ms))
+        return True
+
+
+class SpikePanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.model, self.protocol = Form(self._choose_model), Form(self._change_protocol)
+        self.model.choice("model", "Model", _MODEL_TITLES)
+        self.parameters = {name: Form(self._change_parameter) for name in MODELS}
+        for name, form in self.parameters.items():
+            form.fields_of(MODELS[name]())
+        self.protocol.number("stagger_ms", "Stagger (ms)")
+        self.protocol.number("rate_hz", "Train (Hz)", "one spike")
+        self.protocol.number("spike_count", "Spikes", str(DEFAULT_SPIKE_COUNT), whole=True)
+        self.protocol.number("diameters_um", "Diameters (µm)", "as traced", count=0)
+        self.protocol.number("smoothing_um", "Smoothing (µm)", "none")
+        self.protocol.flag("both_directions", "Also run towards the soma")
+        self._starts = _Starts(self)
+        self.starts = QTableView(showGrid=False, wordWrap=False)
+        self.starts.setEditTriggers(QTableView.EditTrigger.AllEditTriggers)
+        self.starts.setModel(self._starts)
+        self.starts.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.starts.verticalHeader().hide()
+        self.starts.verticalHeader().setDefaultSectionSize(_ROW_PX)
+        header = self.starts.horizontalHeader()
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        header.setDefaultSectionSize(76)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self._reset = button("Start from the origins again", self._reset_starts)
+        self._firing = QWidget()
+        hint = label("Click a delay to change it. To move a start, use the Start spike tool.", "note")
+        column(self._firing, "Starts", self.starts, hint, self._reset, "Protocol", self.protocol)
+        column(
+            self, "Conduction", self.model, *self.parameters.values(), self._firing, margin_px=12
+        ).addStretch(1)
+        session.watch(self._follow, "content", "current")
+        self._follow()
+
+    def simulate(self, title: str, change: changes.LayerChange) -> None:
+        if (layer := self._session.layer) is not None:
+            self._session.change(title, changes.of_layer(layer.name, change))
+
+    def _choose_model(self, key: str, name: str | None) -> None:
+        self.simulate(
+            "Change the model", changes.with_spike(MODELS[name]()) if name else changes.without_spike
+        )
+
+    def _change_parameter(self, key: str, value: Any) -> None:
+        self.simulate("Change a parameter", changes.with_parameter(key, value))
+
+    def _change_protocol(self, key: str, value: Any) -> None:
+        rivals = {"train_ms": None} | ({} if value else {"spike_count": None}) if key == "rate_hz" else {}
+        self.simulate("Change the protocol", changes.with_spike(**{key: value}, **rivals))
+
+    def _reset_starts(self) -> None:
+        self.simulate("Reset the starts", changes.with_spike(start=(), start_near_um=()))
+
+    def _follow(self) -> None:
+        layer = self._session.layer
+        run = None if layer is None else layer.activation
+        self.setEnabled(layer is not None and layer.positions is None)
+        name = None if run is None else name_of(run.model)
+        self.model.show_values({"model": name})
+        for own, form in self.parameters.items():
+            form.setVisible(own == name)
+        self._firing.setVisible(run is not None)
+        self._starts.show(run)
+        if run is not None and name is not None:
+            form, values = self.parameters[name], settings_of(run.model)
+            form.show_values(values)
+            form.show_rows(
+                **{key: values["varicosities"] != "none" for key in values if "varicosity_" in key}
+            )
+            self.protocol.show_values(settings_of(run.protocol))
+            self.protocol.show_rows(spike_count=run.protocol.rate_hz is not None)
+            self._reset.setVisible(bool(run.protocol.start or run.protocol.start_near_um))
+            self.starts.setFixedHeight(_ROW_PX * min(len(run.start_points), 7) + 34)

@@ -1,0 +1,240 @@
+"""Tools: what the mouse and the keys do in the 3D view. A drag moves the camera; a click uses the tool."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, QSizeF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QPainter, QPixmap, QWheelEvent
+
+from arborview.arrays import Floats
+from arborview.viewer.model import changes
+from arborview.viewer.model.display import Pane, Pixel
+from arborview.viewer.model.navigator import ZOOM_PER_NOTCH, Gesture, Navigator
+from arborview.viewer.model.probing import Spot, readings
+from arborview.viewer.model.selection import box_around, face_centers_um, with_face_dragged
+from arborview.viewer.model.session import Session
+from arborview.viewer.qt import marks
+from arborview.viewer.qt.canvas import Canvas
+from arborview.viewer.qt.dialogs import reporting
+from arborview.viewer.qt.flight import Flight
+from arborview.viewer.qt.style import color
+
+
+class Tool(NamedTuple):
+    title: str
+    key: str
+    hint: str
+
+
+TOOLS = {
+    "select": Tool("Select", "V", "Click to select. Drag to orbit, Shift-drag to pan, scroll to zoom."),
+    "measure": Tool("Measure", "M", "Click two points for the path length and the delay between them."),
+    "start": Tool("Start spike", "S", "Click an axon to start its spike there."),
+    "box": Tool("Box", "B", "Drag around some boutons. Then drag the box's handles to adjust it."),
+    "graft": Tool("Graft", "G", "Click a branch, and then the place that it should leave from."),
+    "axes": Tool(
+        "Axes", "X", "Click a point to pin the axes there. Drag to turn them, and the standard views."
+    ),
+    "fly": Tool("Fly", "W", "W and S fly on and back, A and D sideways, E and Q up and down. Drag to look."),
+}
+_CLICK_SLACK_PX = 4
+_UNITS_A_NOTCH = 120
+
+
+class Tools(QObject):
+    chosen = Signal(str)
+    spike_started = Signal()
+
+    def __init__(self, session: Session, canvas: Canvas) -> None:
+        super().__init__(canvas)
+        self._session, self._canvas = session, canvas
+        self.navigator = Navigator(session, canvas.display)
+        self.flight = Flight(self.navigator, self)
+        self.name = "select"
+        self.hovered: Spot | None = None
+        self.link_diameter_um: float | None = None
+        """Of the next graft; None keeps the branch's mean."""
+        self._pointer_px: Pixel = (0.0, 0.0)
+        self._pressed_px: Pixel | None = None
+        self._drag: Gesture | int | None = None
+        """The camera's gesture, the number of a face of the box, or None for a new box."""
+        self._dragged = False
+        self._marks: tuple[object, QPixmap] | None = None
+        canvas.installEventFilter(self)
+        canvas.paint_over = self._paint
+        canvas.drawn.connect(self._read_again)
+        session.watch(lambda: setattr(self, "hovered", None), "view", "content")
+
+    def choose(self, name: str) -> None:
+        self.name = name
+        self.flight.stop()
+        if name == "fly":
+            self._canvas.give_way()
+            self.navigator.take_off()
+        elif name == "axes" and not self._session.spec.axes:
+            self._session.set("Show the axes", axes=True)
+        shape = Qt.CursorShape.ArrowCursor if name in ("select", "fly") else Qt.CursorShape.CrossCursor
+        self._canvas.setCursor(shape)
+        self._canvas.setFocus()
+        self._canvas.update()
+        self.chosen.emit(name)
+
+    def use_on(self, spot: Spot | None) -> None:
+        """For a click in any view."""
+        session, earlier = self._session, self._session.selection.spots
+        if spot is None:
+            session.select(spots=())
+        elif self.name == "measure" and len(earlier) == 1:
+            session.select(spots=(*earlier, spot))
+        elif self.name == "graft" and len(earlier) == 1:
+            self.edit("Graft", earlier[0], changes.grafted(earlier[0], spot, self.link_diameter_um))
+        elif self.name == "axes":
+            self.navigator.pin_axes(spot.xyz_um)
+        else:
+            session.select(spots=(spot,))
+            if self.name == "start":
+                self.start_at(spot)
+
+    def start_at(self, spot: Spot) -> None:
+        change = changes.of_layer(spot.layer.name, changes.started_at(spot))
+        self._session.change("Start the spike", change, then=self.spike_started.emit)
+
+    def edit(self, label: str, spot: Spot, change: changes.LayerChange) -> None:
+        self.navigator.hold()
+        self._session.change(label, changes.of_layer(spot.layer.name, change))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        kind = event.type()
+        if isinstance(event, QKeyEvent):
+            return self.name == "fly" and self.flight.steer(event)
+        if isinstance(event, QWheelEvent):
+            self._zoom(event.angleDelta().y() / _UNITS_A_NOTCH, event.position())
+        elif (
+            isinstance(event, QNativeGestureEvent)
+            and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
+        ):
+            self._zoom(np.log1p(event.value()) / np.log(ZOOM_PER_NOTCH), event.position())
+        elif isinstance(event, QMouseEvent):
+            last_px, self._pointer_px = self._pointer_px, (event.position().x(), event.position().y())
+            if kind == QEvent.Type.MouseMove:
+                self._move(np.subtract(self._pointer_px, last_px))
+            elif kind == QEvent.Type.MouseButtonRelease:
+                self._release(event)
+            else:
+                self._press(event)
+            self._canvas.update()
+        elif kind == QEvent.Type.Leave:
+            self.hovered = None
+            self._canvas.update()
+        elif kind == QEvent.Type.FocusOut:
+            self.flight.stop()
+        return False
+
+    def _read_again(self) -> None:
+        """What lies under a resting pointer changes with the camera and the cells."""
+        canvas = self._canvas
+        if self.hovered is None and self._pressed_px is None and canvas.underMouse() and not canvas.is_coarse:
+            self.hovered = canvas.spot_at(self._pointer_px)
+
+    def _zoom(self, notches: float, position: QPointF) -> None:
+        self._canvas.give_way()
+        self.flight.stop()
+        self.navigator.zoom(notches, (position.x(), position.y()))
+
+    def _press(self, event: QMouseEvent) -> None:
+        self._canvas.give_way()
+        self._pressed_px, self._dragged = self._pointer_px, False
+        if (
+            event.button() != Qt.MouseButton.LeftButton
+            or event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        ):
+            self._drag = "pan"
+        elif event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._drag = "roll"
+        elif (face := self._face_under_pointer()) is not None:
+            self._drag = face
+        else:
+            drags: dict[str, Gesture | None] = {"box": None, "axes": "turn axes", "fly": "look"}
+            self._drag = drags.get(self.name, "orbit")
+        if isinstance(self._drag, str):
+            self.navigator.press(self._pointer_px, self._drag)
+
+    def _move(self, step_px: Floats) -> None:
+        if self._pressed_px is None:
+            self.hovered = self._canvas.spot_at(self._pointer_px)
+            return
+        if not self._dragged:
+            self.hovered = None
+            step_px = np.subtract(self._pointer_px, self._pressed_px)
+            self._dragged = bool(np.abs(step_px).max() > _CLICK_SLACK_PX)
+        box_um, pane = self._session.selection.box_um, self._canvas.display.pane_at(self._pressed_px)
+        if self._dragged and isinstance(self._drag, str):
+            pressed_px, self._pressed_px = self._pressed_px, None  # A refusal ends the drag.
+            with reporting(self._canvas):
+                self.navigator.drag(self._pointer_px)
+                self._pressed_px = pressed_px
+        elif self._dragged and isinstance(self._drag, int) and box_um and pane:
+            self._session.select(box_um=with_face_dragged(box_um, self._drag, pane.view, step_px))
+
+    def _release(self, event: QMouseEvent) -> None:
+        pressed_px, self._pressed_px = self._pressed_px, None
+        if pressed_px is None or (pane := self._canvas.display.pane_at(pressed_px)) is None:
+            return
+        if self._dragged and self._drag is None:
+            corners_px = np.array([pressed_px, self._pointer_px])
+            self._session.select(box_um=box_around(self._session.selection.sites, pane.view, corners_px))
+            self.choose("select")
+        elif not self._dragged and event.button() == Qt.MouseButton.LeftButton:
+            self.use_on(self._canvas.spot_at(pressed_px, insist=True))
+
+    def _face_under_pointer(self) -> int | None:
+        box_um, pane = self._session.selection.box_um, self._canvas.display.pane_at(self._pointer_px)
+        if box_um is None or pane is None:
+            return None
+        gaps_px = np.abs(pane.view.project(face_centers_um(box_um))[0] - self._pointer_px).max(axis=1)
+        return int(gaps_px.argmin()) if gaps_px.min() <= marks.HANDLE_PX + 3 else None
+
+    def _paint(self, painter: QPainter) -> None:
+        selection, panes = self._session.selection, self._canvas.display.panes
+        if self._canvas.image is None or not panes:
+            return
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if selection.spots or selection.chosen is not None:
+            painter.drawPixmap(0, 0, self._selection_marks(panes))
+        pane, room = self._canvas.display.pane_at(self._pointer_px) or panes[0], QSizeF(self._canvas.size())
+        if self._pressed_px is not None and self._dragged:
+            if self._drag is None:
+                painter.setPen(marks.pen(color("mark"), 1))
+                painter.setBrush(color("mark", 0.1))
+                painter.drawRect(QRectF(QPointF(*self._pressed_px), QPointF(*self._pointer_px)))
+            elif self._drag in ("orbit", "roll"):
+                marks.rings(
+                    painter, marks.on_screen(pane.view, self.navigator.pivot_um[None]), color("ink"), 3
+                )
+        elif self.hovered is not None:
+            marks.rings(painter, marks.on_screen(pane.view, self.hovered.xyz_um[None]), color("ink"), 5)
+            at_end = selection.route is not None and self.hovered.row == selection.spots[-1].row
+            route = selection.route.readings if at_end and selection.route else []
+            marks.card(painter, route + readings(self.hovered), self._pointer_px, room)
+        elif selection.route is not None:
+            for x, y in marks.on_screen(pane.view, selection.spots[-1].xyz_um[None]):
+                marks.card(painter, selection.route.readings, (x, y), room, above=True)
+
+    def _selection_marks(self, panes: list[Pane]) -> QPixmap:
+        """Kept, so that hovering and scrubbing cost the same however much is selected."""
+        selection, ratio = self._session.selection, self._canvas.devicePixelRatioF()
+        key = (selection, [pane.view for pane in panes], ratio)
+        if self._marks is None or self._marks[0] != key:
+            layer = QPixmap(self._canvas.size() * ratio)
+            layer.setDevicePixelRatio(ratio)
+            layer.fill(Qt.GlobalColor.transparent)
+            with QPainter(layer) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                for pane in panes:
+                    painter.setClipRect(QRectF(*pane.corner_px, *pane.size_px))
+                    painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Source)
+                    painter.fillRect(self._canvas.rect(), Qt.GlobalColor.transparent)
+                    painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
+                    marks.paint_selection(painter, selection, pane.view)
+            self._marks = (key, layer)
+        return self._marks[1]

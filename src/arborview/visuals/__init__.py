@@ -1,0 +1,1 @@
+"""The VisPy visuals. Import them only after the OpenGL context is made."""
