@@ -25,20 +25,18 @@ def moving_frames(scene, picture: str | None = None) -> dict[str, float]:
     """Of a movie that orbits while the first half of the spike plays."""
     from PIL import Image
 
-    from arborview.export.movie.writer import composed_film
-    from arborview.render.compositor import Picture
+    from arborview.export.movie.plan import lay_out_movie
+    from arborview.render.compositor import Compositor
     from arborview.scene.spec import Movie
 
     movie = Movie(frames=2 * FRAMES + 1, orbit_deg=2 * FRAMES * STEP_DEG)
-    composition, instants = composed_film(replace(scene._spec, movie=movie))
-    result = {"um_per_pixel": composition.views[0].view(instants[0].pose).um_per_pixel}
+    layout, states = lay_out_movie(replace(scene._spec, movie=movie))
+    result = {"um_per_pixel": layout.views[0].view(states[0].pose).um_per_pixel}
     for quality in ("draft", "standard"):
-        with Picture(composition, quality) as drawn:
-            result[f"{quality}_ms"] = median_ms(
-                lambda index, drawn=drawn: drawn.frame(instants[index]), FRAMES
-            )
+        with Compositor(layout, quality) as drawn:
+            result[f"{quality}_ms"] = median_ms(lambda index, drawn=drawn: drawn.frame(states[index]), FRAMES)
             if picture is not None:
-                Image.fromarray(drawn.frame(instants[FRAMES])).save(f"{picture}-{quality}.png")
+                Image.fromarray(drawn.frame(states[FRAMES])).save(f"{picture}-{quality}.png")
     return result
 
 

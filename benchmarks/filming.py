@@ -22,8 +22,8 @@ def measure(source: str | None, segments: int) -> dict[str, float]:
 
     import arborview as av
     from arborview.export.movie.encoder import encode
-    from arborview.export.movie.writer import composed_film
-    from arborview.render.compositor import Picture
+    from arborview.export.movie.plan import lay_out_movie
+    from arborview.render.compositor import Compositor
     from arborview.scene.spec import Movie
 
     cells, marks = arbors(source, segments), {}
@@ -43,9 +43,9 @@ def measure(source: str | None, segments: int) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         scene.save_movie(Path(folder, "whole.mp4"), frames=FRAMES, progress=mark)
         whole_ms = each_ms()
-        composition, instants = composed_film(replace(scene._spec, movie=Movie(frames=FRAMES)))
-        with Picture(composition, "standard") as picture:
-            frames = [picture.frame(instant) for instant in instants]
+        layout, states = lay_out_movie(replace(scene._spec, movie=Movie(frames=FRAMES)))
+        with Compositor(layout, "standard") as picture:
+            frames = [picture.frame(state) for state in states]
         encode(remembered(), Path(folder, "alone.mp4"), SIZE, 30, True, "alone.mp4")
         return {"segments": len(cells), "whole_ms": whole_ms, "alone_ms": each_ms()}
 

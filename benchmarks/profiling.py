@@ -40,24 +40,25 @@ def timed(owner: type, method: str, step: str, spent_s: Counter, clock) -> None:
 
 def frame_steps(folder: str, quality: str) -> dict[str, float]:
     import arborview as av
-    from arborview.export.movie.writer import composed_film
-    from arborview.render.compositor import Picture
-    from arborview.render.passes.targets import Pass, Target
+    from arborview.export.movie.plan import lay_out_movie
+    from arborview.render.compositor import Compositor
+    from arborview.render.passes.targets import Pass, RenderTarget
     from arborview.scene.spec import Movie
-    from arborview.visuals.capsules import CapsuleVisual, ThreadVisual
+    from arborview.visuals.capsule import CapsuleVisual
+    from arborview.visuals.line import LineVisual
 
     spent_s = Counter()
-    methods = ((ThreadVisual, "draw"), (CapsuleVisual, "draw"), (Target, "clear"), (Pass, "run"))
+    methods = ((LineVisual, "draw"), (CapsuleVisual, "draw"), (RenderTarget, "clear"), (Pass, "run"))
     for (owner, method), step in zip(methods, FRAME_STEPS, strict=False):
         timed(owner, method, step, spent_s, time.process_time)
     movie = Movie(frames=2 * FRAMES + 1, orbit_deg=2 * FRAMES * STEP_DEG)
-    composition, instants = composed_film(replace(av.Scene().add(av.load(folder))._spec, movie=movie))
-    with Picture(composition, quality) as picture:
-        picture.frame(instants[0])
+    layout, states = lay_out_movie(replace(av.Scene().add(av.load(folder))._spec, movie=movie))
+    with Compositor(layout, quality) as compositor:
+        compositor.frame(states[0])
         spent_s.clear()
         start = time.process_time()
-        for instant in instants[1 : FRAMES + 1]:
-            picture.frame(instant)
+        for state in states[1 : FRAMES + 1]:
+            compositor.frame(state)
         spent_s["The rest"] = time.process_time() - start - spent_s.total()
     return {step: 1000 * spent_s[step] / FRAMES for step in FRAME_STEPS}
 

@@ -18,6 +18,7 @@ from scenes import arbors, label
 
 import arborview as av
 from arborview.viewer.model.session import Session
+from arborview.viewer.qt.menus import Menus
 from arborview.viewer.qt.window import Window
 
 SIZE = (1920, 1080)
@@ -35,6 +36,7 @@ class Trial:
         cells, self._clock = arbors(source, segments), clock
         self.session = Session(av.Scene().add(cells, activation=av.simulate(cells))._spec)
         self.window = Window(self.session)
+        Menus(self.window)
         self.canvas = self.window.canvas
         self.window.show()
         self.canvas.setFixedSize(*SIZE)

@@ -1,4 +1,4 @@
-// Draws: the visible surface of a capsule into the surface buffer (surface.glsl), with its true depth.
+// Draws: the visible surface of a capsule into the G-buffer (gbuffer.glsl), with its true depth.
 // Spaces: see view.glsl. Solidity: see capsule.vert.
 //
 // Terms:
@@ -45,5 +45,5 @@ void main() {
     gl_FragDepth = 0.5 * (coverage < 1.0 ? 1.0 + fringe_rank : rank);
 
     vec2 value_and_time = mix(v_data.xz, v_data.yw, t);
-    gl_FragColor = vec4(paint_for(value_and_time.x), value_and_time.y, pack_surface(normal.xy * solidity, coverage), depth);
+    gl_FragColor = vec4(palette_index(value_and_time.x), value_and_time.y, pack_surface(normal.xy * solidity, coverage), depth);
 }

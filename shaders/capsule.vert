@@ -32,8 +32,8 @@ vec4 texel(float index) {
 // The drawn radius and the solidity.
 vec2 widened(float radius, float depth) {
     float um_per_sample = u_um_per_sample * spread_at(depth);
-    // As if seen from a distance that runs from 1/2 to 2 across the cells.
-    float remoteness = 0.5 + 1.5 * clamp((depth - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
+    // As if seen from a distance that grows across the cells.
+    float remoteness = NEAR_DISTANCE + (FAR_DISTANCE - NEAR_DISTANCE) * clamp((depth - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
     float fixed_radius = u_fixed_radius * um_per_sample / mix(1.0, remoteness, u_depth_taper);
     float wanted = u_fixed_radius > 0.0 ? fixed_radius : radius;
     float drawn = max(wanted, u_floor_radius * um_per_sample);

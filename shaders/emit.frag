@@ -1,4 +1,4 @@
-// Draws: the light that the wave and flashing boutons give off at one moment, to be blurred into a halo.
+// Draws: the light that the wave and flashing boutons give off at one moment, to be blurred into bloom.
 // Space: a texel is a block, as in emitters.frag.
 
 uniform sampler2D u_emitters;

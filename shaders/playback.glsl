@@ -2,13 +2,13 @@
 //
 // Terms:
 //   site   a place on a cell. Its texel holds -2^40 * (site + 1) in place of a time; a fraction lies between two.
-//   state  a site's four numbers for this frame; scene/playback.py describes them
+//   state  a site's four numbers for this frame; compile/animation/playback.py describes them
 
 #if PLAYBACK
 uniform sampler2D u_sites;
 uniform vec2 u_sites_size;
 
-// x: the arrival time to show. y: a paint that replaces the texel's colour, or -1.
+// x: the arrival time to show. y: a palette index that replaces the texel's colour, or -1.
 vec2 played(float time) {
     float place = max(-time * exp2(-40.0) - 1.0, 0.0);
     float site = floor(place);

@@ -1,12 +1,12 @@
-// Draws: one layer of the cache (surface.glsl) from a pixel's samples, with colour, lighting and occlusion.
-// Space: a texel of the target is a pixel, and SIDE x SIDE samples of the surface buffer.
+// Draws: one layer of the cache (gbuffer.glsl) from a pixel's samples, with colour, lighting and occlusion.
+// Space: a texel of the target is a pixel, and SIDE x SIDE samples of the G-buffer.
 //
 // Terms:
 //   front  the samples whose arrival time is most like the nearest sample's
 //   back   the samples whose time is more like the one that differs most from it
 // Two layers keep the smooth edge where a lit axon crosses a dark one, at a cost that does not grow with SIDE.
 
-uniform sampler2D u_surface;
+uniform sampler2D u_gbuffer;
 uniform vec2 u_sample;        // in texture coordinates
 uniform float u_back;         // 0 draws the front layer, 1 the back
 uniform float u_alike_ms;     // times this close are drawn as one
@@ -53,7 +53,7 @@ void main() {
     for (int row = 0; row < SIDE; row++) {
         for (int column = 0; column < SIDE; column++) {
             vec2 place = floor(gl_FragCoord.xy) * float(SIDE) + vec2(column, row) + 0.5;
-            vec4 surface = texture2D(u_surface, place * u_sample);
+            vec4 surface = texture2D(u_gbuffer, place * u_sample);
             samples[row * SIDE + column] = surface;
             front = coverage_of(surface) > 0.0 && surface.w < front.w ? surface : front;
         }
@@ -73,13 +73,13 @@ void main() {
         vec4 surface = samples[index];
         float is_back = LAYERS > 1 && apart_ms(surface, back) < apart_ms(surface, front) ? 1.0 : 0.0;
         float weight = is_back == u_back ? coverage_of(surface) : 0.0;
-        color += weight * vec4(painted(abs(surface.x)), 1.0);
+        color += weight * vec4(palette_color(abs(surface.x)), 1.0);
         light_and_depth += weight * vec2(lit(normal_of(surface)), surface.w);
     }
     float total = max(color.a, 1e-6);
     light_and_depth /= total;
     vec4 leader = u_back > 0.5 ? back : front;
     float remoteness = clamp((light_and_depth.y - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
-    float coverage = (leader.x < 0.0 ? -color.a : color.a) / float(COUNT) * (1.0 - u_fog * smoothstep(0.1, 0.9, remoteness));
+    float coverage = (leader.x < 0.0 ? -color.a : color.a) / float(COUNT) * (1.0 - u_fog * smoothstep(FOG_START, FOG_END, remoteness));
     gl_FragColor = vec4(pack_color(color.rgb / total), leader.y, coverage, light_and_depth.x * openness(light_and_depth.y));
 }

@@ -1,4 +1,4 @@
-// Draws: the cells, by lighting the cache (surface.glsl) for one moment. It reads no geometry.
+// Draws: the cells, by lighting the cache (gbuffer.glsl) for one moment. It reads no geometry.
 // Space: the target's rows run from the top down, as in image files; the cache's run upwards.
 // Colours are premultiplied by alpha. LAYERS is how many of the cache's to read.
 
@@ -15,13 +15,13 @@ vec4 shaded(vec4 texel) {
     vec3 color = color_of(texel);
 #if PLAYBACK
     vec2 now = played(texel.y);
-    color = now.y < 0.0 ? color : painted(now.y);
+    color = now.y < 0.0 ? color : palette_color(now.y);
     texel.y = now.x;
 #endif
     float age = u_time_ms - texel.y;
     float excitable = texel.y < MISSING ? u_animated : 0.0;
-    float flash = texel.z < 0.0 ? 3.0 : 1.6;
-    float wave = max(min(flash * crest(age), 1.0), 0.42 * afterglow(age));
+    float flash = texel.z < 0.0 ? SPHERE_FLASH : TUBE_FLASH;
+    float wave = max(min(flash * crest(age), 1.0), AFTERGLOW * afterglow(age));
     float heat = excitable * mix(wave, in_window(age), u_highlight);
     color = mix(color, u_resting_color, excitable * (age < 0.0 ? 1.0 : u_highlight));
     color = mix(color, u_wave_color, heat);

@@ -2,7 +2,7 @@
 //
 // Spaces:
 //   eye     micrometres from the camera's target; x right, y up, z away from the viewer
-//   sample  samples of the surface buffer, from its lower left corner
+//   sample  samples of the G-buffer, from its lower left corner
 //
 // Terms:
 //   spread  how much wider the view is at some depth than at the target; 1 in parallel projection

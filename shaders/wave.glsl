@@ -4,6 +4,8 @@
 //   age     the time since the spike arrived; negative before, and where it never comes
 //   window  the ages from 0 to u_window_ms, which are lit
 //   crest   the first, hottest part of the window
+//
+// Constants that no shader defines come from compile/shading.py.
 
 uniform float u_time_ms;
 uniform float u_window_ms;
@@ -21,5 +23,5 @@ float crest(float age) {
 
 // The glow through the whole window, which fades at its end.
 float afterglow(float age) {
-    return step(0.0, age) * (1.0 - smoothstep(0.6, 1.0, min(age * (1.0 / u_window_ms), 1.0)));
+    return step(0.0, age) * (1.0 - smoothstep(FADE_START, 1.0, min(age * (1.0 / u_window_ms), 1.0)));
 }

@@ -9,7 +9,7 @@ from samples import SPEED, cell, coverage, rgb, tube
 from scipy import ndimage
 
 import arborview as av
-from arborview.scene.keyframes import track
+from arborview.compile.animation.easing import track
 
 SIZE = (160, 120)
 AXON = tube((0, 0, 0), (SPEED, 0, 0))

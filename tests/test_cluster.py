@@ -85,18 +85,18 @@ def test_each_worker_sets_the_scene_up_once_and_draws_the_frames_of_one_process(
                 sys.__dict__.setdefault("pictures", []).append(self)
                 self.threads = []
 
-            def frame(self, instant):
+            def frame(self, state):
                 import threading
 
                 self.threads.append(threading.get_ident())
-                return super().frame(instant)
+                return super().frame(state)
 
         return Recording
 
     options = {"frames": 24, "orbit_deg": 90, **SMALL}
     axons.save_movie(tmp_path / "alone", **options)
     with (
-        patched(loopback, "arborview.export.movie.frame_worker", "Picture", recording),
+        patched(loopback, "arborview.export.movie.frame_worker", "Compositor", recording),
         av.cluster(scheduler=loopback.address),
     ):
         axons.save_movie(tmp_path / "shared", **options)

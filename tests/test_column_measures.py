@@ -6,7 +6,7 @@ import pytest
 
 import arborview as av
 from arborview.columns import Parameters, measure, sections
-from arborview.columns.fields import Polygon
+from arborview.columns.fields import PolygonField
 from arborview.reproduce.cruz import table_3
 
 # S, T, W, P and Y at each step, from an independent implementation, and the band about each.
@@ -86,7 +86,7 @@ def test_the_map_is_the_weighted_count_of_pairs(cut):
 
 
 def test_a_polygon_overlaps_itself_as_geometry_says():
-    triangle = Polygon(np.array([[0.0, 0], [300, 0], [0, 300]]))
+    triangle = PolygonField(np.array([[0.0, 0], [300, 0], [0, 300]]))
     assert triangle.area_um2 == 45_000
     overlaps = triangle.overlap(np.array([60.0, 60, -60, 400]), np.array([0.0, 60, 60, 0]))
     assert overlaps == pytest.approx([0.8**2, 0.6**2, 0.8**2, 0], abs=0.005)

@@ -10,9 +10,9 @@ from samples import coverage, rgb, tube
 from scipy.ndimage import binary_dilation
 
 import arborview as av
-from arborview.compile.geometry.lod import Detail, simplified
+from arborview.compile.geometry.lod import Lod, simplified
 from arborview.compile.geometry.shapes import visible_shapes
-from arborview.export.movie.writer import composed_film
+from arborview.export.movie.plan import lay_out_movie
 from arborview.render import quality
 
 NEIGHBOURS = np.ones((3, 3), bool)
@@ -30,13 +30,13 @@ def whole(monkeypatch, name):
 @pytest.mark.parametrize("name", ["draft", "standard"])
 @pytest.mark.parametrize("projection", ["parallel", "perspective"])
 def test_simplified_and_full_pictures_cover_the_same_pixels_within_one(forest, monkeypatch, name, projection):
-    from arborview.visuals.capsules import ThreadVisual
+    from arborview.visuals.line import LineVisual
 
     camera = av.Camera(projection=projection, azimuth_deg=25, elevation_deg=10)
     scene = av.Scene(camera=camera, bare=True, background="transparent", fog=0).add(forest)
-    threads, add = [], ThreadVisual.add
+    threads, add = [], LineVisual.add
     monkeypatch.setattr(
-        ThreadVisual, "add", lambda visual, capsules: (threads.append(len(capsules)), add(visual, capsules))
+        LineVisual, "add", lambda visual, capsules: (threads.append(len(capsules)), add(visual, capsules))
     )
     simple = coverage(scene.to_image(size=(640, 360), quality=name))
     assert 0 < sum(threads) < 0.75 * len(forest)
@@ -51,7 +51,7 @@ def test_simplified_and_full_pictures_cover_the_same_pixels_within_one(forest, m
 def test_no_point_moves_further_than_the_tolerance(seed, pixel_um):
     points = np.cumsum(np.random.default_rng(seed).normal((1, 0, 0), 0.7, (150, 3)), axis=0)
     (layer,) = av.Scene().add(tube(*points), color="red")._spec.layers
-    shape = simplified(layer, *visible_shapes(layer), Detail(pixel_um, 0.4))
+    shape = simplified(layer, *visible_shapes(layer), Lod(pixel_um, 0.4))
     kept = np.unique(np.append(shape.start, shape.end))
     along_um = layer.morphology.structure.distance_um
     drawn = np.column_stack([np.interp(along_um, along_um[kept], axis) for axis in points[kept].T])
@@ -71,8 +71,8 @@ def test_a_value_that_jumps_about_is_not_smoothed_away():
 
 def test_one_level_serves_a_whole_movie(forest):
     scene = av.Scene().add(forest).add_keyframe(1, zoom=20, azimuth_deg=90)
-    composition, instants = composed_film(scene._spec)
-    views = [composition.views[0].view(instant.pose) for instant in instants]
+    layout, states = lay_out_movie(scene._spec)
+    views = [layout.views[0].view(state.pose) for state in states]
     assert {view.finest_um for view in views} == {views[-1].um_per_pixel}
 
 

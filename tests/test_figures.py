@@ -51,7 +51,9 @@ def test_a_picture_drawn_in_windows_equals_one_drawn_whole(monkeypatch, projecti
     whole = scene.to_image(size=(437, 301), time_ms=0.008).astype(int)
     monkeypatch.setattr(renderer, "MOST_SAMPLES", 4 * 280**2)
     windows = []
-    monkeypatch.setattr(renderer.Viewport, "__del__", lambda viewport: windows.append(1), raising=False)
+    monkeypatch.setattr(
+        renderer.DeferredPipeline, "__del__", lambda pipeline: windows.append(1), raising=False
+    )
     tiled = scene.to_image(size=(437, 301), time_ms=0.008).astype(int)
     assert len(windows) > 2
     premultiplied = [image[..., :3] * image[..., 3:] / 255 for image in (whole, tiled)]
@@ -89,7 +91,7 @@ def test_a_driver_with_no_room_gets_a_message_and_no_blank_picture():
     # A buffer of the driver's longest side each way, at 16 bytes a texel, is more than Mesa will address.
     program = """if True:
         import arborview as av
-        from arborview.render import context, renderer, viewport
+        from arborview.render import context, pipeline, renderer
         renderer.MOST_SAMPLES, viewport.require_memory = 10**12, lambda *_: None
         av.Scene().add(av.grow_axons()).to_image(size=(context.driver()["longest_side"] // 2,) * 2)"""
     errors = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stderr
@@ -155,7 +157,7 @@ def test_strokes_are_sorted_by_depth(tmp_path, red_z):
 
 
 @pytest.mark.parametrize(
-    ("look", "time_ms", "style"),
+    ("style", "time_ms", "wave_style"),
     [
         ({"cmap": "viridis"}, None, "trail"),
         ({}, 0.6, "trail"),
@@ -164,9 +166,9 @@ def test_strokes_are_sorted_by_depth(tmp_path, red_z):
         ({"values": [[0, 5], [1, 4]], "values_times_ms": [0, 1]}, 0.5, "trail"),
     ],
 )
-def test_strokes_have_the_colours_of_the_shaded_picture(tmp_path, look, time_ms, style):
+def test_strokes_have_the_colours_of_the_shaded_picture(tmp_path, style, time_ms, wave_style):
     axon = tube((0, 0, 0), (0.8 * SPEED, 0, 0.6 * SPEED), diameter=1)
-    scene = av.Scene(bare=True, wave_style=style).add(axon, line_width_px=12, **look)
+    scene = av.Scene(bare=True, wave_style=wave_style).add(axon, line_width_px=12, **style)
     rows = []
     for vector in (False, True):
         options = {"width_mm": 100, "height_mm": 10, "dpi": 300, "time_ms": time_ms, "quality": "draft"}

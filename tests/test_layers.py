@@ -39,8 +39,8 @@ def test_positions_are_shaded_spheres_of_their_true_size(somata):
 
 
 def test_positions_are_coloured_by_any_column(somata):
-    def colors(**look):
-        return rgb(scene().add(somata, soma_scale=5, **look).to_image(size=SIZE))[SOMATA]
+    def colors(**style):
+        return rgb(scene().add(somata, soma_scale=5, **style).to_image(size=SIZE))[SOMATA]
 
     np.testing.assert_allclose(
         colors(color_by="Score", cmap="viridis"), shade("viridis", [0, 0.25, 1]), atol=6
@@ -93,7 +93,7 @@ def test_tables_and_axons_make_one_scene_on_the_command_line(command, write, tmp
         "render", *inputs, "-o", tmp_path / "a.png", "--save-scene", tmp_path / "a.toml"
     )
     assert status == 0 and "within 15 µm" in errors
-    assert av.Scene.load(tmp_path / "a.toml")._spec.layers[1].look.contact_um == 15
+    assert av.Scene.load(tmp_path / "a.toml")._spec.layers[1].style.contact_um == 15
 
 
 def test_a_translucent_layer_shows_what_lies_behind_it():
@@ -108,8 +108,8 @@ def test_a_translucent_layer_shows_what_lies_behind_it():
 def test_chosen_cells_stand_out_are_hidden_or_have_their_own_colour():
     cells = combine([tube((x, -30, 0), (x, 30, 0), diameter=15, kind=3, name=f"n{x}") for x in (-60, 0, 60)])
 
-    def colors(**look):
-        return rgb(scene().add(cells, color="lime", **look).to_image(size=SIZE))[SOMATA]
+    def colors(**style):
+        return rgb(scene().add(cells, color="lime", **style).to_image(size=SIZE))[SOMATA]
 
     for focus in ("n0", 2, "n?"):
         left, chosen, right = colors(focus=focus)
@@ -203,8 +203,8 @@ def test_a_spike_that_fails_does_not_light_the_axon():
 def test_the_voltage_plays_along_a_long_segment_as_the_solver_has_it():
     axon = tube((0, 0, 0), (1800, 0, 0))
     spike = av.simulate(axon, av.HodgkinHuxley())
-    look = {"color_by": "voltage", "cmap": "gray", "color_range": (-80, 40), "line_width_px": 6}
-    view = scene(10, (900, 0, 0)).add(axon, activation=spike, **look)
+    style = {"color_by": "voltage", "cmap": "gray", "color_range": (-80, 40), "line_width_px": 6}
+    view = scene(10, (900, 0, 0)).add(axon, activation=spike, **style)
     columns = np.arange(15, 185)
     for time_ms in (2.0, 1.0):
         (expected_mv,) = spike.voltages([time_ms], np.ones(len(columns)), (columns + 0.5 - 10) / 180)

@@ -9,7 +9,7 @@ from samples import FORK, SOMA_ASC, SPEED, by_id, cell, tube
 
 import arborview as av
 from arborview.morphology.combine import combine
-from arborview.plots.diagrams import binary_tree_layout, dendrogram_layout
+from arborview.plots.diagrams import binary_tree_diagram, dendrogram_diagram
 
 # A 100 µm trunk; its first child, of 50 µm, forks into tips 4 and 5; its second is tip 6.
 TREE = [
@@ -33,7 +33,7 @@ def color_at(axes, x, y):
 
 def test_a_dendrogram_puts_terminals_in_order_and_nodes_between_their_children():
     tree = cell(TREE)
-    assert dendrogram_layout(tree).xy.tolist() == [
+    assert dendrogram_diagram(tree).xy.tolist() == [
         [0, 1.25],
         [100, 1.25],
         [150, 0.5],
@@ -41,21 +41,21 @@ def test_a_dendrogram_puts_terminals_in_order_and_nodes_between_their_children()
         [190, 1],
         [300, 2],
     ]
-    timed = dendrogram_layout(tree, av.simulate(tree, delays_ms=1))
+    timed = dendrogram_diagram(tree, av.simulate(tree, delays_ms=1))
     assert timed.xy[:, 0] == pytest.approx(1 + np.array([0, 100, 200, 240, 280, 300]) / SPEED)
-    assert np.abs(np.diff(dendrogram_layout(tree).lines[:, :, 0])).sum() == 410
+    assert np.abs(np.diff(dendrogram_diagram(tree).lines[:, :, 0])).sum() == 410
 
 
 def test_what_the_spike_misses_is_left_out_of_a_dendrogram_against_time():
     tree = cell(TREE)
-    layout = dendrogram_layout(tree, av.simulate(tree, start=3))
+    layout = dendrogram_diagram(tree, av.simulate(tree, start=3))
     assert np.isfinite(layout.xy[:, 0]).tolist() == [False, False, True, True, True, False]
     assert np.isfinite(layout.lines).all()
 
 
 def test_a_binary_tree_shows_order_and_not_length():
     tree = cell(TREE)
-    ends = by_id(tree, binary_tree_layout(tree).xy)
+    ends = by_id(tree, binary_tree_diagram(tree).xy)
     assert [ends[point] for point in (1, 2, 3, 4, 6)] == [
         [1.25, -0.5],
         [1.25, 0.5],
@@ -68,10 +68,10 @@ def test_a_binary_tree_shows_order_and_not_length():
 def test_cells_do_not_overlap_and_dendrites_come_on_request(load):
     with_dendrite = load(FORK + "6 3 0 -5 0 1 1\n7 3 0 -25 0 1 6\n")
     cells = combine([with_dendrite, cell(TREE)])
-    y = dendrogram_layout(cells).xy[:, 1]
+    y = dendrogram_diagram(cells).xy[:, 1]
     assert np.isnan(y[[0, 5, 6]]).all()
     assert np.nanmax(y[:7]) + 1 < y[7:].min()
-    assert np.flatnonzero(np.isfinite(dendrogram_layout(cells, part="dendrite").xy[:, 1])).tolist() == [5, 6]
+    assert np.flatnonzero(np.isfinite(dendrogram_diagram(cells, part="dendrite").xy[:, 1])).tolist() == [5, 6]
 
 
 def test_one_long_segment_runs_through_the_whole_colour_map(axes):

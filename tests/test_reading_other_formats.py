@@ -9,7 +9,8 @@ import pytest
 from samples import FORK, codes
 
 import arborview as av
-from arborview.formats import extras, h5, limits
+from arborview.formats import h5, limits
+from arborview.system import packages
 
 XML = """<?xml version="1.0" encoding="ISO-8859-1"?>
 <mbf version="4.0" xmlns="http://www.mbfbioscience.com/2007/neurolucida">
@@ -103,7 +104,7 @@ def test_h5_that_is_cut_short_gives_one_line(command, write):
 
 @pytest.mark.parametrize(("content", "library"), [(b"\x89HDF\r\n\x1a\n", "morphio"), (HOC, "neuron")])
 def test_a_missing_library_gets_its_command(load, monkeypatch, content, library):
-    monkeypatch.setattr(extras, "find_spec", lambda _: None)
+    monkeypatch.setattr(packages, "find_spec", lambda _: None)
     with pytest.raises(av.ArborviewError, match=f"pip install {library}$"):
         load(content, "cell", run_hoc=True)
 

@@ -12,7 +12,7 @@ from samples import FORK
 import arborview as av
 from arborview.export.movie import frame_source, frame_worker
 from arborview.export.movie.kept_frames import packed, unpacked
-from arborview.render.compositor import Picture
+from arborview.render.compositor import Compositor
 from arborview.system.workers import remote
 from arborview.system.workers.fingerprint import fingerprint
 
@@ -22,16 +22,16 @@ OPTIONS = ("--size", "96x64", "--frames", "10")
 @pytest.fixture
 def drawn(monkeypatch):
     """Counts the frames that are drawn, and interrupts the seventh."""
-    instants, frame = [], Picture.frame
+    states, frame = [], Compositor.frame
 
-    def counting(picture, instant):
-        instants.append(instant)
-        if len(instants) == 7:
+    def counting(picture, state):
+        states.append(state)
+        if len(states) == 7:
             raise KeyboardInterrupt
-        return frame(picture, instant)
+        return frame(picture, state)
 
-    monkeypatch.setattr(Picture, "frame", counting)
-    return instants
+    monkeypatch.setattr(Compositor, "frame", counting)
+    return states
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 import arborview as av
-from arborview.compile.geometry.preview_lod import Sketch, sketched
+from arborview.compile.geometry.preview_lod import PreviewLod, thinned
 from arborview.compile.geometry.shapes import visible_shapes
 from arborview.morphology.combine import combine
 from arborview.morphology.nearest import nearest_on_segments
@@ -110,7 +110,7 @@ def test_a_refused_change_leaves_the_scene_and_a_move_made_meanwhile(load):
     assert session.spec is before and session.undoable is None
     for fog in (0.2, 0.4):
         session.set("Change the fog", drag="one", fog=fog)
-    session.look(camera=av.Camera(azimuth_deg=40))
+    session.set_view(camera=av.Camera(azimuth_deg=40))
     session.jobs.finish()
     assert (session.spec.fog, session.spec.camera.azimuth_deg) == (0.4, 40)
     session.undo()
@@ -125,7 +125,7 @@ def test_a_sketch_is_bounded_and_keeps_the_trunks_and_what_is_near(axon):
     shape = visible_shapes(layer)[0]
 
     def capsules_by_cell(center_um, radius_um):
-        kept = sketched(layer, shape, Sketch(3000, center_um, radius_um), 3000 / len(shape))
+        kept = thinned(layer, shape, PreviewLod(3000, center_um, radius_um), 3000 / len(shape))
         assert 2400 < len(kept) < 3600
         return kept, np.bincount(kept.end // len(one), minlength=20)
 

@@ -6,12 +6,12 @@ from PIL import Image
 from samples import SPEED, cell, rgb, tube
 
 import arborview as av
-from arborview.compile.animation.frames import Instant
+from arborview.compile.animation.frames import FrameState
 from arborview.compile.animation.timeline import arrival_span
 from arborview.compile.camera.framing import Pose
-from arborview.compile.compiled_scene import Stage
-from arborview.layout.figure_layout import Composition
-from arborview.render.compositor import Picture
+from arborview.compile.compiled_scene import CompiledScene
+from arborview.layout.figure_layout import FigureLayout
+from arborview.render.compositor import Compositor
 
 # One segment that takes 1 ms and is 500 pixels long, from column 50.
 SIZE = (600, 61)
@@ -74,9 +74,9 @@ def test_a_bouton_flashes_when_the_spike_passes(load):
     assert before[30, 300].max() < 150
     assert during[30, 300].min() > 250
     assert np.ptp(after[30, 300]) > 60
-    halo = (30, 308)
-    assert before[halo].max() == after[halo].max() == 0
-    assert during[halo].max() > 30
+    bloom = (30, 308)
+    assert before[bloom].max() == after[bloom].max() == 0
+    assert during[bloom].max() > 30
 
 
 def bush_with_a_stray(scale, stray_diameter_um):
@@ -115,16 +115,16 @@ def test_on_a_very_slow_axon_the_default_wave_does_not_skip():
     assert (first & second).sum() > 10
 
 
-def instant(time_ms, turn_deg=0):
-    return Instant(time_ms=time_ms, pose=Pose(turn_deg=turn_deg))
+def state(time_ms, turn_deg=0):
+    return FrameState(time_ms=time_ms, pose=Pose(turn_deg=turn_deg))
 
 
 @pytest.fixture
 def picture():
     def picture(quality="standard"):
         spec = av.Scene(axes=True).add(av.grow_axons(2, seed=3))._spec
-        orbit = [instant(0, turn_deg) for turn_deg in range(0, 90, 10)]
-        return Picture(Composition(spec, Stage(spec, timed=True), (400, 300), orbit), quality)
+        orbit = [state(0, turn_deg) for turn_deg in range(0, 90, 10)]
+        return Compositor(FigureLayout(spec, CompiledScene(spec, timed=True), (400, 300), orbit), quality)
 
     return picture
 
@@ -133,23 +133,23 @@ def picture():
 @pytest.mark.parametrize("time_ms", [1.2, None])
 def test_a_cached_frame_equals_one_drawn_afresh(picture, quality, time_ms):
     with picture(quality) as used:
-        used.frame(instant(1.5, 70))
+        used.frame(state(1.5, 70))
         for earlier_ms in (2.0, 0.4, 0.9, 1.1):
-            earlier = used.frame(instant(earlier_ms, 20))
-        cached = used.frame(instant(time_ms, 20))
+            earlier = used.frame(state(earlier_ms, 20))
+        cached = used.frame(state(time_ms, 20))
     with picture(quality) as fresh:
-        np.testing.assert_array_equal(cached, fresh.frame(instant(time_ms, 20)))
+        np.testing.assert_array_equal(cached, fresh.frame(state(time_ms, 20)))
     assert (cached != earlier).any()
 
 
 def test_geometry_is_drawn_again_only_when_the_camera_turns(picture, monkeypatch):
-    from arborview.visuals.capsules import CapsuleVisual
+    from arborview.visuals.capsule import CapsuleVisual
 
     drawn, draw = [], CapsuleVisual.draw
     monkeypatch.setattr(CapsuleVisual, "draw", lambda visual: (drawn.append(visual.name), draw(visual)))
-    with picture() as drawing:
-        drawing.frame(instant(0.1))
-        drawing.frame(instant(0.9))
+    with picture() as batch:
+        batch.frame(state(0.1))
+        batch.frame(state(0.9))
         assert drawn == ["axons", "boutons", "contours"]
-        drawing.frame(instant(0.9, 5))
+        batch.frame(state(0.9, 5))
         assert drawn == 2 * ["axons", "boutons", "contours"]

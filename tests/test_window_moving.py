@@ -176,41 +176,39 @@ def test_playing_pausing_and_stepping(user):
 
 
 def test_the_tool_bar_fits_and_the_help_lists_every_shortcut_once(user):
-    shortcuts = [
-        a.shortcut().toString() for a in user.window.menus.actions.values() if not a.shortcut().isEmpty()
-    ]
+    shortcuts = [a.shortcut().toString() for a in user.menus.actions.values() if not a.shortcut().isEmpty()]
     assert all(
         button.isVisible()
         for button in user.window.findChild(QToolBar).findChildren(QToolButton)
         if button.defaultAction()
     )
     user.keys("F1")
-    listed = [text.text() for text in user.window.help.findChildren(QLabel) if text.isVisible()]
+    listed = [text.text() for text in user.menus.help.findChildren(QLabel) if text.isVisible()]
     assert len(set(shortcuts)) == len(shortcuts) > 30 and set(shortcuts) <= set(listed)
     user.keys("Esc")
-    assert not user.window.help.isVisible()
+    assert not user.menus.help.isVisible()
 
 
 def test_a_large_scene_moves_as_a_sketch_and_its_refinement_gives_way(open_window, monkeypatch):
-    monkeypatch.setattr(prepared, "LARGEST_UNSKETCHED", 500)
-    monkeypatch.setattr(prepared, "SKETCH_CAPSULES", 100)
+    monkeypatch.setattr(prepared, "LARGEST_WITHOUT_PREVIEW", 500)
+    monkeypatch.setattr(prepared, "PREVIEW_CAPSULES", 100)
     monkeypatch.setattr(canvas, "_PATIENCE_S", 0)
     user = open_window(av.Scene().add(av.grow_axons(1), hide=["contours", "boutons"]))
     draw, is_coarse = Geometry.draw, []
     user.canvas.drawn.connect(lambda: is_coarse.append(user.canvas.is_coarse))
 
-    def draw_while_the_user_moves_on(geometry, drawings):
+    def draw_while_the_user_moves_on(geometry, batches):
         if is_coarse == [True]:
             is_coarse.append("begun")
             QTimer.singleShot(0, lambda: user.point_at((140, 200)))
             time.sleep(0.05)
-        draw(geometry, drawings)
+        draw(geometry, batches)
 
     monkeypatch.setattr(Geometry, "draw", draw_while_the_user_moves_on)
     user.press((60, 200))
     user.point_at((100, 200))
     wait_until(lambda: is_coarse)
-    sketch = (pixels_of(user.canvas)[..., :3].max(axis=2) > 70).sum()
+    preview = (pixels_of(user.canvas)[..., :3].max(axis=2) > 70).sum()
     wait_until(lambda: False in is_coarse)
     user.release((140, 200))
     assert is_coarse == [True, "begun", True, False]
@@ -218,5 +216,5 @@ def test_a_large_scene_moves_as_a_sketch_and_its_refinement_gives_way(open_windo
     user.point_at((1, 1))
     user.window.time.show_time(1.0)
     user.settle()
-    assert 0.5 < sketch / (pixels_of(user.canvas)[..., :3].max(axis=2) > 70).sum() < 1.5
+    assert 0.5 < preview / (pixels_of(user.canvas)[..., :3].max(axis=2) > 70).sum() < 1.5
     assert_equals_export(user)

@@ -24,13 +24,13 @@ def test_the_first_cell_is_hidden_alone_and_a_drag_is_one_step(open_window):  # 
     session, window = user.session, user.window
     user.click(user.pixel((150, 0, 0)))
     user.keys("H")
-    assert session.layer.look.hide_cells == session.layer.morphology.cell_names[:1]
+    assert session.layer.style.hide_cells == session.layer.morphology.cell_names[:1]
     assert session.selection.spots == ()
     user.keys("Esc")
     assert not window.layers.cells.selectionModel().hasSelection()
-    slider = window.look.colors.fields["opacity"].widget
+    slider = window.layer_style.colors.fields["opacity"].widget
     user.drag((slider.width() - 6, 10), (slider.width() / 2, 10), widget=slider)
-    assert session.layer.look.opacity < 0.6
+    assert session.layer.style.opacity < 0.6
     user.keys("Ctrl+Z")
     assert session.undoable == "Hide cells"
     window.layers.remove()

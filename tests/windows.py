@@ -18,6 +18,7 @@ import arborview as av
 from arborview.viewer.model.probing import readings
 from arborview.viewer.model.session import Session
 from arborview.viewer.qt.forms import Form
+from arborview.viewer.qt.menus import Menus
 from arborview.viewer.qt.window import Window
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
@@ -101,6 +102,7 @@ class User:
         self.scene = scene
         self.session = Session(scene._spec, lambda spec: setattr(scene, "_spec", spec))
         self.window = Window(self.session)
+        self.menus = Menus(self.window)
         self.canvas = self.window.canvas
         self.canvas.fluent_s = 0
         self.window.show()

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from arborview.errors import ArborviewError, Notice
     from arborview.formats.inputs import load
     from arborview.formats.outputs import save
-    from arborview.formats.tables.positions import load_positions
+    from arborview.formats.positions import load_positions
     from arborview.growth.callosal import grow_axons
     from arborview.growth.cells import grow_cells
     from arborview.growth.fitting import GrowthFit, fit_growth
@@ -97,7 +97,7 @@ _HOMES = {
     "grow_forest": "growth.forest",
     "info": "morphology.measures",
     "load": "formats.inputs",
-    "load_positions": "formats.tables.positions",
+    "load_positions": "formats.positions",
     "save": "formats.outputs",
     "simulate": "conduction.simulation",
 }

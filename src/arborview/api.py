@@ -15,10 +15,12 @@ from arborview.conduction.activation import Activation
 from arborview.conduction.cable.models import HodgkinHuxley
 from arborview.conduction.simulation import simulate
 from arborview.errors import ArborviewError, Notice
-from arborview.export.movie.writer import save_movie, staged_film
+from arborview.export.movie.plan import compile_movie
+from arborview.export.movie.writer import save_movie
 from arborview.export.still import draw_into, draw_still, save_figure
-from arborview.formats.inputs import PathLike
+from arborview.formats.tables.point_values import read_values
 from arborview.morphology.arbor import Morphology
+from arborview.morphology.point_values import PointValues, values_from_array
 from arborview.morphology.positions import Positions
 from arborview.scene.camera import Camera
 from arborview.scene.file.reading import Builder, built_mesh, read_entry
@@ -29,10 +31,10 @@ from arborview.scene.layer import Layer, somata_alone
 from arborview.scene.meshes import DEFAULT_MESH_OPACITY, Mesh, placed_vertices
 from arborview.scene.origin import Block, Origin, Placing
 from arborview.scene.panels import Inset, Label, Panel
-from arborview.scene.point_values import PointValues, read_values, values_from_array
 from arborview.scene.slab import Slab
 from arborview.scene.spec import SceneSpec, unused_name
-from arborview.scene.style import Look
+from arborview.scene.style import LayerStyle
+from arborview.system import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -153,7 +155,7 @@ class Scene:
         guides: "columns" draws the axes of microcolumns, and "box" the bounding box.
         contact_um: a soma lights up when any spike in the scene reaches a bouton or terminal this near.
         """
-        look = Look(
+        style = LayerStyle(
             color_by=color_by,
             color=color,
             cmap=cmap,
@@ -180,7 +182,7 @@ class Scene:
                 raise ArborviewError("positions take no activation or values; see contact_um and color_by")
             name = unused_name(name, "somata", self._spec.names)
             cells = somata_alone(morphology, name)
-            return self._with("layers", Layer(name=name, morphology=cells, look=look, positions=morphology))
+            return self._with("layers", Layer(name=name, morphology=cells, style=style, positions=morphology))
         usual = morphology.cell_names[0] if len(morphology.cell_names) == 1 else "cells"
         given = (
             None
@@ -190,7 +192,7 @@ class Scene:
         if activation is None and color_by == "voltage":
             activation = simulate(morphology, HodgkinHuxley())
         name = unused_name(name, usual, self._spec.names)
-        layer = Layer(name=name, morphology=morphology, look=look, activation=activation, values=given)
+        layer = Layer(name=name, morphology=morphology, style=style, activation=activation, values=given)
         if activation is None and layer.mode == "arrival":
             layer = replace(layer, activation=simulate(morphology))
         return self._with("layers", layer)
@@ -234,14 +236,16 @@ class Scene:
         """
         factors = float(scale) if isinstance(scale, int | float) else _vector(scale)
         reading: dict[str, Any] = {"units": units, "scale": factors, "axis_order": axis_order}
-        look: dict[str, Any] = {"color": color, "opacity": opacity, "fit": fit}
+        style: dict[str, Any] = {"color": color, "opacity": opacity, "fit": fit}
         if isinstance(mesh, str | os.PathLike):
             name = unused_name(name, Path(mesh).stem, self._spec.names)
-            return self._with("meshes", built_mesh(MeshEntry(input=os.fspath(mesh), **reading, **look), name))
+            return self._with(
+                "meshes", built_mesh(MeshEntry(input=os.fspath(mesh), **reading, **style), name)
+            )
         vertices_um = placed_vertices(np.array(mesh.vertices, float).reshape(-1, 3), Placing(**reading))
         name = unused_name(name, "mesh", self._spec.names)
         return self._with(
-            "meshes", Mesh(name=name, vertices_um=vertices_um, faces=np.array(mesh.faces), **look)
+            "meshes", Mesh(name=name, vertices_um=vertices_um, faces=np.array(mesh.faces), **style)
         )
 
     def add_panel(
@@ -398,8 +402,8 @@ class Scene:
         """The simulated time in each frame of the movie with these arguments. Empty without a spike."""
         timing = {"frames": frames, "fps": fps, "time_range_ms": time_range_ms}
         movie = _changed(self._spec.movie, slow_motion=slow_motion, holds=holds, **timing)
-        instants = staged_film(replace(self._spec, movie=movie))[1] if self._spec.names else []
-        return np.array([instant.time_ms for instant in instants if instant.time_ms is not None])
+        states = compile_movie(replace(self._spec, movie=movie))[1] if self._spec.names else []
+        return np.array([state.time_ms for state in states if state.time_ms is not None])
 
     def save_mesh(
         self, path: PathLike, *, sides: int = 12, least_diameter_um: float = 0.05

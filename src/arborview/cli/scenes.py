@@ -23,16 +23,16 @@ from arborview.conduction.protocol import Protocol
 from arborview.conduction.simulation import run_protocol
 from arborview.errors import ArborviewError, sole_file
 from arborview.formats.archive.arbors_file import is_archive
+from arborview.formats.mesh import MESH_SUFFIXES
 from arborview.formats.recognition import input_kind
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.source import Source
 from arborview.scene.file.reading import Builder, blaming, read_entry
 from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry, part_of, values_of
-from arborview.scene.file.writing import check_scene_path
 from arborview.scene.layer import Layer
-from arborview.scene.meshes import MESH_SUFFIXES
 from arborview.scene.origin import Origin, origin_of_sources
 from arborview.scene.spec import SceneSpec
+from arborview.system.output_checks import check_output
 
 _USUAL_CONTACT_UM = 15.0
 _CONTEXT_COLOR, _CONTEXT_OPACITY = "#7f8aa3", 0.4
@@ -84,7 +84,7 @@ def with_looks(spec: SceneSpec, own_layers: int, picture: Picture, given: Given)
     colors = {key: changes.pop(key) for key in _COLOR_KEYS if key in changes}
     if "color_by" in colors or "color" in colors:
         colors = {"color_by": None, "color": None, "color_range": None, "subtree": None} | colors
-    layers = [replace(layer, look=replace(layer.look, **changes)) for layer in layers]
+    layers = [replace(layer, style=replace(layer.style, **changes)) for layer in layers]
     if colors:
         layers = _where_valid(layers, lambda layer: _recolored(layer, colors))
     for choice in picture.focus or ():
@@ -97,7 +97,7 @@ def with_looks(spec: SceneSpec, own_layers: int, picture: Picture, given: Given)
     if picture.contact_distance is not None and not spec.activations:
         raise ArborviewError("--contact-distance needs a spike, and there is no axon to carry one")
     if picture.save_scene is not None:  # Refuse now, and not after a long movie.
-        check_scene_path(picture.save_scene, spec.input_files)
+        check_output(picture.save_scene, spec.input_files, "scene file")
     scene = Scene()
     scene._spec = replace(spec, layers=tuple(layers))
     return scene
@@ -171,24 +171,24 @@ def _simulate(cells: Morphology, model: Model, protocol: Protocol) -> Activation
 
 
 def _suited(layer: Layer, spec: SceneSpec, picture: Picture) -> Layer:
-    look, others_fire = layer.look, layer.activation is None and bool(spec.activations)
+    style, others_fire = layer.style, layer.activation is None and bool(spec.activations)
     if (picture.mark_faults or picture.fault) and layer.positions is None and not picture.cmap:
-        look = replace(look, color=_UNDER_MARKS_COLOR)
+        style = replace(style, color=_UNDER_MARKS_COLOR)
     elif others_fire and layer.positions is not None and picture.contact_distance is None:
         complain(
             "note", f"somata light up within {_USUAL_CONTACT_UM:g} µm of a spike; see --contact-distance"
         )
-        look = replace(look, contact_um=_USUAL_CONTACT_UM)
+        style = replace(style, contact_um=_USUAL_CONTACT_UM)
     elif (
         others_fire
         and layer.positions is None
         and not picture.focus
         and picture.color_by in (None, "arrival", "voltage")
     ):
-        look = replace(look, color=_CONTEXT_COLOR, opacity=_CONTEXT_OPACITY)
+        style = replace(style, color=_CONTEXT_COLOR, opacity=_CONTEXT_OPACITY)
     elif layer.activation is None and layer.mode == "arrival":
-        look = replace(look, color_by="distance")
-    return replace(layer, look=look)
+        style = replace(style, color_by="distance")
+    return replace(layer, style=style)
 
 
 def _where_valid(layers: Sequence[Layer], change: Callable[[Layer], Layer]) -> list[Layer]:
@@ -203,14 +203,14 @@ def _where_valid(layers: Sequence[Layer], change: Callable[[Layer], Layer]) -> l
 
 
 def _recolored(layer: Layer, colors: dict[str, Any]) -> Layer:
-    if colors.get("color_by") == "arrival" and layer.activation is None and layer.look.contact_um is None:
+    if colors.get("color_by") == "arrival" and layer.activation is None and layer.style.contact_um is None:
         raise ArborviewError("colouring by arrival needs a spike, or somata that one comes near")
-    return replace(layer, look=replace(layer.look, **colors))
+    return replace(layer, style=replace(layer.style, **colors))
 
 
 def _focused(layer: Layer, choice: str) -> Layer:
     chosen_cells(layer, [choice])
-    return replace(layer, look=replace(layer.look, focus=(*layer.look.focus, choice)))
+    return replace(layer, style=replace(layer.style, focus=(*layer.style.focus, choice)))
 
 
 def _with_column_axes(layer: Layer) -> Layer:
@@ -220,4 +220,6 @@ def _with_column_axes(layer: Layer) -> Layer:
 
 
 def _with_guide(layer: Layer, guide: str) -> Layer:
-    return replace(layer, look=replace(layer.look, guides=tuple(dict.fromkeys([*layer.look.guides, guide]))))
+    return replace(
+        layer, style=replace(layer.style, guides=tuple(dict.fromkeys([*layer.style.guides, guide])))
+    )

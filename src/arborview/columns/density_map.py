@@ -9,7 +9,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.columns.fields import Field
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 PARTS = 16
 _NODES = 33
@@ -134,7 +134,7 @@ def density_map(
     )
 
 
-@compiled
+@jit
 def _count_pairs(
     key: Floats,
     x: Floats,

@@ -39,8 +39,10 @@ def why_too_crowded(sample: Sample, expected_um: tuple[float, float]) -> str | N
     )
 
 
-def doubts_about(sample: Sample, sections: Sections, density: DensityMap, p_um: float | None) -> list[Notice]:
-    doubts = {}
+def diagnostics_of(
+    sample: Sample, sections: Sections, density: DensityMap, p_um: float | None
+) -> list[Notice]:
+    diagnostics = {}
     far = np.s_[density.chance.shape[0] // 2 :, : density.chance.shape[1] // 3]
     if (chance := density.chance[far].sum()) > 0:
         level = density.pairs[far].sum() / chance
@@ -50,20 +52,22 @@ def doubts_about(sample: Sample, sections: Sections, density: DensityMap, p_um: 
                 if sample.is_selection
                 else "check the field, or keep to one layer with --where"
             )
-            doubts["uneven-density"] = (
+            diagnostics["uneven-density"] = (
                 f"the cells fill the field unevenly, which raises the whole map to about {level:.2f}, and S "
                 f"and T with it; {advice}"
             )
     if p_um is not None and not is_a_summit(density, round(p_um / density.bin_um[0])):
-        doubts["loose-spacing"] = (
+        diagnostics["loose-spacing"] = (
             "the density does not clearly fall again beyond P, so P is only a rough guide"
         )
     depth_um = spans_um(sample.cells.xyz_um[sample.rows, 2], sample.starts).max()
     if depth_um > _THICKEST_SECTION_UM:
-        doubts["thick-section"] = f"z spans {depth_um:.0f} µm and is ignored; the measures need thin sections"
+        diagnostics["thick-section"] = (
+            f"z spans {depth_um:.0f} µm and is ignored; the measures need thin sections"
+        )
     if (repeats := _repeated_cells(sections)) > _MANY_REPEATS * len(sections.xy_um):
-        doubts["repeated-cells"] = f"{counted(repeats, 'cell')} at the very place of another"
-    return [Notice(code, message, sample.file) for code, message in doubts.items()]
+        diagnostics["repeated-cells"] = f"{counted(repeats, 'cell')} at the very place of another"
+    return [Notice(code, message, sample.file) for code, message in diagnostics.items()]
 
 
 def _repeated_cells(sections: Sections) -> int:

@@ -35,7 +35,7 @@ class Rectangle:
 
 
 @dataclass(frozen=True, eq=False)
-class Polygon:
+class PolygonField:
     corners_um: Floats
     pixels: int = 256
     """The side of the mask from which overlaps are found."""
@@ -70,10 +70,10 @@ class Polygon:
         return np.maximum(np.fft.fftshift(np.fft.irfft2(power)), 0) / max(self.mask.sum(), 1)
 
 
-Field = Rectangle | Polygon
+Field = Rectangle | PolygonField
 
 
-def outline_field(corners_um: Floats, file: str | None) -> Polygon:
+def outline_field(corners_um: Floats, file: str | None) -> PolygonField:
     if (
         corners_um.ndim != 2
         or corners_um.shape[1] < 2
@@ -81,7 +81,7 @@ def outline_field(corners_um: Floats, file: str | None) -> Polygon:
         or not np.isfinite(corners_um).all()
     ):
         raise ArborviewError("an outline needs the x and y of three corners or more", file)
-    field = Polygon(corners_um[:, :2])
+    field = PolygonField(corners_um[:, :2])
     masked_um2 = field.mask.mean() * np.ptp(field.corners_um, axis=0).prod()
     if not 0.95 * masked_um2 < field.area_um2 < 1.05 * masked_um2:
         raise ArborviewError(
@@ -96,7 +96,7 @@ def spans_um(xy_um: Floats, starts: Ints) -> Floats:
 
 
 def filled_parts(
-    cells_um: Sequence[Floats], given: Sequence[Field], outline: Polygon | None
+    cells_um: Sequence[Floats], given: Sequence[Field], outline: PolygonField | None
 ) -> tuple[list[Field | None], float] | None:
     """The part of each section's field where its cells lie, and their share. None if that is about all."""
     counts = np.array(list(map(len, cells_um)))
@@ -109,12 +109,12 @@ def filled_parts(
     return (parts, share) if 1 - share > _EMPTY_SHARE + by_chance else None
 
 
-def guess_fields(xy_um: Floats, starts: Ints, within: Polygon | None = None) -> list[Field | None]:
+def guess_fields(xy_um: Floats, starts: Ints, within: PolygonField | None = None) -> list[Field | None]:
     """One field for all sections if they fill the same frame, else each its own. None for too few cells."""
     counts = np.diff(starts, append=len(xy_um))
     # n points at random leave 2 / (n + 1) of an interval unspanned.
     spanned_um = (spans_um(xy_um, starts) * (counts[:, None] + 1)).sum(axis=0) / max((counts - 1).sum(), 1)
-    shared = _around(xy_um, Polygon.pixels, within)
+    shared = _around(xy_um, PolygonField.pixels, within)
     if shared is None or len(starts) == 1 or (spanned_um >= _SHARED_FILL * np.ptp(xy_um, axis=0)).all():
         return [shared] * len(starts)
     own = [_around(cells_um, 48, within) for cells_um in np.split(xy_um, starts[1:])]
@@ -125,7 +125,7 @@ def guess_fields(xy_um: Floats, starts: Ints, within: Polygon | None = None) -> 
     )
 
 
-def _around(xy_um: Floats, pixels: int, within: Polygon | None) -> Field | None:
+def _around(xy_um: Floats, pixels: int, within: PolygonField | None) -> Field | None:
     """The convex hull, enlarged by Ripley and Rasson's factor for the margin that its cells do not reach."""
     from scipy.spatial import ConvexHull, QhullError
 
@@ -138,9 +138,11 @@ def _around(xy_um: Floats, pixels: int, within: Polygon | None) -> Field | None:
     if len(corners_um) == len(xy_um):
         return None
     centre_um = corners_um.mean(axis=0)
-    hull = Polygon(centre_um + (corners_um - centre_um) / np.sqrt(1 - len(corners_um) / len(xy_um)), pixels)
+    hull = PolygonField(
+        centre_um + (corners_um - centre_um) / np.sqrt(1 - len(corners_um) / len(xy_um)), pixels
+    )
     if within is not None:
-        return Polygon(_clipped(within.corners_um, hull.corners_um), pixels)
+        return PolygonField(_clipped(within.corners_um, hull.corners_um), pixels)
     box = Rectangle(*(np.ptp(xy_um, axis=0) * (len(xy_um) + 1) / (len(xy_um) - 1)).tolist())
     return box if hull.area_um2 >= _RECTANGULAR_FILL * box.area_um2 else hull
 

@@ -31,7 +31,7 @@ _SHRINKAGE = 0.1
 _MODEL_ERROR = 0.03
 
 
-class Target(Protocol):
+class FitTarget(Protocol):
     cells: int
     """How many were measured, if that is known."""
 
@@ -92,7 +92,7 @@ def _profile_sums(counts: Floats) -> Floats:
     return np.concatenate([counts.sum(axis=-1), counts[..., :_STRIP_BINS, :].sum(axis=-2)], axis=-1)
 
 
-class Values:
+class MeasureTargets:
     """Measures, each with the spread that is to count as a miss of 1."""
 
     def __init__(self, model: Model, values: Mapping[str, tuple[float, float]]) -> None:

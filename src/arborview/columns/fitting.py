@@ -18,7 +18,13 @@ from arborview.columns.cutting import (
     was_cut_here,
 )
 from arborview.columns.fit_model import UNKNOWNS, Model, lengths_um, unknowns_of
-from arborview.columns.fit_targets import Profiles, Target, TargetValues, Values, values_with_spreads
+from arborview.columns.fit_targets import (
+    FitTarget,
+    MeasureTargets,
+    Profiles,
+    TargetValues,
+    values_with_spreads,
+)
 from arborview.columns.least_squares import PRIOR_SD, Solution, solve
 from arborview.columns.measurement import Measurement
 from arborview.columns.measures import CALIBRATED_UM, LEAST_STRENGTH, NAMES
@@ -108,11 +114,11 @@ def fit(
         seed=seed,
         **cutting,
     )
-    goal: Target
+    goal: FitTarget
     if measured is not None and measured._sections is not None:
         goal, differences = Profiles(model, measured._sections), _PROFILE_DIFFERENCES
     else:
-        goal, differences = Values(model, values), _VALUE_DIFFERENCES
+        goal, differences = MeasureTargets(model, values), _VALUE_DIFFERENCES
     solution = solve(model, goal, _start(model, given), differences, progress or (lambda done, total: None))
     density_error = values["density"][1] / values["density"][0] if "density" in values else 0.0
     return _reported(model, solution, given, measured, density_error)

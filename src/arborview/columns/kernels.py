@@ -12,7 +12,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.columns.parameters import ROW_HEIGHT
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 # As numpy integers, because numba compiles a function anew for each plain constant that it is given.
 _OFFSET_X, _OFFSET_Y, _OFFSET_Z, _ROWS, _CANDIDATES = np.arange(5)
@@ -35,7 +35,7 @@ class Lattice(NamedTuple):
     column_jitter: float
 
 
-@compiled
+@jit
 def _child(key: Any, index: _Index) -> Any:
     """Output number `index` of the SplitMix64 generator that starts at `key`."""
     bits = key + np.uint64(2 * index + 1) * np.uint64(0x9E3779B97F4A7C15)
@@ -44,18 +44,18 @@ def _child(key: Any, index: _Index) -> Any:
     return bits ^ (bits >> np.uint64(31))
 
 
-@compiled
+@jit
 def _uniform(key: Any, index: _Index) -> float:
     """Strictly between 0 and 1."""
     return (float(np.int64(_child(key, index) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
-@compiled
+@jit
 def _jitter(key: Any, index: _Index, limit: float) -> float:
     return (2 * _uniform(key, index) - 1) * limit
 
 
-@compiled
+@jit
 def _origin(key: Any, lattice: Lattice) -> tuple[float, float, float]:
     return (
         (_uniform(key, _OFFSET_X) - 0.5) * lattice.column_spacing,
@@ -64,7 +64,7 @@ def _origin(key: Any, lattice: Lattice) -> tuple[float, float, float]:
     )
 
 
-@compiled
+@jit
 def _span_in_box(x: float, z: float, rotation: Floats, half: Floats, slack: float) -> tuple[float, float]:
     """The heights between which the vertical line through (x, z) is within `slack` of the box's faces."""
     low, high = -math.inf, math.inf
@@ -78,7 +78,7 @@ def _span_in_box(x: float, z: float, rotation: Floats, half: Floats, slack: floa
     return low, high
 
 
-@compiled
+@jit
 def principal_cells(
     keys: Ints, rotations: Floats, half: Floats, lattice: Lattice, xyz: Floats, site_of: Ints
 ) -> int:
@@ -140,13 +140,13 @@ def principal_cells(
     return count
 
 
-@compiled
+@jit
 def _normal(key: Any, draws: _Index) -> float:
     size = math.sqrt(-2 * math.log(_uniform(key, draws + _WALK_SIZE)))
     return size * math.cos(math.pi * _uniform(key, draws + _WALK_ANGLE))
 
 
-@compiled
+@jit
 def _touches_lattice(x: float, y: float, z: float, lattice: Lattice) -> bool:
     """Whether a point, measured from the lattice's origin, is within two radii of a site."""
     room = (2 * lattice.radius) ** 2 - (y - np.rint(y / lattice.neuron_spacing) * lattice.neuron_spacing) ** 2
@@ -159,7 +159,7 @@ def _touches_lattice(x: float, y: float, z: float, lattice: Lattice) -> bool:
     return False
 
 
-@compiled
+@jit
 def _touches_placed(
     u: float, v: float, w: float, reach: float, size: float, latest: Ints, earlier: Ints, placed: Floats
 ) -> bool:
@@ -177,7 +177,7 @@ def _touches_placed(
     return False
 
 
-@compiled
+@jit
 def interneurons(
     keys: Ints,
     rotations: Floats,

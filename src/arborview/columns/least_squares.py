@@ -8,7 +8,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.columns.fit_model import Model
-from arborview.columns.fit_targets import Target
+from arborview.columns.fit_targets import FitTarget
 from arborview.system.workers.session import spread
 
 PRIOR_SD = np.array([0.5, 0.5, 0.25, 0.25, 0.25])
@@ -36,7 +36,7 @@ class Solution:
 
 
 def solve(
-    model: Model, target: Target, start: Floats, differences: Floats, progress: Callable[[int, int], None]
+    model: Model, target: FitTarget, start: Floats, differences: Floats, progress: Callable[[int, int], None]
 ) -> Solution:
     from scipy.optimize import lsq_linear
 

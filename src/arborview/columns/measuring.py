@@ -12,7 +12,7 @@ from arborview.arrays import Floats, Ints
 from arborview.columns import measures as definitions
 from arborview.columns.cutting import was_cut_here
 from arborview.columns.density_map import DensityMap, Sections, density_map, pooled
-from arborview.columns.diagnostics import doubts_about, traces_a_line, why_too_crowded
+from arborview.columns.diagnostics import diagnostics_of, traces_a_line, why_too_crowded
 from arborview.columns.measurement import Measurement
 from arborview.columns.measures import CALIBRATED_UM, FEWEST_PAIRS, LEAST_STRENGTH, NAMES, SHAPE
 from arborview.columns.samples import (
@@ -120,7 +120,7 @@ def _measured(
         sections=len(sections.counts),
         angle_deg=None if np.ptp(sections.angles_deg) else float(sections.angles_deg[0]),
         expected_um=windows_um,
-        notices=(*notices, *doubts_about(sample, sections, whole, values["P"])),
+        notices=(*notices, *diagnostics_of(sample, sections, whole, values["P"])),
         _sample=sample,
         _sections=sections,
         _density=whole,

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from arborview.errors import ArborviewError, require_positive
-from arborview.formats.inputs import PathLike
 from arborview.formats.settings import FileKind, read_settings, settings_text
-from arborview.system.atomic_write import staged_file
+from arborview.system import PathLike
+from arborview.system.atomic_write import atomic_file
 
 FIELD_UM = 341.0
 THICKNESS_UM = 30.0
@@ -85,7 +85,7 @@ class Parameters:
 
 
 def write_parameters(path: Path, tissue: Parameters, comment: str = "", inputs: Iterable[str] = ()) -> None:
-    with staged_file(path, inputs) as draft:
+    with atomic_file(path, inputs) as draft:
         draft.write_text(settings_text(tissue, _FILE_KIND, comment), encoding="utf-8")
 
 

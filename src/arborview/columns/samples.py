@@ -12,7 +12,7 @@ from arborview.arrays import Floats, Ints, Mask
 from arborview.columns.cutting import FIELD_COLUMNS, field_size_um
 from arborview.columns.fields import (
     Field,
-    Polygon,
+    PolygonField,
     Rectangle,
     filled_parts,
     guess_fields,
@@ -68,7 +68,7 @@ def column_of(cells: Positions, name: str) -> NDArray[Any]:
 
 
 def chosen_rows(
-    cells: Positions, where: Mapping[str, Any], outline: Polygon | None, notices: list[Notice]
+    cells: Positions, where: Mapping[str, Any], outline: PolygonField | None, notices: list[Notice]
 ) -> Mask:
     file, chosen = sole_file(cells.files), np.ones(len(cells), bool)
     for name, wanted in where.items():
@@ -123,14 +123,17 @@ def sorted_sample(
     )
 
 
-def given_outline(outline_um: Positions | ArrayLike | None) -> Polygon | None:
+def given_outline(outline_um: Positions | ArrayLike | None) -> PolygonField | None:
     if isinstance(outline_um, Positions):
         return outline_field(outline_um.xyz_um, sole_file(outline_um.files))
     return None if outline_um is None else outline_field(np.asarray(outline_um, float), None)
 
 
 def section_fields(
-    sample: Sample, field_um: float | Sequence[float] | None, outline: Polygon | None, notices: list[Notice]
+    sample: Sample,
+    field_um: float | Sequence[float] | None,
+    outline: PolygonField | None,
+    notices: list[Notice],
 ) -> list[Field | None]:
     count = len(sample.starts)
     if outline is not None:
@@ -154,7 +157,7 @@ def section_fields(
 
 
 def _filled(
-    sample: Sample, given: Sequence[Field], outline: Polygon | None, notices: list[Notice]
+    sample: Sample, given: Sequence[Field], outline: PolygonField | None, notices: list[Notice]
 ) -> list[Field | None]:
     """The given fields, clipped where a selection or a group, such as a layer, fills only a part of them."""
     fields: list[Field | None] = list(given)

@@ -1,4 +1,4 @@
-"""Stage: a scene's layers worked out into what is drawn, whatever the camera and the picture's size."""
+"""CompiledScene: a scene's layers worked out into what is drawn, whatever the camera and the size."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,20 +10,21 @@ from arborview.arrays import Floats
 from arborview.compile.animation.morph import Morph
 from arborview.compile.animation.playback import Playback, needs_playback, shows_changing_values
 from arborview.compile.animation.timing import Timing
-from arborview.compile.color.scales import RAMP_LENGTH, ColorScale, color_layers, plain_scale
+from arborview.compile.color.scales import ColorScale, color_layers, plain_scale
 from arborview.compile.geometry import crowds
-from arborview.compile.geometry.batches import Drawing, drawings_of
-from arborview.compile.geometry.bounds import outline_um
+from arborview.compile.geometry.batches import DrawBatch, batches_of
+from arborview.compile.geometry.bounds import bounding_spheres_um
 from arborview.compile.geometry.guides import bounds_um, guide_shapes, layer_box_um, slab_pane
 from arborview.compile.geometry.marks import marks_of
 from arborview.compile.geometry.shapes import TUBE_PARTS
+from arborview.compile.geometry.slab import band_of
 from arborview.compile.geometry.thickness import Thickness, thickness_of
 from arborview.compile.quantities import Values, arrival_times, distances
+from arborview.compile.shading import RAMP_LENGTH
 from arborview.errors import ArborviewError, sole_file
 from arborview.morphology.positions import Positions
 from arborview.scene.colors import Rgb
 from arborview.scene.layer import Layer
-from arborview.scene.slab import band_of
 from arborview.scene.spec import SceneSpec
 from arborview.scene.theme import DEFAULT_BACKGROUND, theme_for
 from arborview.system.memory import require_memory
@@ -35,8 +36,8 @@ _STANDING_OUT = 1.35
 
 
 @dataclass(frozen=True, eq=False)
-class Paint:
-    """How a drawing is coloured. `row` is its row of the palette."""
+class Material:
+    """How a batch is coloured. `row` is its row of the palette."""
 
     values: Values
     scale: ColorScale
@@ -44,7 +45,7 @@ class Paint:
     row: int
 
 
-class Stage:
+class CompiledScene:
     """`timed` pictures show a moment; others show what the spike leaves. `animation` replaces the spike."""
 
     def __init__(self, spec: SceneSpec, timed: bool, animation: str | None = None) -> None:
@@ -73,23 +74,23 @@ class Stage:
             raise self.nothing_to_draw()
         self._box_um = bounds_um(places_um)
         self.origin_um: Floats = np.mean(self._box_um, axis=0)
-        self.drawings = self._drawings(spec)
-        self.paints = self._paints()
+        self.batches = self._batches(spec)
+        self.materials = self._materials()
         self.marks = [marks for layer in self.layers for marks in marks_of(layer, self.theme)]
         self.fog = crowds.CROWD_FOG * crowds.is_crowd(self.layers) if spec.fog is None else spec.fog
         self._widest_um = {layer.name: crowds.widest_line_um(layer) for layer in self.layers}
         self._sites: tuple[tuple[float, float], Floats] | None = None
-        self._outlines: dict[tuple[str, bool], Floats] = {}
+        self._known_spheres: dict[tuple[str, bool], Floats] = {}
 
     def nothing_to_draw(self) -> ArborviewError:
         cause = "there is nothing to draw: every part is absent, hidden or outside the slab"
         return ArborviewError(cause, sole_file(self.files))
 
-    def outline_um(self, names: Sequence[str]) -> tuple[Floats, Floats]:
+    def bounding_spheres_um(self, names: Sequence[str]) -> tuple[Floats, Floats]:
         """Spheres for the camera to fit, and points that it must not clip. Contours alone are fitted."""
         meshes = [mesh for mesh in self.meshes if mesh.name in (*names, "")]
-        fitted = [self._outline(name, False) for name in names]
-        context = [self._outline(name, True) for name in names]
+        fitted = [self._spheres(name, False) for name in names]
+        context = [self._spheres(name, True) for name in names]
         for mesh in meshes:
             sample_um = mesh.vertices_um[:: len(mesh.vertices_um) // 20_000 + 1]
             (fitted if mesh.fit else context).append(np.pad(sample_um, ((0, 0), (0, 1))))
@@ -102,75 +103,75 @@ class Stage:
         """For a crowd, a sample of the points in view. Otherwise empty."""
         layers = [layer for layer in self.layers if layer.name in names]
         places_um = crowds.sample_um(layers if crowds.is_crowd(layers) else [])
-        hidden = self.band is not None and all(len(drawing.bands) == 1 for drawing in self.drawings)
+        hidden = self.band is not None and all(len(batch.bands) == 1 for batch in self.batches)
         return places_um[self.band.holds(places_um)] if self.band is not None and hidden else places_um
 
-    def thickness(self, drawing: Drawing, picture_scale: float, pixel_um: float) -> Thickness:
-        usual, look = thickness_of(drawing.layer, drawing.shape.part, picture_scale), drawing.layer.look
-        if drawing.shape.part not in TUBE_PARTS or look.line_width_px or usual.fixed_px:
+    def thickness(self, batch: DrawBatch, picture_scale: float, pixel_um: float) -> Thickness:
+        usual, style = thickness_of(batch.layer, batch.shape.part, picture_scale), batch.layer.style
+        if batch.shape.part not in TUBE_PARTS or style.line_width_px or usual.fixed_px:
             return usual
-        if drawing.stands_out:
+        if batch.stands_out:
             return replace(usual, floor_px=_STANDING_OUT * usual.floor_px)
-        widest_px = self._widest_um[drawing.layer.name] / pixel_um
+        widest_px = self._widest_um[batch.layer.name] / pixel_um
         return replace(usual, floor_px=min(usual.floor_px, max(widest_px, _THINNEST_PX)))
 
-    def _outline(self, name: str, contours: bool) -> Floats:
-        if (name, contours) not in self._outlines:
-            own = [d for d in self.drawings if (d.layer.name, d.shape.part == "contours") == (name, contours)]
-            self._outlines[name, contours] = outline_um(own, *self._box_um)
-        return self._outlines[name, contours]
+    def _spheres(self, name: str, contours: bool) -> Floats:
+        if (name, contours) not in self._known_spheres:
+            own = [d for d in self.batches if (d.layer.name, d.shape.part == "contours") == (name, contours)]
+            self._known_spheres[name, contours] = bounding_spheres_um(own, *self._box_um)
+        return self._known_spheres[name, contours]
 
-    def _drawings(self, spec: SceneSpec) -> list[Drawing]:
+    def _batches(self, spec: SceneSpec) -> list[DrawBatch]:
         self.band = None if spec.slab is None else band_of(spec.slab, self.origin_um)
         muted = spec.slab is not None and spec.slab.outside == "muted"
-        drawings = []
+        batches = []
         for layer in self.layers:
-            drawings += drawings_of(layer, self.theme, self.band, muted)
+            batches += batches_of(layer, self.theme, self.band, muted)
             bands = () if self.band is None or muted else (self.band,)
-            drawings += [Drawing(layer=layer, shape=shape, bands=bands) for shape in guide_shapes(layer)]
+            batches += [DrawBatch(layer=layer, shape=shape, bands=bands) for shape in guide_shapes(layer)]
         if self.band is not None and muted and self.layers:
             edges, panes = slab_pane(self.band, *self._box_um)
-            drawings.append(Drawing(layer=self.layers[0], shape=edges))
+            batches.append(DrawBatch(layer=self.layers[0], shape=edges))
             self.meshes += panes
-        return [drawing for drawing in drawings if len(drawing.shape)]
+        return [batch for batch in batches if len(batch.shape)]
 
-    def _paints(self) -> dict[Drawing, Paint]:
+    def _materials(self) -> dict[DrawBatch, Material]:
         theme = self.theme
-        shapes = [[d.shape for d in self.drawings if d.layer is x and d.color is None] for x in self.layers]
+        shapes = [[d.shape for d in self.batches if d.layer is x and d.color is None] for x in self.layers]
         colorings = color_layers(self.layers, shapes, theme, over_time=self.timed and not self.animation)
         neutrals = {"dendrites": theme.dendrite, "somata": theme.soma, "contours": theme.contour}
         neutrals |= {"guides": theme.guide, "columns": theme.contour}
-        paints = {}
-        for row, drawing in enumerate(self.drawings):
-            coloring = colorings[self.layers.index(drawing.layer)]
-            scale, neutral = coloring.scale, neutrals.get(drawing.shape.part, theme.unreached)
-            if drawing.color is not None:
-                scale, neutral = plain_scale(drawing.color), drawing.color
-            paints[drawing] = Paint(coloring.values, scale, neutral, row)
-        return paints
+        materials = {}
+        for row, batch in enumerate(self.batches):
+            coloring = colorings[self.layers.index(batch.layer)]
+            scale, neutral = coloring.scale, neutrals.get(batch.shape.part, theme.unreached)
+            if batch.color is not None:
+                scale, neutral = plain_scale(batch.color), batch.color
+            materials[batch] = Material(coloring.values, scale, neutral, row)
+        return materials
 
     @property
     def palette(self) -> Floats:
-        """For each drawing a row: the colour for no value, then its colour map."""
-        rows = [np.vstack([paint.neutral, paint.scale.colors]) for paint in self.paints.values()]
+        """For each batch a row: the colour for no value, then its colour map."""
+        rows = [np.vstack([material.neutral, material.scale.colors]) for material in self.materials.values()]
         return np.array(rows or [np.zeros((RAMP_LENGTH + 1, 3))])
 
     @cached_property
     def playbacks(self) -> dict[str, Playback]:
         playbacks: dict[str, Playback] = {}
-        for drawing, paint in self.paints.items():
-            layer = drawing.layer
-            wanted = self.timed and not self.animation and drawing.color is None and needs_playback(layer)
+        for batch, material in self.materials.items():
+            layer = batch.layer
+            wanted = self.timed and not self.animation and batch.color is None and needs_playback(layer)
             if wanted and layer.name not in playbacks:
                 first_site = sum(playback.count for playback in playbacks.values())
-                first_texel = paint.row * (RAMP_LENGTH + 1)
-                playbacks[layer.name] = Playback(layer, first_site, paint.scale.limits, first_texel)
+                first_texel = material.row * (RAMP_LENGTH + 1)
+                playbacks[layer.name] = Playback(layer, first_site, material.scale.limits, first_texel)
         return playbacks
 
-    def playback_of(self, drawing: Drawing) -> Playback | None:
-        """A drawing in a colour of its own shows spikes, but no values."""
-        plain = drawing.color is not None and shows_changing_values(drawing.layer)
-        return None if plain else self.playbacks.get(drawing.layer.name)
+    def playback_of(self, batch: DrawBatch) -> Playback | None:
+        """A batch in a colour of its own shows spikes, but no values."""
+        plain = batch.color is not None and shows_changing_values(batch.layer)
+        return None if plain else self.playbacks.get(batch.layer.name)
 
     def sites_at(self, time_ms: float) -> Floats:
         """The state of every site that plays; see `playback`."""
@@ -184,12 +185,12 @@ class Stage:
         return distances(layer) if self.animation == "growth" else arrival_times(layer)
 
     @property
-    def has_halo(self) -> bool:
+    def has_bloom(self) -> bool:
         return self.timing.runs and self.wave_style == "trail" and self.animation is None
 
 
 def _with_contacts(layer: Layer, spec: SceneSpec) -> Layer:
-    within_um, somata = layer.look.contact_um, layer.morphology.somata
+    within_um, somata = layer.style.contact_um, layer.morphology.somata
     if within_um is None or not spec.activations or len(somata) == 0:
         if layer.positions is not None and layer.mode == "arrival":
             raise ArborviewError("somata light up only with a contact distance, and a spike in the scene")

@@ -121,9 +121,9 @@ def _table(layer: Layer) -> Values:
 def _tissue_depth(layer: Layer) -> Values:
     """From the surface if there is one, else from the origin of the coordinates."""
     cells = layer.morphology
-    axis, sign = "xyz".index(layer.look.depth_axis[-1]), -1 if layer.look.depth_axis[0] == "-" else 1
+    axis, sign = "xyz".index(layer.style.depth_axis[-1]), -1 if layer.style.depth_axis[0] == "-" else 1
     points, boutons, somata = (
-        sign * (owner.xyz_um[:, axis] - (layer.look.surface_um or 0.0))
+        sign * (owner.xyz_um[:, axis] - (layer.style.surface_um or 0.0))
         for owner in (cells, cells.boutons, cells.somata)
     )
     starts = np.where(cells.parent < 0, points, points[cells.parent])
@@ -133,17 +133,17 @@ def _tissue_depth(layer: Layer) -> Values:
 def _branches_in_subtree(layer: Layer) -> Mask:
     structure = layer.morphology.structure
     inside = structure.conducts[structure.branch_start]
-    if layer.look.subtree:
-        inside &= np.array([path.startswith(layer.look.subtree) for path in structure.branch_paths], bool)
+    if layer.style.subtree:
+        inside &= np.array([path.startswith(layer.style.subtree) for path in structure.branch_paths], bool)
     return inside
 
 
 def _address(layer: Layer) -> Values:
     structure = layer.morphology.structure
     address = structure.branch_address
-    if layer.look.subtree:
+    if layer.style.subtree:
         # From the digits past the subtree's own, because the floats of a deep subtree are all equal.
-        tails = [path[len(layer.look.subtree) :][:_DIGITS_IN_A_FLOAT] for path in structure.branch_paths]
+        tails = [path[len(layer.style.subtree) :][:_DIGITS_IN_A_FLOAT] for path in structure.branch_paths]
         address = np.array([int(tail or "0", 3) / 3 ** len(tail) for tail in tails])
     return _stepwise(layer, address[structure.branch], _branches_in_subtree(layer)[structure.branch])
 

@@ -16,9 +16,9 @@ from arborview.conduction.protocol import Protocol
 from arborview.conduction.starts import Starts
 from arborview.conduction.tables import Table, arrival_table
 from arborview.errors import ArborviewError, Notice, counted
-from arborview.formats.inputs import PathLike
 from arborview.formats.tables.writer import write_table
 from arborview.morphology.arbor import Morphology
+from arborview.system import PathLike
 
 if TYPE_CHECKING:
     from arborview.conduction.models import Model

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from arborview.arrays import Floats, Ints
 from arborview.conduction.activation import Activation
 from arborview.errors import ArborviewError, Notice, require_choice, require_positive
-from arborview.formats.inputs import PathLike
 from arborview.formats.tables.writer import write_table
 from arborview.morphology.arbor import cell_of
 from arborview.morphology.positions import Positions
+from arborview.system import PathLike
 
 _MOST_CONTACTS = 50_000_000
 

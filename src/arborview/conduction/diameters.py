@@ -8,7 +8,7 @@ from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError, Notice, require_positive
 from arborview.morphology.arbor import Morphology, notices_by_cell
 from arborview.morphology.smoothing import filled_diameters
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 _UNKNOWN_DIAMETER_UM = 1.0
 
@@ -43,7 +43,7 @@ def conducting_diameters(
     return diameter_um, notices + notices_by_cell(morphology, uniform, "single-diameter", "axon", fault)
 
 
-@compiled
+@jit
 def _varies_below(parent: Ints, diameter_um: Floats) -> Mask:
     varies = np.zeros(len(parent), np.bool_)
     for point in range(len(parent) - 1, -1, -1):

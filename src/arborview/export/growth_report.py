@@ -5,14 +5,14 @@ from pathlib import Path
 
 from arborview.errors import counted
 from arborview.formats.tables.writer import write_table
-from arborview.growth.comparison import Comparison
+from arborview.growth.comparison import GrowthComparison
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import split
 from arborview.morphology.parts import AXON, SOMA
 from arborview.plots.growth import ANGLES, BY_DISTANCE, BY_ORDER, save_curves, save_portraits
 
 
-def comparison_text(comparison: Comparison) -> str:
+def comparison_text(comparison: GrowthComparison) -> str:
     blocks = []
     for part in comparison.parts:
         lines = [f"{_title(comparison, part.name)}\n  {'':<42}{'Real':>10}{'Grown':>10}"]
@@ -22,7 +22,7 @@ def comparison_text(comparison: Comparison) -> str:
     return "\n\n".join(blocks)
 
 
-def write_comparison(folder: Path, comparison: Comparison, real: Morphology, suffix: str) -> None:
+def write_comparison(folder: Path, comparison: GrowthComparison, real: Morphology, suffix: str) -> None:
     (folder / "report.txt").write_text(comparison_text(comparison) + "\n", encoding="utf-8")
     write_table(folder / "statistics.csv", comparison.table())
     write_table(folder / "curves.csv", comparison.curve_table())
@@ -36,7 +36,7 @@ def write_comparison(folder: Path, comparison: Comparison, real: Morphology, suf
     )
 
 
-def _title(comparison: Comparison, part: str) -> str:
+def _title(comparison: GrowthComparison, part: str) -> str:
     name = "Dendrites" if part == "dendrites" else f"{part.capitalize()} dendrites"
     real, grown = counted(comparison.real_count, "real cell"), len(comparison.grown.cell_names)
     return f"{name} of {real} and {grown} grown ones"

@@ -5,16 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PIL import Image, PngImagePlugin
-
 from arborview.arrays import Pixels
-from arborview.compile.animation.frames import Instant
-from arborview.compile.compiled_scene import Stage
+from arborview.compile.animation.frames import FrameState
+from arborview.compile.compiled_scene import CompiledScene
 from arborview.errors import ArborviewError
-from arborview.layout.figure_layout import Composition
-from arborview.render.compositor import Picture
+from arborview.export.images import write_image
+from arborview.layout.figure_layout import FigureLayout
+from arborview.render.compositor import Compositor
 from arborview.scene.spec import DEFAULT_SIZE, SceneSpec, check_size
-from arborview.system.atomic_write import staged_file
+from arborview.system.atomic_write import atomic_file
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,13 +26,12 @@ _IMAGE_DPI, _PAGE_DPI = 300.0, 600.0
 _EM_PT, _SMALLEST_EM_PX = 8.0, 4
 # Of the width, where the height follows the cells; and never too low for a colour bar.
 _LOWEST_SHARE, _HIGHEST_SHARE, _PLOTS_SHARE, _LOWEST_MM = 0.3, 1.1, 0.55, 45.0
-_DESCRIPTION_TAG = 270
 
 
 def draw_still(spec: SceneSpec) -> Pixels:
-    composition, instant, _ = _composed(spec, _IMAGE_DPI)
-    with Picture(composition, spec.output.quality) as picture:
-        return picture.frame(instant)
+    layout, state, _ = _laid_out(spec, _IMAGE_DPI)
+    with Compositor(layout, spec.output.quality) as compositor:
+        return compositor.frame(state)
 
 
 def save_figure(spec: SceneSpec, path: Path, describe: Callable[[SceneSpec], str]) -> None:
@@ -41,26 +39,13 @@ def save_figure(spec: SceneSpec, path: Path, describe: Callable[[SceneSpec], str
     if path.suffix.lower() in PAGE_SUFFIXES:
         _save_page(spec, path, describe)
         return
-    with staged_file(path, spec.input_files) as draft:
+    with atomic_file(path, spec.input_files) as draft:
         if path.suffix.lower() not in IMAGE_SUFFIXES:
             raise ArborviewError("a figure's name must end in .png, .tif, .pdf or .svg", str(path))
-        composition, instant, dpi = _composed(spec, _IMAGE_DPI)
-        with Picture(composition, spec.output.quality) as picture:
-            image = _image(picture.frame(instant), composition.stage.theme.opaque)
-        if path.suffix.lower() == ".png":
-            notes = PngImagePlugin.PngInfo()
-            notes.add_text("Software", "Arborview")
-            notes.add_itxt("Description", describe(spec))
-            image.save(draft, "PNG", dpi=(dpi, dpi), pnginfo=notes)
-        else:
-            tags = {_DESCRIPTION_TAG: describe(spec).encode("utf-8")}
-            image.save(
-                draft, "TIFF", dpi=(dpi, dpi), compression="tiff_lzw", software="Arborview", tiffinfo=tags
-            )
-
-
-def write_png(path: Path, pixels: Pixels, opaque: bool, compression: int) -> None:
-    _image(pixels, opaque).save(path, "PNG", compress_level=compression)
+        layout, state, dpi = _laid_out(spec, _IMAGE_DPI)
+        with Compositor(layout, spec.output.quality) as compositor:
+            pixels = compositor.frame(state)
+        write_image(draft, pixels, layout.compiled.theme.opaque, dpi, describe(spec))
 
 
 def draw_into(spec: SceneSpec, axes: "Axes") -> None:
@@ -71,15 +56,10 @@ def draw_into(spec: SceneSpec, axes: "Axes") -> None:
     box = axes.get_position().transformed(axes.figure.transSubfigure)
     width_mm, height_mm = (side_px / axes.figure.dpi * _MM_PER_INCH for side_px in (box.width, box.height))
     sized = replace(spec, output=replace(spec.output, width_mm=width_mm, height_mm=height_mm))
-    composition, instant, dpi = _composed(sized, _IMAGE_DPI)
+    layout, state, dpi = _laid_out(sized, _IMAGE_DPI)
     axes.set_aspect("equal")
-    with print_style(composition.stage.background):
-        Sheet(axes, composition, _PT_PER_INCH / dpi).draw(instant, spec.output.quality, spec.output.vector)
-
-
-def _image(pixels: Pixels, opaque: bool) -> Image.Image:
-    image = Image.fromarray(pixels)
-    return image.convert("RGB") if opaque else image
+    with print_style(layout.compiled.background):
+        Sheet(axes, layout, _PT_PER_INCH / dpi).draw(state, spec.output.quality, spec.output.vector)
 
 
 def _save_page(spec: SceneSpec, path: Path, describe: Callable[[SceneSpec], str]) -> None:
@@ -87,35 +67,33 @@ def _save_page(spec: SceneSpec, path: Path, describe: Callable[[SceneSpec], str]
     from arborview.plots.pages import page
 
     width_mm = spec.output.width_mm or _PAGE_WIDTH_MM
-    composition, instant, dpi = _composed(
-        replace(spec, output=replace(spec.output, width_mm=width_mm)), _PAGE_DPI
-    )
-    width_px, height_px = composition.size
+    layout, state, dpi = _laid_out(replace(spec, output=replace(spec.output, width_mm=width_mm)), _PAGE_DPI)
+    width_px, height_px = layout.size
     options = {
-        "background": composition.stage.background,
+        "background": layout.compiled.background,
         "inputs": spec.input_files,
         "description": describe(spec),
     }
     with page(path, width_mm, width_mm * height_px / width_px, dpi=dpi, **options) as figure:  # type: ignore[arg-type]
         figure.set_layout_engine("none")
-        sheet = Sheet(figure.add_axes((0, 0, 1, 1)), composition, _PT_PER_INCH / dpi)
-        sheet.draw(instant, spec.output.quality, spec.output.vector)
+        sheet = Sheet(figure.add_axes((0, 0, 1, 1)), layout, _PT_PER_INCH / dpi)
+        sheet.draw(state, spec.output.quality, spec.output.vector)
 
 
-def _composed(spec: SceneSpec, usual_dpi: float) -> tuple[Composition, Instant, float]:
+def _laid_out(spec: SceneSpec, usual_dpi: float) -> tuple[FigureLayout, FrameState, float]:
     """With a width in mm the picture is for print: white by default, with text of a fixed point size."""
-    output, instant = spec.output, Instant(time_ms=spec.output.time_ms)
+    output, state = spec.output, FrameState(time_ms=spec.output.time_ms)
     if output.width_mm is not None:
         spec = replace(spec, background=spec.background or "white")
     elif output.height_mm is not None:
         raise ArborviewError("a height in mm needs a width in mm too")
-    stage = Stage(spec, timed=output.time_ms is not None)
-    if stage.timed and stage.timing.span is None:
+    compiled = CompiledScene(spec, timed=output.time_ms is not None)
+    if compiled.timed and compiled.timing.span is None:
         raise ArborviewError("a time needs a spike: add a cell with its activation")
     if output.width_mm is None:
         return (
-            Composition(spec, stage, output.size or DEFAULT_SIZE, [instant]),
-            instant,
+            FigureLayout(spec, compiled, output.size or DEFAULT_SIZE, [state]),
+            state,
             output.dpi or usual_dpi,
         )
     dpi = output.dpi or (output.size[0] * _MM_PER_INCH / output.width_mm if output.size else usual_dpi)
@@ -125,14 +103,14 @@ def _composed(spec: SceneSpec, usual_dpi: float) -> tuple[Composition, Instant, 
         max(round(_EM_PT * dpi / _PT_PER_INCH), _SMALLEST_EM_PX),
     )
 
-    def at_height(height_px: float) -> Composition:
+    def at_height(height_px: float) -> FigureLayout:
         check_size(size := (width_px, round(height_px)))
-        return Composition(spec, stage, size, [instant], em_px)
+        return FigureLayout(spec, compiled, size, [state], em_px)
 
     if output.height_mm is not None:
-        return at_height(output.height_mm * px_per_mm), instant, dpi
+        return at_height(output.height_mm * px_per_mm), state, dpi
     if output.size is not None:
-        return at_height(width_px * output.size[1] / output.size[0]), instant, dpi
+        return at_height(width_px * output.size[1] / output.size[0]), state, dpi
     tall = at_height(min(_HIGHEST_SHARE * width_px, max(150 * px_per_mm, 0.6 * width_px)))
     lowest_px = max(_LOWEST_MM * px_per_mm, (_PLOTS_SHARE if tall.plots else _LOWEST_SHARE) * width_px)
-    return at_height(max(tall.size[1] - tall.spare_height_px, min(lowest_px, tall.size[1]))), instant, dpi
+    return at_height(max(tall.size[1] - tall.spare_height_px, min(lowest_px, tall.size[1]))), state, dpi

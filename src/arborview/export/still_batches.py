@@ -9,7 +9,7 @@ from arborview.errors import ArborviewError
 from arborview.export.movie.frame_worker import workers_software
 from arborview.export.still import save_figure
 from arborview.scene.spec import SceneSpec
-from arborview.system.atomic_write import staged_file
+from arborview.system.atomic_write import atomic_file
 from arborview.system.workers.session import spread, worker_count
 
 
@@ -31,7 +31,7 @@ def save_stills(
 
     for content in spread(_file_content, orders()):
         path, inputs = sent.popleft()
-        with staged_file(path, inputs) as draft:
+        with atomic_file(path, inputs) as draft:
             draft.write_bytes(content)
         yield path
 

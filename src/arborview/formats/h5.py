@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from arborview.errors import ArborviewError
-from arborview.formats.extras import require_library
 from arborview.formats.limits import first_unusable
-from arborview.formats.sections import Sections, trace_sections
+from arborview.formats.sections import SimulatorSections, trace_sections
 from arborview.morphology.parts import SOMA, Contour
 from arborview.morphology.somata import spheres_from_outlines
 from arborview.morphology.tracing import Tracing
+from arborview.system.packages import require_library
 
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _STANDARD_ERROR = 2
@@ -80,7 +80,7 @@ def read_h5(data: bytes, file: str) -> Tracing:
         parent = np.append(-1, parent + 1)
     if len(points) == 0:
         raise ArborviewError("no points found", file)
-    sections = Sections(
+    sections = SimulatorSections(
         points=points,
         sizes=sizes,
         kind=kind,

@@ -17,8 +17,8 @@ from arborview.formats.text import DAT_ADVICE
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import combine
 from arborview.morphology.source import Source
+from arborview.system import PathLike
 
-PathLike = str | os.PathLike[str]
 Scale = float | Sequence[float]
 T = TypeVar("T")
 

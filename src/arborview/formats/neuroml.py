@@ -7,7 +7,7 @@ import numpy as np
 from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError
 from arborview.formats.links import parent_rows
-from arborview.formats.sections import UNNAMED, Sections, kind_from_name, trace_sections
+from arborview.formats.sections import UNNAMED, SimulatorSections, kind_from_name, trace_sections
 from arborview.formats.xml_events import Attributes, point_table, walk_xml
 from arborview.morphology.parts import APICAL_DENDRITE, AXON, BASAL_DENDRITE, SOMA
 from arborview.morphology.tracing import Tracing
@@ -44,7 +44,7 @@ class _Cell:
 
 
 def read_neuroml(text: str, file: str) -> list[Tracing]:
-    reader = _Reader(file)
+    reader = _NeuromlReader(file)
     walk_xml(text, file, reader.opened, reader.closed)
     cells = [cell for cell in reader.cells if cell.segments]
     if not cells:
@@ -57,7 +57,7 @@ def read_neuroml(text: str, file: str) -> list[Tracing]:
     ]
 
 
-class _Reader:
+class _NeuromlReader:
     def __init__(self, file: str) -> None:
         self.cells: list[_Cell] = []
         self.points: list[list[str]] = []
@@ -118,7 +118,7 @@ class _Reader:
             self._cell_name = ""
 
 
-def _sections(cell: _Cell, points: Floats, file: str) -> Sections:
+def _sections(cell: _Cell, points: Floats, file: str) -> SimulatorSections:
     segments = cell.segments
 
     def error(cause: str, row: int) -> ArborviewError:
@@ -140,7 +140,7 @@ def _sections(cell: _Cell, points: Floats, file: str) -> Sections:
     proximal[thin, 3] = distal[thin, 3]
     # A sphere is a segment whose ends coincide, and is one point here.
     kept = np.column_stack([(proximal[:, :3] != distal[:, :3]).any(axis=1), np.ones(len(ids), bool)])
-    return Sections(
+    return SimulatorSections(
         points=np.stack([proximal, distal], axis=1)[kept],
         sizes=kept.sum(axis=1),
         kind=kind,

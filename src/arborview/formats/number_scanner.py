@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 Bytes = NDArray[np.uint8]
 
@@ -20,7 +20,7 @@ def terminated(text: str) -> bytes:
     return text.encode(errors="replace") + b"\0"
 
 
-@compiled
+@jit
 def scan_number(data: Bytes, start: int, decimal_comma: bool) -> tuple[int, float, int]:
     """Its end, or `start` if there is none, its value and its decimal mark."""
     at = start + (data[start] == _MINUS or data[start] == _PLUS)

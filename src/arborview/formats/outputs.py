@@ -14,7 +14,7 @@ from arborview.formats.neuron.hoc_writer import write_hoc
 from arborview.formats.swc.writer import write_swc
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import distinct_names, split
-from arborview.system.atomic_write import staged_file, staged_folder
+from arborview.system.atomic_write import atomic_file, atomic_folder
 from arborview.system.workers.session import part_count, spread
 
 _Writer = Callable[[Morphology, str], tuple[str, list[Notice]]]
@@ -24,7 +24,7 @@ WHOLE_WRITERS: dict[str, Callable[[Morphology, Path, Iterable[str]], Iterable[No
     ARCHIVE_SUFFIX[1:]: write_archive,
     "npz": write_archive,
 }
-"""Formats that hold any number of cells in one file. Each stages its output, and spares the inputs."""
+"""Formats that hold any number of cells in one file. Each writes atomically, and spares the inputs."""
 FILE_FORMATS = (*CELL_WRITERS, *WHOLE_WRITERS)
 _UNSAFE_IN_A_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^\.')
 _LONGEST_NAME = 100
@@ -56,7 +56,7 @@ def save(
         if (count := len(morphology.cell_names)) != 1:
             cause = f"one file takes one cell; for {count:,}, name a folder and the format {suffix}"
             raise ArborviewError(cause, str(target))
-        with staged_file(target, inputs) as draft:
+        with atomic_file(target, inputs) as draft:
             return tuple(_write(draft, *CELL_WRITERS[suffix](morphology, comment)))
     if format is None:
         endings = ", ".join(f".{name}" for name in FILE_FORMATS)
@@ -65,7 +65,7 @@ def save(
     size = min(-(-len(cells) // part_count(len(cells))), _MOST_CELLS_A_BATCH)
     batches = (cells[first : first + size] for first in range(0, len(cells), size))
     notices: list[Notice] = []
-    with staged_folder(target, inputs) as folder:
+    with atomic_folder(target, inputs) as folder:
         texts = chain.from_iterable(spread(partial(_texts, format, comment), batches))
         for name, text in zip(file_stems(morphology.cell_names), texts, strict=True):
             notices += _write(folder / f"{name}.{format}", *text)

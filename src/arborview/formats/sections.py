@@ -34,7 +34,7 @@ def kind_from_name(name: str) -> int:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sections:
+class SimulatorSections:
     points: Floats
     """Rows of x, y, z and diameter. Each section has at least one, and starts with its parent's end of it."""
     sizes: Ints
@@ -47,7 +47,7 @@ class Sections:
 
 
 def trace_sections(
-    sections: Sections, file: str, name: str | None = None, *, keep_places: bool = False
+    sections: SimulatorSections, file: str, name: str | None = None, *, keep_places: bool = False
 ) -> Tracing:
     """A section that starts away from where it joins is moved there, as NEURON draws it, so lengths hold.
 
@@ -128,7 +128,7 @@ def _locate(points: Floats, sizes: Ints, section: Ints, fraction: Floats) -> tup
     return after, step_um[after] - short_um, short_um
 
 
-def _with_joints(sections: Sections, merges: Mask) -> tuple[Floats, Ints]:
+def _with_joints(sections: SimulatorSections, merges: Mask) -> tuple[Floats, Ints]:
     """Add a point wherever a section joins its parent between two."""
     places = np.unique(np.column_stack([sections.parent, sections.fraction])[merges], axis=0)
     section, points = places[:, 0].astype(np.int64), sections.points

@@ -12,7 +12,7 @@ from arborview.growth.estimates import rounded
 from arborview.growth.observed import Branches
 from arborview.growth.parameters import Trees
 from arborview.growth.rules import Records
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 _TRIAL_STEPS = 400_000
 _FEW_STEMS = 50
@@ -98,7 +98,7 @@ class Trials:
         return np.log(np.array([tips, length_um.sum(), area_um2]) / self._real)
 
 
-@compiled
+@jit
 def _steps_from_stem(dendrogram: Records) -> Ints:
     steps = np.zeros(len(dendrogram) + 1, np.int64)  # The last is where a stem's parent of -1 points.
     for index in range(len(dendrogram)):

@@ -10,7 +10,6 @@ import numpy as np
 
 from arborview.arrays import Floats, Mask
 from arborview.errors import ArborviewError
-from arborview.formats.inputs import PathLike
 from arborview.growth.chance import DENDROGRAMS, SHAPES, SIZES, streams
 from arborview.growth.dendrogram import Dendrograms, grow_dendrograms
 from arborview.growth.embedding import embed
@@ -19,6 +18,7 @@ from arborview.growth.rules import PLAN, Records, interpolated, rules_for
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.copies import require_room
 from arborview.morphology.parts import Somata
+from arborview.system import PathLike
 
 T = TypeVar("T")
 
@@ -29,7 +29,7 @@ _LEAST_DIGITS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Sites:
+class GrowthSites:
     """Where cells are to grow."""
 
     xyz_um: Floats
@@ -38,7 +38,7 @@ class Sites:
     interneuron: Mask
 
     @classmethod
-    def at_origin(cls, count: int) -> "Sites":
+    def at_origin(cls, count: int) -> "GrowthSites":
         return cls(np.zeros((count, 3)), np.full(count, np.nan), np.zeros(count, bool))
 
 
@@ -55,7 +55,7 @@ def grow_cells(
     the count or on the number of threads, `workers`.
     """
     require_cell_count(count)
-    return grow_at(Sites.at_origin(count), as_parameters(parameters), seed, workers)
+    return grow_at(GrowthSites.at_origin(count), as_parameters(parameters), seed, workers)
 
 
 def require_cell_count(count: int) -> None:
@@ -71,7 +71,7 @@ def cell_names(stem: str, count: int) -> tuple[str, ...]:
 
 
 def grow_at(
-    sites: Sites, cell: GrowthParameters, seed: int, workers: int | None, pia_um: float | None = None
+    sites: GrowthSites, cell: GrowthParameters, seed: int, workers: int | None, pia_um: float | None = None
 ) -> Morphology:
     """All dendrograms come first, so that the arrays of points are made once, at their final size."""
     rules, plans = rules_for(cell), plans_for(sites, cell, seed, pia_um)
@@ -87,7 +87,7 @@ def grow_at(
     return embedded(batches, rules, plans, workers)
 
 
-def plans_for(sites: Sites, cell: GrowthParameters, seed: int, pia_um: float | None = None) -> Records:
+def plans_for(sites: GrowthSites, cell: GrowthParameters, seed: int, pia_um: float | None = None) -> Records:
     require_whole("seed", seed, 0)
     count, y_um = len(sites.xyz_um), sites.xyz_um[:, 1]
     plans = np.zeros(count, PLAN)

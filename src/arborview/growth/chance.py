@@ -6,7 +6,7 @@
 import numpy as np
 
 from arborview.arrays import Ints
-from arborview.growth.inner import inner
+from arborview.system.jit import jit_inner
 
 DENDROGRAMS, SHAPES, SIZES, CHOOSING, COPYING = range(5)
 """What a seed's separate streams are for."""
@@ -18,21 +18,21 @@ def streams(seed: int, purpose: int, count: int) -> Ints:
     return (first + np.arange(count, dtype=np.int64)) % 2**32
 
 
-@inner
+@jit_inner
 def restart(stream: int) -> None:
     np.random.seed(stream)
 
 
-@inner
+@jit_inner
 def uniform() -> float:
     return np.random.random()
 
 
-@inner
+@jit_inner
 def normal() -> float:
     return np.random.standard_normal()
 
 
-@inner
+@jit_inner
 def gamma(shape: float) -> float:
     return np.random.standard_gamma(shape)

@@ -7,7 +7,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.growth.calibration import ks_distances
-from arborview.growth.cells import Sites, embedded, grow_cells, plans_for
+from arborview.growth.cells import GrowthSites, embedded, grow_cells, plans_for
 from arborview.growth.dendrogram import Dendrograms
 from arborview.growth.estimates import PARENT_WEIGHTS, correlation, fit_angles, pairs, relative_diameters
 from arborview.growth.meander_fit import chord_ratio
@@ -40,7 +40,7 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class GrowthComparison:
     parts: tuple[Part, ...]
     real_count: int
     grown: Morphology
@@ -67,7 +67,7 @@ class Comparison:
         return _table(("part", "cells", "curve", "x", "y"), rows, texts=3)
 
 
-def compare(real: Observed, parameters: GrowthParameters, seed: int) -> Comparison:
+def compare(real: Observed, parameters: GrowthParameters, seed: int) -> GrowthComparison:
     """Against whole cells, grown as `grow_cells` grows them."""
     points = len(grow_cells(_FEWEST_GROWN, parameters, seed=seed)) // _FEWEST_GROWN
     cells = grow_cells(
@@ -93,7 +93,7 @@ def compare(real: Observed, parameters: GrowthParameters, seed: int) -> Comparis
                 )
                 grown_curves["weight_error"] = weight_errors(repeats, real_curves, parameters, seed)
             parts.append(Part(name, statistics(theirs), statistics(ours), gaps, real_curves, grown_curves))
-    return Comparison(tuple(parts), len(real.files), cells)
+    return GrowthComparison(tuple(parts), len(real.files), cells)
 
 
 def statistics(branches: Branches) -> dict[str, float]:
@@ -157,7 +157,7 @@ def dendrogram_of(branches: Branches, step_um: float) -> Records:
 
 def in_space(dendrograms: list[Records], parameters: GrowthParameters, seed: int) -> Branches:
     """Each dendrogram as the stems of one cell."""
-    plans = plans_for(Sites.at_origin(len(dendrograms)), replace(parameters, apical=None), seed)
+    plans = plans_for(GrowthSites.at_origin(len(dendrograms)), replace(parameters, apical=None), seed)
     batch = Dendrograms(np.concatenate(dendrograms).astype(BRANCH), np.cumsum([0, *map(len, dendrograms)]))
     return observe(embedded([batch], rules_for(parameters), plans), parameters.step_um).branches
 

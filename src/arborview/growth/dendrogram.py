@@ -10,10 +10,9 @@ import numpy as np
 from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError
 from arborview.growth.chance import normal, restart, uniform
-from arborview.growth.inner import inner
 from arborview.growth.parameters import Trees
 from arborview.growth.rules import BRANCH, OBLIQUE, PLAN, STEMMED, TRUNK, TUFT, Records, at, rules_for_trees
-from arborview.system.jit import compiled
+from arborview.system.jit import jit, jit_inner
 
 MOST_BRANCHES = 50_000
 """In one cell."""
@@ -72,7 +71,7 @@ def grow_on_stems(trees: Trees, step_um: float, stems_um: Floats, stream_numbers
     return grown.branches
 
 
-@compiled
+@jit
 def _grow_each(rules: Records, plans: Records) -> tuple[Records, Ints]:
     """If a cap is met, the last offset is negative and says which."""
     branches, waiting = np.empty(2 * MOST_BRANCHES, BRANCH), np.empty((MOST_BRANCHES + 2, 4))
@@ -89,7 +88,7 @@ def _grow_each(rules: Records, plans: Records) -> tuple[Records, Ints]:
     return _resized(branches, offsets[-1], offsets[-1]), offsets
 
 
-@inner
+@jit_inner
 def _resized(branches: Records, size: int, used: int) -> Records:
     new = np.empty(size, BRANCH)
     for index in range(used):
@@ -97,7 +96,7 @@ def _resized(branches: Records, size: int, used: int) -> Records:
     return new
 
 
-@inner
+@jit_inner
 def _grow_cell(rules: Records, plan: Any, branches: Records, waiting: Floats) -> int:
     """The number of branches, or a negative number for a cap."""
     restart(plan.dendrogram_stream)
@@ -138,19 +137,19 @@ def _grow_cell(rules: Records, plan: Any, branches: Records, waiting: Floats) ->
     return count
 
 
-@inner
+@jit_inner
 def _near(size: float) -> float:
     """A quantile that leans towards `size`, and is still uniform over all cells."""
     mean = (size + uniform()) / 2
     return 2 * mean**2 if mean < 0.5 else 1 - 2 * (1 - mean) ** 2
 
 
-@inner
+@jit_inner
 def _stem_count(rule: Any, quantile: float) -> int:
     return int(at(rule.stem_count, quantile) + 0.5)
 
 
-@inner
+@jit_inner
 def _grow_tree(
     rules: Records,
     family: int,
@@ -187,12 +186,12 @@ def _grow_tree(
     return count
 
 
-@inner
+@jit_inner
 def _put(row: Floats, parent: float, diameter_um: float, distance_um: float, correction: float) -> None:
     row[0], row[1], row[2], row[3] = parent, diameter_um, distance_um, correction
 
 
-@inner
+@jit_inner
 def _elongate(rule: Any, diameter_um: float, distance_um: float) -> tuple[int, float, bool]:
     """The number of segments, the last one's diameter, and whether the branch ends in a fork."""
     change_um = rule.taper * rule.step_um
@@ -215,7 +214,7 @@ def _elongate(rule: Any, diameter_um: float, distance_um: float) -> tuple[int, f
     return MOST_STEPS + 1, diameter_um, False
 
 
-@inner
+@jit_inner
 def _term(
     terms: Floats, which: int, diameter_um: float, distance_um: float, change_um: float, step_um: float
 ) -> tuple[float, float]:
@@ -227,7 +226,7 @@ def _term(
     )
 
 
-@inner
+@jit_inner
 def _daughter_ratios(rule: Any) -> tuple[float, float]:
     while True:
         one = rule.daughter_mean + rule.daughter_sd * normal()

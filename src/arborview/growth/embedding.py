@@ -7,11 +7,10 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.growth.chance import gamma, restart, uniform
-from arborview.growth.inner import inner
 from arborview.growth.rules import STEMMED, TRUNK, Records, at
 from arborview.growth.vectors import UP, Vector, across, blend, deflected, dot, frame, row, set_row, unit
 from arborview.morphology.parts import APICAL_DENDRITE, BASAL_DENDRITE, SOMA
-from arborview.system.jit import compiled
+from arborview.system.jit import jit, jit_inner
 
 _STEM_TRIES = 8
 _STEMS_AVOIDED = 32
@@ -22,7 +21,7 @@ Points = tuple[Floats, Floats, Ints, Ints, Ints]
 """A morphology's xyz, diameter, parent, kind and id."""
 
 
-@compiled
+@jit
 def embed(
     branches: Records, offsets: Ints, rules: Records, plans: Records, firsts: Ints, points: Points
 ) -> None:
@@ -31,7 +30,7 @@ def embed(
         _embed_cell(branches[offsets[cell] : offsets[cell + 1]], rules, plans[cell], firsts[cell], points)
 
 
-@inner
+@jit_inner
 def _embed_cell(branches: Records, rules: Records, plan: Any, first: int, points: Points) -> None:
     restart(plan.shape_stream)
     xyz_um, diameter_um, parent, kind, point_id = points
@@ -87,7 +86,7 @@ def _embed_cell(branches: Records, rules: Records, plan: Any, first: int, points
         last_point[index] = point - 1
 
 
-@inner
+@jit_inner
 def _daughter_angle_deg(rule: Any) -> float:
     angle_deg = np.inf
     while angle_deg > 180:
@@ -95,7 +94,7 @@ def _daughter_angle_deg(rule: Any) -> float:
     return angle_deg
 
 
-@inner
+@jit_inner
 def meander(rule: Any, heading: Vector, axis: Vector, behind_um: float, directions: Floats) -> None:
     """Fill in a unit vector a step, with their sum along `heading`.
 
@@ -120,7 +119,7 @@ def meander(rule: Any, heading: Vector, axis: Vector, behind_um: float, directio
         set_row(directions, step, blend(1.0, in_plane, dot(direction, old[2]), new[2]))
 
 
-@inner
+@jit_inner
 def _stem_heading(rule: Any, stems: Floats, count: int) -> Vector:
     """Of a few tries, the farthest from the earlier stems. With given angles, only azimuths are tried."""
     angle_deg = at(rule.stem_angle_deg, uniform())
@@ -135,7 +134,7 @@ def _stem_heading(rule: Any, stems: Floats, count: int) -> Vector:
     return best
 
 
-@inner
+@jit_inner
 def _under(direction: Vector, heading: Vector, room_um: float, step_um: float) -> Vector:
     """A unit vector that levels off to the side that its branch heads for, as the room above runs out."""
     zone_um = max(_UNDER_PIA_UM, step_um)
@@ -148,7 +147,7 @@ def _under(direction: Vector, heading: Vector, room_um: float, step_um: float) -
     return blend(math.sqrt(1 - rise**2), unit((aside[0] + 1e-9, 0.0, aside[2])), rise, UP)
 
 
-@inner
+@jit_inner
 def _place(xyz_um: Floats, point: int, place_um: Vector) -> None:
     """To 0.01 µm, so that files are small and hold the cell exactly."""
     x, y, z = place_um

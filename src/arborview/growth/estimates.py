@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask, unit_vectors
-from arborview.growth.observed import Branches, Cylinders
+from arborview.growth.observed import Branches, ObservedCylinders
 from arborview.growth.parameters import Quantiles, Rate
 from arborview.growth.rules import STEMMED
 from arborview.measure.tables import angles_deg
@@ -40,7 +40,7 @@ class Exposure:
     ends: Floats
 
 
-def exposure(branches: Branches, cylinders: Cylinders, step_um: float) -> Exposure:
+def exposure(branches: Branches, cylinders: ObservedCylinders, step_um: float) -> Exposure:
     """Cylinders are cut into pieces of at most a step, and distance is taken where growth takes it."""
     pieces = np.ceil(cylinders.length_um / step_um - 0.05).clip(1).astype(int)
     cylinder = np.repeat(np.arange(len(pieces)), pieces)

@@ -11,7 +11,7 @@ from arborview.growth.apical import Uprights, trunk_estimates, with_families
 from arborview.growth.calibration import Trials
 from arborview.growth.estimates import DIAMETER, DISTANCE, PARENT_WEIGHTS, quantiles, rounded
 from arborview.growth.meander_fit import calibrate_meander
-from arborview.growth.observed import Branches, Cylinders, Observed, observe
+from arborview.growth.observed import Branches, Observed, ObservedCylinders, observe
 from arborview.growth.parameters import Apical, GrowthParameters, Trees, require_whole
 from arborview.growth.rules import OBLIQUE, STEMMED, TRUNK, TUFT
 from arborview.measure.tables import angles_deg
@@ -169,7 +169,9 @@ class _Fitter:
         chosen = self.seen.branches.family == family
         own = chosen[every.branch]
         number = (np.cumsum(chosen) - 1)[every.branch[own]]
-        cylinders = Cylinders(number, every.length_um[own], every.diameter_um[own], every.to_end_um[own])
+        cylinders = ObservedCylinders(
+            number, every.length_um[own], every.diameter_um[own], every.to_end_um[own]
+        )
         seen = estimates.exposure(branches, cylinders, step_um)
         least_um = rounded(np.clip(every.diameter_um[every.diameter_um > 0].min(), 1e-3, 0.1))
         spans_um = (branches.length_um - step_um).clip(0).sum() + 1e-9

@@ -10,7 +10,7 @@ import numpy as np
 from arborview import columns
 from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError, require_choice, require_finite, require_positive, sole_file
-from arborview.growth.cells import Sites, cell_names, grow_at, require_cell_count
+from arborview.growth.cells import GrowthSites, cell_names, grow_at, require_cell_count
 from arborview.growth.chance import CHOOSING, COPYING
 from arborview.growth.parameters import GrowthParameters, as_parameters, require_whole
 from arborview.morphology.arbor import Morphology
@@ -107,7 +107,7 @@ def grow_forest(
     return grow_at(sites, cell, forest.seed, workers, _pia_um(forest, cell, sites.xyz_um[:, 1]))
 
 
-def _sites(forest: Forest, layout: str, positions: Positions | Floats | None) -> Sites:
+def _sites(forest: Forest, layout: str, positions: Positions | Floats | None) -> GrowthSites:
     if layout == "columns":
         positions = columns.build(forest.block, box_um=forest.box_um, seed=forest.seed)
     elif layout == "cubic":
@@ -130,7 +130,7 @@ def _sites(forest: Forest, layout: str, positions: Positions | Floats | None) ->
             soma_um = table.diameter_um.astype(float)
         if "kind" in table.columns:
             interneuron = np.char.lower(table.columns["kind"].astype(str)) == "interneuron"
-    return Sites(xyz_um[chosen] + forest.offset_um, soma_um[chosen], interneuron[chosen])
+    return GrowthSites(xyz_um[chosen] + forest.offset_um, soma_um[chosen], interneuron[chosen])
 
 
 def _cubic_array(forest: Forest) -> Floats:
@@ -152,7 +152,7 @@ def _pia_um(forest: Forest, cell: GrowthParameters, y_um: Floats) -> float | Non
     return float(max(y_um.mean() + np.median(cell.apical.height_um), y_um.max() + _LEAST_UNDER_PIA_UM))
 
 
-def _variants_for(sites: Sites, count: int, kinds_differ: bool, seed: int) -> tuple[Sites, Ints]:
+def _variants_for(sites: GrowthSites, count: int, kinds_differ: bool, seed: int) -> tuple[GrowthSites, Ints]:
     """The cells to grow, and which stands at each site. Each stands for sites of one kind and a like size."""
     interneuron = sites.interneuron & kinds_differ
     lacking_apical = max(min(round(count * interneuron.mean()), count - int(not interneuron.all())), 0)
@@ -165,10 +165,12 @@ def _variants_for(sites: Sites, count: int, kinds_differ: bool, seed: int) -> tu
     variant = np.empty(len(interneuron), np.int64)
     variant[np.concatenate(shares)] = np.repeat(np.arange(len(shares)), list(map(len, shares)))
     middle = [rows[len(rows) // 2] for rows in shares]
-    return Sites(np.zeros((len(shares), 3)), sites.soma_diameter_um[middle], interneuron[middle]), variant
+    return GrowthSites(
+        np.zeros((len(shares), 3)), sites.soma_diameter_um[middle], interneuron[middle]
+    ), variant
 
 
-def _originals_for(templates: Morphology, sites: Sites, seed: int) -> Ints:
+def _originals_for(templates: Morphology, sites: GrowthSites, seed: int) -> Ints:
     usable = np.diff(templates.cell_offsets) > 0
     if not usable.any():
         raise ArborviewError("there is no cell to copy", sole_file(templates.files))
@@ -182,12 +184,12 @@ def _originals_for(templates: Morphology, sites: Sites, seed: int) -> Ints:
     return template
 
 
-def _draws(sites: Sites, seed: int) -> Floats:
+def _draws(sites: GrowthSites, seed: int) -> Floats:
     """For each site, one number that chooses its cell and one that turns it."""
     return np.random.default_rng([seed, COPYING]).random((len(sites.xyz_um), 2))
 
 
-def _copies(templates: Morphology, template: Ints, sites: Sites, seed: int) -> Morphology:
+def _copies(templates: Morphology, template: Ints, sites: GrowthSites, seed: int) -> Morphology:
     angle = 2 * np.pi * _draws(sites, seed)[:, 1]
     placements = Placements(template, np.column_stack([np.cos(angle), np.sin(angle)]), sites.xyz_um)
     numbers = cell_names("", len(template))

@@ -16,7 +16,7 @@ from arborview.growth.observed import Branches
 from arborview.growth.parameters import Meander, Trees
 from arborview.growth.rules import STEMMED, rules_for_trees, set_meander
 from arborview.growth.vectors import across, blend, dot, row, unit
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 _MIXES = 13
 _MOST_MEANDER_DEG = 120.0
@@ -87,7 +87,7 @@ def _bisect(start: Meander, mix: float, too_straight: Callable[[Meander], bool])
     return _mixed(start, mix, size_deg)
 
 
-@compiled
+@jit
 def _grown_shapes(
     rule: Any, steps: Ints, chords_um: Floats, behind_um: Floats, stream: int
 ) -> tuple[float, float, float]:

@@ -75,7 +75,7 @@ class Branches:
 
 
 @dataclass(frozen=True, eq=False)
-class Cylinders:
+class ObservedCylinders:
     branch: Ints
     length_um: Floats
     diameter_um: Floats
@@ -86,7 +86,7 @@ class Cylinders:
 @dataclass(frozen=True, eq=False)
 class Observed:
     branches: Branches
-    cylinders: Cylinders
+    cylinders: ObservedCylinders
     soma_diameter_um: Floats
     """For each cell. A file with two somata holds two."""
     files: tuple[str, ...]
@@ -164,7 +164,7 @@ def observe(cells: Morphology, step_um: float | None = None, *, as_traced: bool 
         / np.maximum(total(area_um2), 1e-12)[:, None],
     )
     files = tuple(cells.files[number] for number in file_cell[stem_of_cell])
-    cylinders = Cylinders(branch, length_um, diameter_um, to_end_um)
+    cylinders = ObservedCylinders(branch, length_um, diameter_um, to_end_um)
     return Observed(branches, cylinders, soma_diameter_um[stem_of_cell], files, step, notices)
 
 

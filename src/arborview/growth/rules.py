@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arborview.arrays import Floats
-from arborview.growth.inner import inner
 from arborview.growth.parameters import MOST_RATES, GrowthParameters, Meander, Quantiles, Trees
+from arborview.system.jit import jit_inner
 
 Records = NDArray[Any]
 
@@ -98,7 +98,7 @@ def interpolated(values: Quantiles, fractions: Floats) -> Floats:
     return np.interp(fractions, np.linspace(0, 1, len(values)), values)
 
 
-@inner
+@jit_inner
 def at(knots: Floats, fraction: float) -> float:
     """As `interpolated`. With a uniform fraction, that draws from quantiles."""
     place = fraction * (len(knots) - 1)

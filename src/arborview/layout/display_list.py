@@ -14,6 +14,11 @@ from arborview.scene.theme import Theme
 
 Point = tuple[float, float]
 
+# Sizes of text, in ems.
+NOTE_SCALE = 0.8
+LETTER_SCALE = 1.25
+LABEL_SCALE = 0.88
+
 
 class Text(NamedTuple):
     place: Point
@@ -57,7 +62,7 @@ Item = Text | Polygon | Bar | Ramp | Rings
 
 
 @dataclass(frozen=True)
-class Style:
+class OverlayStyle:
     theme: Theme
     em_px: int
     """The height of ordinary text. Every overlay is sized by it."""
@@ -85,9 +90,9 @@ class Style:
 
 @dataclass(frozen=True)
 class Overlay:
-    """A finished card. Places are in pixels from its top left corner."""
+    """A finished display list. Places are in pixels from its top left corner."""
 
-    style: Style
+    style: OverlayStyle
     width: int
     height: int
     items: tuple[Item, ...]
@@ -105,10 +110,10 @@ def placed(overlay: Overlay, left: float, top: float) -> Placed:
     return Placed(overlay, round(left), round(top))
 
 
-class Card:
+class DisplayList:
     """An overlay in the making. A colour of None is the theme's ink."""
 
-    def __init__(self, style: Style, width_px: float, height_px: float) -> None:
+    def __init__(self, style: OverlayStyle, width_px: float, height_px: float) -> None:
         self._style, self._size = style, (int(width_px) + 1, int(height_px) + 1)
         self._items: list[Item] = []
 

@@ -1,4 +1,4 @@
-"""Composition: a stage laid out in a picture of one size, as views, plots and keys. It draws nothing."""
+"""FigureLayout: a compiled scene laid out in a picture of one size, as views, plots and legends."""
 
 import math
 from collections.abc import Sequence
@@ -7,17 +7,20 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from arborview.compile.animation.frames import Instant
+from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.framing import Extent, Framing, Pose, best_box, measure_extent
-from arborview.compile.camera.view import Box, Size, View
+from arborview.compile.camera.view import Box, View
 from arborview.compile.color.scales import with_depth
-from arborview.compile.compiled_scene import Stage
+from arborview.compile.compiled_scene import CompiledScene
 from arborview.errors import ArborviewError
-from arborview.layout import grid, scale_bar
-from arborview.layout.display_list import Placed, Style, placed
+from arborview.layout import grid
+from arborview.layout.clock import CLOCK_SIZE_EM
+from arborview.layout.display_list import OverlayStyle, Placed, placed
 from arborview.layout.grid import Rect
-from arborview.layout.legend import Keys
-from arborview.scene.camera import Camera
+from arborview.layout.heading import HEADING_HEIGHT_EM, heading
+from arborview.layout.legend import Legends
+from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM
+from arborview.scene.camera import Camera, Size
 from arborview.scene.panels import Inset, Panel
 from arborview.scene.spec import SceneSpec
 
@@ -39,7 +42,7 @@ class ViewPanel:
     """The layers and meshes that it shows."""
     framing: Framing
     corners: Box
-    """Within the panel, the box in whose corners the gauges stand."""
+    """Within the panel, the box in whose corners the scale bar and the axes stand."""
     inset: Inset | None = None
 
     def view(self, pose: Pose) -> View:
@@ -70,15 +73,20 @@ class PlotPanel:
     names: tuple[str, ...]
 
 
-class Composition:
-    """`instants` are all that will be drawn. `em_px` is the size of text in print; else it follows `size`."""
+class FigureLayout:
+    """`states` are all that will be drawn. `em_px` is the size of text in print; else it follows `size`."""
 
     def __init__(
-        self, spec: SceneSpec, stage: Stage, size: Size, instants: Sequence[Instant], em_px: int | None = None
+        self,
+        spec: SceneSpec,
+        compiled: CompiledScene,
+        size: Size,
+        states: Sequence[FrameState],
+        em_px: int | None = None,
     ) -> None:
-        self.stage, self.size, self.spec = stage, size, spec
+        self.compiled, self.size, self.spec = compiled, size, spec
         self._panels = spec.panels or (Panel(),)
-        self._poses = list(dict.fromkeys(instant.pose for instant in instants))
+        self._poses = list(dict.fromkeys(state.pose for state in states))
         self._opacities = spec.opacities
         self.camera_moves = len(self._poses) > 1
         self.in_print = em_px is not None
@@ -86,7 +94,9 @@ class Composition:
         could_play = bool(spec.activations) or any(
             x.values and x.values.times_ms is not None for x in spec.layers
         )
-        self._has_clock = stage.animation is not None or (could_play and (stage.timed or not self.in_print))
+        self._has_clock = compiled.animation is not None or (
+            could_play and (compiled.timed or not self.in_print)
+        )
         on_screen = math.sqrt(size[0] * size[1] / _FULL_HD_PIXELS)
         self.picture_scale = on_screen if em_px is None else _PRINT_WEIGHT * em_px / _EM_AT_FULL_HD_PX
         em_px = em_px or max(_SMALLEST_EM_PX, round(_EM_AT_FULL_HD_PX * on_screen))
@@ -94,13 +104,13 @@ class Composition:
         close_up = any(camera.has_own_scale or camera.zoom != 1 for camera in cameras) or any(
             pose.zoom != 1 or pose.center_weight or pose.field_weight for pose in self._poses
         )
-        self.style = Style(stage.theme, em_px, panels=close_up)
+        self.style = OverlayStyle(compiled.theme, em_px, panels=close_up)
         self.margin_px = 0.4 * em_px if self.in_print else max(2.0, _MARGIN_SHARE * min(size))
 
-        shown = [name for name in spec.names if any(self.opacity(name, instant) > 0 for instant in instants)]
+        shown = [name for name in spec.names if any(self.opacity(name, state) > 0 for state in states)]
         names = [tuple(n for n in panel.layers or spec.names if n in shown) for panel in self._panels]
         extents = self._extents(names)
-        self.keys = self._make_keys({name for own in names for name in own}, extents)
+        self.legends = self._make_legends({name for own in names for name in own}, extents)
         self.headings: list[Placed] = []
         self.views: list[ViewPanel] = []
         self.plots: list[PlotPanel] = []
@@ -108,8 +118,8 @@ class Composition:
         for inset in spec.insets:
             self.views.append(self._inset_panel(inset))
 
-    def opacity(self, name: str, instant: Instant) -> float:
-        return instant.opacity.get(name, self._opacities[name])
+    def opacity(self, name: str, state: FrameState) -> float:
+        return state.opacity.get(name, self._opacities[name])
 
     @property
     def spare_height_px(self) -> float:
@@ -125,7 +135,9 @@ class Composition:
         """By the panel's index. All reach equally deep, so that one colour bar serves for depth."""
 
         def extent_of(camera: Camera, own: Sequence[str]) -> Extent:
-            return measure_extent(camera, *self.stage.outline_um(own), self.stage.bulk_um(own), self._poses)
+            return measure_extent(
+                camera, *self.compiled.bounding_spheres_um(own), self.compiled.bulk_um(own), self._poses
+            )
 
         cameras = {n: p.camera or self.spec.camera for n, p in enumerate(self._panels) if p.plot is None}
         extents = {index: extent_of(camera, names[index]) for index, camera in cameras.items()}
@@ -141,13 +153,13 @@ class Composition:
             for index, extent in extents.items()
         }
 
-    def _make_keys(self, names: set[str], extents: dict[int, Extent]) -> Keys:
+    def _make_legends(self, names: set[str], extents: dict[int, Extent]) -> Legends:
         names = set() if self.spec.bare else names
         depth_um = max((float(np.ptp(extent.cell_depths_um)) for extent in extents.values()), default=1.0)
-        scales = dict.fromkeys(p.scale for d, p in self.stage.paints.items() if d.layer.name in names)
-        return Keys(
+        scales = dict.fromkeys(p.scale for d, p in self.compiled.materials.items() if d.layer.name in names)
+        return Legends(
             [with_depth(scale, depth_um) for scale in scales if scale.mode],
-            [marks for marks in self.stage.marks if marks.layer in names],
+            [marks for marks in self.compiled.marks if marks.layer in names],
             self.style,
             self.size,
             self.margin_px,
@@ -155,28 +167,28 @@ class Composition:
 
     def _lay_out(self, names: Sequence[tuple[str, ...]], extents: dict[int, Extent]) -> None:
         spec, style, em, margin = self.spec, self.style, self.style.em_px, self.margin_px
-        room: Box = (margin, margin, self.keys.left_px, self.size[1] - margin)
+        room: Box = (margin, margin, self.legends.left_px, self.size[1] - margin)
         alone = len(self._panels) == 1 and 0 in extents
         title = spec.title or (self._panels[0].title if alone else "")
-        clock_px = scale_bar.CLOCK_SIZE_EM[0] * em * self._has_clock
+        clock_px = CLOCK_SIZE_EM[0] * em * self._has_clock
         for line in style.wrapped(
             title, max(self.size[0] - 2 * (margin + clock_px), self.size[0] / 2), _TITLE_SCALE
         ):
-            card = scale_bar.heading(style, "", line, _TITLE_SCALE)
-            self.headings.append(placed(card, (self.size[0] - card.width) / 2, room[1]))
-            room = (room[0], room[1] + card.height, *room[2:])
+            overlay = heading(style, "", line, _TITLE_SCALE)
+            self.headings.append(placed(overlay, (self.size[0] - overlay.width) / 2, room[1]))
+            room = (room[0], room[1] + overlay.height, *room[2:])
         axes = spec.axes and not spec.bare
         if alone:
             clock = self._has_clock or not self.in_print
             rects, corners = [Rect(0, 0, *self.size)], [room]
             boxes = [[room] if spec.bare else grid.whole_picture_boxes(self.size, room, em, clock, axes)]
-            if self.stage.animation == "steps":  # Its captions are too long to stand beside the cells.
+            if self.compiled.animation == "steps":  # Its captions are too long to stand beside the cells.
                 boxes = [boxes[0][-1:]]
         else:
-            top = max(room[1], margin + scale_bar.CLOCK_SIZE_EM[1] * em * (self._has_clock and not spec.bare))
+            top = max(room[1], margin + CLOCK_SIZE_EM[1] * em * (self._has_clock and not spec.bare))
             rects = grid.panel_rects(self._panels, spec.panel_columns, (room[0], top, *room[2:]), 0.6 * em)
             corners = [(0, 0, *rect.size) for rect in rects]
-            header, footer = (scale_bar.HEADING_HEIGHT_EM * em, grid.footer_px(em, axes) * (not spec.bare))
+            header, footer = (HEADING_HEIGHT_EM * em, grid.footer_px(em, axes) * (not spec.bare))
             inner = [(0.3 * em, header, rect.width - 0.3 * em, rect.height - footer - 2) for rect in rects]
             boxes = [[grid.roomy(box, rect.size)] for box, rect in zip(inner, rects, strict=True)]
             for index, (panel, rect) in enumerate(zip(self._panels, rects, strict=True)):
@@ -187,10 +199,10 @@ class Composition:
                 letter = "" if spec.bare or len(rects) == 1 else ascii_uppercase[index % 26]
                 first, *more = style.wrapped(panel.title, rect.width - 2 * em) or [""]
                 if letter or first:
-                    self.headings.append(placed(scale_bar.heading(style, letter, first), *rect[:2]))
+                    self.headings.append(placed(heading(style, letter, first), *rect[:2]))
                 for row, line in enumerate(more, 1):
                     self.headings.append(
-                        placed(scale_bar.heading(style, "", line), rect.left, rect.top + 1.5 * em * row)
+                        placed(heading(style, "", line), rect.left, rect.top + 1.5 * em * row)
                     )
                 if panel.plot is not None:
                     below = grid.rect_of(rect.left, rect.top + header, *rect.box[2:])
@@ -210,10 +222,10 @@ class Composition:
         left, top, right, bottom = np.array(host.corners) + np.tile(corner_px, 2)
         taken = [panel.rect.box for panel in self.views if panel.inset is not None]
         if not self.spec.bare:
-            bottom -= scale_bar.SCALE_BAR_HEIGHT_EM * em
+            bottom -= SCALE_BAR_HEIGHT_EM * em
             if self._has_clock or len(self._panels) > 1:
                 taken.append((left, top, left + em, top + em))
-        cells_px = view.project(self.stage.outline_um(host.names)[0][:, :3])[0] + corner_px
+        cells_px = view.project(self.compiled.bounding_spheres_um(host.names)[0][:, :3])[0] + corner_px
         source_px = view.project(np.array(inset.center_um))[0] + corner_px
         rect = grid.inset_rect(inset, (left, top, right, bottom), cells_px, source_px, taken)
         return replace(

@@ -7,8 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.compile.camera.view import Box, Size
-from arborview.layout import scale_bar
+from arborview.compile.camera.view import Box
+from arborview.layout.axes import AXES_SIZE_EM
+from arborview.layout.clock import CLOCK_SIZE_EM
+from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM, SCALE_BAR_SHARE
+from arborview.scene.camera import Size
 from arborview.scene.panels import CORNERS, Inset, Panel
 
 _LEAST_FREE_SHARE, _EDGE_SHARE = 0.5, 0.04
@@ -41,8 +44,8 @@ def rect_of(left: float, top: float, right: float, bottom: float) -> Rect:
 def whole_picture_boxes(size: Size, room: Box, em: int, clock: bool, axes: bool) -> list[Box]:
     """Two ways to keep clear of the corners: beside them for tall cells, between them for wide ones."""
     left, top, right, bottom = room
-    beside = max(scale_bar.CLOCK_SIZE_EM[0] * em, scale_bar.SCALE_BAR_SHARE * size[0] + em)
-    above, below = scale_bar.CLOCK_SIZE_EM[1] * em * clock, footer_px(em, axes)
+    beside = max(CLOCK_SIZE_EM[0] * em, SCALE_BAR_SHARE * size[0] + em)
+    above, below = CLOCK_SIZE_EM[1] * em * clock, footer_px(em, axes)
     return [
         roomy(box, size)
         for box in ((left + beside, top, right, bottom), (left, top + above, right, bottom - below))
@@ -50,7 +53,7 @@ def whole_picture_boxes(size: Size, room: Box, em: int, clock: bool, axes: bool)
 
 
 def footer_px(em: int, axes: bool) -> float:
-    return (scale_bar.SCALE_BAR_HEIGHT_EM + scale_bar.AXES_SIZE_EM * axes) * em
+    return (SCALE_BAR_HEIGHT_EM + AXES_SIZE_EM * axes) * em
 
 
 def roomy(box: Box, size: Size) -> Box:

@@ -8,13 +8,12 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.compile.camera.view import Box, View
 from arborview.compile.geometry.marks import Marks
-from arborview.layout.display_list import Card, Overlay, Placed, Style, placed
+from arborview.compile.geometry.slab import Band
+from arborview.layout.display_list import LABEL_SCALE, DisplayList, Overlay, OverlayStyle, Placed, placed
 from arborview.scene.colors import Rgb
-from arborview.scene.slab import Band
 
 _RING_EM, _CROWDED_RING_EM = 0.42, 0.2
 _CROWD_OF_RINGS = 150
-_LABEL_SCALE = 0.88
 
 
 def in_picture(view: View, xyz_um: Floats) -> Floats:
@@ -25,12 +24,12 @@ def in_picture(view: View, xyz_um: Floats) -> Floats:
     ]
 
 
-def mark_cards(
+def mark_overlays(
     marks: Sequence[Marks],
     view: View,
     band: Band | None,
     time_ms: float | None,
-    style: Style,
+    style: OverlayStyle,
     taken: list[Box],
 ) -> Iterator[Placed]:
     # The commonest go first, so that they do not cover the rare.
@@ -42,25 +41,25 @@ def mark_cards(
         radius_px = style.em_px * (_CROWDED_RING_EM if len(own.xyz_um) > _CROWD_OF_RINGS else _RING_EM)
         places_px = places_px[np.unique(places_px // radius_px, axis=0, return_index=True)[1]]
         corner = np.floor(places_px.min(axis=0) - 2 * radius_px)
-        card = Card(style, *(places_px.max(axis=0) - corner + 2 * radius_px))
-        card.rings([(x, y) for x, y in (places_px - corner).tolist()], radius_px, own.color)
-        yield placed(card.finished(backed=False), *corner)
+        items = DisplayList(style, *(places_px.max(axis=0) - corner + 2 * radius_px))
+        items.rings([(x, y) for x, y in (places_px - corner).tolist()], radius_px, own.color)
+        yield placed(items.finished(backed=False), *corner)
         if not own.in_legend:
-            yield label_card(own.label, places_px[0], view, style, taken, own.color, leader=False)
+            yield label_overlay(own.label, places_px[0], view, style, taken, own.color, leader=False)
 
 
-def label_card(
+def label_overlay(
     text: str,
     place_px: Floats,
     view: View,
-    style: Style,
+    style: OverlayStyle,
     taken: list[Box],
     color: Rgb | None = None,
     leader: bool = True,
 ) -> Placed:
     """Beside the place: outwards, unless that is off the picture or `taken`, to which it is added."""
     style, em = replace(style, panels=False), style.em_px
-    width_px, outwards = style.text_width(text, _LABEL_SCALE), 1 if place_px[0] >= view.target_px[0] else -1
+    width_px, outwards = style.text_width(text, LABEL_SCALE), 1 if place_px[0] >= view.target_px[0] else -1
 
     def box_at(offset_px: tuple[float, float]) -> Box:
         x, y = place_px + offset_px
@@ -81,28 +80,28 @@ def label_card(
     )
     taken.append(box_at(offset_px))
     half = np.array([width_px + reach_px + em, abs(offset_px[1]) + em])
-    card, elbow, rightwards = Card(style, *(2 * half)), half + offset_px, offset_px[0] > 0
+    items, elbow, rightwards = DisplayList(style, *(2 * half)), half + offset_px, offset_px[0] > 0
     if leader:
-        card.line(tuple(half + 0.15 * em * np.sign(offset_px)), tuple(elbow), style.rule_px, color)
+        items.line(tuple(half + 0.15 * em * np.sign(offset_px)), tuple(elbow), style.rule_px, color)
     place = (elbow[0] + (0.25 if rightwards else -0.25) * em, elbow[1])
-    card.text(place, text, "lm" if rightwards else "rm", _LABEL_SCALE, color)
-    return placed(card.finished(), *(place_px - half))
+    items.text(place, text, "lm" if rightwards else "rm", LABEL_SCALE, color)
+    return placed(items.finished(), *(place_px - half))
 
 
-def inset_frame(source: Box, inset: Box, style: Style) -> Placed:
+def inset_frame(source: Box, inset: Box, style: OverlayStyle) -> Placed:
     """Both rectangles, and a line between their nearest corners."""
     boxes = np.array([source, inset])
     corner = np.floor(boxes[:, :2].min(axis=0)) - style.em_px
-    card = Card(style, *(boxes[:, 2:].max(axis=0) - corner + style.em_px))
+    items = DisplayList(style, *(boxes[:, 2:].max(axis=0) - corner + style.em_px))
     corners = boxes[:, [[0, 1], [2, 1], [2, 3], [0, 3]]] - corner
     color = style.theme.faint_ink
     for rectangle in corners:
         for start, end in zip(rectangle, np.roll(rectangle, 1, axis=0), strict=True):
-            card.line(tuple(start), tuple(end), style.rule_px, color)
+            items.line(tuple(start), tuple(end), style.rule_px, color)
     gaps_px = np.linalg.norm(corners[0][:, None] - corners[1], axis=2)
     first, second = np.unravel_index(gaps_px.argmin(), gaps_px.shape)
-    card.line(tuple(corners[0, first]), tuple(corners[1, second]), style.rule_px, color)
-    return placed(card.finished(backed=False), *corner)
+    items.line(tuple(corners[0, first]), tuple(corners[1, second]), style.rule_px, color)
+    return placed(items.finished(backed=False), *corner)
 
 
 def centred(overlay: Overlay, place_px: Floats) -> Placed:

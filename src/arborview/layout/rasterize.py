@@ -18,8 +18,8 @@ Stencil = tuple[Image.Image, int, int]
 """A mask, and where its top left corner lies."""
 
 
-def lay_over(frame: Pixels, card: Placed) -> None:
-    overlay, left, top = card
+def lay_over(frame: Pixels, shown: Placed) -> None:
+    overlay, left, top = shown
     rows, columns = slice(max(top, 0), top + overlay.height), slice(max(left, 0), left + overlay.width)
     if rows.stop > 0 and columns.stop > 0 and frame[rows, columns].size:
         below = Image.fromarray(frame[rows, columns])
@@ -89,10 +89,10 @@ def _backed(picture: Image.Image, overlay: Overlay) -> Image.Image:
     spread = picture.getchannel("A").filter(ImageFilter.BoxBlur(max(1, style.em_px // 6)))
     spread = ImageChops.add(spread, spread, scale=1 / 6)
     if style.panels:
-        veil = Image.new("L", picture.size)
+        panel = Image.new("L", picture.size)
         box = (0, 0, picture.width - 1, picture.height - 1)
-        ImageDraw.Draw(veil).rounded_rectangle(box, style.em_px // 3, round(255 * PANEL_OPACITY))
-        spread = ImageChops.lighter(spread, veil)
+        ImageDraw.Draw(panel).rounded_rectangle(box, style.em_px // 3, round(255 * PANEL_OPACITY))
+        spread = ImageChops.lighter(spread, panel)
     backing = Image.new("RGBA", picture.size, _to_bytes(style.theme.background))
     backing.putalpha(spread)
     return Image.alpha_composite(backing, picture)

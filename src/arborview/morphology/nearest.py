@@ -3,7 +3,7 @@
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 _SEGMENTS_A_BOX = 8
 _TIE_UM = 1e-9
@@ -27,7 +27,7 @@ def nearest_on_segments(query_um: Floats, start_um: Floats, end_um: Floats) -> t
     return segment, fraction, distance_um
 
 
-@compiled
+@jit
 def _fit_boxes(start_um: Floats, end_um: Floats, low_um: Floats, high_um: Floats) -> None:
     leaves = len(low_um) // 2
     for segment in range(len(start_um)):
@@ -41,7 +41,7 @@ def _fit_boxes(start_um: Floats, end_um: Floats, low_um: Floats, high_um: Floats
             high_um[box, axis] = max(high_um[2 * box, axis], high_um[2 * box + 1, axis])
 
 
-@compiled
+@jit
 def _search(
     query_um: Floats,
     start_um: Floats,

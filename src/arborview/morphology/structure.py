@@ -11,7 +11,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.morphology.parts import APICAL_DENDRITE, AXON, BASAL_DENDRITE, SOMA
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +80,7 @@ def find_structure(xyz_um: Floats, parent: Ints, kind: Ints, cell_offsets: Ints)
     return Structure(conducts, tree_parent, child_count, *branches)
 
 
-@compiled
+@jit
 def _find_trees(parent: Ints, kind: Ints, cell_offsets: Ints) -> tuple[Mask, Ints, Ints]:
     conducts = np.zeros(len(parent), np.bool_)
     tree_parent = np.full(len(parent), -1, np.int32)
@@ -105,7 +105,7 @@ def _find_trees(parent: Ints, kind: Ints, cell_offsets: Ints) -> tuple[Mask, Int
     return conducts, tree_parent, child_count
 
 
-@compiled
+@jit
 def _find_branches(
     xyz_um: Floats, tree_parent: Ints, child_count: Ints, branch_count: int
 ) -> tuple[Floats, Floats, Ints, Ints, Ints, Ints, Ints, Floats]:

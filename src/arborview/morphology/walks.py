@@ -3,10 +3,10 @@
 import numpy as np
 
 from arborview.arrays import Ints, Mask
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 
-@compiled
+@jit
 def depth_first_order(parent: Ints) -> Ints:
     """The points in preorder, siblings as they came. Points on or below a cycle are left out."""
     count = len(parent)
@@ -32,7 +32,7 @@ def depth_first_order(parent: Ints) -> Ints:
     return order[:visited]
 
 
-@compiled
+@jit
 def root_of(parent: Ints) -> Ints:
     """Each point's root. Parents must come before their children."""
     root = np.empty(len(parent), np.int64)
@@ -41,7 +41,7 @@ def root_of(parent: Ints) -> Ints:
     return root
 
 
-@compiled
+@jit
 def reroot(parent: Ints, new_roots: Ints) -> None:
     """Reverse, in place, the links between each new root and its tree's old root."""
     for new_root in new_roots:
@@ -52,7 +52,7 @@ def reroot(parent: Ints, new_roots: Ints) -> None:
             previous, point = point, following
 
 
-@compiled
+@jit
 def on_paths_to_root(parent: Ints, points: Ints) -> Mask:
     """The points and all their ancestors."""
     on_path = np.zeros(len(parent), np.bool_)

@@ -15,7 +15,7 @@ from arborview.errors import ArborviewError, require_positive, sole_file
 from arborview.measure.sites import FOUBERTS_BIN_MS, Box, bin_of, in_box, sites_in_box
 from arborview.measure.spheres import round_step
 from arborview.measure.tables import Table, select
-from arborview.plots.colors import MOST_IN_A_LEGEND, Colors, Paint, draw_key, draw_legend, shortened
+from arborview.plots.colors import MOST_IN_A_LEGEND, Colors, SegmentColors, draw_key, draw_legend, shortened
 from arborview.plots.trees import DISTANCE_LABEL, draw_dots
 
 ARRIVAL_LABEL = "Arrival (ms)"
@@ -127,16 +127,18 @@ def arrival_distance(
     cells = activation.morphology
     if not (colors.get("color_by") or colors.get("color")):
         colors["color_by"] = "cell" if len(cells.cell_names) > 1 else "order"
-    paint, at = Paint.of(cells, activation, **colors), at or default_sites(cells)
+    coloring, at = SegmentColors.of(cells, activation, **colors), at or default_sites(cells)
     sites, spikes = sites_in_box(activation, at, None)[0], len(activation.spikes)
-    rgb = paint.bouton_color(cells.boutons) if at == "boutons" else paint.color(site_rows(cells, at), 1.0)
+    rgb = (
+        coloring.bouton_color(cells.boutons) if at == "boutons" else coloring.color(site_rows(cells, at), 1.0)
+    )
     sites["rgb"] = np.tile(rgb, (spikes, 1))
     sites = _reached(select(sites, in_box(sites, box_um)), activation)
     size_pt = float(np.clip(60 / np.sqrt(len(sites["rgb"])), 1.2, 3.5))
     draw_dots(axes, sites["distance_um"], sites["arrival_ms"], sites["rgb"], size_pt)
     axes.set(xlabel=DISTANCE_LABEL, ylabel=ARRIVAL_LABEL)
     if key:
-        draw_key(axes, paint.scale)
+        draw_key(axes, coloring.scale)
 
 
 def _reached(sites: Table, activation: Activation) -> Table:

@@ -16,7 +16,7 @@ from arborview.compile.vertex_colors import segment_colors
 from arborview.conduction.activation import Activation
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import Boutons
-from arborview.plots.diagrams import Layout
+from arborview.plots.diagrams import Diagram
 
 MOST_IN_A_LEGEND = 8
 
@@ -41,14 +41,16 @@ class Colors(TypedDict, total=False):
 
 
 @dataclass(frozen=True, eq=False)
-class Paint:
+class SegmentColors:
     rgb: Floats
     scale: ColorScale
     values: Floats
     """At both ends of each point's segment. Where there is none, `rgb` holds."""
 
     @classmethod
-    def of(cls, morphology: Morphology, activation: Activation | None, **choices: Unpack[Colors]) -> "Paint":
+    def of(
+        cls, morphology: Morphology, activation: Activation | None, **choices: Unpack[Colors]
+    ) -> "SegmentColors":
         return cls(*segment_colors(morphology, activation, **choices))
 
     def share(self, rows: Ints, along: Floats | float) -> Floats:
@@ -73,12 +75,12 @@ class Paint:
         return self.color(boutons.point, boutons.fraction)
 
 
-def draw_lines(axes: Axes, layout: Layout, paint: Paint, width_pt: Floats | float) -> None:
+def draw_lines(axes: Axes, diagram: Diagram, coloring: SegmentColors, width_pt: Floats | float) -> None:
     """One artist for each colour and width, with straight runs merged, so that a vector page stays small."""
-    line, start, end = _pieces(layout, paint)
-    span, ends = layout.line_span[line], layout.lines[line]
-    rgb = paint.color(layout.line_row[line], span[:, 0] + (start + end) / 2 * (span[:, 1] - span[:, 0]))
-    widths_pt = np.broadcast_to(width_pt, len(layout.lines))[line]
+    line, start, end = _pieces(diagram, coloring)
+    span, ends = diagram.line_span[line], diagram.lines[line]
+    rgb = coloring.color(diagram.line_row[line], span[:, 0] + (start + end) / 2 * (span[:, 1] - span[:, 0]))
+    widths_pt = np.broadcast_to(width_pt, len(diagram.lines))[line]
     # A line's last piece ends on the line's own end, so that lines that meet do so to the last bit.
     step = ends[:, 1] - ends[:, 0]
     starts = ends[:, 0] + start[:, None] * step
@@ -94,9 +96,9 @@ def draw_lines(axes: Axes, layout: Layout, paint: Paint, width_pt: Floats | floa
     axes.autoscale_view()
 
 
-def _pieces(layout: Layout, paint: Paint) -> tuple[Ints, Floats, Floats]:
+def _pieces(diagram: Diagram, coloring: SegmentColors) -> tuple[Ints, Floats, Floats]:
     """Lines cut so that each piece has one colour: its line, and where on that it starts and ends."""
-    first, last = (paint.share(layout.line_row, along) for along in layout.line_span.T)
+    first, last = (coloring.share(diagram.line_row, along) for along in diagram.line_span.T)
     wanted = np.minimum(np.nan_to_num(np.abs(last - first)), 4) * _LEVELS
     counts = 1 + (wanted / max(wanted.sum() / _MOST_PIECES, 1)).astype(np.int64)
     line = np.repeat(np.arange(len(counts)), counts)

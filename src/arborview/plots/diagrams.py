@@ -10,13 +10,13 @@ from arborview.errors import ArborviewError, sole_file
 from arborview.measure.tables import part_or_default
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.walks import root_of
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 _GAP_SHARE = 0.025
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Diagram:
     xy: Floats
     """Each point's x and y; NaN for one that is not drawn."""
     lines: Floats
@@ -27,9 +27,9 @@ class Layout:
     """Where each end lies on that segment, from 0 at the parent to 1 at the point."""
 
 
-def dendrogram_layout(
+def dendrogram_diagram(
     morphology: Morphology, activation: Activation | None = None, part: str | None = None
-) -> Layout:
+) -> Diagram:
     """x is the distance from the origin or, with an activation, the time. y counts the terminals from 0.
 
     By default it holds the axons, or all of a cell that has none.
@@ -57,7 +57,7 @@ def dendrogram_layout(
     return _drawable(chosen, x, y, np.concatenate(lines), np.concatenate([rows, first, first]), span)
 
 
-def binary_tree_layout(morphology: Morphology, part: str | None = None) -> Layout:
+def binary_tree_diagram(morphology: Morphology, part: str | None = None) -> Diagram:
     """x counts the terminals from 0. A branch of order n runs straight from y = n - 0.5 to n + 0.5."""
     structure, chosen = morphology.structure, part_or_default(morphology, part, "axon")[0]
     across, branch = _spread(morphology, chosen), structure.branch
@@ -79,7 +79,7 @@ def binary_tree_layout(morphology: Morphology, part: str | None = None) -> Layou
     return _drawable(chosen, *place(share), lines, rows, np.tile([0.0, 1.0], (len(rows), 1)))
 
 
-def space_time_layout(activation: Activation, along: str) -> Layout:
+def space_time_layout(activation: Activation, along: str) -> Diagram:
     """x is the time, and y the distance from the origin or the coordinate x, y or z."""
     cells = activation.morphology
     parent = cells.structure.tree_parent
@@ -94,10 +94,10 @@ def _lines(start_x: Floats, start_y: Floats, end_x: Floats, end_y: Floats) -> Fl
     return np.column_stack([start_x, start_y, end_x, end_y]).reshape(-1, 2, 2)
 
 
-def _drawable(chosen: Mask, x: Floats, y: Floats, lines: Floats, rows: Ints, span: Floats) -> Layout:
+def _drawable(chosen: Mask, x: Floats, y: Floats, lines: Floats, rows: Ints, span: Floats) -> Diagram:
     kept = np.isfinite(lines).all(axis=(1, 2)) & (lines[:, 0] != lines[:, 1]).any(axis=1)
     xy = np.where((chosen & np.isfinite(x))[:, None], np.column_stack([x, y]), np.nan)
-    return Layout(xy, lines[kept], rows[kept], span[kept])
+    return Diagram(xy, lines[kept], rows[kept], span[kept])
 
 
 def _spread(morphology: Morphology, chosen: Mask) -> Floats:
@@ -115,7 +115,7 @@ def _spread(morphology: Morphology, chosen: Mask) -> Floats:
     return place
 
 
-@compiled
+@jit
 def terminals_beyond(parent: Ints) -> Ints:
     count = np.zeros(len(parent), np.int64)
     for point in range(len(parent) - 1, -1, -1):
@@ -125,7 +125,7 @@ def terminals_beyond(parent: Ints) -> Ints:
     return count
 
 
-@compiled
+@jit
 def _center_on_children(parent: Ints, place: Floats) -> None:
     low, high = np.full(len(parent), np.inf), np.full(len(parent), -np.inf)
     for point in range(len(parent) - 1, -1, -1):

@@ -13,7 +13,7 @@ from matplotlib.font_manager import fontManager, get_font
 from arborview.errors import ArborviewError, require_positive
 from arborview.layout.fonts import font_path, shipped_font
 from arborview.scene.theme import theme_for
-from arborview.system.atomic_write import staged_file
+from arborview.system.atomic_write import atomic_file
 
 MM_PER_INCH = 25.4
 TEXT_PT = 7.0
@@ -87,7 +87,7 @@ def page(
     """
     require_positive("the resolution", dpi)
     suffix = path.suffix.lower()
-    with staged_file(path, inputs) as draft, print_style(background):
+    with atomic_file(path, inputs) as draft, print_style(background):
         if suffix not in PAGE_SUFFIXES:
             raise ArborviewError("a figure's name must end in .png, .tif, .pdf or .svg", str(path))
         figure = new_figure(width_mm, height_mm)

@@ -13,11 +13,11 @@ from arborview.errors import ArborviewError, counted, require_choice
 from arborview.measure.tables import Groups
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.selection import cell_of_each
-from arborview.plots.colors import Colors, Paint, draw_key, draw_lines, shortened, size_in
+from arborview.plots.colors import Colors, SegmentColors, draw_key, draw_lines, shortened, size_in
 from arborview.plots.diagrams import (
-    Layout,
-    binary_tree_layout,
-    dendrogram_layout,
+    Diagram,
+    binary_tree_diagram,
+    dendrogram_diagram,
     space_time_layout,
     terminals_beyond,
 )
@@ -45,27 +45,32 @@ def dendrogram(
     require_choice("a dendrogram's axis", against, ("distance", "time"))
     if against == "time" and activation is None:
         raise ArborviewError("a dendrogram against time needs an activation")
-    paint = Paint.of(morphology, activation, **colors)
+    coloring = SegmentColors.of(morphology, activation, **colors)
     timing = activation if against == "time" else None
-    draw_dendrogram(axes, morphology, timing, dendrogram_layout(morphology, timing, part), paint, boutons)
+    draw_dendrogram(axes, morphology, timing, dendrogram_diagram(morphology, timing, part), coloring, boutons)
     if key:
-        draw_key(axes, paint.scale)
+        draw_key(axes, coloring.scale)
 
 
 def draw_dendrogram(
-    axes: Axes, morphology: Morphology, timing: Activation | None, layout: Layout, paint: Paint, boutons: bool
+    axes: Axes,
+    morphology: Morphology,
+    timing: Activation | None,
+    diagram: Diagram,
+    coloring: SegmentColors,
+    boutons: bool,
 ) -> None:
-    width_pt = _draw_tree(axes, morphology, layout, paint, across=1)
+    width_pt = _draw_tree(axes, morphology, diagram, coloring, across=1)
     if boutons:
         x = _bouton_places_um(morphology, "distance") if timing is None else timing.bouton_arrival_ms
         _draw_boutons(
-            axes, morphology, paint, x, layout.xy[morphology.boutons.point, 1], 0.6 + 1.5 * width_pt
+            axes, morphology, coloring, x, diagram.xy[morphology.boutons.point, 1], 0.6 + 1.5 * width_pt
         )
     axes.set_xlabel(DISTANCE_LABEL if timing is None else TIME_LABEL)
     axes.margins(0.015)
     axes.yaxis.set_inverted(True)
     axes.spines["left"].set_visible(False)
-    _name_cells(axes.yaxis, morphology, layout.xy[:, 1])
+    _name_cells(axes.yaxis, morphology, diagram.xy[:, 1])
 
 
 def binary_tree(
@@ -78,19 +83,22 @@ def binary_tree(
     **colors: Unpack[Colors],
 ) -> None:
     """The branching alone, with first children on the left. A small tree shows its addresses."""
-    paint, layout = Paint.of(morphology, activation, **colors), binary_tree_layout(morphology, part)
-    _draw_tree(axes, morphology, layout, paint, across=0)
-    _label_addresses(axes, morphology, layout)
+    coloring, diagram = (
+        SegmentColors.of(morphology, activation, **colors),
+        binary_tree_diagram(morphology, part),
+    )
+    _draw_tree(axes, morphology, diagram, coloring, across=0)
+    _label_addresses(axes, morphology, diagram)
     axes.set_ylabel("Branch order")
     axes.yaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     axes.margins(0.02)
     axes.yaxis.set_inverted(True)
     axes.spines["bottom"].set_visible(False)
-    _name_cells(axes.xaxis, morphology, layout.xy[:, 0])
+    _name_cells(axes.xaxis, morphology, diagram.xy[:, 0])
     if len(morphology.cell_names) > 4:
         axes.tick_params("x", labelrotation=90)
     if key:
-        draw_key(axes, paint.scale)
+        draw_key(axes, coloring.scale)
 
 
 def space_time(
@@ -105,15 +113,15 @@ def space_time(
     """Where each spike is at each time: in `distance` along the arbor, or in x, y or z."""
     require_choice("a space-time diagram's axis", against, ("distance", "x", "y", "z"))
     cells = activation.morphology
-    paint, bouton_um = Paint.of(cells, activation, **colors), _bouton_places_um(cells, against)
+    coloring, bouton_um = SegmentColors.of(cells, activation, **colors), _bouton_places_um(cells, against)
     for spike in activation.spikes:
-        draw_lines(axes, space_time_layout(spike, against), paint, 0.4)
+        draw_lines(axes, space_time_layout(spike, against), coloring, 0.4)
         if boutons:
-            _draw_boutons(axes, cells, paint, spike.bouton_arrival_ms, bouton_um, 1.1)
+            _draw_boutons(axes, cells, coloring, spike.bouton_arrival_ms, bouton_um, 1.1)
     axes.set(xlabel=TIME_LABEL, ylabel=DISTANCE_LABEL if against == "distance" else f"{against} (µm)")
     axes.margins(0.02)
     if key:
-        draw_key(axes, paint.scale)
+        draw_key(axes, coloring.scale)
 
 
 def draw_dots(axes: Axes, x: Floats, y: Floats, rgb: Floats, diameter_pt: float) -> None:
@@ -128,19 +136,23 @@ def _bouton_places_um(cells: Morphology, along: str) -> Floats:
     return structure.distance_um[on.point] - (1 - on.fraction) * structure.length_um[on.point]
 
 
-def _draw_boutons(axes: Axes, cells: Morphology, paint: Paint, x: Floats, y: Floats, size_pt: float) -> None:
+def _draw_boutons(
+    axes: Axes, cells: Morphology, coloring: SegmentColors, x: Floats, y: Floats, size_pt: float
+) -> None:
     shown = np.isfinite(x) & np.isfinite(y)
     if shown.any():
-        rgb = paint.bouton_color(cells.boutons)[shown]
+        rgb = coloring.bouton_color(cells.boutons)[shown]
         draw_dots(axes, x[shown], y[shown], rgb, size_pt)
 
 
-def _draw_tree(axes: Axes, morphology: Morphology, layout: Layout, paint: Paint, across: int) -> float:
+def _draw_tree(
+    axes: Axes, morphology: Morphology, diagram: Diagram, coloring: SegmentColors, across: int
+) -> float:
     """Return the terminals' width, at which they stay apart if print allows. Limbs with room are wider."""
-    room_pt = 72 * size_in(axes)[across] / (np.fmax.reduce(layout.xy[:, across], initial=0) + 1)
+    room_pt = 72 * size_in(axes)[across] / (np.fmax.reduce(diagram.xy[:, across], initial=0) + 1)
     thinnest_pt = float(np.clip(0.45 * room_pt, _THINNEST_PT, _WIDEST_PT))
-    served = terminals_beyond(morphology.structure.tree_parent)[layout.line_row]
-    draw_lines(axes, layout, paint, np.minimum(thinnest_pt * 1.5 ** (np.log2(served) // 2), _WIDEST_PT))
+    served = terminals_beyond(morphology.structure.tree_parent)[diagram.line_row]
+    draw_lines(axes, diagram, coloring, np.minimum(thinnest_pt * 1.5 ** (np.log2(served) // 2), _WIDEST_PT))
     return thinnest_pt
 
 
@@ -159,14 +171,14 @@ def _name_cells(axis: Axis, morphology: Morphology, places: Floats) -> None:
     axis.set_ticks(middle[shown], [shortened(names[cell]) for cell in shown], parse_math=False)
 
 
-def _label_addresses(axes: Axes, morphology: Morphology, layout: Layout) -> None:
+def _label_addresses(axes: Axes, morphology: Morphology, diagram: Diagram) -> None:
     structure = morphology.structure
-    shown = np.flatnonzero(np.isfinite(layout.xy[structure.branch_end, 0]))
+    shown = np.flatnonzero(np.isfinite(diagram.xy[structure.branch_end, 0]))
     if len(shown) > _MOST_ADDRESSES_SHOWN:
         return
     for branch in shown:
-        end, mother = layout.xy[structure.branch_end[branch]], structure.branch_parent[branch]
-        base = end - [0, 1] if mother < 0 else layout.xy[structure.branch_end[mother]]
+        end, mother = diagram.xy[structure.branch_end[branch]], structure.branch_parent[branch]
+        base = end - [0, 1] if mother < 0 else diagram.xy[structure.branch_end[mother]]
         side = -1 if end[0] < base[0] else 1
         axes.annotate(
             f"{structure.branch_address[branch]:.3g}",

@@ -15,7 +15,6 @@ from vispy import gloo, scene, visuals  # noqa: E402
 
 __all__ = ["GL", "gloo", "scene", "visuals"]
 
-Visual: Any = visuals.Visual
 T = TypeVar("T")
 
 _BATCHES_IN_FLIGHT = 4
@@ -47,7 +46,7 @@ def room_checked() -> Iterator[None]:
 def draw(node: Any) -> None:
     """Draw one branch of the scene graph. The canvas's own `draw_visual` draws all, whichever it is given."""
     if node.visible:
-        if isinstance(node, Visual):
+        if isinstance(node, visuals.Visual):
             node.draw()
         for child in node.children:
             draw(child)

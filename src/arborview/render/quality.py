@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Quality:
     samples_per_side: int
     smooth: bool
-    """Soft edges, ambient occlusion and the wave's halo."""
+    """Soft edges, ambient occlusion and the wave's bloom."""
     error_px: float
     """How far a line may move where segments are merged."""
 

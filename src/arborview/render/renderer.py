@@ -1,4 +1,4 @@
-"""Renderer: the cells of one panel, from any view and at any instant."""
+"""Renderer: the cells of one panel, from any view and at any time."""
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
@@ -8,33 +8,33 @@ from typing import Any
 import numpy as np
 
 from arborview.arrays import Floats, Pixels
-from arborview.compile.animation.frames import Instant
+from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.view import View
-from arborview.compile.color.scales import RAMP_LENGTH
-from arborview.compile.compiled_scene import Stage
-from arborview.compile.geometry.batches import Drawing
-from arborview.compile.geometry.lod import detail_for
-from arborview.compile.geometry.preview_lod import Sketch
+from arborview.compile.compiled_scene import CompiledScene
+from arborview.compile.geometry.batches import DrawBatch
+from arborview.compile.geometry.lod import lod_for
+from arborview.compile.geometry.preview_lod import PreviewLod
+from arborview.compile.shading import RAMP_LENGTH
 from arborview.render.context import driver
 from arborview.render.gl import canvas, flush, gloo, room_checked
 from arborview.render.occupancy import WIDE_BLOCKS, block_px_for
-from arborview.render.pipeline import Viewport
+from arborview.render.pipeline import DeferredPipeline
 from arborview.render.quality import QUALITIES
 from arborview.render.scene_graph import Geometry
 from arborview.system.memory import require_memory
-from arborview.visuals.capsules import MISSING
-from arborview.visuals.mesh import Glass
+from arborview.visuals.chunked import MISSING
+from arborview.visuals.mesh import MeshNode
 
-# At 20 bytes a sample, larger pictures are drawn in windows.
+# At 20 bytes a sample, larger pictures are drawn in tiles.
 MOST_SAMPLES = 36_000_000
-_WINDOW_MARGIN_BLOCKS = 32
+_TILE_MARGIN_BLOCKS = 32
 _ALIKE_SHARE = 1 / 256
 _SITE_COLUMNS = 2048
 
 
 @dataclass(frozen=True, eq=False)
 class Hit:
-    drawing: Drawing
+    batch: DrawBatch
     xyz_um: Floats
     """On the surface that was drawn."""
 
@@ -42,55 +42,57 @@ class Hit:
 class Renderer:
     """Geometry goes to the GPU once, and is drawn again only when the view changes. Release it after use."""
 
-    def __init__(self, stage: Stage, names: Collection[str], quality: str, picture_scale: float) -> None:
+    def __init__(
+        self, compiled: CompiledScene, names: Collection[str], quality: str, picture_scale: float
+    ) -> None:
         """`names` are the layers and meshes to draw. `picture_scale` is 1 at 1920×1080."""
         canvas.set_current()
-        self._stage, self._quality, self._picture_scale = stage, QUALITIES[quality], picture_scale
-        self._drawings = [drawing for drawing in stage.drawings if drawing.layer.name in names]
-        self._meshes = [mesh for mesh in stage.meshes if mesh.name in (*names, "")]
-        self._palette = gloo.Texture2D(np.rint(255 * stage.palette).astype(np.uint8))
+        self._compiled, self._quality, self._picture_scale = compiled, QUALITIES[quality], picture_scale
+        self._batches = [batch for batch in compiled.batches if batch.layer.name in names]
+        self._meshes = [mesh for mesh in compiled.meshes if mesh.name in (*names, "")]
+        self._palette = gloo.Texture2D(np.rint(255 * compiled.palette).astype(np.uint8))
         self._sites = gloo.Texture2D(np.zeros((1, 1, 4), np.float32), internalformat="rgba32f")
         self._geometry: Geometry | None = None
-        self._glasses: list[Any] = []
-        self._viewport: Viewport | None = None
+        self._mesh_nodes: list[Any] = []
+        self._pipeline: DeferredPipeline | None = None
         self._view: View | None = None
         self._filled: object = None
-        self._veiled: object = None
+        self._drawn_meshes: object = None
 
     @room_checked()
     def frame(
         self,
         view: View,
-        instant: Instant,
+        state: FrameState,
         opacity_of: Callable[[str], float],
-        sketch: Sketch | None = None,
+        preview: PreviewLod | None = None,
     ) -> Pixels:
-        """RGBA rows from the top, with straight alpha. A `sketch` stands in for the full geometry."""
+        """RGBA rows from the top, with straight alpha. A `preview` stands in for the full geometry."""
         canvas.set_current()
-        self._prepare(view, instant, sketch)
-        opacities = {d: opacity_of(d.layer.name) * d.opacity for d in self._drawings}
+        self._prepare(view, state, preview)
+        opacities = {d: opacity_of(d.layer.name) * d.opacity for d in self._batches}
         levels = tuple(sorted(set(opacities.values()) - {0}, reverse=True))
-        groups = tuple(tuple(d for d in self._drawings if opacities[d] == level) for level in levels)
-        glasses = [
-            (glass, opacity_of(m.name) if m.name else m.opacity)
-            for glass, m in zip(self._glasses, self._meshes, strict=True)
+        groups = tuple(tuple(d for d in self._batches if opacities[d] == level) for level in levels)
+        mesh_nodes = [
+            (mesh_node, opacity_of(m.name) if m.name else m.opacity)
+            for mesh_node, m in zip(self._mesh_nodes, self._meshes, strict=True)
         ]
         time_ms = (
-            self._stage.timing.grown_um(instant.phase)
-            if self._stage.animation == "growth"
-            else instant.time_ms
+            self._compiled.timing.grown_um(state.phase)
+            if self._compiled.animation == "growth"
+            else state.time_ms
         )
         playback = self._playback(time_ms)
-        windows = list(self._windows(view))
+        tiles = list(self._tiles(view))
         picture = None
-        if len(windows) > 1:
+        if len(tiles) > 1:
             width, height = view.size
             # Saving it takes two copies more.
             require_memory(12 * width * height, f"a picture of {width}x{height}", "lower its size")
             picture = np.empty((height, width, 4), np.uint8)
-        for window, kept, into in windows:
-            viewport = self._filled_viewport(window, groups, (instant.phase, sketch), glasses)
-            pixels = viewport.frame(time_ms, levels, playback)
+        for tile, kept, into in tiles:
+            pipeline = self._filled_pipeline(tile, groups, (state.phase, preview), mesh_nodes)
+            pixels = pipeline.frame(time_ms, levels, playback)
             if picture is None:
                 return pixels
             picture[into] = pixels[kept]
@@ -99,75 +101,83 @@ class Renderer:
 
     def pick(self, x_px: float, y_px: float, reach_px: float) -> Hit | None:
         """The surface drawn nearest to this pixel in the last frame. It draws nothing."""
-        if self._viewport is None or self._view is None:
+        if self._pipeline is None or self._view is None:
             return None
         canvas.set_current()
-        samples = self._viewport.samples_near(x_px, y_px, reach_px)
+        samples = self._pipeline.samples_near(x_px, y_px, reach_px)
         rows = (np.abs(samples[:, 2]) // (RAMP_LENGTH + 1)).astype(int)
         gaps_px = np.hypot(samples[:, 0] - x_px, samples[:, 1] - y_px)
         pickable = np.array(
-            [d.shape.part not in ("contours", "guides", "columns") for d in self._stage.drawings]
+            [d.shape.part not in ("contours", "guides", "columns") for d in self._compiled.batches]
         )
         if len(samples) == 0 or not (near := pickable[rows] & (gaps_px <= reach_px)).any():
             return None
         best = np.where(near, gaps_px, np.inf).argmin()
         x, y, *_, depth_um = samples[best]
-        return Hit(self._stage.drawings[rows[best]], self._view.unproject((x, y), depth_um))
+        return Hit(self._compiled.batches[rows[best]], self._view.unproject((x, y), depth_um))
 
     def release(self) -> None:
         canvas.set_current()
         self._release_geometry()
-        if self._viewport is not None:
-            self._viewport.release()
+        if self._pipeline is not None:
+            self._pipeline.release()
         self._palette.delete()
         self._sites.delete()
         flush()
 
     def _release_geometry(self) -> None:
-        for item in (*self._glasses, *([self._geometry] if self._geometry else [])):
+        for item in (*self._mesh_nodes, *([self._geometry] if self._geometry else [])):
             item.release()
-        self._geometry, self._glasses = None, []
+        self._geometry, self._mesh_nodes = None, []
 
-    def _prepare(self, view: View, instant: Instant, sketch: Sketch | None) -> None:
-        stage, perspective = self._stage, view.spread_per_um > 0
+    def _prepare(self, view: View, state: FrameState, preview: PreviewLod | None) -> None:
+        compiled, perspective = self._compiled, view.spread_per_um > 0
         if self._geometry is None or perspective != self._geometry.perspective:
             self._release_geometry()
-            self._geometry = Geometry(stage, self._drawings, self._quality, self._picture_scale, perspective)
-            self._glasses = [
-                Glass(mesh, stage.origin_um, stage.theme.mesh, perspective, parent=self._geometry.node)
+            self._geometry = Geometry(
+                compiled, self._batches, self._quality, self._picture_scale, perspective
+            )
+            self._mesh_nodes = [
+                MeshNode(
+                    mesh, compiled.origin_um, compiled.theme.mesh, perspective, parent=self._geometry.node
+                )
                 for mesh in self._meshes
             ]
-        self._geometry.fill(detail_for(view.finest_um, self._quality.error_px), instant.phase, sketch)
+        self._geometry.fill(lod_for(view.finest_um, self._quality.error_px), state.phase, preview)
 
-    def _filled_viewport(
+    def _filled_pipeline(
         self,
         view: View,
-        groups: tuple[tuple[Drawing, ...], ...],
-        state: object,
-        glasses: list[tuple[Any, float]],
-    ) -> Viewport:
-        stage, geometry = self._stage, self._geometry
+        groups: tuple[tuple[DrawBatch, ...], ...],
+        variant: object,
+        mesh_nodes: list[tuple[Any, float]],
+    ) -> DeferredPipeline:
+        compiled, geometry = self._compiled, self._geometry
         assert geometry is not None
-        if self._viewport is None or self._viewport.size != view.size:
-            if self._viewport is not None:
-                self._viewport.release()
-            self._viewport = Viewport(stage, view.size, self._quality, self._picture_scale)
-        if self._filled != (view, groups, state):
-            self._filled = self._veiled = self._view = None
+        if self._pipeline is None or self._pipeline.size != view.size:
+            if self._pipeline is not None:
+                self._pipeline.release()
+            self._pipeline = DeferredPipeline(compiled, view.size, self._quality, self._picture_scale)
+        if self._filled != (view, groups, variant):
+            self._filled = self._drawn_meshes = self._view = None
             geometry.aim(view)
             uniforms = {
                 **self._palette_uniforms(),
                 # Times this close may be merged in a pixel.
-                "u_alike_ms": min(_ALIKE_SHARE * stage.timing.duration_ms, stage.timing.wave.window_ms / 16),
+                "u_alike_ms": min(
+                    _ALIKE_SHARE * compiled.timing.duration_ms, compiled.timing.wave.window_ms / 16
+                ),
             }
-            fogs = [stage.fog * (not any(drawing.stands_out for drawing in group)) for group in groups]
+            fogs = [compiled.fog * (not any(batch.stands_out for batch in group)) for group in groups]
             levels = [(partial(geometry.draw, group), fog) for group, fog in zip(groups, fogs, strict=True)]
-            self._viewport.fill(view, levels, uniforms)
-            self._filled, self._view = (view, groups, state), view
-        if glasses and self._veiled != glasses:
-            self._viewport.fill_veil(view, [(glass, opacity) for glass, opacity in glasses if opacity > 0])
-            self._veiled = glasses
-        return self._viewport
+            self._pipeline.fill(view, levels, uniforms)
+            self._filled, self._view = (view, groups, variant), view
+        if mesh_nodes and self._drawn_meshes != mesh_nodes:
+            self._pipeline.fill_meshes(
+                view, [(mesh_node, opacity) for mesh_node, opacity in mesh_nodes if opacity > 0]
+            )
+            self._drawn_meshes = mesh_nodes
+        return self._pipeline
 
     def _palette_uniforms(self) -> dict[str, Any]:
         rows, columns = self._palette.shape[:2]
@@ -175,19 +185,19 @@ class Renderer:
 
     def _playback(self, time_ms: float | None) -> dict[str, Any]:
         """The uniforms for playback.glsl, if anything plays."""
-        if not self._stage.playbacks:
+        if not self._compiled.playbacks:
             return {}
-        sites = self._stage.sites_at(time_ms or 0.0)
+        sites = self._compiled.sites_at(time_ms or 0.0)
         texels = np.full((-(-len(sites) // _SITE_COLUMNS) * _SITE_COLUMNS, 4), MISSING, np.float32)
         np.copyto(texels[: len(sites)], sites, where=~np.isnan(sites))
         self._sites.set_data(texels.reshape(-1, _SITE_COLUMNS, 4))
         shape = (_SITE_COLUMNS, len(texels) // _SITE_COLUMNS)
         return {"u_sites": self._sites, "u_sites_size": shape, **self._palette_uniforms()}
 
-    def _windows(self, view: View) -> Iterator[tuple[View, tuple[slice, slice], tuple[slice, slice]]]:
-        """Each window's view, the part of it to keep, and where that goes.
+    def _tiles(self, view: View) -> Iterator[tuple[View, tuple[slice, slice], tuple[slice, slice]]]:
+        """Each tile's view, the part of it to keep, and where that goes.
 
-        Windows overlap by more than any blur reaches, and start on the blurs' grid, so no seam shows.
+        Tiles overlap by more than any blur reaches, and start on the blurs' grid, so no seam shows.
         """
         side, (width, height) = self._quality.samples_per_side, view.size
         longest_px = driver()["longest_side"] // side
@@ -195,9 +205,9 @@ class Renderer:
             yield view, (slice(None), slice(None)), (slice(None), slice(None))
             return
         block_px = block_px_for(self._picture_scale)
-        grain_px, margin_px = WIDE_BLOCKS * block_px, _WINDOW_MARGIN_BLOCKS * block_px
-        window_px = min(longest_px, int(MOST_SAMPLES**0.5) // side)
-        step_px = max((window_px - 2 * margin_px) // grain_px, 1) * grain_px
+        grain_px, margin_px = WIDE_BLOCKS * block_px, _TILE_MARGIN_BLOCKS * block_px
+        tile_px = min(longest_px, int(MOST_SAMPLES**0.5) // side)
+        step_px = max((tile_px - 2 * margin_px) // grain_px, 1) * grain_px
         for bottom in range(0, height, step_px):
             low, high = max(bottom - margin_px, 0), min(bottom + step_px + margin_px, height)
             top = min(bottom + step_px, height)
@@ -205,7 +215,7 @@ class Renderer:
                 first, end = max(left - margin_px, 0), min(left + step_px + margin_px, width)
                 right = min(left + step_px, width)
                 yield (
-                    view.window(first, height - high, (end - first, high - low)),
+                    view.tile(first, height - high, (end - first, high - low)),
                     (slice(high - top, high - bottom), slice(left - first, right - first)),
                     (slice(height - top, height - bottom), slice(left, right)),
                 )

@@ -101,3 +101,7 @@ def _turn(first: int, second: int, angle_deg: float) -> Floats:
     matrix[first, first] = matrix[second, second] = cosine
     matrix[first, second], matrix[second, first] = -sine, sine
     return matrix
+
+
+Size = tuple[int, int]
+"""Width and height in pixels."""

@@ -11,10 +11,10 @@ from arborview.conduction.activation import Activation
 from arborview.errors import ArborviewError, require_choice, sole_file, suggestion
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import AXON, SOMA, Somata
+from arborview.morphology.point_values import PointValues
 from arborview.morphology.positions import Positions
 from arborview.scene.origin import Block, Origin
-from arborview.scene.point_values import PointValues
-from arborview.scene.style import Look
+from arborview.scene.style import LayerStyle
 
 ARBOR_MODES = (
     *("arrival", "voltage", "address", "address-rank", "depth", "tissue-depth"),
@@ -33,7 +33,7 @@ class Layer:
     name: str
     morphology: Morphology
     """For a table of positions, one soma a row."""
-    look: Look = field(default_factory=Look)
+    style: LayerStyle = field(default_factory=LayerStyle)
     activation: Activation | None = None
     values: PointValues | None = None
     positions: Positions | None = None
@@ -50,7 +50,7 @@ class Layer:
         ):
             raise ArborviewError("the activation was simulated on another morphology")
         self._check_mode()
-        if self.look.color_range is not None and (self.mode is None or self.is_categorical):
+        if self.style.color_range is not None and (self.mode is None or self.is_categorical):
             raise ArborviewError("a colour range needs a quantity with a scale, such as arrival")
 
     @property
@@ -68,14 +68,14 @@ class Layer:
     @property
     def mode(self) -> str | None:
         """What the colours show, with the default filled in. None is one colour."""
-        if self.look.color is not None:
+        if self.style.color is not None:
             return None
         if self.positions is not None:
-            if self.look.color_by is None and self.look.contact_um is not None:
+            if self.style.color_by is None and self.style.contact_um is not None:
                 return "arrival"
-            return TABLE_MODE if self.table_column else self.look.color_by or "tissue-depth"
-        if self.look.color_by is not None:
-            return self.look.color_by
+            return TABLE_MODE if self.table_column else self.style.color_by or "tissue-depth"
+        if self.style.color_by is not None:
+            return self.style.color_by
         if self.values is not None:
             return "values"
         return "arrival" if self.activation is not None or has_axon(self.morphology) else "distance"
@@ -83,7 +83,7 @@ class Layer:
     @property
     def table_column(self) -> str | None:
         """The column of the positions that colours them, in any letter case."""
-        wanted = self.look.color_by or "kind"
+        wanted = self.style.color_by or "kind"
         names = [] if self.positions is None else list(self.positions.columns)
         return (
             wanted if wanted in names else next((n for n in names if n.casefold() == wanted.casefold()), None)
@@ -109,7 +109,7 @@ class Layer:
         return own if self.values is None or self.values.file is None else (*own, self.values.file)
 
     def _check_mode(self) -> None:
-        wanted = self.look.color_by
+        wanted = self.style.color_by
         if wanted is None:
             return
         if self.positions is None:

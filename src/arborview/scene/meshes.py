@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from arborview.morphology.source import Source
 from arborview.scene.colors import rgb
 from arborview.scene.origin import Placing
 
-MESH_SUFFIXES = (".obj", ".ply", ".stl", ".glb", ".off")
 DEFAULT_MESH_OPACITY = 0.14
 
 
@@ -58,23 +56,3 @@ def placed_vertices(vertices: Floats, placing: Placing) -> Floats:
         Source("", placing.units, placing.scale, placing.axis_order).positions_um(vertices) @ matrix.T
         + shift_um
     )
-
-
-def read_mesh(path: Path) -> tuple[Floats, Ints]:
-    """Vertices and triangles. Only the file itself is read: no material or texture that it names."""
-    import trimesh
-
-    file, suffix = str(path), path.suffix.lower()
-    if suffix not in MESH_SUFFIXES:
-        raise ArborviewError(f"a mesh's name must end in one of {', '.join(MESH_SUFFIXES)}", file)
-    try:
-        with path.open("rb") as stream:
-            mesh = trimesh.load_mesh(stream, file_type=suffix[1:], resolver={}, skip_materials=True)
-        mesh.merge_vertices(merge_tex=True, merge_norm=True)
-        return np.array(mesh.vertices, float), np.array(mesh.faces, np.int64)
-    except OSError as error:
-        raise ArborviewError(f"cannot be read: {error.strerror}", file) from None
-    except MemoryError:
-        raise
-    except Exception as error:  # Each of trimesh's readers fails in its own way.
-        raise ArborviewError(f"this is not a readable {suffix[1:].upper()} mesh: {error}", file) from None

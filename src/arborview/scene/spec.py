@@ -5,8 +5,6 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from numbers import Integral
 
-from arborview.compile.animation.timeline import WAVE_STYLES
-from arborview.compile.camera.view import Size
 from arborview.conduction.activation import Activation
 from arborview.errors import (
     ArborviewError,
@@ -17,13 +15,13 @@ from arborview.errors import (
     require_share,
     suggestion,
 )
-from arborview.scene.camera import Camera
+from arborview.scene.camera import Camera, Size
 from arborview.scene.keyframes import Keyframe
 from arborview.scene.layer import Layer
 from arborview.scene.meshes import Mesh
 from arborview.scene.panels import Inset, Label, Panel
 from arborview.scene.slab import Slab
-from arborview.scene.theme import theme_for
+from arborview.scene.theme import WAVE_STYLES, theme_for
 
 QUALITY_NAMES = ("draft", "standard", "best")
 ANIMATIONS = ("growth", "steps")
@@ -153,7 +151,7 @@ class SceneSpec(Settings):
 
     @property
     def opacities(self) -> dict[str, float]:
-        of_layers = {layer.name: layer.look.opacity for layer in self.layers}
+        of_layers = {layer.name: layer.style.opacity for layer in self.layers}
         return of_layers | {mesh.name: mesh.opacity for mesh in self.meshes}
 
     @property

@@ -1,4 +1,4 @@
-"""Look: how a layer is drawn, as plain values."""
+"""LayerStyle: how a layer is drawn, as plain values."""
 
 import re
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ GUIDES = ("columns", "box")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Look:
+class LayerStyle:
     """`Scene.add` describes the fields."""
 
     color_by: str | None = None

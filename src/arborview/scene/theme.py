@@ -27,7 +27,7 @@ class Theme:
     """The crowd behind the cells that stand out."""
     mesh: Rgb
     wave: Rgb
-    halo: Rgb
+    bloom: Rgb
     highlight: Rgb
     cmap: str
     depth_cmap: str
@@ -69,7 +69,7 @@ def theme_for(background: str) -> Theme:
         muted=over_ground(pick("#aab8d6", "#39445c"), 0.72),
         mesh=pick("#8fb0e8", "#5f7598"),
         wave=pick("#ffffff", "#ff2a00"),
-        halo=pick("#b4c8ff", "#ff8a3c"),
+        bloom=pick("#b4c8ff", "#ff8a3c"),
         highlight=pick("#ff4a38", "#e5180b"),
         cmap="dawn" if dark else "dusk",
         depth_cmap="dawn_r" if dark else "dusk",
@@ -79,3 +79,7 @@ def theme_for(background: str) -> Theme:
         if dark
         else ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a6a00", "#444444"),
     )
+
+
+WAVE_STYLES = ("trail", "highlight")
+DEFAULT_WINDOW_MS = 0.3

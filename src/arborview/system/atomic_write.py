@@ -28,7 +28,7 @@ def guard(file: str) -> None:
 
 
 @contextmanager
-def staged_file(path: Path, inputs: Iterable[str] = ()) -> Iterator[Path]:
+def atomic_file(path: Path, inputs: Iterable[str] = ()) -> Iterator[Path]:
     """Yield a path to write, in a scratch folder of its own. It becomes `path` if the block succeeds."""
     check_replaceable(path, inputs)
     target = path.resolve()
@@ -39,7 +39,7 @@ def staged_file(path: Path, inputs: Iterable[str] = ()) -> Iterator[Path]:
 
 
 @contextmanager
-def staged_folder(path: Path, inputs: Iterable[str] = ()) -> Iterator[Path]:
+def atomic_folder(path: Path, inputs: Iterable[str] = ()) -> Iterator[Path]:
     """Yield a folder to fill. Its files move into `path`, beside any others there, if the block succeeds."""
     if path.exists() and not path.is_dir():
         raise ArborviewError("is a file, but the output needs a folder", str(path))

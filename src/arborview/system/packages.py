@@ -1,9 +1,12 @@
-"""The system packages that drawing and the window need, and the commands that install them."""
+"""The packages that drawing, the window and some formats need, and the commands that install them."""
 
 import os
 import shutil
 import sys
 from collections.abc import Mapping
+from importlib.util import find_spec
+
+from arborview.errors import ArborviewError
 
 _INSTALLERS = {
     "apt-get": "{sudo}apt-get update && {sudo}apt-get install -y",
@@ -50,3 +53,9 @@ def window_advice() -> str:
 def _advice(packages: Mapping[str, str], otherwise: str) -> str:
     command = install_command(packages)
     return otherwise if command is None else f"To install what it needs, run: {command}"
+
+
+def require_library(module: str, purpose: str, file: str) -> None:
+    if find_spec(module) is None:
+        command = f"{sys.executable} -m pip install {module}"
+        raise ArborviewError(f"{purpose} needs the library {module}; install it with: {command}", file)

@@ -1,26 +1,23 @@
-"""Meshes, drawn like glass into a picture of their own that is laid over each frame."""
+"""A mesh as a thin tinted shell."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from vispy import gloo, scene
+from vispy.visuals import Visual
 
 from arborview.arrays import Floats
-from arborview.compile.camera.view import Size, View
-from arborview.render.gl import Visual, gloo, scene
-from arborview.render.passes.targets import Pass, Region, Target
-from arborview.render.scene_graph import view_uniforms
-from arborview.resources import shader_source
 from arborview.scene.colors import Rgb, rgb
 from arborview.scene.meshes import Mesh
+from arborview.visuals.shaders import shader_source
 
 
-class GlassVisual(Visual):  # type: ignore[misc]
+class MeshVisual(Visual):  # type: ignore[misc]
     def __init__(self, mesh: Mesh, origin_um: Floats, color: Rgb, perspective: bool) -> None:
         variant = {"PERSPECTIVE": perspective, "SMOOTH": False}
         super().__init__(
-            vcode=shader_source("view.glsl", "glass.vert", **variant),
-            fcode=shader_source("view.glsl", "surface.glsl", "glass.frag", **variant),
+            vcode=shader_source("view.glsl", "mesh.vert", **variant),
+            fcode=shader_source("view.glsl", "gbuffer.glsl", "mesh.frag", **variant),
         )
         corners = (mesh.vertices_um[mesh.faces] - origin_um, mesh.corner_normals)
         self._buffers = [gloo.VertexBuffer(data.reshape(-1, 3).astype(np.float32)) for data in corners]
@@ -45,29 +42,4 @@ class GlassVisual(Visual):  # type: ignore[misc]
         view.view_program.vert["to_eye"] = view.get_transform("visual", "document")
 
 
-Glass = scene.visuals.create_visual_node(GlassVisual)
-
-
-class Veil:
-    def __init__(self, size: Size, smooth: bool) -> None:
-        # At two samples a side, one filtered tap is a pixel's mean.
-        self._side = 2 if smooth else 1
-        self._picture = Target(
-            (self._side * size[0], self._side * size[1]), "rgba8", filtered=True, depth=True
-        )
-        self._pass, self._everywhere = Pass("veil.frag"), Region()
-
-    def fill(self, glasses: Sequence[tuple[Any, float]], view: View, surface: Target) -> None:
-        """`glasses` are visuals with their opacities. They dim where `surface` holds a nearer cell."""
-        uniforms = {**view_uniforms(view, self._side), "u_surface": surface.texture}
-        self._picture.clear()
-        with self._picture:
-            for glass, opacity in sorted(glasses, key=lambda pair: -pair[1]):
-                glass.draw_with(opacity, uniforms)
-
-    def lay_over(self, frame: Target) -> None:
-        self._pass.run(frame, self._everywhere, (1, 1), over=True, u_veil=self._picture, u_pixel=frame.texel)
-
-    def release(self) -> None:
-        self._picture.release()
-        self._everywhere.release()
+MeshNode = scene.visuals.create_visual_node(MeshVisual)

@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 
 from arborview.cli.console import complain, progress_bar, report
-from arborview.cli.options.columns import Measuring, Seed, TableUnits, Tissue, angles_deg, sizes_um
+from arborview.cli.options.columns import FieldOptions, Seed, TableUnits, Tissue, angles_deg, sizes_um
 from arborview.cli.options.groups import with_option_groups
 from arborview.cli.options.tables import CoordinateColumns
 from arborview.cli.options.workers import with_workers
-from arborview.cli.output_names import check_output
 from arborview.errors import ArborviewError, counted, sole_file
+from arborview.system.output_checks import check_output
 
 app = typer.Typer(help="Build, section, measure and fit cortical microcolumns.")
 
@@ -38,9 +38,9 @@ def build(
 ) -> None:
     """Build a synthetic block of principal cells in columns, with interneurons between them."""
     from arborview import columns
-    from arborview.formats.tables.positions import write_positions
+    from arborview.formats.positions import write_positions
 
-    check_output(output, "table", tissue.files)
+    check_output(output, tissue.files, "table")
     box_um = None if box is None else sizes_um("--box", box, "500x800x300")
     block = columns.build(tissue.load(), step=step, box_um=box_um, seed=seed)
     write_positions(output, block, tissue.files)
@@ -72,9 +72,9 @@ def sections(
     import numpy as np
 
     from arborview import columns
-    from arborview.formats.tables.positions import write_positions
+    from arborview.formats.positions import write_positions
 
-    check_output(output, "table", tissue.files)
+    check_output(output, tissue.files, "table")
     cells = columns.sections(
         tissue.load(),
         step=step,
@@ -99,7 +99,7 @@ def measure(
     tables: Annotated[
         list[Path], typer.Argument(metavar="TABLE...", help="Cell positions, or folders of them.")
     ],
-    measuring: Measuring,
+    measuring: FieldOptions,
     units: TableUnits,
     coordinates: CoordinateColumns,
     as_json: _Json = False,
@@ -114,12 +114,12 @@ def measure(
     """Measure microcolumns in sections: S, T, W, P, L, Y and density, with their spread over groups."""
     from arborview.columns.summaries import group_table, measurement_text
     from arborview.formats.tables.writer import write_table
-    from arborview.system.atomic_write import staged_file
+    from arborview.system.atomic_write import atomic_file
 
     cells = units.load(tables, coordinates)
     inputs = measuring.files(cells)
-    check_output(output, "table", inputs)
-    check_output(plot, "figure", inputs)
+    check_output(output, inputs, "table")
+    check_output(plot, inputs, "figure")
     measured = measuring.run(cells, units, coordinates)
     if as_json:
         print(json.dumps(measured.to_dict(), indent=2))
@@ -128,7 +128,7 @@ def measure(
     # The table stays a draft until the figure is written, so that a failure leaves neither.
     with ExitStack() as drafts:
         if output is not None:
-            write_table(drafts.enter_context(staged_file(output, inputs)), group_table(measured))
+            write_table(drafts.enter_context(atomic_file(output, inputs)), group_table(measured))
         if plot is not None:
             from arborview.plots.density import save_density_map
 
@@ -139,7 +139,7 @@ def measure(
 @with_option_groups
 @with_workers
 def fit(
-    measuring: Measuring,
+    measuring: FieldOptions,
     units: TableUnits,
     coordinates: CoordinateColumns,
     tables: Annotated[
@@ -173,11 +173,11 @@ def fit(
 
     if bool(tables) == bool(target):
         raise ArborviewError("give either tables of cells or --target")
-    if target and measuring != Measuring():
+    if target and measuring != FieldOptions():
         raise ArborviewError("the options for measuring need tables of cells, not --target")
     cells = units.load(tables, coordinates) if tables else None
     inputs = [] if cells is None else measuring.files(cells)
-    check_output(output, "parameter file", inputs)
+    check_output(output, inputs, "parameter file")
     goal = _targets(target or []) if cells is None else measuring.run(cells, units, coordinates)
     with progress_bar("Fitting") as advance:
         fitted = columns.fit(

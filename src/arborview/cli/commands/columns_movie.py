@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from arborview.cli.commands.movie import Filming, MoviePath, film
+from arborview.cli.commands.movie import MovieFlags, MoviePath, film
 from arborview.cli.console import report
 from arborview.cli.options.columns import Seed, Tissue, sizes_um
 from arborview.cli.options.groups import Given
@@ -16,7 +16,7 @@ def movie(
     output: MoviePath,
     tissue: Tissue,
     picture: Picture,
-    filming: Filming,
+    filming: MovieFlags,
     given: Given,
     box: Annotated[str, typer.Option(metavar="UM|XxYxZ", help="The block's size.")] = "420x220x130",
     seed: Seed = 0,

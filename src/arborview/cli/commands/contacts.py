@@ -10,8 +10,8 @@ from arborview.cli.console import report
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.simulation import Simulation
 from arborview.cli.options.tables import CoordinateColumns, with_tables_listed
-from arborview.cli.output_names import check_output
 from arborview.errors import ArborviewError, counted
+from arborview.system.output_checks import check_output
 
 if TYPE_CHECKING:
     from arborview.morphology.arbor import Morphology
@@ -39,7 +39,7 @@ def contacts(
     from arborview.morphology.combine import combine
 
     paths, table_paths = with_tables_listed(inputs.paths)
-    check_output(output, "table", map(str, paths))
+    check_output(output, map(str, paths), "table")
     sources = replace(inputs, paths=paths).sources()
     tables = [source for source in sources if Path(source.path) in table_paths]
     arbors = [source for source in sources if source not in tables]

@@ -49,7 +49,7 @@ def convert(
     inputs: Inputs,
     output: Annotated[str, typer.Option("--output", "-o", metavar="PATH", help=_OUTPUT)],
     headings: CoordinateColumns,
-    look: MeshLook,
+    style: MeshLook,
     simulation: Simulation,
     given: Given,
     format: Annotated[
@@ -63,12 +63,9 @@ def convert(
     if format is None and Path(output).suffix.lower() in _MESH_SUFFIXES:
         from arborview.cli.scenes import save_if_asked, scene_of
         from arborview.export.mesh.writer import save_mesh
-        from arborview.system.output_checks import check_output
 
-        picture = Picture(**vars(look))
+        picture = Picture(**vars(style))
         scene = scene_of(inputs, headings, picture, simulation, given, plays=False)
-        if look.save_scene is not None:
-            check_output(look.save_scene, scene._spec.input_files)
         report(save_mesh(scene._spec, Path(output), sides=sides, least_diameter_um=least_diameter))
         print(f"Wrote {output}")
         save_if_asked(scene, picture)
@@ -79,7 +76,7 @@ def convert(
         endings = ", ".join([*(f".{name}" for name in FILE_FORMATS), *_MESH_SUFFIXES])
         raise ArborviewError(f"name a file that ends in {endings}, or a folder and a --format", output)
     for name in sorted(
-        given & {"least_diameter", "sides", *(field.name for field in (*fields(look), *fields(simulation)))}
+        given & {"least_diameter", "sides", *(field.name for field in (*fields(style), *fields(simulation)))}
     ):
         option = "range" if name == "color_range" else name.replace("_", "-")
         raise ArborviewError(f"--{option} is for meshes; `arborview edit` changes a reconstruction")

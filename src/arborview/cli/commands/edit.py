@@ -11,7 +11,7 @@ import arborview as av
 from arborview.cli.console import report
 from arborview.cli.options import parsing
 from arborview.cli.options.inputs import Inputs
-from arborview.cli.options.points import is_place, point_ids
+from arborview.cli.options.points import Part, is_place, point_ids
 from arborview.cli.subject import LayerName, subject_of
 from arborview.errors import ArborviewError, sole_file
 
@@ -19,7 +19,6 @@ CellFormat = Annotated[
     Literal["swc", "asc", "hoc"] | None,
     typer.Option("--format", help="For a folder. By default asc if there are boutons or contours, else swc."),
 ]
-Part = Literal["all", "axon", "dendrite", "basal", "apical"]
 
 _link = partial(typer.Option, metavar="POINT", rich_help_panel="Links")
 _size = partial(typer.Option, rich_help_panel="Diameters")
@@ -120,7 +119,7 @@ class Diameters:
 
 
 @dataclass(frozen=True)
-class Placing:
+class Moves:
     shrinkage: Annotated[float, _place(metavar="FACTOR", help="Multiply all coordinates.")] = 1.0
     z_compression: Annotated[float, _place(metavar="FACTOR", help="Multiply z as well.")] = 1.0
     mirror: Annotated[list[str] | None, _place(metavar="AXIS", help="Reverse x, y or z.")] = None
@@ -161,7 +160,7 @@ def edit(
     ],
     links: Links,
     diameters: Diameters,
-    placing: Placing,
+    moves: Moves,
     part: Annotated[Part, typer.Option(help="Limits changes of diameter, and pruning by rule.")] = "all",
     cell_format: CellFormat = None,
     layer: LayerName = None,
@@ -170,7 +169,7 @@ def edit(
 
     Edits run in the order listed here. A POINT is an id, CELL:ID, or X,Y,Z for the nearest traced point.
     """
-    if (links, diameters, placing) == (Links(), Diameters(), Placing()):
+    if (links, diameters, moves) == (Links(), Diameters(), Moves()):
         raise ArborviewError("name an edit, such as --prune or --set-diameter; --help lists them")
     by_rule = links.prune_fragments or (links.prune_above_order, links.prune_shorter) != (None, None)
     if part != "all" and diameters == Diameters() and not by_rule:
@@ -178,7 +177,7 @@ def edit(
             "--part limits only changes of diameter, and pruning by order, length or fragment"
         )
     cells = subject_of(inputs, layer).cells
-    edited = placing.applied(diameters.applied(links.applied(cells, part), part))
+    edited = moves.applied(diameters.applied(links.applied(cells, part), part))
     save_cells(edited, output, cell_format, cells)
     before, after = av.info(cells), av.info(edited)
     for name in before:

@@ -32,7 +32,7 @@ def axons(
     """Generate synthetic callosal axons as ASC, with boutons and outlines."""
     from arborview.formats.neurolucida.asc_writer import asc_text
     from arborview.growth.callosal import grow_each
-    from arborview.system.atomic_write import staged_file, staged_folder
+    from arborview.system.atomic_write import atomic_file, atomic_folder
 
     one_file = output.suffix.lower() == ".asc"
     if output.suffix.lower() == ".swc":
@@ -45,7 +45,7 @@ def axons(
     options = f"--seed {seed} --rearing {rearing}" + (
         f" --architecture {architecture}" if architecture else ""
     )
-    with (staged_file if one_file else staged_folder)(output) as draft:
+    with (atomic_file if one_file else atomic_folder)(output) as draft:
         for number, axon in enumerate(grown, 1):
             comment = f"{_LABEL}\nAxon {number} of: arborview grow axons {options}"
             path = draft if one_file else draft / f"{axon.cell_names[0]}.asc"

@@ -12,8 +12,8 @@ import typer
 import arborview as av
 from arborview.cli.console import complain, report
 from arborview.cli.options.inputs import Inputs
-from arborview.cli.output_names import check_output
 from arborview.errors import ArborviewError, counted
+from arborview.system.output_checks import check_output
 
 if TYPE_CHECKING:
     from arborview.growth.parameters import GrowthParameters
@@ -141,11 +141,11 @@ def fit(
     from arborview.growth.fitting import fit_growth
     from arborview.growth.observed import observe
     from arborview.growth.parameters import write_parameters
-    from arborview.system.atomic_write import staged_folder
+    from arborview.system.atomic_write import atomic_folder
 
     if output.is_dir() or not output.suffix:
         output, report_folder = output / "parameters.toml", report_folder or output
-    check_output(output, "parameter file", map(str, inputs.paths))
+    check_output(output, map(str, inputs.paths), "parameter file")
     report_folder = report_folder or output.with_name(f"{output.stem}-report")
     if report_folder.resolve() == output.resolve() or (report_folder.exists() and not report_folder.is_dir()):
         raise ArborviewError("is a file, but the report needs a folder", str(report_folder))
@@ -155,7 +155,7 @@ def fit(
     comparison = compare(observe(real, step, as_traced=as_traced), result.parameters, seed)
     names = ", ".join(real.cell_names[:8]) + (" and others" if len(real.cell_names) > 8 else "")
     comment = "".join(c if c.isprintable() else "?" for c in f"Fitted by arborview grow fit on {names}.")
-    with staged_folder(report_folder, set(real.files)) as draft:
+    with atomic_folder(report_folder, set(real.files)) as draft:
         write_comparison(draft, comparison, real, f".{figure_format}")
         write_parameters(output, result.parameters, comment, real.files)
     print(comparison_text(comparison))

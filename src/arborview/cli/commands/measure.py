@@ -13,7 +13,7 @@ from arborview.cli.console import complain
 from arborview.cli.options import parsing
 from arborview.cli.options.groups import Given
 from arborview.cli.options.inputs import Inputs
-from arborview.cli.options.measuring import Choices, Measuring, keywords_for, takes
+from arborview.cli.options.measuring import ArborMeasuring, Choices, keywords_for, takes
 from arborview.cli.options.points import point_ids
 from arborview.cli.options.simulation import MAXSIM_CLASS_WIDTH_UM, Simulation
 from arborview.cli.printing import print_json, print_table
@@ -24,31 +24,31 @@ if TYPE_CHECKING:
     from arborview.measure.tables import Table
 
 
-class _Kind(NamedTuple):
+class _TableKind(NamedTuple):
     function: str
     compared_by: tuple[str, ...] | None = None
     """The columns whose values `--against` tests separately. None where rows are no independent samples."""
 
 
 _TABLES = {
-    "totals": _Kind("totals", ("part",)),
-    "orders": _Kind("by_order", ("part", "order")),
-    "branches": _Kind("branches", ("part",)),
-    "nodes": _Kind("nodes", ("part",)),
-    "axons": _Kind("axons", ()),
-    "boutons": _Kind("boutons", ()),
-    "clusters": _Kind("clusters", ()),
-    "profiles": _Kind("profiles"),
-    "cluster-profiles": _Kind("profiles"),
-    "bounds": _Kind("arrival_bounds", ()),
-    "sholl": _Kind("sholl", ("radius_um",)),
-    "hillman": _Kind("hillman", ("part",)),
-    "centers": _Kind("centers_of_mass"),
-    "hexants": _Kind("hexants", ("hexant",)),
-    "shell-map": _Kind("shell_map"),
-    "volume-fraction": _Kind("volume_fraction", ("inner_radius_um", "outer_radius_um")),
-    "volume-fit": _Kind("volume_fraction_fit"),
-    "packing": _Kind("packing"),
+    "totals": _TableKind("totals", ("part",)),
+    "orders": _TableKind("by_order", ("part", "order")),
+    "branches": _TableKind("branches", ("part",)),
+    "nodes": _TableKind("nodes", ("part",)),
+    "axons": _TableKind("axons", ()),
+    "boutons": _TableKind("boutons", ()),
+    "clusters": _TableKind("clusters", ()),
+    "profiles": _TableKind("profiles"),
+    "cluster-profiles": _TableKind("profiles"),
+    "bounds": _TableKind("arrival_bounds", ()),
+    "sholl": _TableKind("sholl", ("radius_um",)),
+    "hillman": _TableKind("hillman", ("part",)),
+    "centers": _TableKind("centers_of_mass"),
+    "hexants": _TableKind("hexants", ("hexant",)),
+    "shell-map": _TableKind("shell_map"),
+    "volume-fraction": _TableKind("volume_fraction", ("inner_radius_um", "outer_radius_um")),
+    "volume-fit": _TableKind("volume_fraction_fit"),
+    "packing": _TableKind("packing"),
 }
 _MOST_CELLS_BY_ORDER = 3
 _space = partial(typer.Option, rich_help_panel="Spheres and shells")
@@ -56,7 +56,7 @@ _space = partial(typer.Option, rich_help_panel="Spheres and shells")
 
 def measure(
     inputs: Inputs,
-    measuring: Measuring,
+    measuring: ArborMeasuring,
     simulation: Simulation,
     typed: Given,
     layer: LayerName = None,
@@ -120,7 +120,7 @@ def measure(
 
 
 def _tabulator(
-    name: str, measuring: Measuring, given: Choices, simulation: Simulation, class_width_um: float | None
+    name: str, measuring: ArborMeasuring, given: Choices, simulation: Simulation, class_width_um: float | None
 ) -> "Callable[..., Table]":
     from arborview import measure
 

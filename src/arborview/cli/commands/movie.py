@@ -29,7 +29,7 @@ MoviePath = Annotated[
 
 
 @dataclass(frozen=True)
-class Filming:
+class MovieFlags:
     frames: Annotated[
         int | None, _option(metavar="N", help="240, or as many as keyframes, trains and holds need.")
     ] = None
@@ -47,7 +47,7 @@ def movie(
     headings: CoordinateColumns,
     picture: Picture,
     simulation: Simulation,
-    filming: Filming,
+    filming: MovieFlags,
     given: Given,
     time_range: Annotated[
         tuple[float, float] | None, _option(metavar="FIRST LAST", help="Play these times, in ms, evenly.")

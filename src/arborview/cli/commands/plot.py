@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from arborview.cli.console import complain
-from arborview.cli.options.columns import Measuring as FieldOptions
-from arborview.cli.options.columns import TableUnits
+from arborview.cli.options.columns import FieldOptions, TableUnits
 from arborview.cli.options.groups import Given
 from arborview.cli.options.inputs import Inputs
-from arborview.cli.options.measuring import Choices, Measuring, keywords_for, takes
+from arborview.cli.options.measuring import ArborMeasuring, Choices, keywords_for, takes
 from arborview.cli.options.picture import Picture
 from arborview.cli.options.points import point_ids
 from arborview.cli.options.simulation import Simulation
@@ -30,7 +29,7 @@ _color = partial(typer.Option, rich_help_panel="Colour")
 _page = partial(typer.Option, rich_help_panel="Page")
 
 
-class _Kind(NamedTuple):
+class _PlotKind(NamedTuple):
     function: str
     """Within the package."""
     width_mm: float
@@ -42,18 +41,18 @@ class _Kind(NamedTuple):
 
 
 _KINDS = {
-    "dendrogram": _Kind("plots.dendrogram", 183, 120),
-    "tree": _Kind("plots.binary_tree", 183, 95),
-    "histogram": _Kind("plots.histogram", 89, 60),
-    "profiles": _Kind("plots.profiles", 120, 110),
-    "arrival-distance": _Kind("plots.arrival_distance", 89, 70),
-    "space-time": _Kind("plots.space_time", 120, 85),
-    "voltage": _Kind("plots.voltage", 120, 75),
-    "traces": _Kind("plots.traces", 120, 65),
-    "models": _Kind("plots.comparison.models", 89, 70),
-    "sholl": _Kind("plots.sholl", 89, 65),
-    "shell-map": _Kind("plots.shell_map", 120, 70),
-    "density": _Kind("plots.density.draw_density_map", 140, 75),
+    "dendrogram": _PlotKind("plots.dendrogram", 183, 120),
+    "tree": _PlotKind("plots.binary_tree", 183, 95),
+    "histogram": _PlotKind("plots.histogram", 89, 60),
+    "profiles": _PlotKind("plots.profiles", 120, 110),
+    "arrival-distance": _PlotKind("plots.arrival_distance", 89, 70),
+    "space-time": _PlotKind("plots.space_time", 120, 85),
+    "voltage": _PlotKind("plots.voltage", 120, 75),
+    "traces": _PlotKind("plots.traces", 120, 65),
+    "models": _PlotKind("plots.comparison.models", 89, 70),
+    "sholl": _PlotKind("plots.sholl", 89, 65),
+    "shell-map": _PlotKind("plots.shell_map", 120, 70),
+    "density": _PlotKind("plots.density.draw_density_map", 140, 75),
 }
 _INCHES_A_PROFILE, _INCHES_ABOUT_PROFILES, _TALLEST_IN = 0.19, 0.9, 9.0
 _SMALLEST_MM, _LOWEST_DPI, _MOST_PIXELS_A_SIDE = 25, 20, 30_000
@@ -91,7 +90,7 @@ class Page:
         offered = {"key": not self.bare, "background": self.background}
         return {name: value for name, value in offered.items() if takes(draw, name)}
 
-    def open(self, path: Path, kind: _Kind, inputs: Iterable[str]) -> "AbstractContextManager[Figure]":
+    def open(self, path: Path, kind: _PlotKind, inputs: Iterable[str]) -> "AbstractContextManager[Figure]":
         from arborview.plots.pages import page
 
         width_mm = kind.width_mm if self.width_mm is None else self.width_mm
@@ -112,7 +111,7 @@ def plot(
     output: Annotated[Path, typer.Option("--output", "-o", help="The plot: .pdf, .svg, .png or .tif.")],
     colors: PlotColors,
     paper: Page,
-    measuring: Measuring,
+    measuring: ArborMeasuring,
     simulation: Simulation,
     field: FieldOptions,
     coordinates: CoordinateColumns,
@@ -162,9 +161,9 @@ def plot(
         if to is not None:
             keywords["to"] = point_ids(cells, "--to", [to])
         if takes(draw, "color_by") and len(subject.layers) == 1 and colors.color_by is colors.color is None:
-            look = subject.layers[0].look
+            style = subject.layers[0].style
             keywords = {
-                name: getattr(look, name) for name in (*vars(colors), "cell_colors", "focus")
+                name: getattr(style, name) for name in (*vars(colors), "cell_colors", "focus")
             } | keywords
         keywords |= _drawn(draw, subject, keywords) | paper.keywords(draw)
         if takes(draw, "at"):

@@ -21,10 +21,10 @@ def reproduce(
 ) -> None:
     """Compute a paper's numbers afresh, print them beside the published ones, and redraw its figures."""
     from arborview.reproduce.report import report_text, write_report
-    from arborview.system.atomic_write import staged_folder
+    from arborview.system.atomic_write import atomic_folder
 
     output = output or Path(f"reproduce-{paper}")
-    with staged_folder(output) as draft:
+    with atomic_folder(output) as draft:
         sections = import_module(f"arborview.reproduce.{paper}").reproduce(draft, seed, f".{figure_format}")
         write_report(draft, paper, sections)
         names = sorted(entry.name for entry in draft.iterdir())

@@ -64,10 +64,9 @@ def simulate(
     for path in outputs:
         check_table_path(path, cells.files)
     if save_scene is not None:
-        from arborview.scene.file.writing import check_scene_path
+        from arborview.system.output_checks import check_output
 
-        check_scene_path(save_scene, cells.files)
-        check_output(save_scene, cells.files)
+        check_output(save_scene, cells.files, "scene file")
     own = subject.spike() if any(each.activation is not None for each in subject.layers) else None
     protocol = own.protocol if own else simulation.protocol()
     protocol = replace(

@@ -94,7 +94,7 @@ class TableUnits:
 
 
 @dataclass(frozen=True)
-class Measuring:
+class FieldOptions:
     field: Annotated[
         str | None, _measuring(metavar="WxH", help="The size in µm of the field in which cells were counted.")
     ] = None

@@ -9,9 +9,9 @@ from typing import Annotated, Any, Literal
 import typer
 
 import arborview as av
-from arborview.cli.commands.edit import Part
 from arborview.cli.console import complain
 from arborview.cli.options import parsing
+from arborview.cli.options.points import Part
 from arborview.errors import ArborviewError
 
 _sites = partial(typer.Option, rich_help_panel="Boutons and clusters")
@@ -32,7 +32,7 @@ Choices = dict[str, tuple[str, Any]]
 
 
 @dataclass(frozen=True)
-class Measuring:
+class ArborMeasuring:
     part: Annotated[Part | None, typer.Option(help="Only this part of each cell.")] = None
     at: Annotated[
         Literal["boutons", "terminals"] | None, _sites(help="Boutons if there are any, else terminals.")

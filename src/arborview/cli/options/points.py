@@ -1,6 +1,7 @@
 """Points as the command line names them: by id, or by a place near them."""
 
 from collections.abc import Iterable
+from typing import Literal
 
 import arborview as av
 from arborview.cli.options import parsing
@@ -28,3 +29,6 @@ def point_ids(cells: "av.Morphology", option: str, texts: Iterable[str]) -> dict
             name, point_id = name or cells.cell_names[0], int(point)
         ids.setdefault(name, []).append(point_id)
     return ids
+
+
+Part = Literal["all", "axon", "dendrite", "basal", "apical"]

@@ -24,7 +24,7 @@ class CoordinateColumns:
     z: Annotated[str | None, _option("--z", help="Its column of z.")] = None
 
     def load(self, sources: "Sequence[Source]") -> "Positions":
-        from arborview.formats.tables.positions import load_position_sources
+        from arborview.formats.positions import load_position_sources
 
         cells = load_position_sources(sources, self.x, self.y, self.z)
         report(cells.notices)
@@ -33,7 +33,7 @@ class CoordinateColumns:
 
 def with_tables_listed(paths: Sequence[Path]) -> tuple[list[Path], list[Path]]:
     """The paths with each folder of tables opened, and the tables among them."""
-    from arborview.formats.tables.positions import tables_at
+    from arborview.formats.positions import tables_at
 
     found = [(path, tables_at(path)) for path in paths]
     opened = [file for path, tables in found for file in tables or [path]]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.compile.compiled_scene import Stage
+from arborview.compile.animation.timing import Timing
 from arborview.errors import ArborviewError
 from arborview.morphology.selection import row_with_id
 from arborview.scene.layer import Layer
@@ -12,11 +12,11 @@ LAST = "last"
 _SMOOTHING_SHARE = 0.025
 
 
-def spike_path_um(stage: Stage, goal: str | int, times_ms: Floats | None) -> Floats:
+def spike_path_um(timing: Timing, goal: str | int, times_ms: Floats | None) -> Floats:
     """A place for each frame, smoothed so that the camera glides. `goal` is an id, CELL:ID or "last"."""
     from scipy.ndimage import gaussian_filter1d
 
-    layers = [layer for layer in stage.layers if layer.activation is not None]
+    layers = [layer for layer in timing.layers if layer.activation is not None]
     if not layers or times_ms is None:
         raise ArborviewError("the camera can follow only a spike, and this movie has none")
     layer, row = _goal(layers, str(goal))

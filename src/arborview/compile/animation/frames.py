@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from arborview.arrays import Floats, Mask
+from arborview.compile.animation.easing import Key, track
 from arborview.compile.animation.following import spike_path_um
 from arborview.compile.animation.timeline import default_times_ms, train_times_ms
+from arborview.compile.animation.timing import Timing
 from arborview.compile.camera.framing import Pose
 from arborview.compile.camera.view import as_vector
-from arborview.compile.compiled_scene import Stage
 from arborview.errors import ArborviewError
-from arborview.scene.keyframes import Key, Keyframe, track
+from arborview.scene.keyframes import Keyframe
 from arborview.scene.spec import SceneSpec
 
 DEFAULT_FRAMES = 240
@@ -28,7 +29,7 @@ _GROWTH_START, _GROWTH_END = 0.02, 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
-class Instant:
+class FrameState:
     time_ms: float | None = None
     fast_forward: bool = False
     phase: float | None = None
@@ -38,26 +39,26 @@ class Instant:
     """By name, in place of the layers' and the meshes' own."""
 
 
-def film_of(spec: SceneSpec, stage: Stage) -> list[Instant]:
+def frame_states(spec: SceneSpec, timing: Timing) -> list[FrameState]:
     """Each frame is worked out from its own number, so nothing drifts."""
-    movie, count = spec.movie, _frame_count(spec, stage)
+    movie, count = spec.movie, _frame_count(spec, timing)
     progress = np.linspace(0, 1, count) if count > 1 else np.ones(1)
     # Keyframes stretch to a given number of frames.
     seconds = progress * (max((key.at_s for key in spec.keyframes), default=0) or (count - 1) / movie.fps)
-    times_ms, hurried = _clock(spec, stage, progress, seconds)
-    poses = _poses(spec, stage, seconds, times_ms)
+    times_ms, hurried = _clock(spec, timing, progress, seconds)
+    poses = _poses(spec, timing, seconds, times_ms)
     opacities = {}
     for name, own in spec.opacities.items():
         if keys := _keys(spec, partial(_opacity_in, name)):
             opacities[name] = track(keys, own, seconds)[:, 0]
     phases = (
-        progress if stage.animation == "steps" else np.interp(progress, (_GROWTH_START, _GROWTH_END), (0, 1))
+        progress if timing.animation == "steps" else np.interp(progress, (_GROWTH_START, _GROWTH_END), (0, 1))
     )
     return [
-        Instant(
+        FrameState(
             time_ms=None if times_ms is None else float(times_ms[frame]),
             fast_forward=bool(hurried[frame]),
-            phase=float(phases[frame]) if stage.animation else None,
+            phase=float(phases[frame]) if timing.animation else None,
             pose=poses[frame],
             opacity={name: float(values[frame]) for name, values in opacities.items()},
         )
@@ -69,13 +70,13 @@ def _opacity_in(name: str, key: Keyframe) -> float | None:
     return key.opacity.get(name)
 
 
-def _frame_count(spec: SceneSpec, stage: Stage) -> int:
+def _frame_count(spec: SceneSpec, timing: Timing) -> int:
     movie = spec.movie
     if movie.frames is not None:
         return int(movie.frames)
     if last_s := max((key.at_s for key in spec.keyframes), default=0):
         return min(round(last_s * movie.fps) + 1, 1_000_000)
-    if stage.animation == "steps":
+    if timing.animation == "steps":
         return _STEPS_FRAMES
     spikes = max((len(run.spikes) for run in spec.activations), default=1)
     frames = min(DEFAULT_FRAMES + _FRAMES_A_FURTHER_SPIKE * (spikes - 1), _MOST_DEFAULT_FRAMES)
@@ -87,9 +88,9 @@ def _keys(spec: SceneSpec, value_of: Callable[[Keyframe], Any], easing: str = "s
     return [(key.at_s, value_of(key), key.easing or easing) for key in keys if value_of(key) is not None]
 
 
-def _clock(spec: SceneSpec, stage: Stage, progress: Floats, seconds: Floats) -> tuple[Floats | None, Mask]:
-    steady, span, movie = np.zeros(len(progress), bool), stage.timing.span, spec.movie
-    if span is None or stage.animation:
+def _clock(spec: SceneSpec, timing: Timing, progress: Floats, seconds: Floats) -> tuple[Floats | None, Mask]:
+    steady, span, movie = np.zeros(len(progress), bool), timing.span, spec.movie
+    if span is None or timing.animation:
         return None, steady
     if movie.time_range_ms is None and (keys := _keys(spec, lambda key: key.time_ms, "linear")):
         if movie.slow_motion or movie.holds:
@@ -99,9 +100,9 @@ def _clock(spec: SceneSpec, stage: Stage, progress: Floats, seconds: Floats) -> 
     def usual(progress: Floats) -> tuple[Floats, Mask]:
         if movie.time_range_ms is not None:
             return np.interp(progress, (0, 1), movie.time_range_ms), np.zeros(len(progress), bool)
-        if len(stage.timing.busy_ms):
-            return train_times_ms(stage.timing.busy_ms, progress)
-        return default_times_ms(span, stage.timing.wave, progress)
+        if len(timing.busy_ms):
+            return train_times_ms(timing.busy_ms, progress)
+        return default_times_ms(span, timing.wave, progress)
 
     if not (movie.slow_motion or movie.holds):
         return usual(progress)
@@ -129,7 +130,7 @@ def _warped(spec: SceneSpec, usual_ms: Floats, hurried: Mask, progress: Floats) 
     return np.interp(progress, knots, usual_ms), np.interp(progress, knots, hurried) > 0.5
 
 
-def _poses(spec: SceneSpec, stage: Stage, seconds: Floats, times_ms: Floats | None) -> list[Pose]:
+def _poses(spec: SceneSpec, timing: Timing, seconds: Floats, times_ms: Floats | None) -> list[Pose]:
     camera, movie, count = spec.camera, spec.movie, len(seconds)
 
     def follow(value_of: Callable[[Keyframe], Any], first: Any) -> Floats:
@@ -151,7 +152,7 @@ def _poses(spec: SceneSpec, stage: Stage, seconds: Floats, times_ms: Floats | No
     log_field, field_weight = pulled(lambda key: key.field_um and np.log(key.field_um), 0)
     center_um, center_weight = pulled(lambda key: key.center_um, (0, 0, 0))
     if movie.follow is not None:
-        center_um = spike_path_um(stage, movie.follow, times_ms)
+        center_um = spike_path_um(timing, movie.follow, times_ms)
         lead = track([(_FOLLOW_LEAD_SHARE, 1, "smooth")], 0, seconds / (seconds[-1] or 1))[:, 0]
         center_weight = lead
         if not (

@@ -11,8 +11,8 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.compile.animation.timeline import time_range_ms
-from arborview.compile.color.scales import RAMP_LENGTH
 from arborview.compile.quantities import Values, along_segments, segment_ends
+from arborview.compile.shading import RAMP_LENGTH
 from arborview.conduction.activation import Activation
 from arborview.scene.layer import Layer
 

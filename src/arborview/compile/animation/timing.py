@@ -1,4 +1,4 @@
-"""Timing: when things happen on a stage's layers, and how wide the wave is."""
+"""Timing: when things happen on a compiled scene's layers, and how wide the wave is."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -24,18 +24,18 @@ class Timing:
     def __init__(
         self, layers: Sequence[Layer], timed: bool, animation: str | None, window_ms: float | None
     ) -> None:
-        self._layers, self._timed, self._animation, self._window_ms = layers, timed, animation, window_ms
+        self.layers, self._timed, self.animation, self._window_ms = layers, timed, animation, window_ms
 
     @cached_property
     def span(self) -> Span | None:
         """Of the first spike, or of the values over time; None where nothing happens in time."""
-        if self._animation == "growth":
-            each_um = [layer.measured.structure.distance_um for layer in self._layers]
+        if self.animation == "growth":
+            each_um = [layer.measured.structure.distance_um for layer in self.layers]
             longest_um = float(max((own.max(initial=0) for own in each_um), default=0))
             sample_um = np.concatenate([[0], *(own[:: len(own) // _SAMPLE + 1] for own in each_um)])
             bulk_um = np.quantile(sample_um, _GROWN_BULK, method="higher")
             return Span(0.0, float(max(bulk_um, longest_um / 2)), longest_um)
-        span = arrival_span([layer.activation for layer in self._layers if layer.activation is not None])
+        span = arrival_span([layer.activation for layer in self.layers if layer.activation is not None])
         if span is not None or not (given_ms := list(self._given_ranges_ms())):
             return span
         first_ms, last_ms = float(np.min(given_ms)), float(np.max(given_ms))
@@ -44,11 +44,11 @@ class Timing:
     @property
     def runs(self) -> bool:
         """Whether a wave will run, or values will change."""
-        return self._timed and self._animation != "steps" and self.span is not None
+        return self._timed and self.animation != "steps" and self.span is not None
 
     @cached_property
     def wave(self) -> Wave:
-        if self._animation == "growth":
+        if self.animation == "growth":
             tip_um = _GROWING_TIP_SHARE * self._played_span.last_ms or 1.0
             return Wave(tip_um, tip_um)
         return wave_for(self._played_span, self._window_ms)
@@ -66,9 +66,7 @@ class Timing:
 
     @property
     def shows_wave(self) -> bool:
-        return any(
-            layer.activation is not None and not shows_changing_values(layer) for layer in self._layers
-        )
+        return any(layer.activation is not None and not shows_changing_values(layer) for layer in self.layers)
 
     def grown_um(self, phase: float | None) -> float:
         """How far growth has come; without a phase, how far it goes.
@@ -85,10 +83,10 @@ class Timing:
     @cached_property
     def busy_ms(self) -> Floats:
         """Starts and ends of all that plays, if that is more than one passing wave. Otherwise empty."""
-        if self._animation or not any(map(needs_playback, self._layers)):
+        if self.animation or not any(map(needs_playback, self.layers)):
             return np.empty((0, 2))
         ranges_ms = list(self._given_ranges_ms())
-        for layer in self._layers:
+        for layer in self.layers:
             if layer.activation is not None:
                 lead_ms, tail_ms = 0.0, 1.001 * self.wave.window_ms
                 if layer.mode == "voltage":
@@ -104,7 +102,7 @@ class Timing:
         return self.span if self._timed and self.span is not None else _NO_SPAN
 
     def _given_ranges_ms(self) -> Iterator[tuple[float, float]]:
-        for layer in self._layers:
+        for layer in self.layers:
             if layer.mode == "values" and layer.values is not None and layer.values.times_ms is not None:
                 first_ms, last_ms = layer.values.times_ms[[0, -1]]
                 yield first_ms, max(last_ms, first_ms + 1e-6)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.compile.camera.view import Box, Size, View, as_vector
+from arborview.compile.camera.view import Box, View, as_vector
 from arborview.compile.geometry.crowds import bulk_of
-from arborview.scene.camera import Camera, Vector, eye_axes
+from arborview.scene.camera import Camera, Size, Vector, eye_axes
 
 _EYE_DISTANCE_IN_RADII = 3.0
 _EYE_DISTANCE_IN_FIELDS = 1.6

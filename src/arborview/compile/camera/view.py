@@ -6,10 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from arborview.arrays import Floats, Mask
-from arborview.scene.camera import Vector
-
-Size = tuple[int, int]
-"""Width and height in pixels."""
+from arborview.scene.camera import Size, Vector
 
 Box = tuple[float, float, float, float]
 """Left, top, right and bottom, in pixels from the picture's top left corner."""
@@ -69,7 +66,7 @@ class View:
             seen &= sign * eye_um[:, axis] - room_um - slope * eye_um[:, 2] <= radius_um * np.hypot(1, slope)
         return seen
 
-    def window(self, left: int, top: int, size: Size) -> "View":
+    def tile(self, left: int, top: int, size: Size) -> "View":
         """A part of the picture, as a view of its own."""
         return replace(self, size=size, target_px=(self.target_px[0] - left, self.target_px[1] - top))
 

@@ -10,12 +10,11 @@ from arborview.arrays import Floats
 from arborview.compile.animation.timeline import arrival_span
 from arborview.compile.geometry.shapes import Shape
 from arborview.compile.quantities import TYPE_LABELS, Values, table_categories, values_of
+from arborview.compile.shading import RAMP_LENGTH
 from arborview.errors import ArborviewError
 from arborview.scene.colors import Rgb, category_colors, from_oklch, ramp, rgb
 from arborview.scene.layer import TABLE_MODE, Layer
 from arborview.scene.theme import Theme
-
-RAMP_LENGTH = 1023
 
 _TITLES = {
     "arrival": "Arrival (ms)",
@@ -67,9 +66,18 @@ def color_layers(
     """One colouring a layer. Values that change are shown `over_time`, or else at their highest."""
     groups: dict[object, list[int]] = {}
     for index, layer in enumerate(layers):
-        look = layer.look
-        choice = (layer.mode, _title(layer, over_time), look.color, look.cmap, look.color_range, look.subtree)
-        groups.setdefault((choice, look.depth_axis, look.surface_um, layer.is_categorical), []).append(index)
+        style = layer.style
+        choice = (
+            layer.mode,
+            _title(layer, over_time),
+            style.color,
+            style.cmap,
+            style.color_range,
+            style.subtree,
+        )
+        groups.setdefault((choice, style.depth_axis, style.surface_um, layer.is_categorical), []).append(
+            index
+        )
     colorings = {}
     for members in groups.values():
         group, parts = [layers[index] for index in members], [shapes[index] for index in members]
@@ -98,7 +106,7 @@ def _title(layer: Layer, over_time: bool) -> str:
         return layer.values.title + ("" if over_time or layer.values.times_ms is None else ", highest")
     if layer.mode == TABLE_MODE:
         return {"kind": "Kind", "column": "Column"}.get(name := layer.table_column or "", name)
-    subtree = layer.look.subtree
+    subtree = layer.style.subtree
     return _TITLES.get(layer.mode or "", "") + (f" in {_shortened(subtree)}" if subtree else "")
 
 
@@ -142,7 +150,7 @@ def _comparable_values(
             somata = codes[np.nan_to_num(values[index].somata, nan=-1).astype(int)]
             values[index] = replace(values[index], somata=somata)
         return values, list(code_of)
-    if first.mode == "tissue-depth" and first.look.surface_um is None:
+    if first.mode == "tissue-depth" and first.style.surface_um is None:
         top_um = _shown(values, shapes).min(initial=np.inf)
         values = [_mapped(own, lambda depth_um: depth_um - top_um) for own in values]
     return values, TYPE_LABELS
@@ -153,22 +161,22 @@ def _mapped(values: Values, change: Callable[[Floats], Floats]) -> Values:
 
 
 def _scale(group: Sequence[Layer], title: str, shown: Floats, theme: Theme) -> ColorScale:
-    mode, look = group[0].mode, group[0].look
+    mode, style = group[0].mode, group[0].style
     if mode is None:
-        return plain_scale(rgb(look.color or ""))
-    if len(shown) == 0 and look.subtree:
-        raise ArborviewError(f"no branch that is shown has an address starting with {look.subtree}")
+        return plain_scale(rgb(style.color or ""))
+    if len(shown) == 0 and style.subtree:
+        raise ArborviewError(f"no branch that is shown has an address starting with {style.subtree}")
     extremes = (float(shown.min()), float(shown.max())) if len(shown) else (0.0, 0.0)
     usual_cmap = {"depth": theme.depth_cmap, "voltage": theme.voltage_cmap}.get(mode, theme.cmap)
     scale = ColorScale(
         mode=mode if len(shown) else None,
         title=title,
-        colors=ramp(look.cmap or usual_cmap, RAMP_LENGTH),
+        colors=ramp(style.cmap or usual_cmap, RAMP_LENGTH),
         limits=extremes,
         extremes=extremes,
-        fixed=look.color_range is not None,
+        fixed=style.color_range is not None,
     )
-    return replace(scale, limits=look.color_range or _widened(*_default_limits(group, scale, shown)))
+    return replace(scale, limits=style.color_range or _widened(*_default_limits(group, scale, shown)))
 
 
 def plain_scale(color: Rgb) -> ColorScale:
@@ -205,12 +213,16 @@ def _widened(low: float, high: float) -> tuple[float, float]:
 def _category_scale(
     first: Layer, title: str, labels: Sequence[str], shown: Floats, theme: Theme
 ) -> ColorScale:
-    if first.look.cmap is not None:
-        colors = category_colors(first.look.cmap, min(len(labels), RAMP_LENGTH))
+    if first.style.cmap is not None:
+        colors = category_colors(first.style.cmap, min(len(labels), RAMP_LENGTH))
     else:
         colors = _distinct_colors(theme, len(labels))
     present = np.bincount(shown.astype(np.int64), minlength=RAMP_LENGTH) > 0
-    if first.look.focus and first.look.cmap is None and present.sum() <= len(theme.categories) < len(labels):
+    if (
+        first.style.focus
+        and first.style.cmap is None
+        and present.sum() <= len(theme.categories) < len(labels)
+    ):
         colors[present[: len(colors)]] = _distinct_colors(theme, 1)[: present.sum()]
     legend = [(label, n % RAMP_LENGTH) for n, label in enumerate(labels) if present[n % RAMP_LENGTH]]
     # Nobody can tell so many colours apart, so they get no key.

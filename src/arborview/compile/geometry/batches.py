@@ -9,13 +9,13 @@ import numpy as np
 from arborview.arrays import Floats, Mask
 from arborview.compile.geometry.capsules import TIME, XYZ, cut, packed
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS, Shape, point_rows, visible_shapes
+from arborview.compile.geometry.slab import Band
 from arborview.compile.geometry.thickness import diameter_scale
 from arborview.compile.quantities import Values
 from arborview.errors import ArborviewError, sole_file, suggestion
 from arborview.morphology.arbor import cell_of
 from arborview.scene.colors import Rgb, rgb
 from arborview.scene.layer import Layer
-from arborview.scene.slab import Band
 from arborview.scene.theme import Theme
 
 CHUNK = 16_384
@@ -23,7 +23,7 @@ _MUTED_OPACITY = 0.45
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Drawing:
+class DrawBatch:
     layer: Layer
     shape: Shape
     color: Rgb | None = None
@@ -39,7 +39,7 @@ class Drawing:
         self, origin_um: Floats, channels: tuple[Values, ...] = (), until: float | None = None
     ) -> Iterator[Floats]:
         """Its capsules, a few thousand at a time. With `until`, only as far as their times are below it."""
-        scale = diameter_scale(self.layer.look, self.shape.part)
+        scale = diameter_scale(self.layer.style, self.shape.part)
         for first in range(0, len(self.shape), CHUNK):
             capsules = packed(self.shape, slice(first, first + CHUNK), origin_um, scale, channels)
             if until is not None:
@@ -51,40 +51,40 @@ class Drawing:
                 yield capsules
 
 
-def drawings_of(layer: Layer, theme: Theme, band: Band | None, mute_outside: bool) -> list[Drawing]:
-    drawings = [d for shape in visible_shapes(layer) for d in _by_cell(layer, shape, theme) if len(d.shape)]
+def batches_of(layer: Layer, theme: Theme, band: Band | None, mute_outside: bool) -> list[DrawBatch]:
+    batches = [d for shape in visible_shapes(layer) for d in _by_cell(layer, shape, theme) if len(d.shape)]
     if band is None:
-        return drawings
-    outside = [_muted(replace(drawing, bands=band.outside), theme) for drawing in drawings if mute_outside]
-    return [replace(drawing, bands=(band,)) for drawing in drawings] + outside
+        return batches
+    outside = [_muted(replace(batch, bands=band.outside), theme) for batch in batches if mute_outside]
+    return [replace(batch, bands=(band,)) for batch in batches] + outside
 
 
-def _muted(drawing: Drawing, theme: Theme) -> Drawing:
-    return replace(drawing, color=theme.muted, opacity=_MUTED_OPACITY, stands_out=False)
+def _muted(batch: DrawBatch, theme: Theme) -> DrawBatch:
+    return replace(batch, color=theme.muted, opacity=_MUTED_OPACITY, stands_out=False)
 
 
-def _by_cell(layer: Layer, shape: Shape, theme: Theme) -> Iterator[Drawing]:
-    look = layer.look
+def _by_cell(layer: Layer, shape: Shape, theme: Theme) -> Iterator[DrawBatch]:
+    style = layer.style
     # Somata that no spike comes near would hide the axons that run among them.
     lit = None if layer.soma_ms is None or layer.positions is None else ~np.isnan(layer.soma_ms).all(axis=0)
     if shape.part not in (*TUBE_PARTS, *SPHERE_PARTS) or not (
-        look.focus or look.hide_cells or look.cell_colors or lit is not None
+        style.focus or style.hide_cells or style.cell_colors or lit is not None
     ):
-        yield Drawing(layer=layer, shape=shape)
+        yield DrawBatch(layer=layer, shape=shape)
         return
     rows = point_rows(layer.morphology, shape)
     cell = rows if layer.positions is not None else cell_of(layer.morphology, rows)
-    left = ~chosen_cells(layer, look.hide_cells)
-    for color in dict.fromkeys(look.cell_colors.values()):
+    left = ~chosen_cells(layer, style.hide_cells)
+    for color in dict.fromkeys(style.cell_colors.values()):
         own = left & chosen_cells(
-            layer, [name for name in look.cell_colors if look.cell_colors[name] == color]
+            layer, [name for name in style.cell_colors if style.cell_colors[name] == color]
         )
         left &= ~own
-        yield Drawing(layer=layer, shape=shape.where(own[cell]), color=rgb(color))
-    standing = chosen_cells(layer, look.focus) if look.focus else left if lit is None else lit
+        yield DrawBatch(layer=layer, shape=shape.where(own[cell]), color=rgb(color))
+    standing = chosen_cells(layer, style.focus) if style.focus else left if lit is None else lit
     muted = left & ~standing
-    yield Drawing(layer=layer, shape=shape.where((left & standing)[cell]), stands_out=bool(muted.any()))
-    yield _muted(Drawing(layer=layer, shape=shape.where(muted[cell])), theme)
+    yield DrawBatch(layer=layer, shape=shape.where((left & standing)[cell]), stands_out=bool(muted.any()))
+    yield _muted(DrawBatch(layer=layer, shape=shape.where(muted[cell])), theme)
 
 
 def chosen_cells(layer: Layer, choices: Collection[str]) -> Mask:

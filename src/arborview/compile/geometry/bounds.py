@@ -6,23 +6,23 @@ from typing import Any
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.compile.geometry.batches import Drawing
+from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import RADIUS, XYZ
 from arborview.compile.geometry.thickness import diameter_scale
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 _GRID = 64
 _ALWAYS_WHOLE = 50_000
 
 
-def outline_um(drawings: Iterable[Drawing], low_um: Floats, high_um: Floats) -> Floats:
-    """Rows of x, y, z and radius, for drawings that lie in the box. The axes' extremes are exact."""
+def bounding_spheres_um(batches: Iterable[DrawBatch], low_um: Floats, high_um: Floats) -> Floats:
+    """Rows of x, y, z and radius, for batches that lie in the box. The axes' extremes are exact."""
     kept: list[Floats] = [np.empty((0, 4))]
     outermost = np.full((3, _GRID, _GRID, 2, 4), np.nan)
     cells_per_um = (_GRID - 1) / np.maximum(high_um - low_um, 1e-9)
     count = 0
-    for drawing in drawings:
-        for xyz_um, diameter_um, rows, sizes, scale in _spheres(drawing, (low_um + high_um) / 2):
+    for batch in batches:
+        for xyz_um, diameter_um, rows, sizes, scale in _spheres(batch, (low_um + high_um) / 2):
             count += len(rows)
             if count <= _ALWAYS_WHOLE:
                 kept.append(np.column_stack([xyz_um[rows], diameter_um[sizes] * scale / 2]))
@@ -38,17 +38,17 @@ def outline_um(drawings: Iterable[Drawing], low_um: Floats, high_um: Floats) -> 
     return np.vstack([*kept, found[~np.isnan(found[:, 0])]])
 
 
-def _spheres(drawing: Drawing, origin_um: Floats) -> Iterator[tuple[Floats, Floats, Ints, Ints, float]]:
+def _spheres(batch: DrawBatch, origin_um: Floats) -> Iterator[tuple[Floats, Floats, Ints, Ints, float]]:
     """Places and diameters, the rows of each to use, and the diameters' scale."""
-    shape = drawing.shape
-    if not drawing.bands:
-        scale = diameter_scale(drawing.layer.look, shape.part)
+    shape = batch.shape
+    if not batch.bands:
+        scale = diameter_scale(batch.layer.style, shape.part)
         yield shape.xyz_um, shape.diameter_um, shape.end, shape.end, scale
         # Most capsules start where the last one ended.
         new = (shape.start != np.append(-1, shape.end[:-1])) & (shape.start != shape.end)
         yield shape.xyz_um, shape.diameter_um, shape.start[new], shape.start_size[new], scale
         return
-    for capsules in drawing.chunks(origin_um):
+    for capsules in batch.chunks(origin_um):
         ends, rows = capsules.reshape(-1, 6), np.arange(2 * len(capsules))
         yield ends[:, XYZ] + origin_um, ends[:, RADIUS], rows, rows, 2.0
 
@@ -60,7 +60,7 @@ def _plain(array: Any, dtype: type) -> Any:
     return view
 
 
-@compiled
+@jit
 def _keep_outermost(
     xyz_um: Floats,
     diameter_um: Floats,

@@ -5,10 +5,10 @@ import numpy as np
 from arborview.arrays import Floats, Mask
 from arborview.columns.blocks import box_size_um
 from arborview.compile.geometry.shapes import Shape, lines
+from arborview.compile.geometry.slab import Band, box_edges, faces_in_box
 from arborview.errors import ArborviewError, sole_file
 from arborview.scene.layer import Layer
 from arborview.scene.meshes import Mesh
-from arborview.scene.slab import Band, box_edges, faces_in_box
 
 _PANE_OPACITY = 0.16
 
@@ -27,9 +27,9 @@ def bounds_um(xyz_um: Floats) -> tuple[Floats, Floats]:
 
 def guide_shapes(layer: Layer) -> list[Shape]:
     shapes = []
-    if "box" in layer.look.guides and len(layer.morphology):
+    if "box" in layer.style.guides and len(layer.morphology):
         shapes.append(lines("guides", list(box_edges(*layer_box_um(layer)))))
-    if "columns" in layer.look.guides:
+    if "columns" in layer.style.guides:
         shapes.append(column_axes(layer, layer.morphology.xyz_um))
     return shapes
 

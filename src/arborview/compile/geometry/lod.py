@@ -14,7 +14,7 @@ from arborview.compile.geometry.shapes import TUBE_PARTS, Shape
 from arborview.compile.geometry.thickness import diameter_scale
 from arborview.morphology.arbor import Morphology
 from arborview.scene.layer import Layer
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 # Colours run evenly along a merged capsule, so it is short, and shorter for values that can jump about.
 _LONGEST_PX, _LONGEST_UNEVEN_PX = 12.0, 1.0
@@ -25,29 +25,29 @@ _errors_um: WeakKeyDictionary[Morphology, Floats] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
-class Detail:
+class Lod:
     pixel_um: float
     error_px: float
     """How far a line may move. At 0 every segment is drawn."""
 
 
-def detail_for(finest_um: float, error_px: float) -> Detail:
+def lod_for(finest_um: float, error_px: float) -> Lod:
     """Levels are steps of √2 apart, so that a little zooming keeps the geometry."""
-    return Detail(float(2 ** (np.floor(2 * np.log2(finest_um)) / 2)), error_px)
+    return Lod(float(2 ** (np.floor(2 * np.log2(finest_um)) / 2)), error_px)
 
 
-def simplified(layer: Layer, shape: Shape, detail: Detail) -> Shape:
-    if shape.part not in TUBE_PARTS or detail.error_px == 0:
+def simplified(layer: Layer, shape: Shape, lod: Lod) -> Shape:
+    if shape.part not in TUBE_PARTS or lod.error_px == 0:
         return shape
     cells = layer.morphology
-    tolerance_um = detail.error_px * detail.pixel_um / max(1.0, diameter_scale(layer.look, shape.part))
+    tolerance_um = lod.error_px * lod.pixel_um / max(1.0, diameter_scale(layer.style, shape.part))
     needed = point_errors_um(cells) > tolerance_um
     if layer.activation is not None:
         needed[layer.activation.start_points] = True
         unreached = np.isnan(layer.activation.segment_ms[:, 1])
         needed[:-1] |= unreached[1:] != unreached[:-1]
     longest_px = _LONGEST_UNEVEN_PX if layer.mode in _UNEVEN_MODES else _LONGEST_PX
-    closes = _closes_run(shape.end, needed, cells.structure.length_um, longest_px * detail.pixel_um)
+    closes = _closes_run(shape.end, needed, cells.structure.length_um, longest_px * lod.pixel_um)
     return joined(shape, closes)
 
 
@@ -75,7 +75,7 @@ def point_errors_um(cells: Morphology) -> Floats:
     return _errors_um[cells]
 
 
-@compiled
+@jit
 def _find_errors(xyz_um: Floats, diameter_um: Floats, parent: Ints, passable: Mask) -> Floats:
     error_um = np.full(len(parent), np.inf, np.float32)
     rows = np.empty(_MOST_POINTS_IN_A_RUN + 2, np.int64)
@@ -120,7 +120,7 @@ def _find_errors(xyz_um: Floats, diameter_um: Floats, parent: Ints, passable: Ma
     return error_um
 
 
-@compiled
+@jit
 def _closes_run(rows: Ints, needed: Mask, length_um: Floats, longest_um: float) -> Mask:
     closes = np.ones(len(rows), np.bool_)
     run_um = 0.0

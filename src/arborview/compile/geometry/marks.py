@@ -24,7 +24,7 @@ class Marks:
 
 
 def marks_of(layer: Layer, theme: Theme) -> list[Marks]:
-    if "marks" in layer.look.hide:
+    if "marks" in layer.style.hide:
         return []
     return [*_failures(layer, theme), *_trace_sites(layer, theme), *_faults(layer, theme)]
 
@@ -58,16 +58,16 @@ def trace_color(theme: Theme, index: int) -> Rgb:
 
 
 def _faults(layer: Layer, theme: Theme) -> list[Marks]:
-    if not layer.look.faults or layer.positions is not None:
+    if not layer.style.faults or layer.positions is not None:
         return []
     from arborview.edit.checks import FAULT_TITLES, check
 
-    for code in layer.look.faults:
+    for code in layer.style.faults:
         require_choice("a fault to mark", code, ("all", *FAULT_TITLES))
     faults, marks = check(layer.measured), []
     for index, (code, title) in enumerate(FAULT_TITLES.items()):
         places_um = [fault.xyz_um for fault in faults if fault.code == code]
-        if places_um and {"all", code} & set(layer.look.faults):
+        if places_um and {"all", code} & set(layer.style.faults):
             label = f"{title} ({len(places_um):,})"
             marks.append(Marks(layer.name, label, trace_color(theme, index), _as_drawn(layer, places_um)))
     return marks

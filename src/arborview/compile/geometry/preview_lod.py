@@ -11,18 +11,18 @@ from arborview.compile.geometry.shapes import TUBE_PARTS, Shape
 from arborview.morphology.arbor import Morphology
 from arborview.scene.camera import Vector
 from arborview.scene.layer import Layer
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 # A bend counts as much as a side branch this many times its depth.
 _BEND_WEIGHT = 24.0
 _SAMPLE = 50_000
 
 _path_lengths_um: WeakKeyDictionary[Morphology, Floats] = WeakKeyDictionary()
-_sketches: "WeakKeyDictionary[Shape, dict[Sketch, Shape]]" = WeakKeyDictionary()
+_previews: "WeakKeyDictionary[Shape, dict[PreviewLod, Shape]]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
-class Sketch:
+class PreviewLod:
     """At most about `capsules` in all. What lies within `radius_um` of the centre is kept best."""
 
     capsules: int
@@ -30,24 +30,24 @@ class Sketch:
     radius_um: float
 
 
-def sketched(layer: Layer, shape: Shape, sketch: Sketch, share: float) -> Shape:
+def thinned(layer: Layer, shape: Shape, preview: PreviewLod, share: float) -> Shape:
     """The `share` of the shape's capsules that matter most: long paths and sharp bends near the centre."""
     if share >= 1:
         return shape
-    # The window works a sketch out in the background, while the one before is still being drawn.
-    known = _sketches.get(shape, {})
-    if sketch not in known:
-        known = dict(list(known.items())[-1:]) | {sketch: _thinned(layer, shape, sketch, share)}
-        _sketches[shape] = known
-    return known[sketch]
+    # The window works a preview out in the background, while the one before is still being drawn.
+    known = _previews.get(shape, {})
+    if preview not in known:
+        known = dict(list(known.items())[-1:]) | {preview: _thin(layer, shape, preview, share)}
+        _previews[shape] = known
+    return known[preview]
 
 
-def _thinned(layer: Layer, shape: Shape, sketch: Sketch, share: float) -> Shape:
+def _thin(layer: Layer, shape: Shape, preview: PreviewLod, share: float) -> Shape:
     scattered = (shape.end * 0.618033988749895 % 1).astype(np.float32)
     offset_um = np.take(shape.xyz_um, shape.end, axis=0).astype(np.float32) - np.array(
-        sketch.center_um, np.float32
+        preview.center_um, np.float32
     )
-    remoteness = np.maximum(np.einsum("ij,ij->i", offset_um, offset_um) / sketch.radius_um**2, 1)
+    remoteness = np.maximum(np.einsum("ij,ij->i", offset_um, offset_um) / preview.radius_um**2, 1)
     if shape.part not in TUBE_PARTS:
         worth = 1 / (remoteness * (scattered + 1e-6))
         return shape.where(worth >= _threshold(worth, share))
@@ -72,7 +72,7 @@ def path_lengths_um(cells: Morphology) -> Floats:
     return _path_lengths_um[cells]
 
 
-@compiled
+@jit
 def _find_paths(parent: Ints, length_um: Floats) -> Floats:
     below_um = np.zeros(len(parent), np.float32)
     heir = np.full(len(parent), -1, np.int32)

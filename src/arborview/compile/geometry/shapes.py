@@ -51,7 +51,7 @@ class Shape:
 
 def visible_shapes(layer: Layer) -> list[Shape]:
     parts = PARTS if layer.positions is None else ("somata",)
-    shapes = [_shape(layer.morphology, part) for part in parts if part not in layer.look.hide]
+    shapes = [_shape(layer.morphology, part) for part in parts if part not in layer.style.hide]
     return [shape for shape in shapes if len(shape)]
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from arborview.compile.geometry.shapes import TUBE_PARTS
 from arborview.scene.layer import Layer
-from arborview.scene.style import Look
+from arborview.scene.style import LayerStyle
 
 # Widths in pixels: in a 1920×1080 picture, and the least in a smaller one.
 _FLOORS_PX = {
@@ -30,11 +30,11 @@ class Thickness:
     falls_with_depth: bool = False
 
 
-def diameter_scale(look: Look, part: str) -> float:
-    exaggeration = look.exaggeration if look.thickness == "data" else 1.0
+def diameter_scale(style: LayerStyle, part: str) -> float:
+    exaggeration = style.exaggeration if style.thickness == "data" else 1.0
     if part == "boutons":
-        return exaggeration * look.bouton_scale
-    return exaggeration if part in TUBE_PARTS else look.soma_scale
+        return exaggeration * style.bouton_scale
+    return exaggeration if part in TUBE_PARTS else style.soma_scale
 
 
 def thickness_of(layer: Layer, part: str, picture_scale: float) -> Thickness:
@@ -43,15 +43,15 @@ def thickness_of(layer: Layer, part: str, picture_scale: float) -> Thickness:
     def width_px(widths: tuple[float, float]) -> float:
         return max(widths[0] * picture_scale, widths[1])
 
-    look = layer.look
+    style = layer.style
     # A crowd of somata at a lone soma's least size would merge into a wall.
     in_crowd = part == "somata" and (layer.positions is not None or len(layer.morphology.somata) > _CROWD)
     floor_px = width_px(_FLOORS_PX["positions" if in_crowd else part])
     if part == "boutons":
-        return Thickness(floor_px * look.bouton_scale)
+        return Thickness(floor_px * style.bouton_scale)
     if part not in TUBE_PARTS:
         return Thickness(floor_px)
-    if look.thickness == "data":
-        return Thickness(look.line_width_px or floor_px)
-    fixed_px = look.line_width_px or width_px(_FIXED_WIDTH_PX)
-    return Thickness(min(fixed_px, _UNBROKEN_WIDTH_PX), fixed_px, look.thickness == "depth")
+    if style.thickness == "data":
+        return Thickness(style.line_width_px or floor_px)
+    fixed_px = style.line_width_px or width_px(_FIXED_WIDTH_PX)
+    return Thickness(min(fixed_px, _UNBROKEN_WIDTH_PX), fixed_px, style.thickness == "depth")

@@ -13,13 +13,13 @@ from arborview.arrays import Floats, Ints, Mask
 from arborview.conduction.cable.cylinders import MOST_PIECES, Axon, Cylinders, cylinders_of, merged, numbered
 from arborview.conduction.cable.membrane import Membrane
 from arborview.conduction.cable.solver import Circuit
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 _CM2_PER_UM2 = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class Sites:
+class CompartmentSites:
     """Places between two compartments each."""
 
     found: Ints
@@ -47,7 +47,7 @@ class Compartments:
     resistance: tuple[Floats, Floats]
     """Places on the line, and the resistance up to each."""
 
-    def locate(self, rows: Ints, fractions: Floats) -> Sites:
+    def locate(self, rows: Ints, fractions: Floats) -> CompartmentSites:
         found, segment, place_um = self.axon.find(rows, fractions)
         # Where two stretches meet on the line, the segment tells which one is meant.
         at_beginning = place_um <= self.axon.ends_um[segment]
@@ -59,7 +59,7 @@ class Compartments:
             - 1
         )
         share = _share(self.resistance, self.link_ends_um, link, place_um)
-        return Sites(found, self.link_compartments[:, link], share)
+        return CompartmentSites(found, self.link_compartments[:, link], share)
 
 
 def compartments_of(membrane: Membrane, axon: Axon, diameter_um: Floats) -> Compartments:
@@ -148,7 +148,7 @@ def _links(
     return cut((cylinders.ends_um, _running_sum(cylinders, lambdas_per_um)[1] + along))
 
 
-@compiled
+@jit
 def _distances(near: Ints, far: Ints, backward: Mask, span: Floats) -> Floats:
     """From the start: first towards the origin, then away."""
     distance = np.zeros(len(near) + 1)

@@ -4,7 +4,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.kernel import Records
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 # Near a block the spike can sink below the threshold and rise again, but not for longer than this.
 _LONGEST_DIP_LAMBDAS = 1.0
@@ -14,7 +14,7 @@ _LONGEST_WAIT, _LONGEST_LEAD = 4.0, 1.0
 _GREATEST_HASTE = 2.0
 
 
-@compiled
+@jit
 def follow_spikes(
     parent: Ints,
     distance: Floats,
@@ -73,7 +73,7 @@ def dips_of(parent: Ints, peak: Floats, seen: Floats, width: int) -> tuple[tuple
     return (rows, spikes), np.ceil([first, last]).astype(np.int64)
 
 
-@compiled
+@jit
 def _reappearances(parent: Ints, peak: Floats) -> Floats:
     again = peak.copy()
     for row in range(len(parent) - 1, 0, -1):

@@ -5,13 +5,13 @@ That is twice as fast as looking the rates up in tables.
 
 import math
 
-from arborview.system.jit import inlined
+from arborview.system.jit import jit_inlined
 
 _REACH_MV = 200.0
 _E_TO_2_5, _E_TO_3 = math.exp(2.5), math.exp(3)
 
 
-@inlined
+@jit_inlined
 def rates_per_ms(mv: float) -> tuple[float, float, float, float, float, float]:
     """The opening and the closing rate of m, of h and of n, at 6.3 °C."""
     mv = min(_REACH_MV, max(-_REACH_MV, mv))
@@ -30,7 +30,7 @@ def rates_per_ms(mv: float) -> tuple[float, float, float, float, float, float]:
     return m_opening, 4 * over_20 * over_180, 0.07 * over_20, h_closing, 0.1 * n_opening, 0.125 * over_80
 
 
-@inlined
+@jit_inlined
 def relaxed(gate: float, opening: float, closing: float, step_ms: float) -> float:
     """After a step at fixed rates. The decay exp(-x) is one over a series, so it never overshoots."""
     x = step_ms * (opening + closing)

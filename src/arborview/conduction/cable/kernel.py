@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.gates import rates_per_ms, relaxed
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 ACTIVE_MV = 1.0
 # Ten times more would do on most axons, but costs microseconds near a block.
@@ -24,7 +24,7 @@ EXCURSION = np.dtype([(name, float) for name in ("crossing", "peak", "peak_mv", 
 """One stay above the threshold."""
 
 
-@compiled
+@jit
 def advance(
     state: Floats,
     circuit: Floats,
@@ -101,7 +101,7 @@ def advance(
     front[0], front[1], front[2], front[3] = low, first_active, last_awake, high
 
 
-@compiled
+@jit
 def _note(stay: Any, now: int, old_mv: float, rise_mv: float, threshold_mv: float) -> None:
     if old_mv <= threshold_mv:
         stay["crossing"] = now + (threshold_mv - old_mv) / rise_mv

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arborview.arrays import Floats, Ints
-from arborview.conduction.cable.compartments import Sites
+from arborview.conduction.cable.compartments import CompartmentSites
 from arborview.conduction.cable.cylinders import axons_of
 from arborview.conduction.cable.firing import Firing
 from arborview.conduction.cable.models import CableModel
@@ -27,14 +27,14 @@ def play(
     rows: Ints,
     fractions: Floats,
 ) -> Iterator[NDArray[np.float32]]:
-    watched: list[tuple[Firing, Sites]] = []
+    watched: list[tuple[Firing, CompartmentSites]] = []
     for axon in axons_of(morphology, starts):
         if len(axon.find(rows, fractions)[0]):
             firing = Firing(model, axon, diameter_um, starts.train_ms)
             watched.append((firing, firing.compartments.locate(rows, fractions)))
     mean_size = sum(len(firing.compartments.circuit) for firing, _ in watched) / max(len(watched), 1)
 
-    def voltages_mv(pair: tuple[Firing, Sites]) -> Floats:
+    def voltages_mv(pair: tuple[Firing, CompartmentSites]) -> Floats:
         firing, sites = pair
         return sites.blend(firing.voltages_mv(now_ms, sites.compartments))
 

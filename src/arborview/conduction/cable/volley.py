@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.conduction.cable.compartments import Compartments, Sites
+from arborview.conduction.cable.compartments import Compartments, CompartmentSites
 from arborview.conduction.cable.cylinders import Axon, axons_of
 from arborview.conduction.cable.firing import Arrivals, Firing
 from arborview.conduction.cable.models import CableModel
@@ -85,7 +85,7 @@ class Volley:
         return Fired(axon.rows, boutons.found, at_points, at_boutons, failures, echoing)
 
 
-def _at_sites(sites: Sites, arrivals: Arrivals, leap_ms: float) -> Floats:
+def _at_sites(sites: CompartmentSites, arrivals: Arrivals, leap_ms: float) -> Floats:
     """Times, then peaks. Between two humps nothing peaks, so across a leap the nearer compartment counts."""
     values = np.empty((2, arrivals.time_ms.shape[1], len(sites.share)))
     for spike in range(values.shape[1]):

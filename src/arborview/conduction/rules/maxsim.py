@@ -9,7 +9,7 @@ from arborview.conduction.activation import Activation
 from arborview.conduction.starts import Starts
 from arborview.errors import ArborviewError, Notice
 from arborview.morphology.arbor import Morphology, notices_by_cell
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 _M_PER_S_PER_UM_OF_FIBRE = 5.5
 _NODE_DELAY_MS = 0.06
@@ -95,7 +95,7 @@ def _geometric_ratios(
         return nodes, np.nan_to_num((total - incoming)[nodes] / incoming[nodes], nan=1.0, posinf=1e9)
 
 
-@compiled
+@jit
 def _propagate(
     parent: Ints,
     length_um: Floats,

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Pixels
-from arborview.compile.animation.frames import Instant
-from arborview.compile.compiled_scene import Stage
-from arborview.compile.geometry.batches import Drawing
+from arborview.compile.animation.frames import FrameState
+from arborview.compile.compiled_scene import CompiledScene
+from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import RADIUS, VALUE, divided
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS
 from arborview.compile.vertex_colors import colored_capsules, colors_of
 from arborview.errors import ArborviewError, Notice, counted, require_positive
 from arborview.export.mesh.surfaces import Surface, spheres, tubes, with_short_tapers
-from arborview.layout.figure_layout import Composition
+from arborview.layout.figure_layout import FigureLayout
 from arborview.scene.spec import DEFAULT_SIZE, SceneSpec
-from arborview.system.atomic_write import staged_file
+from arborview.system.atomic_write import atomic_file
 
 MESH_FORMATS = ("glb", "ply", "obj", "stl")
 MOST_TRIANGLES = 20_000_000
@@ -39,55 +39,59 @@ def save_mesh(
     if not (isinstance(sides, Integral) and _FEWEST_SIDES <= int(sides) <= _MOST_SIDES):
         raise ArborviewError(f"a tube has from {_FEWEST_SIDES} to {_MOST_SIDES} sides, not {sides}")
     require_positive("the least diameter", least_diameter_um)
-    with staged_file(path, spec.input_files) as draft:
+    with atomic_file(path, spec.input_files) as draft:
         spec = replace(spec, panels=(), insets=(), labels=())
-        stage = Stage(spec, timed=False)
-        mesh = _joined(spec, stage, sides, least_diameter_um, format)
+        compiled = CompiledScene(spec, timed=False)
+        mesh = _joined(spec, compiled, sides, least_diameter_um, format)
         draft.write_bytes(_encoded(mesh, format))
-    return tuple(Notice("dropped", message, str(path)) for message in _losses(spec, stage, format))
+    return tuple(Notice("dropped", message, str(path)) for message in _losses(spec, compiled, format))
 
 
-def _surfaces(stage: Stage, sides: int, least_diameter_um: float) -> Iterator[tuple[Drawing, Surface]]:
-    for drawing in stage.drawings:
-        part = drawing.shape.part
-        if part not in (*TUBE_PARTS, *SPHERE_PARTS) or drawing.layer.look.opacity == 0:
+def _surfaces(
+    compiled: CompiledScene, sides: int, least_diameter_um: float
+) -> Iterator[tuple[DrawBatch, Surface]]:
+    for batch in compiled.batches:
+        part = batch.shape.part
+        if part not in (*TUBE_PARTS, *SPHERE_PARTS) or batch.layer.style.opacity == 0:
             continue
-        for chunk in colored_capsules(stage, drawing):
+        for chunk in colored_capsules(compiled, batch):
             capsules = chunk.astype(float)
             capsules[:, :, RADIUS] = np.maximum(capsules[:, :, RADIUS], least_diameter_um / 2)
             if part in SPHERE_PARTS:
-                is_prominent = part == "somata" and len(drawing.shape) <= _MANY_SOMATA
-                yield drawing, spheres(capsules, (sides >= 8) + (sides >= 24) + 2 * is_prominent)
+                is_prominent = part == "somata" and len(batch.shape) <= _MANY_SOMATA
+                yield batch, spheres(capsules, (sides >= 8) + (sides >= 24) + 2 * is_prominent)
                 continue
             capsules = with_short_tapers(capsules)
             # Viewers blend between vertices, which would cut across the colour map on a long segment.
-            low, high = stage.paints[drawing].scale.limits
+            low, high = compiled.materials[batch].scale.limits
             span = np.nan_to_num(np.ptp(np.clip(capsules[:, :, VALUE], low, high), axis=1)) / (high - low)
             pieces = np.maximum(np.ceil(_COLOR_STEPS * span), 1).astype(np.int64)
-            yield drawing, tubes(divided(capsules, pieces), sides)
+            yield batch, tubes(divided(capsules, pieces), sides)
 
 
-def _joined(spec: SceneSpec, stage: Stage, sides: int, least_diameter_um: float, format: str) -> Any:
+def _joined(
+    spec: SceneSpec, compiled: CompiledScene, sides: int, least_diameter_um: float, format: str
+) -> Any:
     import trimesh
 
-    instant = Instant()
-    view = Composition(replace(spec, bare=True), stage, DEFAULT_SIZE, [instant]).views[0].view(instant.pose)
+    state = FrameState()
+    view = FigureLayout(replace(spec, bare=True), compiled, DEFAULT_SIZE, [state]).views[0].view(state.pose)
     pieces: list[tuple[Floats, Floats, Ints, Pixels]] = []
     vertex_count = face_count = 0
-    for drawing, surface in _surfaces(stage, sides, least_diameter_um):
+    for batch, surface in _surfaces(compiled, sides, least_diameter_um):
         if (face_count := face_count + len(surface.faces)) > MOST_TRIANGLES:
             cause = f"a mesh holds up to {MOST_TRIANGLES:,} triangles; take fewer cells, parts or sides"
             raise ArborviewError(cause)
-        colors = colors_of(stage, drawing, surface.points, view, None)
+        colors = colors_of(compiled, batch, surface.points, view, None)
         if format == "glb":  # Its vertex colours are linear, not sRGB.
             colors = np.where(colors <= 0.04045, colors / 12.92, ((colors + 0.055) / 1.055) ** 2.4)
         rgb = np.rint(255 * colors).astype(np.uint8)[surface.point]
         pieces.append(
-            (surface.vertices_um + stage.origin_um, surface.normals, surface.faces + vertex_count, rgb)
+            (surface.vertices_um + compiled.origin_um, surface.normals, surface.faces + vertex_count, rgb)
         )
         vertex_count += len(surface.vertices_um)
     if face_count == 0:
-        raise stage.nothing_to_draw()
+        raise compiled.nothing_to_draw()
     vertices_um, normals, faces, rgb = map(np.concatenate, zip(*pieces, strict=True))
     return trimesh.Trimesh(vertices_um, faces, vertex_normals=normals, vertex_colors=rgb, process=False)
 
@@ -109,8 +113,8 @@ def _with_matt_material(tree: dict[str, Any]) -> None:
             primitive["material"] = 0
 
 
-def _losses(spec: SceneSpec, stage: Stage, format: str) -> Iterator[str]:
-    outlined = {drawing.layer for drawing in stage.drawings if drawing.shape.part == "contours"}
+def _losses(spec: SceneSpec, compiled: CompiledScene, format: str) -> Iterator[str]:
+    outlined = {batch.layer for batch in compiled.batches if batch.shape.part == "contours"}
     if contours := sum(len(layer.morphology.contours) for layer in outlined):
         yield f"a mesh drops {counted(contours, 'contour')}, since lines have no surface"
     if spec.meshes:

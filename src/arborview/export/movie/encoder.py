@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import IO
 
 from arborview.arrays import Pixels
-from arborview.compile.camera.view import Size
 from arborview.errors import ArborviewError
+from arborview.scene.camera import Size
 
 VIDEO_SUFFIXES = (".mp4", ".webm", ".gif")
 

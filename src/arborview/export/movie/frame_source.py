@@ -1,4 +1,4 @@
-"""Reel: a movie's frames in order, each from an earlier run, from a worker, or drawn here."""
+"""FrameSource: a movie's frames in order, each from an earlier run, from a worker, or drawn here."""
 
 import time
 from collections.abc import Callable, Generator, Iterable, Sequence
@@ -7,12 +7,12 @@ from functools import cached_property
 from pathlib import Path
 
 from arborview.arrays import Pixels
-from arborview.compile.animation.frames import Instant
+from arborview.compile.animation.frames import FrameState
 from arborview.errors import ArborviewError, Notice, counted
-from arborview.export.movie.frame_worker import Painter, drawing_software, frame_bytes, workers_software
+from arborview.export.movie.frame_worker import FrameWorker, drawing_software, frame_bytes, workers_software
 from arborview.export.movie.kept_frames import KeptFrames, holds_frames
-from arborview.layout.figure_layout import Composition
-from arborview.render.compositor import Picture
+from arborview.layout.figure_layout import FigureLayout
+from arborview.render.compositor import Compositor
 from arborview.scene.spec import SceneSpec
 from arborview.system.workers.fingerprint import fingerprint
 from arborview.system.workers.remote import program
@@ -28,22 +28,22 @@ _LONGEST_RUN, _MOST_PIXELS_A_RUN = 6, 13_000_000
 _PATH_FIELDS = ("file", "files", "sources", "input")
 
 
-class Reel:
+class FrameSource:
     """`folder` is for kept frames. `resume` is True to keep them from the start, and False never to."""
 
     def __init__(
         self,
         spec: SceneSpec,
-        film: tuple[Composition, Sequence[Instant]],
+        plan: tuple[FigureLayout, Sequence[FrameState]],
         folder: Path,
         *,
         as_png: bool,
         resume: bool | None,
         notify: Notify,
     ) -> None:
-        self._spec, (self._composition, self._instants) = spec, film
+        self._spec, (self._layout, self._states) = spec, plan
         self._folder, self._as_png, self._resume, self._notify = folder, as_png, resume, notify
-        self._opaque = self._composition.stage.theme.opaque
+        self._opaque = self._layout.compiled.theme.opaque
         self._may_keep, self._worth_keeping = resume is not False, False
         self._kept: KeptFrames | None = None
 
@@ -51,12 +51,12 @@ class Reel:
     def how_to_go_on(self) -> str | None:
         if self._kept is None or not self._kept.numbers:
             return None
-        done = f"{len(self._kept.numbers):,} of {counted(len(self._instants), 'frame')}"
+        done = f"{len(self._kept.numbers):,} of {counted(len(self._states), 'frame')}"
         return f"{self._folder} holds {done}, and the same command goes on from there"
 
     def frames(self, scratch: Path, progress: Progress | None) -> Generator[Pixels | bytes, None, None]:
         """Pixels, or what `frame_bytes` makes of them. `scratch` is the folder of the output's draft."""
-        count, earlier = len(self._instants), self._earlier()
+        count, earlier = len(self._states), self._earlier()
         self._worth_keeping = bool(self._resume or earlier or worker_count())
         missing = [number for number in range(count) if number not in earlier]
         with closing(self._from_workers(missing) if worker_count() else self._from_here(missing)) as fresh:
@@ -79,7 +79,7 @@ class Reel:
     def _store(self) -> KeptFrames:
         if self._kept is None:
             # The palette stands for the colour maps, which a program can register under any name.
-            content = (self._spec, self._composition.stage.palette, self._as_png, program(), self._software)
+            content = (self._spec, self._layout.compiled.palette, self._as_png, program(), self._software)
             self._kept = KeptFrames(self._folder, fingerprint(content, _PATH_FIELDS))
         return self._kept
 
@@ -113,10 +113,10 @@ class Reel:
 
     def _from_here(self, numbers: Sequence[int]) -> Generator[Pixels | bytes, None, None]:
         spent_s = first_s = 0.0
-        with Picture(self._composition, self._spec.output.quality) as picture:
+        with Compositor(self._layout, self._spec.output.quality) as compositor:
             for done, number in enumerate(numbers):
                 began = time.monotonic()
-                pixels = picture.frame(self._instants[number])
+                pixels = compositor.frame(self._states[number])
                 frame = frame_bytes(pixels, True, self._opaque) if self._as_png else pixels
                 spent_s += time.monotonic() - began
                 # The first frame also pays for the geometry and the shaders.
@@ -126,12 +126,12 @@ class Reel:
                 yield frame
 
     def _from_workers(self, numbers: Sequence[int]) -> Generator[bytes, None, None]:
-        width, height = self._composition.size
+        width, height = self._layout.size
         length = min(
             _LONGEST_RUN, _MOST_PIXELS_A_RUN // (width * height), len(numbers) // (4 * worker_count())
         )
         length = max(length, 1)
         runs = (numbers[first : first + length] for first in range(0, len(numbers), length))
-        with closing(spread(Painter(self._spec, self._as_png, self._software), runs)) as drawn:
+        with closing(spread(FrameWorker(self._spec, self._as_png, self._software), runs)) as drawn:
             for run in drawn:
                 yield from run

@@ -1,17 +1,16 @@
-"""Painter: a movie's frames as bytes, drawn on a worker."""
+"""FrameWorker: a movie's frames as bytes, drawn on a worker."""
 
-import io
 import re
 from collections.abc import Sequence
 from importlib.metadata import version
-from typing import Any
 
 from arborview.arrays import Pixels
-from arborview.compile.animation.frames import Instant
+from arborview.compile.animation.frames import FrameState
 from arborview.errors import ArborviewError
+from arborview.export.images import png_bytes
 from arborview.export.movie.kept_frames import packed
-from arborview.export.still import write_png
-from arborview.render.compositor import Picture
+from arborview.export.movie.plan import lay_out_movie
+from arborview.render.compositor import Compositor
 from arborview.render.context import driver
 from arborview.scene.spec import SceneSpec
 from arborview.system.workers.remote import UnfitWorker
@@ -34,36 +33,30 @@ def workers_software(_: object = None) -> str:
 
 
 def frame_bytes(pixels: Pixels, as_png: bool, opaque: bool) -> bytes:
-    if not as_png:
-        return packed(pixels)
-    stream: Any = io.BytesIO()
-    write_png(stream, pixels, opaque, compression=2)
-    return stream.getvalue()
+    return png_bytes(pixels, opaque) if as_png else packed(pixels)
 
 
-class Painter:
+class FrameWorker:
     """It keeps its geometry on the GPU from one run of frames to the next."""
 
     def __init__(self, spec: SceneSpec, as_png: bool, software: str) -> None:
         self._spec, self._as_png, self._software = spec, as_png, software
-        self._picture: Picture | None = None
-        self._instants: Sequence[Instant] = ()
+        self._compositor: Compositor | None = None
+        self._states: Sequence[FrameState] = ()
 
     def __call__(self, numbers: Sequence[int]) -> list[bytes]:
-        picture = self._picture or self._prepare()
-        opaque = picture.composition.stage.theme.opaque
-        return [frame_bytes(picture.frame(self._instants[n]), self._as_png, opaque) for n in numbers]
+        compositor = self._compositor or self._prepare()
+        opaque = compositor.layout.compiled.theme.opaque
+        return [frame_bytes(compositor.frame(self._states[n]), self._as_png, opaque) for n in numbers]
 
     def release(self) -> None:
-        if self._picture is not None:
-            self._picture.release()
+        if self._compositor is not None:
+            self._compositor.release()
 
-    def _prepare(self) -> Picture:
-        from arborview.export.movie.writer import composed_film
-
+    def _prepare(self) -> Compositor:
         for own, other in zip(workers_software().split(", "), self._software.split(", "), strict=False):
             if own != other:
                 raise UnfitWorker(f"draws with {own} and another with {other}, so the movie would flicker")
-        composition, self._instants = composed_film(self._spec)
-        self._picture = Picture(composition, self._spec.output.quality)
-        return self._picture
+        layout, self._states = lay_out_movie(self._spec)
+        self._compositor = Compositor(layout, self._spec.output.quality)
+        return self._compositor

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from arborview.arrays import Pixels
-from arborview.compile.camera.view import Size
+from arborview.scene.camera import Size
 
 _FRAME = re.compile(r"([0-9a-f]{32})-(\d+)\.frame")
 _DRAFT = re.compile(r"(\.arborview-\w+)\.draft")

@@ -1,4 +1,4 @@
-"""A composition drawn into matplotlib axes: the cells as an image or as strokes, under vector overlays."""
+"""A layout drawn into matplotlib axes: the cells as an image or as strokes, under vector overlays."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -10,15 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.text import Text as Words
 
-from arborview.compile.animation.frames import Instant
+from arborview.compile.animation.frames import FrameState
 from arborview.export.vector.strokes import strokes_of
 from arborview.layout.display_list import Bar, Item, Placed, Polygon, Ramp, Text
-from arborview.layout.figure_layout import Composition, ViewPanel
-from arborview.layout.overlays import panel_cards, picture_cards
+from arborview.layout.figure_layout import FigureLayout, ViewPanel
+from arborview.layout.overlays import figure_overlays, panel_overlays
 from arborview.layout.rasterize import PANEL_OPACITY
 from arborview.plots.pages import font_families
 from arborview.plots.panels import axes_rect, draw_plot
-from arborview.render.compositor import Picture
+from arborview.render.compositor import Compositor
 from arborview.scene.colors import rgb
 
 _ALIGNMENTS: dict[str, Any] = {"l": "left", "m": "center", "r": "right"}
@@ -41,48 +41,46 @@ class _TrueWidthLines(LineCollection):
 
 
 class Sheet:
-    """Axes whose units are the composition's pixels. Later artists lie over earlier ones."""
+    """Axes whose units are the layout's pixels. Later artists lie over earlier ones."""
 
-    def __init__(self, axes: Axes, composition: Composition, pt_per_px: float) -> None:
-        self._axes, self._composition, self._pt_per_px = axes, composition, pt_per_px
+    def __init__(self, axes: Axes, layout: FigureLayout, pt_per_px: float) -> None:
+        self._axes, self._layout, self._pt_per_px = axes, layout, pt_per_px
         self._drawn = 0
-        width, height = composition.size
+        width, height = layout.size
         axes.set(xlim=(0, width), ylim=(height, 0))
         axes.set_autoscale_on(False)
         axes.set_axis_off()
 
-    def draw(self, instant: Instant, quality: str, vector: bool) -> None:
-        composition, theme = self._composition, self._composition.stage.theme
-        self._fill((0, 0, *composition.size), theme.background, theme.opaque)
-        with Picture(composition, quality) as picture:
-            for panel in composition.views:
+    def draw(self, state: FrameState, quality: str, vector: bool) -> None:
+        layout, theme = self._layout, self._layout.compiled.theme
+        self._fill((0, 0, *layout.size), theme.background, theme.opaque)
+        with Compositor(layout, quality) as compositor:
+            for panel in layout.views:
                 left, top, right, bottom = panel.rect.box
                 self._fill(panel.rect, theme.background, panel.inset is not None and (theme.opaque or vector))
                 if vector:
-                    self._add_meshes(panel, instant)
-                    strokes = strokes_of(composition, panel, instant)
+                    self._add_meshes(panel, state)
+                    strokes = strokes_of(layout, panel, state)
                     lines = _TrueWidthLines(
                         strokes.ends_px + np.array([left, top]), strokes.width_px, strokes.colors
                     )
                     self._add(lines, panel)
                 else:
-                    pixels = picture.cells(panel, instant)[..., : 3 if theme.opaque else 4]
+                    pixels = compositor.cells(panel, state)[..., : 3 if theme.opaque else 4]
                     place: dict[str, Any] = {
                         "extent": (left, right, bottom, top),
                         "aspect": self._axes.get_aspect(),
                     }
                     self._raise(self._axes.imshow(pixels, interpolation="none", origin="upper", **place))
-                self._add_cards(panel_cards(composition, panel, instant), panel)
-        for plot in composition.plots:
-            left, top, width, height = axes_rect(composition, plot)
-            box = np.array([left, composition.size[1] - top - height, width, height]) / np.tile(
-                composition.size, 2
-            )
+                self._add_overlays(panel_overlays(layout, panel, state), panel)
+        for plot in layout.plots:
+            left, top, width, height = axes_rect(layout, plot)
+            box = np.array([left, layout.size[1] - top - height, width, height]) / np.tile(layout.size, 2)
             inner = self._axes.inset_axes(tuple(box))
             self._raise(inner)
-            if draw_plot(inner, composition, plot) and instant.time_ms is not None:
-                inner.axvline(instant.time_ms, color=theme.ink, linewidth=0.6)
-        self._add_cards(picture_cards(composition, instant), None)
+            if draw_plot(inner, layout, plot) and state.time_ms is not None:
+                inner.axvline(state.time_ms, color=theme.ink, linewidth=0.6)
+        self._add_overlays(figure_overlays(layout, state), None)
 
     def _raise(self, artist: Artist) -> None:
         self._drawn += 1
@@ -106,10 +104,10 @@ class Sheet:
                 )
             )
 
-    def _add_meshes(self, panel: ViewPanel, instant: Instant) -> None:
+    def _add_meshes(self, panel: ViewPanel, state: FrameState) -> None:
         """Each as its silhouette, in one path so that no seam shows between triangles."""
-        composition, view = self._composition, panel.view(instant.pose)
-        for mesh in composition.stage.meshes:
+        layout, view = self._layout, panel.view(state.pose)
+        for mesh in layout.compiled.meshes:
             if mesh.name in (*panel.names, ""):
                 places_px, depths_um = view.project(mesh.vertices_um)
                 corners = places_px[mesh.faces[(depths_um[mesh.faces] > view.clip_depths_um[0]).all(axis=1)]]
@@ -117,14 +115,14 @@ class Sheet:
                 turned = sides[:, 0, 0] * sides[:, 1, 1] < sides[:, 0, 1] * sides[:, 1, 0]
                 corners[turned] = corners[turned, ::-1]
                 outline = path.Path.make_compound_path_from_polys(corners + np.array(panel.rect[:2]))
-                color = composition.stage.theme.mesh if mesh.color is None else rgb(mesh.color)
-                alpha = composition.opacity(mesh.name, instant) if mesh.name else mesh.opacity / 2
+                color = layout.compiled.theme.mesh if mesh.color is None else rgb(mesh.color)
+                alpha = layout.opacity(mesh.name, state) if mesh.name else mesh.opacity / 2
                 self._add(
                     patches.PathPatch(outline, facecolor=color, alpha=alpha, linewidth=0, snap=False), panel
                 )
 
-    def _add_cards(self, cards: Iterable[Placed], panel: ViewPanel | None) -> None:
-        for overlay, left, top in cards:
+    def _add_overlays(self, overlays: Iterable[Placed], panel: ViewPanel | None) -> None:
+        for overlay, left, top in overlays:
             corner, style = np.array([left, top]) + (panel.rect[:2] if panel else 0), overlay.style
             panelled = overlay.backed and style.panels and style.theme.opaque
             self._fill(

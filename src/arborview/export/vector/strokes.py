@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.compile.animation.frames import Instant
+from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.view import View
-from arborview.compile.geometry.batches import Drawing
+from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import RADIUS, TIME, VALUE, XYZ, divided
-from arborview.compile.geometry.lod import detail_for
+from arborview.compile.geometry.lod import lod_for
 from arborview.compile.geometry.shapes import SPHERE_PARTS
+from arborview.compile.shading import fog_share, taper_distance
 from arborview.compile.vertex_colors import colored_capsules, colors_of
 from arborview.errors import ArborviewError
-from arborview.layout.figure_layout import Composition, ViewPanel
+from arborview.layout.figure_layout import FigureLayout, ViewPanel
 
 MOST_STROKES = 1_000_000
 _ERROR_EM, _PIECE_EM = 0.008, 0.35
@@ -28,19 +29,17 @@ class Strokes:
     colors: Floats
 
 
-def strokes_of(composition: Composition, panel: ViewPanel, instant: Instant) -> Strokes:
+def strokes_of(layout: FigureLayout, panel: ViewPanel, state: FrameState) -> Strokes:
     """Translucent cells take a paler colour and go behind, since translucent strokes would bead at joints."""
-    stage, view = composition.stage, panel.view(instant.pose)
+    compiled, view = layout.compiled, panel.view(state.pose)
     rows: list[Floats] = [np.empty((0, 10))]
-    for drawing in stage.drawings:
-        opacity = composition.opacity(drawing.layer.name, instant) * drawing.opacity
-        if drawing.layer.name not in panel.names or opacity == 0:
+    for batch in compiled.batches:
+        opacity = layout.opacity(batch.layer.name, state) * batch.opacity
+        if batch.layer.name not in panel.names or opacity == 0:
             continue
-        detail = detail_for(view.finest_um, _ERROR_EM * composition.style.em_px)
-        for capsules in colored_capsules(stage, drawing, detail):
-            rows.append(
-                _rows(composition, view, drawing, _in_pieces(composition, view, capsules), instant, opacity)
-            )
+        lod = lod_for(view.finest_um, _ERROR_EM * layout.style.em_px)
+        for capsules in colored_capsules(compiled, batch, lod):
+            rows.append(_rows(layout, view, batch, _in_pieces(layout, view, capsules), state, opacity))
             if sum(map(len, rows)) > MOST_STROKES:
                 raise ArborviewError(
                     f"a fully vector figure holds up to {MOST_STROKES:,} strokes, and this one needs more; "
@@ -51,37 +50,38 @@ def strokes_of(composition: Composition, panel: ViewPanel, instant: Instant) -> 
     return Strokes(table[:, :4].reshape(-1, 2, 2), table[:, 4], table[:, 5:8])
 
 
-def _in_pieces(composition: Composition, view: View, capsules: Floats) -> Floats:
+def _in_pieces(layout: FigureLayout, view: View, capsules: Floats) -> Floats:
     """Those in the view, cut so short that one colour, width and depth serves each."""
-    xyz_um = capsules[:, :, XYZ] + composition.stage.origin_um
+    xyz_um = capsules[:, :, XYZ] + layout.compiled.origin_um
     length_um = np.linalg.norm(xyz_um[:, 1] - xyz_um[:, 0], axis=1)
     seen = view.sees(xyz_um.mean(axis=1), length_um / 2 + capsules[:, :, RADIUS].max(axis=1), margin_px=8)
     change = np.nan_to_num(np.diff(capsules[:, :, [RADIUS, VALUE, TIME]], axis=1)[:, 0]).any(axis=1)
     change |= np.diff(xyz_um @ view.axes[2], axis=1)[:, 0] != 0
-    pieces = np.ceil(length_um * change / (view.um_per_pixel * _PIECE_EM * composition.style.em_px))
+    pieces = np.ceil(length_um * change / (view.um_per_pixel * _PIECE_EM * layout.style.em_px))
     return divided(capsules[seen], np.clip(pieces[seen], 1, 2000).astype(np.int64))
 
 
 def _rows(
-    composition: Composition, view: View, drawing: Drawing, capsules: Floats, instant: Instant, opacity: float
+    layout: FigureLayout, view: View, batch: DrawBatch, capsules: Floats, state: FrameState, opacity: float
 ) -> Floats:
     """Both ends, the width, the colour, the depth and the opacity. Widths follow capsule.vert."""
-    stage, middles = composition.stage, capsules.mean(axis=1)
-    ends_px, depths_um = view.project(capsules[:, :, XYZ] + stage.origin_um)
+    compiled, middles = layout.compiled, capsules.mean(axis=1)
+    ends_px, depths_um = view.project(capsules[:, :, XYZ] + compiled.origin_um)
     depth_um, (near_um, far_um) = depths_um.mean(axis=1), view.cell_depths_um
     remoteness = np.clip((depth_um - near_um) / (far_um - near_um), 0, 1)
-    thickness = stage.thickness(drawing, composition.picture_scale, view.finest_um)
+    thickness = compiled.thickness(batch, layout.picture_scale, view.finest_um)
     width_px = 2 * middles[:, RADIUS] / (view.um_per_pixel * view.spread_at(depth_um))
     if thickness.fixed_px:
-        width_px = thickness.fixed_px / (1 + thickness.falls_with_depth * (1.5 * remoteness - 0.5))
+        width_px = thickness.fixed_px / (
+            taper_distance(remoteness) if thickness.falls_with_depth else np.ones_like(remoteness)
+        )
     width_px = np.maximum(width_px, thickness.floor_px)
     # Some viewers draw no round cap on a stroke of no length.
     ends_px[:, 1, 0] += 0.01 * (np.abs(ends_px[:, 1] - ends_px[:, 0]).max(axis=1, initial=0) < 0.01)
-    fogged = np.clip((remoteness - 0.1) / 0.8, 0, 1)
-    strength = (opacity * (1 - stage.fog * (not drawing.stands_out) * fogged**2 * (3 - 2 * fogged)))[:, None]
+    strength = (opacity * (1 - compiled.fog * (not batch.stands_out) * fog_share(remoteness)))[:, None]
     colors, ground = (
-        colors_of(stage, drawing, middles, view, instant.time_ms),
-        np.array(stage.theme.background),
+        colors_of(compiled, batch, middles, view, state.time_ms),
+        np.array(compiled.theme.background),
     )
 
     def rows(width_px: Floats, colors: Floats, nearer_um: Floats | float) -> Floats:
@@ -95,10 +95,10 @@ def _rows(
         ]
         return np.column_stack(columns)[depths_um.min(axis=1, initial=np.inf) > view.clip_depths_um[0]]
 
-    if drawing.shape.part not in SPHERE_PARTS:
+    if batch.shape.part not in SPHERE_PARTS:
         return rows(width_px, colors, 0)
     # A darker rim keeps touching spheres apart. Each face follows its own rim, whatever ties in depth.
     radius_um = middles[:, RADIUS]
-    face_px = np.maximum(_FACE_SHARE * width_px, width_px - 1.5 * composition.style.rule_px)
+    face_px = np.maximum(_FACE_SHARE * width_px, width_px - 1.5 * layout.style.rule_px)
     pairs = (rows(width_px, _RIM_SHADE * colors, radius_um), rows(face_px, colors, radius_um))
     return np.stack(pairs, axis=1).reshape(-1, 10)

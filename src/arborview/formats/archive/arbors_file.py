@@ -17,7 +17,7 @@ from arborview.formats.archive.packing import pack, unpack
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.copies import Copies, Placements, copied, require_room
 from arborview.morphology.parts import Boutons, Contour, Markers, Somata
-from arborview.system.atomic_write import staged_file
+from arborview.system.atomic_write import atomic_file
 
 ARCHIVE_SUFFIX = ".arbors"
 _FORMAT, _VERSION = "arborview-arbors", 1
@@ -101,7 +101,7 @@ def write_archive(morphology: Morphology, path: Path, inputs: Iterable[str] = ()
         copy_names=_as_text(morphology.cell_names) if source else None,
     )
     with (
-        staged_file(path, {*inputs, *morphology.files, *cells.files}) as draft,
+        atomic_file(path, {*inputs, *morphology.files, *cells.files}) as draft,
         zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         with archive.open(_HEADER, "w") as stream:

@@ -5,7 +5,7 @@ import numpy as np
 from arborview.arrays import Floats, Ints
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.copies import Placements
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 _LARGEST_UM = 1e18
 
@@ -56,7 +56,7 @@ def _within(values: Floats | Ints, lowest: float, highest: float) -> bool:
     return values.size == 0 or bool(lowest <= values.min() and values.max() <= highest)
 
 
-@compiled
+@jit
 def _is_depth_first(parent: Ints, cell_offsets: Ints) -> bool:
     """Each point's parent is the point before it in its cell, one of that point's ancestors, or -1."""
     for cell in range(len(cell_offsets) - 1):

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from arborview.formats.neurolucida.asc_syntax import Block, Document, Quoted
-from arborview.formats.neurolucida.objects import TREE_KINDS, TYPE_SET, UNTYPED, Drawing
+from arborview.formats.neurolucida.asc_syntax import AscBlock, Document, Quoted
+from arborview.formats.neurolucida.objects import TREE_KINDS, TYPE_SET, UNTYPED, NeurolucidaObjects
 from arborview.morphology.tracing import Tracing
 
 _NUMBER_LIKE = re.compile(r"[-+.\d]|#|(nan|inf|infinity)$", re.IGNORECASE)
@@ -32,22 +32,22 @@ def _without_garbage_collection() -> Iterator[None]:
 def read_asc(text: str, file: str) -> Tracing:
     document = Document(text, file)
     section, section_names = document.section_tags()
-    reader = _Reader(document)
+    reader = _AscReader(document)
     for item in document.top.items:
-        if isinstance(item, Block):
+        if isinstance(item, AscBlock):
             reader.read_object(item)
         elif isinstance(item, range):
             cause = "a point stands outside any tree or contour; is a ')' too many?"
             raise document.error(cause, document.position_of(item.start))
-    return reader.drawing.tracing(file, document.points, section, section_names)
+    return reader.objects.tracing(file, document.points, section, section_names)
 
 
-class _Reader:
+class _AscReader:
     def __init__(self, document: Document) -> None:
         self._document = document
-        self.drawing = Drawing()
+        self.objects = NeurolucidaObjects()
 
-    def read_object(self, block: Block) -> None:
+    def read_object(self, block: AscBlock) -> None:
         children = block.children()
         if block.bracket == _SPINE or not block.items or "font" in children:
             return  # A spine, or a text label.
@@ -67,8 +67,8 @@ class _Reader:
         elif not _is_label(block):
             self._read_tree(block, UNTYPED)
 
-    def _read_tree(self, tree: Block, kind: int) -> None:
-        self.drawing.start_tree(_set_names(tree))
+    def _read_tree(self, tree: AscBlock, kind: int) -> None:
+        self.objects.start_tree(_set_names(tree))
         # For each open bracket: what is left of it, and the point that its branches leave.
         forks = [(iter(tree.items), -1)]
         latest = -1
@@ -76,32 +76,32 @@ class _Reader:
             items, node = forks[-1]
             for item in items:
                 if isinstance(item, range):
-                    latest = self.drawing.extend_tree(item, latest, kind)
+                    latest = self.objects.extend_tree(item, latest, kind)
                 elif isinstance(item, str):
                     if item == "|":
                         latest = node
                     elif _NUMBER_LIKE.match(item):
                         cause = f"the tree that starts here has {item[:30]!r} outside a point"
                         raise self._document.error(cause, tree.position)
-                elif isinstance(item, Block) and item.bracket != _SPINE:
+                elif isinstance(item, AscBlock) and item.bracket != _SPINE:
                     if item.keyword is None:
-                        self.drawing.open_fork(latest)
+                        self.objects.open_fork(latest)
                         forks.append((iter(item.items), latest))
                         break
                     self._read_markers(item, follows=latest)
             else:
                 latest = forks.pop()[1]
-        self.drawing.end_tree()
+        self.objects.end_tree()
 
-    def _read_contour(self, block: Block, *, closed: bool, is_soma: bool) -> None:
+    def _read_contour(self, block: AscBlock, *, closed: bool, is_soma: bool) -> None:
         for item in block.items:
-            if isinstance(item, Block) and item.keyword is not None:
+            if isinstance(item, AscBlock) and item.keyword is not None:
                 self._read_markers(item, follows=None)
         name = block.items[0].text if isinstance(block.items[0], Quoted) else ""
         runs = [item for item in block.items if isinstance(item, range)]
-        self.drawing.add_contour(runs, name, closed=closed, is_soma=is_soma)
+        self.objects.add_contour(runs, name, closed=closed, is_soma=is_soma)
 
-    def _read_markers(self, block: Block, follows: int | None) -> None:
+    def _read_markers(self, block: AscBlock, follows: int | None) -> None:
         """Any block that opens with a word and holds points is a set of markers, whatever its glyph."""
         if block.keyword in _NOT_MARKERS:
             return
@@ -110,11 +110,11 @@ class _Reader:
         quoted = [item.text for item in label.items if isinstance(item, Quoted)] if label else []
         for item in block.items:
             if isinstance(item, range):
-                self.drawing.add_markers(item, quoted[0] if quoted else str(block.items[0]), follows)
-            elif isinstance(item, Block) and item.keyword not in _NOT_MARKERS:
+                self.objects.add_markers(item, quoted[0] if quoted else str(block.items[0]), follows)
+            elif isinstance(item, AscBlock) and item.keyword not in _NOT_MARKERS:
                 self._refuse_damaged_point(item)
 
-    def _refuse_damaged_point(self, block: Block) -> None:
+    def _refuse_damaged_point(self, block: AscBlock) -> None:
         """A bracket of mostly numbers that did not parse as a point must not be passed over."""
         words = [item for item in block.items if isinstance(item, str)]
         is_number = [bool(_NUMBER_LIKE.match(word)) for word in words]
@@ -123,12 +123,12 @@ class _Reader:
             raise self._document.bad_point(block.position)
 
 
-def _set_names(block: Block) -> list[str]:
-    sets = [item for item in block.items if isinstance(item, Block) and item.keyword == "set"]
+def _set_names(block: AscBlock) -> list[str]:
+    sets = [item for item in block.items if isinstance(item, AscBlock) and item.keyword == "set"]
     return [item.text for each in sets for item in each.items if isinstance(item, Quoted)]
 
 
-def _is_label(block: Block) -> bool:
+def _is_label(block: AscBlock) -> bool:
     """Text that stands at one point."""
     points = sum(len(item) for item in block.items if isinstance(item, range))
     return points == 1 and any(isinstance(item, Quoted) for item in block.items)

@@ -4,7 +4,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.formats.number_scanner import Bytes, scan_number
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 POINTS, OPEN, CLOSE, STRING, WORD, UNCLOSED_STRING, TOO_DEEP = range(7)
 
@@ -12,7 +12,7 @@ _NEWLINE, _BLANK, _QUOTE, _LEFT, _RIGHT, _COMMA, _DOT, _SEMICOLON, _LESS, _MORE,
 _ENDS_WORD = np.array([byte <= _BLANK or byte in b'()<>|";,' for byte in range(256)])
 
 
-@compiled
+@jit
 def scan(data: Bytes, deepest: int, tokens: Ints, points: Floats, spans: Ints) -> tuple[int, int]:
     """Fill the arrays, and return how many tokens and points there are. `data` must end in a zero.
 
@@ -69,7 +69,7 @@ def scan(data: Bytes, deepest: int, tokens: Ints, points: Floats, spans: Ints) -
     return token_count, point_count
 
 
-@compiled
+@jit
 def _point(data: Bytes, start: int, values: Floats) -> tuple[int, int, int]:
     """Read 'x y z diameter tag)'. Return its end, or 0 if it is no point, and the tag's start and end.
 

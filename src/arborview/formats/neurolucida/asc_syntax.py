@@ -22,7 +22,7 @@ class Quoted:
 
 
 @dataclass(slots=True)
-class Block:
+class AscBlock:
     """What stands between two brackets.
 
     A bare word, or the `|` between branches, is a str. Points that follow one another are a range of rows.
@@ -30,12 +30,12 @@ class Block:
 
     bracket: int
     position: int
-    items: list["Block | range | Quoted | str"]
+    items: list["AscBlock | range | Quoted | str"]
     keyword: str | None = None
     """The opening word in lower case: 'color' in (Color Red)."""
 
-    def children(self) -> dict[str | None, "Block"]:
-        return {item.keyword: item for item in reversed(self.items) if isinstance(item, Block)}
+    def children(self) -> dict[str | None, "AscBlock"]:
+        return {item.keyword: item for item in reversed(self.items) if isinstance(item, AscBlock)}
 
 
 class Document:
@@ -85,11 +85,11 @@ class Document:
     def _line_at(self, position: int) -> int:
         return self._data.count(b"\n", 0, position) + 1
 
-    def _nest(self, tokens: Ints) -> Block:
+    def _nest(self, tokens: Ints) -> AscBlock:
         if len(tokens) and tokens[-1, 0] == scanner.TOO_DEEP:
             raise self.error(limits.TOO_DEEP, tokens[-1, 1])
-        data, block = self._data, Block(0, 0, [])
-        outer: list[Block] = []
+        data, block = self._data, AscBlock(0, 0, [])
+        outer: list[AscBlock] = []
         for kind, start, end in zip(*tokens.T.tolist(), strict=True):
             if kind == scanner.WORD:
                 word = data[start:end].decode()
@@ -98,7 +98,7 @@ class Document:
                 block.items.append(word)
             elif kind == scanner.OPEN:
                 outer.append(block)
-                block = Block(data[start], start, [])
+                block = AscBlock(data[start], start, [])
                 outer[-1].items.append(block)
             elif kind == scanner.CLOSE:
                 if data[start] != _CLOSER.get(block.bracket):

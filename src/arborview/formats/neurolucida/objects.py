@@ -23,7 +23,7 @@ OFFSHOOT_SET = "Leaves another tree"
 _SOMA_NAME = re.compile(r"\s*(cell[ _-]?body|soma)[ _-]?(contour|outline)?[ _-]?\d*\s*", re.IGNORECASE)
 
 
-class Drawing:
+class NeurolucidaObjects:
     """Gathers a file's objects. Their points are rows of one array, which is given last."""
 
     def __init__(self) -> None:

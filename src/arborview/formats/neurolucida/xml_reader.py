@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from arborview.errors import Notice
-from arborview.formats.neurolucida.objects import TREE_KINDS, UNTYPED, Drawing
+from arborview.formats.neurolucida.objects import TREE_KINDS, UNTYPED, NeurolucidaObjects
 from arborview.formats.xml_events import Attributes, point_table, walk_xml
 from arborview.morphology.tracing import Tracing
 
@@ -27,10 +27,10 @@ class _Element:
 
 
 def read_neurolucida_xml(text: str, file: str) -> Tracing:
-    reader = _Reader()
+    reader = _XmlReader()
     walk_xml(text, file, reader.opened, reader.closed)
     points = point_table(reader.points, reader.lines, file)
-    tracing = reader.drawing.tracing(file, points, np.array(reader.section, int), tuple(reader.sections)[1:])
+    tracing = reader.objects.tracing(file, points, np.array(reader.section, int), tuple(reader.sections)[1:])
     notices = [
         Notice("unread-object", f"{count:,} <{tag}> left out: only neurons and contours are read", file)
         for tag, count in reader.unread.items()
@@ -38,9 +38,9 @@ def read_neurolucida_xml(text: str, file: str) -> Tracing:
     return replace(tracing, notices=(*tracing.notices, *notices))
 
 
-class _Reader:
+class _XmlReader:
     def __init__(self) -> None:
-        self.drawing = Drawing()
+        self.objects = NeurolucidaObjects()
         self.points: list[tuple[str, str, str, str]] = []
         self.lines: list[int] = []
         self.section: list[int] = []
@@ -60,13 +60,13 @@ class _Reader:
         elif tag == "property":
             outer.is_soma |= attributes.get("name", "").casefold() == "cellbody"
         elif tag == "tree" and outer.latest is None:
-            self.drawing.start_tree()
+            self.objects.start_tree()
             words = attributes.get("type", "").casefold().split()
             kind = next((TREE_KINDS[word] for word in words if word in TREE_KINDS), UNTYPED)
             self._open.append(_Element(tag, attributes, kind, -1))
         elif tag in _GROUPS:
             if tag == "branch" and outer.latest is not None:
-                self.drawing.open_fork(outer.latest)
+                self.objects.open_fork(outer.latest)
             self._open.append(_Element(tag, attributes, outer.kind, outer.latest))
 
     def _add_point(self, owner: _Element, attributes: Attributes, line: int) -> None:
@@ -77,9 +77,9 @@ class _Reader:
         self.section.append(self.sections.setdefault(value("sid", ""), len(self.sections) - 1))
         if owner.tag in ("tree", "branch"):
             if owner.latest is None:  # A branch outside any tree is one itself.
-                self.drawing.start_tree()
+                self.objects.start_tree()
             parent = -1 if owner.latest is None else owner.latest
-            owner.latest = self.drawing.extend_tree(row, parent, owner.kind)
+            owner.latest = self.objects.extend_tree(row, parent, owner.kind)
         else:
             owner.runs.append(row)
 
@@ -92,14 +92,14 @@ class _Reader:
         element = self._open.pop()
         name, runs = element.attributes.get("name"), element.runs
         if tag == "tree":
-            self.drawing.end_tree()
+            self.objects.end_tree()
         elif tag == "contour":
             closed = element.attributes.get("closed", "").strip().casefold() in ("true", "1")
-            self.drawing.add_contour(runs, name or "", closed=closed, is_soma=element.is_soma)
+            self.objects.add_contour(runs, name or "", closed=closed, is_soma=element.is_soma)
         elif tag == "varicosity" and runs:  # Its points run along it, with the widest in the middle.
-            self.drawing.add_markers(runs[len(runs) // 2], name or "Varicosity", element.latest)
+            self.objects.add_markers(runs[len(runs) // 2], name or "Varicosity", element.latest)
         elif tag == "marker":
             for run in runs:
-                self.drawing.add_markers(
+                self.objects.add_markers(
                     run, name or element.attributes.get("type", "Marker"), element.latest
                 )

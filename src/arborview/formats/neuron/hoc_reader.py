@@ -14,9 +14,9 @@ import numpy as np
 
 from arborview.errors import ArborviewError, Notice, counted
 from arborview.formats import limits
-from arborview.formats.extras import require_library
-from arborview.formats.sections import Sections, kind_from_name, trace_sections
+from arborview.formats.sections import SimulatorSections, kind_from_name, trace_sections
 from arborview.morphology.tracing import Tracing
+from arborview.system.packages import require_library
 
 NEEDS_CONSENT = "a HOC file is a program that can do anything you can; if you trust it, add --run-hoc"
 
@@ -35,7 +35,7 @@ def read_hoc(text: str, file: str) -> Tracing:
     table = np.array([row for rows in points for row in rows], float).reshape(-1, 4)
     if found := limits.first_unusable(table):
         raise ArborviewError(f"{np.repeat(names, sizes)[found[0]]}: {found[1]}", file)
-    sections = Sections(
+    sections = SimulatorSections(
         points=table,
         sizes=sizes,
         kind=np.array([kind_from_name(name.rpartition(".")[2]) for name in names]),

@@ -26,7 +26,7 @@ _LONGEST_PLACING = 200
 
 
 @dataclass(frozen=True)
-class Layout:
+class SwcColumns:
     places: tuple[int, ...] = tuple(range(len(COLUMNS)))
     """Where each of SWC's columns is."""
     gives_diameters: bool = False
@@ -35,7 +35,7 @@ class Layout:
 
     @property
     def is_standard(self) -> bool:
-        return self.places == Layout().places and not self.gives_diameters
+        return self.places == SwcColumns().places and not self.gives_diameters
 
 
 def placing_comments(text: str, first_point_line: int) -> list[tuple[int, str, list[float]]]:
@@ -65,7 +65,7 @@ def column_roles(header: str) -> list[str | None]:
     return [match and match.lastgroup for match in map(_ROLE.fullmatch, names)]
 
 
-def header_layout(header: str, file: str, line: int) -> Layout | None:
+def header_layout(header: str, file: str, line: int) -> SwcColumns | None:
     """None if the line is no header."""
     if not set("xyz") <= set(header.lower()):
         return None
@@ -83,8 +83,8 @@ def header_layout(header: str, file: str, line: int) -> Layout | None:
     if len(roles) >= len(COLUMNS) and all(
         wanted[place : place + 1] == [role] for role, place in known.items()
     ):
-        return Layout(gives_diameters=gives_diameters, width=len(roles))
+        return SwcColumns(gives_diameters=gives_diameters, width=len(roles))
     if missing := [role for role in wanted if role not in known]:
         cause = f"the header names no {missing[0]} column; SWC has {', '.join(COLUMNS)}"
         raise ArborviewError(cause, file, line)
-    return Layout(tuple(known[role] for role in wanted), gives_diameters, len(roles))
+    return SwcColumns(tuple(known[role] for role in wanted), gives_diameters, len(roles))

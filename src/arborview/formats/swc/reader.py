@@ -12,7 +12,7 @@ from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError, Notice
 from arborview.formats.limits import LARGEST_SIZE
 from arborview.formats.links import parent_rows
-from arborview.formats.swc.header import COLUMNS, Layout, column_roles, header_layout, placing_comments
+from arborview.formats.swc.header import COLUMNS, SwcColumns, column_roles, header_layout, placing_comments
 from arborview.formats.swc.scanner import plain_rows
 from arborview.formats.tables import delimited
 from arborview.formats.tables.delimited import cells_of
@@ -57,7 +57,7 @@ def _as_written(text: str, file: str) -> Tracing:
     if plain := plain_rows(text, len(COLUMNS)):
         opening = _OPENING_COMMENTS.match(text)
         if not _commented_layouts(enumerate(opening[0].split("\n") if opening else (), 1), file):
-            return _checked(*plain, Layout(), file)
+            return _checked(*plain, SwcColumns(), file)
     rows, lines, comments = delimited.content_rows(text.split("\n"))
     first = next((row for row, text in enumerate(rows[:_MOST_TITLE_ROWS]) if _is_point(text)), None)
     if first is None:
@@ -73,7 +73,7 @@ def _as_written(text: str, file: str) -> Tracing:
             )
     rows, lines = delimited.without_header(rows[first:], lines[first:], header)
     if layout is not None and _has_row_names(rows[0], layout):
-        layout = Layout(tuple(place + 1 for place in layout.places), layout.gives_diameters)
+        layout = SwcColumns(tuple(place + 1 for place in layout.places), layout.gives_diameters)
     if layout is None:
         for line, found in _commented_layouts((one for one in comments if one[0] < lines[0]), file):
             # A comment may be out of date, so its order counts only if the points bear it out.
@@ -81,15 +81,15 @@ def _as_written(text: str, file: str) -> Tracing:
                 notice = Notice("column-order", "the columns are read as this comment names them", file, line)
                 with suppress(ArborviewError):
                     return replace(_tracing(rows, lines, found, file), notices=(*notices, notice))
-    return replace(_tracing(rows, lines, layout or Layout(), file), notices=tuple(notices))
+    return replace(_tracing(rows, lines, layout or SwcColumns(), file), notices=tuple(notices))
 
 
-def _has_row_names(row: str, layout: Layout) -> bool:
+def _has_row_names(row: str, layout: SwcColumns) -> bool:
     """R writes them in quotes, in a first column that has no header."""
     return row.startswith('"') and row.count('"') == 2 and len(cells_of(row)) - 1 == layout.width
 
 
-def _commented_layouts(comments: Iterable[tuple[int, str]], file: str) -> list[tuple[int, Layout]]:
+def _commented_layouts(comments: Iterable[tuple[int, str]], file: str) -> list[tuple[int, SwcColumns]]:
     """The comments that name other columns than SWC's own, by their lines."""
     layouts = []
     for line, comment in comments:
@@ -146,13 +146,13 @@ def _unwrapped(row: str) -> str:
     return (whole[1] or whole[2]) if whole else row
 
 
-def _tracing(rows: list[str], lines: list[int], layout: Layout, file: str) -> Tracing:
+def _tracing(rows: list[str], lines: list[int], layout: SwcColumns, file: str) -> Tracing:
     plain = plain_rows("\n".join(rows), max(layout.places) + 1)
     table = plain[0][:, layout.places] if plain else _any_table(rows, lines, layout, file)
     return _checked(table, np.array(lines), layout, file)
 
 
-def _checked(table: Floats, lines: Ints, layout: Layout, file: str) -> Tracing:
+def _checked(table: Floats, lines: Ints, layout: SwcColumns, file: str) -> Tracing:
     def refuse_any(bad: Mask, columns: list[int], fault: str) -> None:
         if bad.any():
             row, place = np.argwhere(bad)[0]
@@ -182,7 +182,7 @@ def _checked(table: Floats, lines: Ints, layout: Layout, file: str) -> Tracing:
     )
 
 
-def _any_table(rows: list[str], lines: list[int], layout: Layout, file: str) -> Floats:
+def _any_table(rows: list[str], lines: list[int], layout: SwcColumns, file: str) -> Floats:
     rows = [_unwrapped(row) for row in rows]
     delimiter = delimited.find_delimiter(rows)
     table = delimited.split_rows(rows, delimiter)

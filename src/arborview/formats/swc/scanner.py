@@ -7,7 +7,7 @@ import numpy as np
 from arborview.arrays import Floats, Ints
 from arborview.formats.number_scanner import Bytes, scan_number, terminated
 from arborview.formats.tables.delimited import SPREADSHEET_ERRORS
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
 _TAB, _NEWLINE, _BLANK, _HASH = b"\t\n #"
 _SPREADSHEET_ERROR = re.compile("|".join(map(re.escape, SPREADSHEET_ERRORS)))
@@ -24,7 +24,7 @@ def plain_rows(text: str, width: int) -> tuple[Floats, Ints] | None:
     return (table[:count], lines[:count]) if count else None
 
 
-@compiled
+@jit
 def _scan(data: Bytes, table: Floats, lines: Ints) -> int:
     at = count = line = 0
     while data[at] != 0:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from arborview.errors import ArborviewError
 from arborview.formats.tables.mat_writer import write_mat
-from arborview.system.atomic_write import staged_file
+from arborview.system.atomic_write import atomic_file
 from arborview.system.output_checks import check_output
 
 _DELIMITERS = {".csv": ",", ".txt": ",", ".tsv": "\t"}
@@ -21,7 +21,7 @@ def write_table(path: Path, columns: Mapping[str, NDArray[Any]], inputs: Iterabl
     """In text, NaN is an empty cell, and what a spreadsheet would run as a formula gets an apostrophe."""
     check_table_path(path, inputs)
     suffix = path.suffix.lower()
-    with staged_file(path, inputs) as draft:
+    with atomic_file(path, inputs) as draft:
         if suffix == ".mat":
             write_mat(draft, columns)
         else:

@@ -1,22 +1,22 @@
-"""Lineup: covered pixels in order of arrival, so that a frame shades only those that the wave is on."""
+"""ArrivalIndex: covered pixels in order of arrival, so that a frame shades only those that the wave is on."""
 
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Pixels
 from arborview.render.passes.resolve import Cache
-from arborview.render.passes.targets import Target
+from arborview.render.passes.targets import RenderTarget
 
 _COLUMNS = 4096
 _NO_TIME_MS = 1e29
 _TIME, _COVERAGE = 1, 2
 
 
-class Lineup:
+class ArrivalIndex:
     def __init__(self, cache: Cache) -> None:
-        """A pixel with two layers stands in the lineup twice, once for each time."""
+        """A pixel with two layers stands in the index twice, once for each time."""
         width, height = cache.layers[0].size
-        tile_px = cache.tile_px
-        valid = cache.tiles.repeat(tile_px, axis=0).repeat(tile_px, axis=1)[:height, :width]
+        bin_px = cache.bin_px
+        valid = cache.occupancy.repeat(bin_px, axis=0).repeat(bin_px, axis=1)[:height, :width]
         inside = np.flatnonzero(valid)
         texels = [
             layer.read_patch(0, 0, width, height).reshape(-1, 4).take(inside, axis=0)
@@ -30,13 +30,13 @@ class Lineup:
         row, column = np.divmod(inside[chosen], width)
         self._pixels: Ints = (height - 1 - row) * width + column
         self.size = (_COLUMNS, len(chosen) // _COLUMNS + 1)
-        self.layers = [Target(self.size) for _ in texels]
+        self.layers = [RenderTarget(self.size) for _ in texels]
         for layer, own in zip(self.layers, texels, strict=True):
             padded = np.zeros((self.size[1] * _COLUMNS, 4), np.float32)
             padded[: len(chosen)] = own.take(chosen, axis=0)
             # Shading turns the cache's rows over, so these go in upside down.
             layer.texture.set_data(padded.reshape(-1, _COLUMNS, 4)[::-1].copy())
-        self.shaded = Target(self.size, "rgba8")
+        self.shaded = RenderTarget(self.size, "rgba8")
 
     def rows_between(self, first_ms: float, last_ms: float) -> tuple[int, int]:
         """The first row that holds a time in this range, and the one past the last."""

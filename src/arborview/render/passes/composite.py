@@ -1,4 +1,4 @@
-"""The last step of a frame: the cells laid over the wave's halo and the background.
+"""The last step of a frame: the cells laid over the bloom and the background.
 
 It touches every pixel and does little with each, which a software driver does ten times slower than this.
 """
@@ -9,73 +9,42 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arborview.arrays import Floats, Pixels
+from arborview.render.passes.bloom import BLOOM_LEVELS, bloom_levels
 from arborview.scene.theme import Theme
-from arborview.system.jit import compiled
+from arborview.system.jit import jit
 
-_LEVELS = 1023
-_HALO_STRENGTH, _DENSEST_HALO = 4.0, 0.85
-_BLUR_BLOCKS, _BLUR_REACH_BLOCKS = 1.6, 4
-_NO_HALO = np.zeros((1, 1), np.float32)
+_NO_BLOOM = np.zeros((1, 1), np.float32)
 
 
-def over_backdrop(cells: Pixels, emission: Floats | None, block_px: int, theme: Theme) -> Pixels:
+def composite(cells: Pixels, emission: Floats | None, block_px: int, theme: Theme) -> Pixels:
     """From premultiplied `cells` to straight alpha. `emission` has a row of blocks for each, going up."""
-    levels = _NO_HALO if emission is None else _halo_levels(emission)
+    levels = _NO_BLOOM if emission is None else bloom_levels(emission)
     frame = np.empty_like(cells)
     _compose(
-        cells.view(np.uint32)[..., 0], levels, block_px, _backdrops(theme), frame.view(np.uint32)[..., 0]
+        cells.view(np.uint32)[..., 0], levels, block_px, _backgrounds(theme), frame.view(np.uint32)[..., 0]
     )
     return frame if theme.opaque else _with_straight_alpha(frame)
 
 
 @cache
-def _backdrops(theme: Theme) -> NDArray[np.uint32]:
-    """The premultiplied colour behind the cells, for each level of halo."""
-    share = np.linspace(0, 1, _LEVELS + 1)[:, None]
-    colors = share * np.array([*theme.halo, 1]) + (1 - share) * np.array(theme.premultiplied_ground)
+def _backgrounds(theme: Theme) -> NDArray[np.uint32]:
+    """The premultiplied colour behind the cells, for each level of bloom."""
+    share = np.linspace(0, 1, BLOOM_LEVELS + 1)[:, None]
+    colors = share * np.array([*theme.bloom, 1]) + (1 - share) * np.array(theme.premultiplied_ground)
     return np.rint(255 * colors).astype(np.uint8).view(np.uint32).ravel()
 
 
-@compiled
-def _halo_levels(emission: Floats) -> Floats:
-    """Blurred, and saturating where many branches glow."""
-    reach, (rows, columns) = _BLUR_REACH_BLOCKS, emission.shape
-    weights = np.empty(2 * reach + 1, np.float32)
-    for tap in range(len(weights)):
-        weights[tap] = np.exp(-0.5 * ((tap - reach) / _BLUR_BLOCKS) ** 2) / (
-            _BLUR_BLOCKS * np.sqrt(2 * np.pi)
-        )
-    levels = np.zeros((rows, columns), np.float32)
-    line = np.empty(columns + 2 * reach, np.float32)
-    for row in range(rows):
-        line[:] = 0
-        middle, glow = line[reach:], levels[row]
-        for tap in range(len(weights)):
-            source = emission[min(max(row + tap - reach, 0), rows - 1)]
-            for column in range(columns):
-                middle[column] += weights[tap] * source[column]
-        line[:reach], line[reach + columns :] = line[reach], line[reach + columns - 1]
-        for tap in range(len(weights)):
-            shifted = line[tap:]
-            for column in range(columns):
-                glow[column] += weights[tap] * shifted[column]
-        for column in range(columns):
-            strength = np.float32(_HALO_STRENGTH) * glow[column]
-            glow[column] = np.float32(_LEVELS * _DENSEST_HALO) * strength / (np.float32(1) + strength)
-    return levels
-
-
-@compiled
+@jit
 def _compose(
     cells: NDArray[np.uint32],
     levels: Floats,
     block_px: int,
-    backdrops: NDArray[np.uint32],
+    backgrounds: NDArray[np.uint32],
     frame: NDArray[np.uint32],
 ) -> None:
     (height, width), (rows, columns) = cells.shape, levels.shape
     line, found = np.empty(columns + 2, np.float32), np.empty(columns + 1, np.int32)
-    behind = np.full((columns + 2) * block_px + width, backdrops[0], np.uint32)
+    behind = np.full((columns + 2) * block_px + width, backgrounds[0], np.uint32)
     # A block's level holds at its middle, and runs evenly to the next one's.
     offset = (block_px + 1) // 2
     for y in range(height):
@@ -92,7 +61,7 @@ def _compose(
                 for column in range(columns + 1):
                     found[column] = line[column] + np.float32(0.5) + along * (inner[column] - line[column])
                 for column in range(columns + 1):
-                    behind[np.uint32(column * block_px + step)] = backdrops[np.uint32(found[column])]
+                    behind[np.uint32(column * block_px + step)] = backgrounds[np.uint32(found[column])]
         under, over, out = behind[offset - block_px % 2 :], cells[y], frame[y]
         for x in range(width):
             # Two channels at a time, each times (255 - alpha) / 255, rounded.

@@ -6,52 +6,52 @@ import numpy as np
 
 from arborview.arrays import Mask
 from arborview.compile.camera.view import View
-from arborview.render.occupancy import Grid, grown, occupied_tiles
+from arborview.render.occupancy import Grid, grown, occupancy_mask
 from arborview.render.passes.ssao import Occlusion
-from arborview.render.passes.targets import Pass, Region, Target
+from arborview.render.passes.targets import Pass, Region, RenderTarget
 from arborview.render.quality import Quality
 
-_BLUR_REACH_TILES = 2
+_BLUR_REACH_BINS = 2
 
 
 class Cache:
     def __init__(self, grid: Grid, quality: Quality, has_times: bool) -> None:
         side = quality.samples_per_side
-        self._grid, self._tile_samples = grid, side * grid.tile_px
+        self._grid, self._bin_samples = grid, side * grid.bin_px
         layers = 2 if quality.smooth and has_times else 1
         self._occlusion = Occlusion(grid) if quality.smooth else None
         self._resolve = Pass(
-            "surface.glsl",
+            "gbuffer.glsl",
             "palette.glsl",
             "resolve.frag",
             SIDE=side,
             OCCLUSION=quality.smooth,
             LAYERS=layers,
         )
-        self.layers = [Target(grid.size) for _ in range(layers)]
+        self.layers = [RenderTarget(grid.size) for _ in range(layers)]
         """The front layer and, where a wave meets smoothed edges, the back one. Valid only where occupied."""
-        self.tiles: Mask = np.zeros((1, 1), bool)
-        self.tile_px = grid.tile_px
+        self.occupancy: Mask = np.zeros((1, 1), bool)
+        self.bin_px = grid.bin_px
         self.occupied = Region()
-        """The `tiles`, for passes to run on."""
+        """The `occupancy`, for passes to run on."""
         self._vicinity = Region()
 
-    def fill(self, surface: Target, view: View, uniforms: dict[str, Any]) -> None:
+    def fill(self, gbuffer: RenderTarget, view: View, uniforms: dict[str, Any]) -> None:
         """`uniforms` are the scene's part of those that resolve.frag needs."""
-        self.tiles = occupied_tiles(surface.read_depth(self._tile_samples), self._tile_samples)
-        self.occupied.cover(self.tiles)
+        self.occupancy = occupancy_mask(gbuffer.read_depth(self._bin_samples), self._bin_samples)
+        self.occupied.cover(self.occupancy)
         if self._occlusion is not None:
-            self._vicinity.cover(grown(self.tiles, _BLUR_REACH_TILES))
+            self._vicinity.cover(grown(self.occupancy, _BLUR_REACH_BINS))
             uniforms = uniforms | self._occlusion.run(
-                surface, self.occupied, self._vicinity, view.um_per_pixel
+                gbuffer, self.occupied, self._vicinity, view.um_per_pixel
             )
         for is_back, layer in enumerate(self.layers):
             self._resolve.run(
                 layer,
                 self.occupied,
-                self._grid.tile_in_picture,
-                u_surface=surface,
-                u_sample=surface.texel,
+                self._grid.bin_in_picture,
+                u_gbuffer=gbuffer,
+                u_sample=gbuffer.texel,
                 u_cell_depths=view.cell_depths_um,
                 u_back=float(is_back),
                 **uniforms,

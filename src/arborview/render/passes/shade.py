@@ -3,26 +3,26 @@
 from typing import Any
 
 from arborview.arrays import Floats, Pixels
-from arborview.compile.compiled_scene import Stage
+from arborview.compile.compiled_scene import CompiledScene
 from arborview.render.occupancy import Grid
-from arborview.render.passes.arrival_index import Lineup
+from arborview.render.passes.arrival_index import ArrivalIndex
 from arborview.render.passes.resolve import Cache
-from arborview.render.passes.targets import Pass, Region, Target
+from arborview.render.passes.targets import Pass, Region, RenderTarget
 
 
 class Shading:
     """`playback` arguments are the uniforms of playback.glsl, or none."""
 
-    def __init__(self, cache: Cache, grid: Grid, stage: Stage) -> None:
-        theme, highlight, plays = stage.theme, stage.wave_style == "highlight", bool(stage.playbacks)
-        self._cache, self._grid, self._stage = cache, grid, stage
-        shared = ("surface.glsl", *["palette.glsl"] * plays, "wave.glsl", "playback.glsl")
+    def __init__(self, cache: Cache, grid: Grid, compiled: CompiledScene) -> None:
+        theme, highlight, plays = compiled.theme, compiled.wave_style == "highlight", bool(compiled.playbacks)
+        self._cache, self._grid, self._compiled = cache, grid, compiled
+        shared = ("gbuffer.glsl", *["palette.glsl"] * plays, "wave.glsl", "playback.glsl")
         self._shade = Pass(*shared, "shade.frag", top_down=True, LAYERS=len(cache.layers), PLAYBACK=plays)
         self._find_emitters = Pass(*shared, "emitters.frag", PLAYBACK=plays)
         self._emit = Pass("wave.glsl", "emit.frag")
-        self._emitters, self._emission = Target(grid.blocks), Target(grid.blocks, "r32f")
+        self._emitters, self._emission = RenderTarget(grid.blocks), RenderTarget(grid.blocks, "r32f")
         self._has_emitters = False
-        self._lineup: Lineup | None = None
+        self._arrivals: ArrivalIndex | None = None
         self._stretch = Region()
         self._colors = {
             "u_highlight": float(highlight),
@@ -33,38 +33,38 @@ class Shading:
     def follow_cache(self) -> None:
         """Call after each fill of the cache."""
         self._has_emitters = False
-        if self._lineup is not None:
-            self._lineup.release()
-            self._lineup = None
+        if self._arrivals is not None:
+            self._arrivals.release()
+            self._arrivals = None
 
-    def run(self, cells: Target, time_ms: float | None, playback: dict[str, Any], share: float) -> None:
+    def run(self, cells: RenderTarget, time_ms: float | None, playback: dict[str, Any], share: float) -> None:
         """Mix a `share` of this into `cells`. With no time, no wave runs."""
         uniforms = self._uniforms(self._cache.layers, time_ms) | playback
-        self._shade.run(cells, self._cache.occupied, self._grid.tile_in_picture, share, **uniforms)
+        self._shade.run(cells, self._cache.occupied, self._grid.bin_in_picture, share, **uniforms)
 
     def advance(self, cells: Pixels, before_ms: float, now_ms: float, playback: dict[str, Any]) -> None:
         """Change `cells`, which show one time, to what `run` gives for another."""
-        lineup = self._lineup = self._lineup or Lineup(self._cache)
+        arrivals = self._arrivals = self._arrivals or ArrivalIndex(self._cache)
         first_ms, last_ms = sorted((before_ms, now_ms))
-        first, end = lineup.rows_between(first_ms - self._stage.timing.wave.window_ms, last_ms)
+        first, end = arrivals.rows_between(first_ms - self._compiled.timing.wave.window_ms, last_ms)
         if playback:  # A site's number says nothing of when it changes.
-            first, end = 0, lineup.size[1]
-        self._stretch.cover_rows(lineup.size[1] - end, lineup.size[1] - first)
-        uniforms = self._uniforms(lineup.layers, now_ms) | playback
-        self._shade.run(lineup.shaded, self._stretch, (1, 1 / lineup.size[1]), **uniforms)
-        lineup.put_back(first, end, cells)
+            first, end = 0, arrivals.size[1]
+        self._stretch.cover_rows(arrivals.size[1] - end, arrivals.size[1] - first)
+        uniforms = self._uniforms(arrivals.layers, now_ms) | playback
+        self._shade.run(arrivals.shaded, self._stretch, (1, 1 / arrivals.size[1]), **uniforms)
+        arrivals.put_back(first, end, cells)
 
     def emission(self, time_ms: float, playback: dict[str, Any]) -> Floats:
         """For each block, in rows going up."""
-        cache, tile, clock = self._cache, self._grid.tile_in_blocks, self._clock(time_ms)
+        cache, bin_size, clock = self._cache, self._grid.bin_in_blocks, self._clock(time_ms)
         if not self._has_emitters:
             self._emission.clear()
         if playback or not self._has_emitters:
             source: dict[str, Any] = {"u_front": cache.layers[0], "u_block": self._grid.block_in_picture}
-            self._find_emitters.run(self._emitters, cache.occupied, tile, **source, **clock, **playback)
+            self._find_emitters.run(self._emitters, cache.occupied, bin_size, **source, **clock, **playback)
             self._has_emitters = True
         source = {"u_emitters": self._emitters, "u_texel": self._emitters.texel}
-        self._emit.run(self._emission, cache.occupied, tile, **source, **clock)
+        self._emit.run(self._emission, cache.occupied, bin_size, **source, **clock)
         return self._emission.read_red()
 
     def release(self) -> None:
@@ -73,9 +73,9 @@ class Shading:
             item.release()
 
     def _clock(self, time_ms: float | None) -> dict[str, Any]:
-        wave = self._stage.timing.wave
+        wave = self._compiled.timing.wave
         return {"u_time_ms": time_ms or 0.0, "u_window_ms": wave.window_ms, "u_crest_ms": wave.crest_ms}
 
-    def _uniforms(self, layers: list[Target], time_ms: float | None) -> dict[str, Any]:
+    def _uniforms(self, layers: list[RenderTarget], time_ms: float | None) -> dict[str, Any]:
         source = {"u_front": layers[0], "u_back": layers[-1], "u_size": layers[0].size}
         return {"u_animated": float(time_ms is not None), **source, **self._clock(time_ms), **self._colors}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from arborview.render.occupancy import WIDE_BLOCKS, Grid
-from arborview.render.passes.targets import Blur, Pass, Region, Target
+from arborview.render.passes.targets import Blur, Pass, Region, RenderTarget
 
 _BLUR_RADIUS_BLOCKS = 1.6
 
@@ -11,20 +11,22 @@ _BLUR_RADIUS_BLOCKS = 1.6
 class Occlusion:
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
-        self._moments = Target(grid.blocks, filtered=True)
-        self._gather = Pass("surface.glsl", "depth_moments.frag")
-        self._near = Blur(grid.blocks, "rgba32f", grid.tile_in_blocks)
+        self._moments = RenderTarget(grid.blocks, filtered=True)
+        self._gather = Pass("gbuffer.glsl", "depth_moments.frag")
+        self._near = Blur(grid.blocks, "rgba32f", grid.bin_in_blocks)
         self._wide = Blur((grid.blocks[0] // WIDE_BLOCKS, grid.blocks[1] // WIDE_BLOCKS), "rgba32f", (1, 1))
         self._everywhere = Region()
 
-    def run(self, surface: Target, occupied: Region, vicinity: Region, um_per_pixel: float) -> dict[str, Any]:
+    def run(
+        self, gbuffer: RenderTarget, occupied: Region, vicinity: Region, um_per_pixel: float
+    ) -> dict[str, Any]:
         """Returns the uniforms that resolve.frag needs."""
         self._moments.clear()
         self._gather.run(
             self._moments,
             occupied,
-            self._grid.tile_in_blocks,
-            u_surface=surface,
+            self._grid.bin_in_blocks,
+            u_gbuffer=gbuffer,
             u_block=self._grid.block_in_picture,
         )
         reach_um = _BLUR_RADIUS_BLOCKS * self._grid.block_px * um_per_pixel

@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arborview.arrays import Mask, Pixels
-from arborview.compile.camera.view import Size
 from arborview.render.gl import GL, flush, gloo
 from arborview.render.occupancy import triangle_corners
-from arborview.resources import shader_source
+from arborview.scene.camera import Size
+from arborview.visuals.shaders import shader_source
 
 _DEPTH_24_BITS = 0x81A6  # VisPy's own 16 bits put surfaces 5 µm apart in the wrong order.
 _BANDS_AT_ONCE = 16
 
 
-class Target:
+class RenderTarget:
     """A texture to draw into, as a context manager."""
 
     def __init__(
@@ -87,16 +87,16 @@ class Target:
 
 
 class Region:
-    """A set of tiles for passes to run on. At first it is one tile."""
+    """A set of bins for passes to run on. At first it is one bin."""
 
     def __init__(self) -> None:
         self.corners = gloo.VertexBuffer(triangle_corners(np.ones((1, 1), bool)))
 
-    def cover(self, tiles: Mask) -> None:
-        self.corners.set_data(triangle_corners(tiles))
+    def cover(self, occupancy: Mask) -> None:
+        self.corners.set_data(triangle_corners(occupancy))
 
     def cover_rows(self, first: int, end: int) -> None:
-        """One tile wide."""
+        """One bin wide."""
         corners = triangle_corners(np.ones((1, 1), bool)) * (1, end - first) + (0, first)
         self.corners.set_data(corners.astype(np.float32))
 
@@ -112,24 +112,24 @@ class Pass:
 
     def run(
         self,
-        target: Target,
+        target: RenderTarget,
         region: Region,
-        tile: tuple[float, float],
+        bin_size: tuple[float, float],
         share: float = 1.0,
         over: bool = False,
         **uniforms: Any,
     ) -> None:
         """The result replaces a `share` of what is there, or is laid `over` it.
 
-        `tile` is the size of the region's tiles, as a share of the target's.
+        `bin_size` is the size of the region's bins, as a share of the target's.
         """
         for name, value in {
             "a_corner": region.corners,
-            "u_tile": tile,
+            "u_bin": bin_size,
             "u_upward": self._upward,
             **uniforms,
         }.items():
-            self._program[name] = value.texture if isinstance(value, Target) else value
+            self._program[name] = value.texture if isinstance(value, RenderTarget) else value
         with target:
             gloo.set_state(depth_test=False, blend=over or share < 1, cull_face=False)
             if over:
@@ -149,18 +149,18 @@ def _program(files: tuple[str, ...], defines: tuple[tuple[str, int], ...]) -> An
 class Blur:
     """A Gaussian blur into `result`, at a size that may be below the source's."""
 
-    def __init__(self, size: Size, texel: str, tile: tuple[float, float]) -> None:
-        self.result = Target(size, texel, filtered=True)
-        self._across = Target(size, texel, filtered=True)
-        self._pass, self._tile = Pass("blur.frag"), tile
+    def __init__(self, size: Size, texel: str, bin_size: tuple[float, float]) -> None:
+        self.result = RenderTarget(size, texel, filtered=True)
+        self._across = RenderTarget(size, texel, filtered=True)
+        self._pass, self._bin_size = Pass("blur.frag"), bin_size
 
-    def run(self, source: Target, region: Region) -> Target:
+    def run(self, source: RenderTarget, region: Region) -> RenderTarget:
         """Outside the region the result is zero."""
         texel = self.result.texel
         steps = ((source, self._across, (texel[0], 0)), (self._across, self.result, (0, texel[1])))
         for before, after, step in steps:
             after.clear()
-            self._pass.run(after, region, self._tile, u_source=before, u_texel=texel, u_step=step)
+            self._pass.run(after, region, self._bin_size, u_source=before, u_texel=texel, u_step=step)
         return self.result
 
     def release(self) -> None:

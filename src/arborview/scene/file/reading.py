@@ -16,9 +16,11 @@ from arborview.conduction.simulation import run_protocol
 from arborview.edit.placing import transformed
 from arborview.errors import ArborviewError, Notice
 from arborview.formats.inputs import load_sources
+from arborview.formats.mesh import read_mesh
+from arborview.formats.positions import load_position_sources
 from arborview.formats.recognition import input_kind
 from arborview.formats.settings import read_settings
-from arborview.formats.tables.positions import load_position_sources
+from arborview.formats.tables.point_values import read_values
 from arborview.growth.callosal import grow_axons
 from arborview.growth.forest import grow_forest
 from arborview.morphology.arbor import Morphology, cell_of
@@ -34,11 +36,10 @@ from arborview.scene.file.schema import (
     values_of,
 )
 from arborview.scene.layer import Layer, has_axon, somata_alone
-from arborview.scene.meshes import Mesh, placed_vertices, read_mesh
+from arborview.scene.meshes import Mesh, placed_vertices
 from arborview.scene.origin import Origin, Placing
-from arborview.scene.point_values import read_values
 from arborview.scene.spec import SceneSpec, Settings, unused_name
-from arborview.scene.style import Look
+from arborview.scene.style import LayerStyle
 
 Simulator = Callable[[Morphology, Model, Protocol], Activation]
 
@@ -90,20 +91,20 @@ class Builder:
         return spec
 
     def layer(self, entry: LayerEntry, name: str, traced: bool = False) -> Layer:
-        origin, look = part_of(entry, Origin), part_of(entry, Look)
+        origin, style = part_of(entry, Origin), part_of(entry, LayerStyle)
         measured, drawn = self.cells(origin)
         if isinstance(drawn, Positions) or isinstance(measured, Positions):
             assert isinstance(drawn, Positions)
             if entry.spike or entry.values:
                 raise ArborviewError("a table of positions takes no spike and no values by point")
             return Layer(
-                name=name, morphology=somata_alone(drawn, name), look=look, positions=drawn, origin=origin
+                name=name, morphology=somata_alone(drawn, name), style=style, positions=drawn, origin=origin
             )
         activation = values = None
-        wanted = look.color_by in ("arrival", "voltage") or (has_axon(measured) and entry.values is None)
+        wanted = style.color_by in ("arrival", "voltage") or (has_axon(measured) and entry.values is None)
         if isinstance(entry.spike, dict) or entry.spike or (entry.spike is None and wanted):
             table = entry.spike if isinstance(entry.spike, dict) else {}
-            usual = {"model": "hh"} if look.color_by == "voltage" or traced else {}
+            usual = {"model": "hh"} if style.color_by == "voltage" or traced else {}
             model, protocol = spike_settings(usual | table)
             if traced and not (protocol.trace or protocol.trace_near_um):
                 protocol = replace(protocol, trace=_usual_traces(measured))
@@ -116,7 +117,7 @@ class Builder:
             values = read_values(drawn, Path(entry.values), entry.values_column, entry.values_title)
             self._notify(values.notices)
         return Layer(
-            name=name, morphology=drawn, look=look, activation=activation, values=values, origin=origin
+            name=name, morphology=drawn, style=style, activation=activation, values=values, origin=origin
         )
 
     def cells(self, origin: Origin) -> tuple[Morphology | Positions, Morphology | Positions]:

@@ -10,7 +10,7 @@ from arborview.formats.settings import FileKind, changed_values, convert_setting
 from arborview.scene.meshes import DEFAULT_MESH_OPACITY
 from arborview.scene.origin import Origin, Placing
 from arborview.scene.spec import Settings
-from arborview.scene.style import Look
+from arborview.scene.style import LayerStyle
 
 T = TypeVar("T")
 
@@ -18,7 +18,7 @@ SCENE_FILE = FileKind("arborview-scene", 1)
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayerEntry(Look, Origin):
+class LayerEntry(LayerStyle, Origin):
     name: str | None = None
     spike: dict[str, Any] | bool | None = None
     """The key `model`, that model's parameters, and the keywords of `simulate`. None: if there is an axon."""
@@ -28,7 +28,7 @@ class LayerEntry(Look, Origin):
 
     def __post_init__(self) -> None:
         Origin.__post_init__(self)
-        Look.__post_init__(self)
+        LayerStyle.__post_init__(self)
         if isinstance(self.spike, dict):
             spike_settings(self.spike)
 

@@ -25,8 +25,9 @@ from arborview.scene.layer import Layer, has_axon
 from arborview.scene.meshes import Mesh
 from arborview.scene.origin import Origin, Placing, origin_of_sources
 from arborview.scene.spec import SceneSpec, Settings
-from arborview.scene.style import Look
-from arborview.system.atomic_write import check_replaceable, staged_file
+from arborview.scene.style import LayerStyle
+from arborview.system.atomic_write import atomic_file
+from arborview.system.output_checks import check_output
 
 Store = Callable[[str, str, Callable[[Path], None]], str]
 """Takes a name, a suffix and a function that writes a file, and returns the path to refer to."""
@@ -34,17 +35,11 @@ Store = Callable[[str, str, Callable[[Path], None]], str]
 _KEYS_FIRST = ("name", "input")
 
 
-def check_scene_path(path: Path, inputs: Iterable[str]) -> None:
-    check_replaceable(path, inputs)
-    if path.suffix.lower() != ".toml":
-        raise ArborviewError("a scene file's name must end in .toml", str(path))
-
-
 def write_scene(spec: SceneSpec, path: Path, *, replace_own_file: bool = False) -> None:
     spec.check_references()
     inputs = [file for file in spec.input_files if not (replace_own_file and file == spec.file)]
-    check_scene_path(path, inputs)
-    with staged_file(path, inputs) as draft:
+    check_output(path, inputs, "scene file")
+    with atomic_file(path, inputs) as draft:
         drafts: dict[Path, Path] = {}
 
         def store(name: str, suffix: str, write: Callable[[Path], None]) -> str:
@@ -99,7 +94,7 @@ def _layer_entry(layer: Layer, store: Store, strict: bool) -> LayerEntry:
         given = {"values": file, "values_column": values.column, "values_title": title}
     known = layer.origin if layer.origin is not None and _all_there(layer.origin.sources) else None
     origin = values_of(known or _origin(layer, store, strict), Origin)
-    return LayerEntry(name=layer.name, spike=spike, **origin, **values_of(layer.look, Look), **given)
+    return LayerEntry(name=layer.name, spike=spike, **origin, **values_of(layer.style, LayerStyle), **given)
 
 
 def _if_there(file: str | None) -> str | None:

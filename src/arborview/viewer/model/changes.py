@@ -1,4 +1,4 @@
-"""Changes to one layer: its look, its spike and its cells."""
+"""Changes to one layer: its style, its spike and its cells."""
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -61,19 +61,19 @@ def _out_of_panels(spec: SceneSpec, name: str) -> SceneSpec:
     )
 
 
-def restyled(name: str, **look: Any) -> Change:
+def restyled(name: str, **style: Any) -> Change:
     """A mesh has only a colour and an opacity. Colours that need a spike get one."""
 
     def styled(layer: Layer, progress: Progress) -> Layer:
-        mode, run = look.get("color_by"), layer.activation
+        mode, run = style.get("color_by"), layer.activation
         if layer.positions is None and mode == "voltage" and (run is None or run.peak_mv is None):
             layer = with_spike(MODELS["hh"]())(layer, progress)
         elif layer.positions is None and mode == "arrival" and run is None:
             layer = with_spike()(layer, progress)
-        return replace(layer, look=replace(layer.look, **look))
+        return replace(layer, style=replace(layer.style, **style))
 
     def changed(spec: SceneSpec, progress: Progress) -> SceneSpec:
-        meshes = tuple(replace(mesh, **look) if mesh.name == name else mesh for mesh in spec.meshes)
+        meshes = tuple(replace(mesh, **style) if mesh.name == name else mesh for mesh in spec.meshes)
         return replace(of_layer(name, styled)(spec, progress), meshes=meshes)
 
     return changed
@@ -81,10 +81,10 @@ def restyled(name: str, **look: Any) -> Change:
 
 def with_cells_shown(numbers: Collection[int], shown: bool, alone: bool = False) -> LayerChange:
     def changed(layer: Layer, _: Progress) -> Layer:
-        hidden = chosen_cells(layer, layer.look.hide_cells) | alone
+        hidden = chosen_cells(layer, layer.style.hide_cells) | alone
         hidden[list(numbers)] = not shown
         names = tuple(layer.morphology.cell_names[number] for number in np.flatnonzero(hidden))
-        return replace(layer, look=replace(layer.look, hide_cells=names))
+        return replace(layer, style=replace(layer.style, hide_cells=names))
 
     return changed
 
@@ -93,14 +93,14 @@ def with_cells_colored(numbers: Collection[int], color: str | None) -> LayerChan
     def changed(layer: Layer, _: Progress) -> Layer:
         colors = own_colors(layer) | dict.fromkeys(numbers, color)
         by_name = {layer.morphology.cell_names[number]: own for number, own in colors.items() if own}
-        return replace(layer, look=replace(layer.look, cell_colors=by_name))
+        return replace(layer, style=replace(layer.style, cell_colors=by_name))
 
     return changed
 
 
 def own_colors(layer: Layer) -> dict[int, str]:
     """By the cell's number. Where patterns overlap, the first colour holds."""
-    colors, given = dict[int, str](), layer.look.cell_colors
+    colors, given = dict[int, str](), layer.style.cell_colors
     for color in reversed(dict.fromkeys(given.values())):
         cells = chosen_cells(layer, [name for name in given if given[name] == color])
         colors |= dict.fromkeys(np.flatnonzero(cells).tolist(), color)
@@ -117,7 +117,7 @@ def with_spike(model: Model | None = None, **protocol: Any) -> LayerChange:
         if isinstance(chosen, Maxsim):
             plan = replace(plan, trace=(), trace_near_um=())
             if layer.mode == "voltage":
-                layer = replace(layer, look=replace(layer.look, color_by=None, color_range=None))
+                layer = replace(layer, style=replace(layer.style, color_by=None, color_range=None))
         if run is not None and "delays_ms" not in protocol:
             plan = _with_delays_kept(plan, run, layer.measured)
         return replace(layer, activation=run_protocol(layer.measured, chosen, plan, progress))
@@ -136,10 +136,10 @@ def with_parameter(name: str, value: Any) -> LayerChange:
 
 
 def without_spike(layer: Layer, _: Progress) -> Layer:
-    look = layer.look
+    style = layer.style
     if layer.mode in ("arrival", "voltage"):
-        look = replace(look, color_by="distance", color_range=None)
-    return replace(layer, activation=None, look=look)
+        style = replace(style, color_by="distance", color_range=None)
+    return replace(layer, activation=None, style=style)
 
 
 def with_delay(axon: int, delay_ms: float) -> LayerChange:

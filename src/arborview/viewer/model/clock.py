@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from arborview.compile.animation.frames import film_of
-from arborview.compile.compiled_scene import Stage
+from arborview.compile.animation.frames import frame_states
+from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.ticks import round_down
 from arborview.scene.spec import Movie, SceneSpec
 
@@ -13,15 +13,17 @@ _STEPS_A_SPIKE = 50
 
 
 class Clock:
-    """The stage must have a span of time."""
+    """The compiled scene must have a span of time."""
 
-    def __init__(self, spec: SceneSpec, stage: Stage) -> None:
+    def __init__(self, spec: SceneSpec, compiled: CompiledScene) -> None:
         movie = Movie()
-        instants = film_of(replace(spec, keyframes=(), movie=movie), stage)
-        self._times_ms = np.array([instant.time_ms for instant in instants], float)
-        self._seconds = np.arange(len(instants)) / movie.fps
+        states = frame_states(replace(spec, keyframes=(), movie=movie), compiled.timing)
+        self._times_ms = np.array([state.time_ms for state in states], float)
+        self._seconds = np.arange(len(states)) / movie.fps
         self.first_ms, self.last_ms = float(self._times_ms[0]), float(self._times_ms[-1])
-        self.step_ms = round_down(max(stage.timing.duration_ms, stage.timing.wave.window_ms) / _STEPS_A_SPIKE)
+        self.step_ms = round_down(
+            max(compiled.timing.duration_ms, compiled.timing.wave.window_ms) / _STEPS_A_SPIKE
+        )
 
     def time_at(self, seconds: float) -> float:
         """It loops."""

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Pixels
-from arborview.compile.camera.view import Size
-from arborview.compile.compiled_scene import Stage
-from arborview.compile.vertex_colors import painted
+from arborview.compile.compiled_scene import CompiledScene
+from arborview.compile.vertex_colors import mapped_colors
 from arborview.morphology.arbor import Morphology
-from arborview.plots.diagrams import dendrogram_layout
+from arborview.plots.diagrams import dendrogram_diagram
+from arborview.scene.camera import Size
 from arborview.scene.layer import Layer
 from arborview.viewer.model.probing import Spot
 
@@ -30,7 +30,7 @@ def cells_to_show(layer: Layer, chosen: int) -> range:
 class Dendrogram:
     """Of the axons, with x the time if a spike runs through them. Of the `whole` cells, x is the distance."""
 
-    def __init__(self, stage: Stage, layer: Layer, cells: range, whole: bool) -> None:
+    def __init__(self, compiled: CompiledScene, layer: Layer, cells: range, whole: bool) -> None:
         self.layer, self.cells, self.whole = layer, cells, whole
         self._first, end = layer.measured.cell_offsets[[cells.start, cells.stop]]
         trees, rows = _trees_of(layer.measured, cells), slice(self._first, end)
@@ -41,9 +41,11 @@ class Dendrogram:
             starts = replace(run.starts, points=points - self._first)
             run = replace(run, morphology=trees, starts=starts, **times) if len(points) else None  # type: ignore[arg-type]
         self.in_time = run is not None
-        self._layout = layout = dendrogram_layout(trees, run, "all" if whole else None)
+        self._layout = layout = dendrogram_diagram(trees, run, "all" if whole else None)
         self._rows = layout.line_row + self._first
-        self._paint = next((p for d, p in stage.paints.items() if d.layer is layer and not d.color), None)
+        self._paint = next(
+            (p for d, p in compiled.materials.items() if d.layer is layer and not d.color), None
+        )
         places = np.vstack([layout.lines.reshape(-1, 2), layout.xy[~np.isnan(layout.xy[:, 0])]])
         (left, top), (right, bottom) = places.min(axis=0), places.max(axis=0)
         self.limits: Limits = (left, max(right, left + 1e-6), top - 0.5, bottom + 0.5)
@@ -69,7 +71,7 @@ class Dendrogram:
         colors: Floats = np.array(plain)
         if self._paint is not None and self._paint.scale.mode != "depth":
             start, end = self._paint.values.segments[self._rows[self._line_at[drawn]]].T
-            colors = painted(start + self._share_at[drawn] * (end - start), self._paint.scale, plain)
+            colors = mapped_colors(start + self._share_at[drawn] * (end - start), self._paint.scale, plain)
         pixels[drawn, :3], pixels[drawn, 3] = np.rint(255 * colors), 255
         return pixels
 

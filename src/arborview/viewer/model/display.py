@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from arborview.arrays import Floats, Pixels
-from arborview.compile.animation.frames import Instant
+from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.framing import Pose
-from arborview.compile.camera.view import Size, View, as_vector
-from arborview.compile.geometry.preview_lod import Sketch
+from arborview.compile.camera.view import View, as_vector
+from arborview.compile.geometry.preview_lod import PreviewLod
 from arborview.errors import ArborviewError
-from arborview.layout.figure_layout import Composition, ViewPanel
-from arborview.render.compositor import Picture
+from arborview.layout.figure_layout import FigureLayout, ViewPanel
+from arborview.render.compositor import Compositor
+from arborview.scene.camera import Size
 from arborview.viewer.model.prepared import Prepared
 from arborview.viewer.model.probing import Spot, spot_on
 from arborview.viewer.model.session import Session
@@ -53,10 +54,10 @@ class Display:
         self.panes: list[Pane] = []
         """Of the last frame."""
         self._prepared: Prepared | None = None
-        self._pictures: dict[tuple[bool, str], Picture] = {}
-        self._shown: Picture | None = None
-        self._composed: dict[Size, tuple[object, Composition]] = {}
-        self._sketching = threading.Thread()
+        self._compositors: dict[tuple[bool, str], Compositor] = {}
+        self._shown: Compositor | None = None
+        self._laid_out: dict[Size, tuple[object, FigureLayout]] = {}
+        self._previewing = threading.Thread()
 
     @property
     def full_size(self) -> Size:
@@ -69,22 +70,22 @@ class Display:
             self.release()
             self._prepared = prepared
         try:
-            composition = self._composition(self.size if coarse else self.full_size)
+            layout = self._layout(self.size if coarse else self.full_size)
         except ArborviewError:
             self.panes, self._shown = [], None
             raise
         assert prepared is not None
         key = (coarse, "draft" if coarse else spec.output.quality)
-        for stale in [other for other in self._pictures if other[0] == coarse and other != key]:
-            self._pictures.pop(stale).release()
+        for stale in [other for other in self._compositors if other[0] == coarse and other != key]:
+            self._compositors.pop(stale).release()
             self._shown = None
-        picture = self._pictures.setdefault(key, Picture(composition, key[1]))
+        compositor = self._compositors.setdefault(key, Compositor(layout, key[1]))
         # Until the new frame is whole, the picture's buffers hold nothing to pick from.
-        self._shown = None if self._shown is picture else self._shown
-        picture.composition = composition
-        instant = Instant(time_ms=spec.output.time_ms if prepared.stage.timed else None)
-        pixels = picture.frame(instant, prepared.sketch if coarse else None)
-        self._shown, self.panes = picture, self._panes(composition)
+        self._shown = None if self._shown is compositor else self._shown
+        compositor.layout = layout
+        state = FrameState(time_ms=spec.output.time_ms if prepared.compiled.timed else None)
+        pixels = compositor.frame(state, prepared.preview if coarse else None)
+        self._shown, self.panes = compositor, self._panes(layout)
         return pixels
 
     def shows(self, prepared: Prepared | None) -> bool:
@@ -92,7 +93,7 @@ class Display:
 
     def coming_panes(self) -> list[Pane]:
         """As the next frame will have them."""
-        return self._panes(self._composition(self.full_size))
+        return self._panes(self._layout(self.full_size))
 
     def pane_at(self, place_px: Pixel) -> Pane | None:
         """Insets come last, and lie on top."""
@@ -109,40 +110,40 @@ class Display:
         if hit is None or pane is None or prepared is None or prepared is not self._session.prepared:
             return None
         pixel_um = pane.view.um_per_pixel * float(pane.view.spread_at(pane.view.project(hit.xyz_um)[1]))
-        return spot_on(hit.drawing, *prepared.indices[hit.drawing].nearest(hit.xyz_um, pixel_um))
+        return spot_on(hit.batch, *prepared.indices[hit.batch].nearest(hit.xyz_um, pixel_um))
 
-    def refocus_sketch(self) -> None:
+    def refocus_preview(self) -> None:
         """In the background, make the next coarse frames richest around what is now in view."""
         prepared = self._prepared
-        if prepared is None or prepared.sketch is None or not self.panes or self._sketching.is_alive():
+        if prepared is None or prepared.preview is None or not self.panes or self._previewing.is_alive():
             return
-        pane, old = self.panes[0], prepared.sketch
+        pane, old = self.panes[0], prepared.preview
         radius_um = pane.view.um_per_pixel * float(np.hypot(*pane.size_px)) / 2
-        new = Sketch(old.capsules, as_vector(pane.view.unproject(pane.middle_px, 0)), radius_um)
-        if radius_um > prepared.whole_sketch.radius_um / 2:
-            new = prepared.whole_sketch
+        new = PreviewLod(old.capsules, as_vector(pane.view.unproject(pane.middle_px, 0)), radius_um)
+        if radius_um > prepared.whole_preview.radius_um / 2:
+            new = prepared.whole_preview
         moved_um = np.linalg.norm(np.subtract(new.center_um, old.center_um))
         if moved_um > new.radius_um / 2 or not 0.5 < new.radius_um / old.radius_um < 2:
-            self._sketching = threading.Thread(target=prepared.resketch, args=(new,), daemon=True)
-            self._sketching.start()
+            self._previewing = threading.Thread(target=prepared.set_preview, args=(new,), daemon=True)
+            self._previewing.start()
 
     def release(self) -> None:
-        while self._pictures:
-            self._pictures.popitem()[1].release()
-        self._shown, self._prepared, self.panes, self._composed = None, None, [], {}
+        while self._compositors:
+            self._compositors.popitem()[1].release()
+        self._shown, self._prepared, self.panes, self._laid_out = None, None, [], {}
 
-    def _composition(self, size: Size) -> Composition:
+    def _layout(self, size: Size) -> FigureLayout:
         spec, prepared = self._session.spec, self._session.prepared
         if prepared is None:
             raise ArborviewError("there is nothing to draw")
-        key = (prepared.stage, {**vars(spec), "output": None, "window_ms": None})
-        if size not in self._composed or self._composed[size][0] != key:
-            self._composed = {size: (key, Composition(spec, prepared.stage, size, [Instant()]))}
-        return self._composed[size][1]
+        key = (prepared.compiled, {**vars(spec), "output": None, "window_ms": None})
+        if size not in self._laid_out or self._laid_out[size][0] != key:
+            self._laid_out = {size: (key, FigureLayout(spec, prepared.compiled, size, [FrameState()]))}
+        return self._laid_out[size][1]
 
-    def _panes(self, composition: Composition) -> list[Pane]:
-        ratio, panes = composition.size[1] / self.size[1], []
-        for panel in composition.views:
+    def _panes(self, layout: FigureLayout) -> list[Pane]:
+        ratio, panes = layout.size[1] / self.size[1], []
+        for panel in layout.views:
             view, corner_px = panel.view(Pose()), np.array(panel.rect[:2]) / ratio
             x, y = corner_px + np.array(view.target_px) / ratio
             view = replace(view, size=self.size, target_px=(x, y), um_per_pixel=view.um_per_pixel * ratio)

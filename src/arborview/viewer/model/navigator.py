@@ -52,11 +52,11 @@ class Navigator:
         if not self.steers_scene:
             panels = list(spec.panels)
             panels[self._number - 1] = replace(panels[self._number - 1], camera=camera)
-            self._session.look(panels=tuple(panels))
+            self._session.set_view(panels=tuple(panels))
         elif np.allclose(reference_axes(camera), reference_axes(spec.camera), rtol=0, atol=1e-12):
-            self._session.look(camera=camera)
+            self._session.set_view(camera=camera)
         elif (keys := converted(spec.keyframes, spec.camera, camera)) is not None:
-            self._session.look(camera=camera, keyframes=keys)
+            self._session.set_view(camera=camera, keyframes=keys)
         else:
             raise ArborviewError(
                 "with these axes a keyframe would need a roll of its own, which it cannot have. "

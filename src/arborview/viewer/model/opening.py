@@ -8,10 +8,10 @@ from typing import Any
 
 from arborview.conduction.simulation import run_protocol
 from arborview.errors import ArborviewError
+from arborview.formats.mesh import MESH_SUFFIXES
 from arborview.formats.recognition import input_kind
 from arborview.scene.file.reading import Builder, built_mesh, read_entry
 from arborview.scene.file.schema import LayerEntry, MeshEntry
-from arborview.scene.meshes import MESH_SUFFIXES
 from arborview.scene.spec import SceneSpec, unused_name
 from arborview.viewer.model import moves
 from arborview.viewer.model.jobs import Progress

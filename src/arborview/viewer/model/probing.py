@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.compile.geometry.batches import Drawing
+from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.shapes import TUBE_PARTS
 from arborview.errors import ArborviewError
 from arborview.measure.amounts import path_length
@@ -73,11 +73,11 @@ class Spot:
         return float(run.arrival_ms[self.row] if self.fraction == 1 else along_ms)
 
 
-def spot_on(drawing: Drawing, capsule: int, fraction: float) -> Spot:
-    layer, cells, end = drawing.layer, drawing.layer.morphology, int(drawing.shape.end[capsule])
-    if drawing.shape.part in TUBE_PARTS:
+def spot_on(batch: DrawBatch, capsule: int, fraction: float) -> Spot:
+    layer, cells, end = batch.layer, batch.layer.morphology, int(batch.shape.end[capsule])
+    if batch.shape.part in TUBE_PARTS:
         return Spot(layer, end, fraction)
-    if drawing.shape.part == "boutons":
+    if batch.shape.part == "boutons":
         return Spot(layer, int(cells.boutons.point[end]), float(cells.boutons.fraction[end]), bouton=end)
     return Spot(layer, int(cells.somata.point[end]), soma=end)
 

@@ -59,8 +59,8 @@ class Selection:
 
 
 def _shows(layer: Layer, spot: Spot) -> bool:
-    hidden = layer.positions is None and chosen_cells(layer, layer.look.hide_cells)[spot.cell]
-    return layer.look.opacity > 0 and not hidden
+    hidden = layer.positions is None and chosen_cells(layer, layer.style.hide_cells)[spot.cell]
+    return layer.style.opacity > 0 and not hidden
 
 
 def box_around(sites: Sites, view: View, corners_px: Floats) -> Corners | None:

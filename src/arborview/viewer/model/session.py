@@ -137,7 +137,7 @@ class Session:
 
         self.jobs.add("Save", work)
 
-    def look(self, **settings: Any) -> None:
+    def set_view(self, **settings: Any) -> None:
         """Change the cameras or the quality, at once."""
         self._adopt(replace(self.spec, **settings), "view")
 
@@ -156,7 +156,7 @@ class Session:
     def set_window(self, window_ms: float | None) -> None:
         spec = replace(self.spec, window_ms=window_ms)
         if self.prepared is not None:
-            self.prepared.stage.timing.set_window(window_ms)
+            self.prepared.compiled.timing.set_window(window_ms)
         self._adopt(spec, "time")
 
     def select(self, **changes: Any) -> None:
@@ -231,8 +231,8 @@ class Session:
         if prepared is None:
             self.selection = Selection(Sites((), None))
         else:
-            prepared.stage.timing.set_window(spec.window_ms)
-            self.selection = self.selection.carried_over(prepared.sites, prepared.stage.layers)
+            prepared.compiled.timing.set_window(spec.window_ms)
+            self.selection = self.selection.carried_over(prepared.sites, prepared.compiled.layers)
 
     def _adopt(self, spec: SceneSpec, *topics: Topic) -> None:
         self.spec = spec

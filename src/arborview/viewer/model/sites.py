@@ -6,12 +6,12 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.compile.geometry.batches import chosen_cells
+from arborview.compile.geometry.slab import Band
 from arborview.conduction.tables import Table, site_rows, site_table
 from arborview.measure.tables import select
 from arborview.morphology.arbor import cell_of
 from arborview.scene.camera import Vector
 from arborview.scene.layer import Layer
-from arborview.scene.slab import Band
 
 Corners = tuple[Vector, Vector]
 """The lowest and the highest corner of a box along the tissue's axes."""
@@ -21,7 +21,7 @@ class Sites:
     """Arrays have a row for each site, layer after layer. Times are those of the first spike."""
 
     def __init__(self, layers: Sequence[Layer], band: Band | None) -> None:
-        self.layers = [layer for layer in layers if layer.positions is None and layer.look.opacity > 0]
+        self.layers = [layer for layer in layers if layer.positions is None and layer.style.opacity > 0]
         self.kind = "boutons" if any(len(x.morphology.boutons) for x in self.layers) else "terminals"
         none = np.empty(0, np.int64)
         parts: list[tuple[np.ndarray, ...]] = [(none, none, none, np.empty(0), np.empty((0, 3)), np.empty(0))]
@@ -64,6 +64,6 @@ class Sites:
         arrival_ms = np.full(len(points), np.nan)
         if run is not None:
             arrival_ms = run.bouton_arrival_ms if self.kind == "boutons" else run.arrival_ms[points]
-        shown = ~chosen_cells(layer, layer.look.hide_cells)[cell_of(cells, points)]
+        shown = ~chosen_cells(layer, layer.style.hide_cells)[cell_of(cells, points)]
         rows = np.flatnonzero(shown if band is None else shown & band.holds(xyz_um))
         return np.full(len(rows), number), rows, points[rows], fraction[rows], xyz_um[rows], arrival_ms[rows]

@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from arborview.compile.camera.view import Size
-from arborview.scene.camera import Camera
+from arborview.scene.camera import Camera, Size
 from arborview.scene.spec import DEFAULT_SIZE, Output, SceneSpec
 
 _MM_PER_INCH, _PRINT_DPI = 25.4, 300.0

@@ -1,16 +1,14 @@
 """A scene in Jupyter: as a picture, or as a live view. Neither needs Qt or a display."""
 
-import io
 from collections.abc import Callable
 from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
-from PIL import Image
-
-from arborview.compile.camera.view import Size
 from arborview.errors import ArborviewError
+from arborview.export.images import png_bytes
 from arborview.export.still import draw_still
+from arborview.scene.camera import Size
 from arborview.scene.spec import SceneSpec, check_size
 from arborview.viewer.requirements import extra_advice
 
@@ -23,9 +21,7 @@ def png_of(spec: SceneSpec) -> bytes | None:
         return None
     if spec.output.size is None and spec.output.width_mm is None:
         spec = replace(spec, output=replace(spec.output, size=PICTURE_SIZE))
-    stream = io.BytesIO()
-    Image.fromarray(draw_still(spec)).save(stream, "PNG")
-    return stream.getvalue()
+    return png_bytes(draw_still(spec), opaque=False)
 
 
 def live_view(spec: SceneSpec, on_change: Callable[[SceneSpec], None], size: Size) -> Any:

@@ -11,8 +11,7 @@ import numpy as np
 from jupyter_rfb import RemoteFrameBuffer
 
 from arborview.arrays import Pixels
-from arborview.compile.camera.view import Size
-from arborview.scene.camera import VIEWS
+from arborview.scene.camera import VIEWS, Size
 from arborview.scene.spec import SMALLEST_SIDE_PX, SceneSpec
 from arborview.viewer.model.clock import Clock
 from arborview.viewer.model.display import Display
@@ -26,7 +25,7 @@ _WHEEL_UNITS_A_NOTCH = 100
 _PLAY_STEPS, _PLAY_INTERVAL_MS = 160, 50
 
 
-class Canvas(RemoteFrameBuffer):  # type: ignore[misc]
+class NotebookCanvas(RemoteFrameBuffer):  # type: ignore[misc]
     def __init__(self, session: Session, size: Size, report: Callable[[str], None]) -> None:
         super().__init__(css_width=f"{size[0]}px", css_height=f"{size[1]}px")
         self._report, self._frames = report, Display(session, size)
@@ -38,7 +37,7 @@ class Canvas(RemoteFrameBuffer):  # type: ignore[misc]
     def get_frame(self) -> Pixels:
         pixels = self._frames.frame(coarse=self._moving)
         if not self._moving:
-            self._frames.refocus_sketch()
+            self._frames.refocus_preview()
         if pixels[0, 0, 3] == 255:
             return pixels[..., :3]
         opacity = pixels[..., 3:] / 255  # A transparent picture is meant for a light page.
@@ -88,7 +87,9 @@ class LiveView(ipywidgets.VBox):  # type: ignore[misc]
         self._session = session = Session(spec, on_change)
         session.jobs.finish()
         self.readout = ipywidgets.HTML(_HINT)
-        self.canvas = Canvas(session, size, lambda text: setattr(self.readout, "value", html.escape(text)))
+        self.canvas = NotebookCanvas(
+            session, size, lambda text: setattr(self.readout, "value", html.escape(text))
+        )
         # This reports an empty scene or a missing driver here, where Jupyter shows the error.
         self.canvas.get_frame()
         buttons = [self._button("Fit", self.canvas.navigator.fit)]
@@ -105,7 +106,7 @@ class LiveView(ipywidgets.VBox):  # type: ignore[misc]
         session, prepared = self._session, self._session.prepared
         if prepared is None or prepared.span is None:
             return []
-        clock = Clock(session.spec, prepared.stage)
+        clock = Clock(session.spec, prepared.compiled)
         self.slider = ipywidgets.FloatSlider(
             clock.last_ms if session.time_ms is None else session.time_ms,
             min=clock.first_ms,

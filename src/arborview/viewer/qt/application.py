@@ -11,6 +11,7 @@ from arborview.errors import ArborviewError
 from arborview.render.context import driver
 from arborview.scene.spec import SceneSpec
 from arborview.viewer.model.session import Session
+from arborview.viewer.qt.menus import Menus
 from arborview.viewer.qt.window import Window
 
 _SIGNAL_CHECK_MS = 200
@@ -28,6 +29,7 @@ def run_window(spec: SceneSpec, on_change: Callable[[SceneSpec], None], run_hoc:
     application()
     driver()
     window, loop = Window(Session(spec, on_change), run_hoc), QEventLoop()
+    Menus(window)
     window.closed.connect(loop.quit)
     window.show()
     if spec.output.size is not None:

@@ -102,7 +102,7 @@ class Canvas(QWidget):
                 text = f"{job.label}…" if job is not None else self._message
                 painter.drawText(self.rect().adjusted(40, 0, -40, 0), flags, text)
             else:
-                if self._session.prepared is not None and not self._session.prepared.stage.theme.opaque:
+                if self._session.prepared is not None and not self._session.prepared.compiled.theme.opaque:
                     painter.fillRect(self.rect(), Qt.GlobalColor.white)
                 painter.drawPixmap(self.rect(), self.image)
             self.paint_over(painter)
@@ -117,7 +117,7 @@ class Canvas(QWidget):
         prepared = self._session.prepared
         if not self.display.shows(prepared):
             self._outdated, self._full_frame_s = True, float("inf")
-            if prepared is not None and prepared.sketch is not None:
+            if prepared is not None and prepared.preview is not None:
                 self._camera_moved()
         self._request()
 
@@ -143,7 +143,7 @@ class Canvas(QWidget):
                 self._rest.start()
             elif not coarse and self._geometry_changed:
                 self._full_frame_s, self._geometry_changed = time.perf_counter() - started, False
-                self.display.refocus_sketch()
+                self.display.refocus_preview()
         except _OutdatedError:
             self._rest.start()
         except (ArborviewError, MemoryError) as error:

@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from arborview.arrays import Floats
 from arborview.compile.camera.view import View
-from arborview.scene.slab import box_edges
+from arborview.compile.geometry.slab import box_edges
 from arborview.viewer.model.probing import Readings, Spot
 from arborview.viewer.model.selection import Selection, face_centers_um
 from arborview.viewer.qt.style import color
@@ -64,7 +64,7 @@ def dots(painter: QPainter, places_px: Floats, width_px: float) -> None:
         painter.drawPointsNp(x, y)  # type: ignore[arg-type]
 
 
-def card(
+def tooltip(
     painter: QPainter, readings: Readings, beside_px: tuple[float, float], room: QSizeF, above: bool = False
 ) -> None:
     metrics, padding, gap = painter.fontMetrics(), 9, 16

@@ -3,30 +3,29 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 
 from arborview.scene.camera import VIEWS
 from arborview.scene.spec import QUALITY_NAMES
 from arborview.viewer.qt.dialogs import reporting
+from arborview.viewer.qt.help_sheet import HelpSheet
 from arborview.viewer.qt.style import ICON_SIZE, icon
 from arborview.viewer.qt.tools import TOOLS
-
-if TYPE_CHECKING:
-    from arborview.viewer.qt.window import Window
+from arborview.viewer.qt.window import Window
 
 Test = Callable[[], object]
 
 _BAR_MARGINS_PX = 24
 
 
-class Menus:
+class Menus(QObject):
     """`actions` are by their first text, without the dots."""
 
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
         self._window = window
         self.menus: dict[str, QMenu] = {}
         self.actions: dict[str, QAction] = {}
@@ -39,11 +38,14 @@ class Menus:
             ("View", self._view),
             ("Time", self._time),
             ("Tools", self._tools),
-            ("Help", lambda: self._add("Shortcuts", "F1; ?", lambda: window.help.toggle())),
+            ("Help", lambda: self._add("Shortcuts", "F1; ?", lambda: self.help.toggle())),
         ):
             self._menu = self.menus[title] = window.menuBar().addMenu(title)
             fill()
         self._tool_bar()
+        self.help = HelpSheet(window, self.menus)
+        window.rearranged.connect(self.follow)
+        window.resized.connect(self._fit_tool_bar)
         window.session.watch(self.follow, "content", "selection", "current", "view")
         window.tools.chosen.connect(lambda _: self.follow())
         self.follow()
@@ -54,7 +56,7 @@ class Menus:
         for name, step in (("Undo", self._window.session.undoable), ("Redo", self._window.session.redoable)):
             self.actions[name].setText(f"{name}: {step}" if step else name)
 
-    def fit_tool_bar(self, width_px: int) -> None:
+    def _fit_tool_bar(self, width_px: int) -> None:
         """In a narrow window, the buttons lose their captions one by one, from the last."""
         for button in self._captioned:
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -119,7 +121,11 @@ class Menus:
         add("Change the diameter", "D", window.edit_diameter, lambda: window.selection.spot)
         add("Prune", "Del; Backspace", window.selection.prune, lambda: window.selection.spot)
         self._menu.addSeparator()
-        add("Leave the tool, or deselect", "Esc", window.escape)
+        add(
+            "Leave the tool, or deselect",
+            "Esc",
+            lambda: self.help.hide() if self.help.isVisible() else window.escape(),
+        )
 
     def _layer(self) -> None:
         panel, add = self._window.layers, self._add
@@ -139,7 +145,7 @@ class Menus:
             return navigator.camera.projection == "perspective"
 
         def set_quality(name: str) -> None:
-            session.look(output=replace(session.spec.output, quality=name))
+            session.set_view(output=replace(session.spec.output, quality=name))
 
         def add_side(text: str, key: str, side: QWidget) -> None:
             self._add(

@@ -37,9 +37,9 @@ def color(name: str, opacity: float = 1.0) -> QColor:
 
 
 def icon(name: str) -> QIcon:
-    drawing, picture = QIcon(str(_FOLDER / "icons" / f"{name}.svg")), QIcon()
+    batch, picture = QIcon(str(_FOLDER / "icons" / f"{name}.svg")), QIcon()
     for ratio in (1, 2, 3):
-        pixmap = drawing.pixmap(ICON_SIZE * ratio, 1.0)
+        pixmap = batch.pixmap(ICON_SIZE * ratio, 1.0)
         picture.addPixmap(pixmap.copy())
         with QPainter(pixmap) as painter:
             painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)

@@ -7,8 +7,8 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolButton, QWidget
 
-from arborview.compile.animation.timeline import DEFAULT_WINDOW_MS
 from arborview.compile.ticks import decimals_for, number_label
+from arborview.scene.theme import DEFAULT_WINDOW_MS
 from arborview.viewer.model.clock import Clock
 from arborview.viewer.model.session import Session
 from arborview.viewer.qt.forms import SLIDER_STEPS
@@ -129,7 +129,7 @@ class TimeBar(QWidget):
 
     def _set_clock(self) -> None:
         prepared = self._session.prepared
-        self.clock = Clock(self._session.spec, prepared.stage) if prepared and prepared.span else None
+        self.clock = Clock(self._session.spec, prepared.compiled) if prepared and prepared.span else None
         self.setEnabled(self.clock is not None)
 
     def _follow(self) -> None:
@@ -145,7 +145,7 @@ class TimeBar(QWidget):
             return
         shown_ms, window_ms = (
             clock.last_ms if time_ms is None else time_ms,
-            prepared.stage.timing.wave.window_ms,
+            prepared.compiled.timing.wave.window_ms,
         )
         self._reading.setText(f"{number_label(shown_ms, decimals_for(clock.step_ms))} ms")
         self._window_reading.setText(f"{window_ms:g} ms")

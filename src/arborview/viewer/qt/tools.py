@@ -215,10 +215,10 @@ class Tools(QObject):
             marks.rings(painter, marks.on_screen(pane.view, self.hovered.xyz_um[None]), color("ink"), 5)
             at_end = selection.route is not None and self.hovered.row == selection.spots[-1].row
             route = selection.route.readings if at_end and selection.route else []
-            marks.card(painter, route + readings(self.hovered), self._pointer_px, room)
+            marks.tooltip(painter, route + readings(self.hovered), self._pointer_px, room)
         elif selection.route is not None:
             for x, y in marks.on_screen(pane.view, selection.spots[-1].xyz_um[None]):
-                marks.card(painter, selection.route.readings, (x, y), room, above=True)
+                marks.tooltip(painter, selection.route.readings, (x, y), room, above=True)
 
     def _selection_marks(self, panes: list[Pane]) -> QPixmap:
         """Kept, so that hovering and scrubbing cost the same however much is selected."""

@@ -10,12 +10,10 @@ from arborview.viewer.model.session import Session
 from arborview.viewer.qt.canvas import Canvas
 from arborview.viewer.qt.exports import Exports
 from arborview.viewer.qt.files import Files
-from arborview.viewer.qt.help_sheet import HelpSheet
-from arborview.viewer.qt.menus import Menus
 from arborview.viewer.qt.panels.dendrogram import DendrogramPlot
 from arborview.viewer.qt.panels.faults import FaultsPanel
 from arborview.viewer.qt.panels.histogram import HistogramPlot
-from arborview.viewer.qt.panels.layer_style import LookPanel
+from arborview.viewer.qt.panels.layer_style import LayerStylePanel
 from arborview.viewer.qt.panels.layers import LayersPanel
 from arborview.viewer.qt.panels.scene import ScenePanel
 from arborview.viewer.qt.panels.selection import SelectionPanel
@@ -32,7 +30,7 @@ _ROOM_FOR_BOTH_SIDES_PX, _ROOM_FOR_PLOTS_PX = 1100, 640
 
 
 class Window(QMainWindow):
-    closed = Signal()
+    closed, rearranged, resized = Signal(), Signal(), Signal(int)
 
     def __init__(self, session: Session, run_hoc: bool = False) -> None:
         super().__init__()
@@ -42,7 +40,7 @@ class Window(QMainWindow):
         self.session, self._may_close = session, False
         self.canvas, self.time, self.status = Canvas(session), TimeBar(session), Status(session)
         self.tools = tools = Tools(session, self.canvas)
-        self.layers, self.look = LayersPanel(session, tools.navigator), LookPanel(session)
+        self.layers, self.layer_style = LayersPanel(session, tools.navigator), LayerStylePanel(session)
         self.spike, self.selection = SpikePanel(session), SelectionPanel(session, tools)
         self.faults, self.scene = FaultsPanel(session, tools), ScenePanel(session, tools.navigator)
         self.dendrogram = DendrogramPlot(session, self.time.show_time, tools.use_on)
@@ -50,8 +48,6 @@ class Window(QMainWindow):
         self.files = Files(self, session, run_hoc)
         self.exports = Exports(session, self.canvas, self.status.hint.setText)
         self._lay_out()
-        self.menus = Menus(self)
-        self.help = HelpSheet(self, self.menus.menus)
         tools.spike_started.connect(self.time.replay)
         tools.chosen.connect(lambda name: self.status.hint.setText(TOOLS[name].hint))
         tools.choose("select")
@@ -66,7 +62,7 @@ class Window(QMainWindow):
         self._has_room = screen.width() >= _ROOM_FOR_BOTH_SIDES_PX
         self.tabs.setHidden(not self._has_room)
         self.plots.setHidden(screen.height() < _ROOM_FOR_PLOTS_PX)
-        self.menus.follow()
+        self.rearranged.emit()
         self.resize(_USUAL_SIZE.boundedTo(screen * 0.95))
 
     def show_side(self, side: QWidget, shown: bool = True) -> None:
@@ -75,7 +71,7 @@ class Window(QMainWindow):
             if shown and not self._has_room and other is not side:
                 other.hide()
         side.setVisible(shown)
-        self.menus.follow()
+        self.rearranged.emit()
 
     def fit_canvas(self, size: tuple[int, int]) -> None:
         """Once shown, make the 3D view so many of the screen's pixels, or as near as the screen allows."""
@@ -98,9 +94,7 @@ class Window(QMainWindow):
             while line.isUndoAvailable():
                 line.undo()
             line.setModified(False)
-        if self.help.isVisible():
-            self.help.hide()
-        elif self.tools.name != "select" or not (self.canvas.hasFocus() or self.layers.cells.hasFocus()):
+        if self.tools.name != "select" or not (self.canvas.hasFocus() or self.layers.cells.hasFocus()):
             self.tools.choose("select")
         else:
             self.session.select(spots=(), box_um=None, times_ms=None)
@@ -123,7 +117,7 @@ class Window(QMainWindow):
         self.closed.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.menus.fit_tool_bar(self.width())
+        self.resized.emit(self.width())
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -134,7 +128,7 @@ class Window(QMainWindow):
 
     def _lay_out(self) -> None:
         left, self.tabs, above = QWidget(), QTabWidget(), QWidget()
-        column(left, self.layers, self.look, margin_px=12).addStretch(1)
+        column(left, self.layers, self.layer_style, margin_px=12).addStretch(1)
         self.tabs.addTab(_scrolling(self.spike), "Spike")
         self._selection_tab = self.tabs.addTab(_scrolling(self.selection), "Selection")
         self.tabs.addTab(self.faults, "Faults")

@@ -51,7 +51,7 @@ class DendrogramPlot(Plot):
         self.draw_x_axis(painter, "ms" if tree.in_time else "µm")
         assert self.session.prepared is not None
         # The tree has the colours of the 3D view, which are chosen for that view's ground.
-        theme = self.session.prepared.stage.theme
+        theme = self.session.prepared.compiled.theme
         self.cursor_ink = "ink" if theme.dark else "plot"
         if not theme.dark:
             painter.fillRect(area.adjusted(-4, -4, 4, 2), QColor.fromRgbF(*theme.background))
@@ -105,9 +105,9 @@ class DendrogramPlot(Plot):
 
     def _follow_session(self) -> None:
         session, old, self.tree = self.session, self.tree, None
-        stage = session.prepared and session.prepared.stage
-        for layer in stage.layers if stage else ():
-            if stage and layer.name == session.current_name and layer.positions is None:
+        compiled = session.prepared and session.prepared.compiled
+        for layer in compiled.layers if compiled else ():
+            if compiled and layer.name == session.current_name and layer.positions is None:
                 cells = cells_to_show(layer, session.current_cell)
                 spots, conducts = session.selection.spots, layer.measured.structure.conducts
                 whole = any(spot.layer is layer and not conducts[spot.row] for spot in spots)
@@ -115,5 +115,5 @@ class DendrogramPlot(Plot):
                     self.tree = old
                     return
                 with suppress(ArborviewError):  # A cell may be a soma alone.
-                    self.tree = Dendrogram(stage, layer, cells, whole)
+                    self.tree = Dendrogram(compiled, layer, cells, whole)
                     self.x_limits, self._y_limits = self.tree.limits[:2], self.tree.limits[2:]

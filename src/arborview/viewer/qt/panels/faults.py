@@ -57,7 +57,7 @@ class FaultsPanel(QWidget):
         layer = self._session.layer
         cells = None if layer is None or layer.positions is not None else layer.measured
         self.setEnabled(cells is not None)
-        self.form.show_values({"ringed": layer is not None and bool(layer.look.faults)})
+        self.form.show_values({"ringed": layer is not None and bool(layer.style.faults)})
         cancelled = self._waiting and self._session.jobs.running is None
         if (cells is self._checked and not cancelled) or not self.isVisible():
             return
@@ -105,7 +105,7 @@ class FaultsPanel(QWidget):
 
     def _visit(self, index: QModelIndex) -> None:
         prepared = self._session.prepared
-        for layer in prepared.stage.layers if prepared and index.isValid() else ():
+        for layer in prepared.compiled.layers if prepared and index.isValid() else ():
             if layer.measured is self._checked and layer.name == self._session.current_name:
                 fault = self.listed[index.row()]
                 spot = Spot(layer, row_with_id(layer.measured, {fault.cell: fault.point_id}))

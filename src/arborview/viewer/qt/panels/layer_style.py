@@ -32,7 +32,7 @@ _MAPS = (
 _THICKNESSES = {"data": "As traced", "constant": "Constant", "depth": "Nearer is wider"}
 
 
-class LookPanel(QWidget):
+class LayerStylePanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -67,18 +67,18 @@ class LookPanel(QWidget):
         self._follow()
 
     def _change(self, key: str, value: Any) -> None:
-        look = {key: value}
+        style = {key: value}
         if key == "color_by":
-            look = {"color_by": value, "color": None, "color_range": None, "subtree": None}
-            look |= {"color_by": None, "color": _FIRST_COLOR} if value == _ONE_COLOR else {}
+            style = {"color_by": value, "color": None, "color_range": None, "subtree": None}
+            style |= {"color_by": None, "color": _FIRST_COLOR} if value == _ONE_COLOR else {}
         if (name := self._session.current_name) is not None:
             title = f"Change the {key.removesuffix('_by').replace('color', 'colour').replace('_', ' ')}"
-            self._session.change(title, changes.restyled(name, **look), drag=self.colors.drag)
+            self._session.change(title, changes.restyled(name, **style), drag=self.colors.drag)
 
     def _change_parts(self) -> None:
         if (layer := self._session.layer) is not None:
             hidden = [part for part, box in self.parts.items() if not box.isChecked()]
-            hidden += [part for part in layer.look.hide if part not in PARTS]
+            hidden += [part for part in layer.style.hide if part not in PARTS]
             self._session.change("Show or hide a part", changes.restyled(layer.name, hide=tuple(hidden)))
 
     def _follow(self) -> None:
@@ -91,10 +91,10 @@ class LookPanel(QWidget):
                 if mesh.name == session.current_name:
                     self.colors.show_values(settings_of(mesh))
             return
-        look, mode, arbors, cells = layer.look, layer.mode, layer.positions is None, layer.morphology
+        style, mode, arbors, cells = layer.style, layer.mode, layer.positions is None, layer.morphology
         self.colors.offer("color_by", _modes(layer))
         shown = layer.table_column if mode == TABLE_MODE else mode or _ONE_COLOR
-        self.colors.show_values(settings_of(look) | {"color_by": shown})
+        self.colors.show_values(settings_of(style) | {"color_by": shown})
         self.colors.show_rows(
             color_by=True,
             color=mode is None,
@@ -105,24 +105,24 @@ class LookPanel(QWidget):
             surface_um=mode == "tissue-depth",
             contact_um=len(cells.somata) > 0 and layer.activation is None and bool(session.spec.activations),
         )
-        self.sizes.show_values(settings_of(look))
+        self.sizes.show_values(settings_of(style))
         self.sizes.show_rows(
             thickness=arbors,
-            exaggeration=arbors and look.thickness == "data",
+            exaggeration=arbors and style.thickness == "data",
             line_width_px=arbors,
             bouton_scale=len(cells.boutons) > 0,
             soma_scale=len(cells.somata) > 0,
         )
         self._parts.setVisible(arbors)
         for part, box in self.parts.items():
-            box.setChecked(part not in look.hide)
+            box.setChecked(part not in style.hide)
 
 
 def _modes(layer: Layer) -> dict[str, str]:
     if layer.positions is None:
         modes, columns = [mode for mode in ARBOR_MODES if mode != "values" or layer.values], []
     else:
-        modes = [mode for mode in POSITION_MODES if mode != "arrival" or layer.look.contact_um]
+        modes = [mode for mode in POSITION_MODES if mode != "arrival" or layer.style.contact_um]
         columns = list(layer.positions.columns)
     titles = {mode: _MODE_TITLES.get(mode, mode.replace("-", " ").capitalize()) for mode in modes}
     return {name: name for name in columns} | titles | {_ONE_COLOR: "One colour"}

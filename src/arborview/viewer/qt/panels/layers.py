@@ -41,7 +41,10 @@ class _Cells(QAbstractListModel):
     def show(self, layer: Layer | None, search: str) -> None:
         names = layer.morphology.cell_names if layer is not None and layer.positions is None else ()
         if layer is not None and names:
-            self._hidden, self._colors = chosen_cells(layer, layer.look.hide_cells), changes.own_colors(layer)
+            self._hidden, self._colors = (
+                chosen_cells(layer, layer.style.hide_cells),
+                changes.own_colors(layer),
+            )
         wanted = search.strip().casefold()
         folded = enumerate(map(str.casefold, names))
         numbers = [number for number, name in folded if wanted in name or fnmatchcase(name, wanted)]
@@ -163,7 +166,7 @@ class LayersPanel(QWidget):
 
     def _follow(self) -> None:
         spec = self._session.spec
-        opacities = {x.name: x.look.opacity for x in spec.layers} | {x.name: x.opacity for x in spec.meshes}
+        opacities = {x.name: x.style.opacity for x in spec.layers} | {x.name: x.opacity for x in spec.meshes}
         self._opacities |= {name: opacity for name, opacity in opacities.items() if opacity > 0}
         with QSignalBlocker(self.layers):
             self.layers.clear()

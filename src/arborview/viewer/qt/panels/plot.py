@@ -95,7 +95,7 @@ class Plot(QWidget):
             if self.in_time and time_ms is not None and prepared is not None:
                 area, now_px = self.area, self.x_px(time_ms)
                 painter.setClipRect(area)
-                since_px = self.x_px(time_ms - prepared.stage.timing.wave.window_ms)
+                since_px = self.x_px(time_ms - prepared.compiled.timing.wave.window_ms)
                 painter.fillRect(
                     QRectF(since_px, area.top(), now_px - since_px, area.height()),
                     color(self.cursor_ink, 0.13),

@@ -8,11 +8,12 @@ import numpy as np
 from PySide6.QtWidgets import QListWidget, QWidget
 
 from arborview.compile.camera.view import as_vector
+from arborview.compile.geometry.slab import band_of
 from arborview.compile.ticks import round_down
 from arborview.errors import ArborviewError
 from arborview.scene.camera import eye_axes, rotation
 from arborview.scene.keyframes import Keyframe
-from arborview.scene.slab import Slab, band_of
+from arborview.scene.slab import Slab
 from arborview.viewer.model import moves
 from arborview.viewer.model.keyframing import with_keyframes
 from arborview.viewer.model.navigator import Navigator
@@ -67,7 +68,7 @@ class ScenePanel(QWidget):
             self._keys_note,
             self.keys,
         )
-        column(self, "Picture", self.general, *parts, self.key, key_actions, margin_px=12).addStretch(1)
+        column(self, "Compositor", self.general, *parts, self.key, key_actions, margin_px=12).addStretch(1)
         session.watch(self._follow, "content")
         session.watch(self._follow_view, "view", "content")
         self._listed: tuple[Keyframe, ...] = ()
@@ -162,7 +163,7 @@ class ScenePanel(QWidget):
     def _follow(self) -> None:
         spec, prepared = self._session.spec, self._session.prepared
         self.setEnabled(prepared is not None)
-        self.general.show_values(settings_of(spec) | {"fog": prepared.stage.fog if prepared else 0.0})
+        self.general.show_values(settings_of(spec) | {"fog": prepared.compiled.fog if prepared else 0.0})
         slab = spec.slab if prepared else None
         self.slab.show_rows(**{key: slab is not None for key in self.slab.fields if key != "normal"})
         if slab is None:

@@ -1,15 +1,14 @@
 // Defines what the buffers hold, and the lamp.
 //
-// A sample of the surface buffer:  (paint, arrival time, packed normal and coverage, eye depth)
+// A sample of the G-buffer:  (palette index, arrival time, packed normal and coverage, eye depth)
 // A texel of a cache layer:        (packed colour, arrival time, coverage, light)
 //
 // Terms:
-//   paint     the number of a texel of the palette, row by row
-//   sphere    a bouton or soma, which flashes; shown by a negative paint in the surface buffer, and a negative coverage in the cache
+//   index     the number of a texel of the palette, row by row
+//   sphere    a bouton or soma, which flashes; shown by a negative index in the G-buffer, and a negative coverage in the cache
 //   coverage  the share of the sample or pixel that the surface fills; 0 where there is none
 //   light     below 1 it darkens the colour, above 1 it adds white
 
-const float PALETTE_WIDTH = 1024.0;
 const float MISSING = 1e29; // values and times above this stand for none
 
 // Three bytes fit exactly in a float.

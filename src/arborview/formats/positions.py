@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from arborview.arrays import Floats, Mask
 from arborview.errors import ArborviewError, Notice, counted
-from arborview.formats.inputs import PathLike, Scale, sources_for
+from arborview.formats.inputs import Scale, sources_for
 from arborview.formats.recognition import files_in, input_kind
 from arborview.formats.tables.coordinate_names import (
     PIXELS,
@@ -28,6 +28,7 @@ from arborview.formats.tables.reader import Table, read_table
 from arborview.formats.tables.writer import write_table
 from arborview.morphology.positions import DEFAULT_SOMA_DIAMETER_UM, Positions, joined
 from arborview.morphology.source import Source
+from arborview.system import PathLike
 
 _OWN_NAMES = ["x_um", "y_um", "z_um"]
 _SUFFIXES = (".csv", ".tsv")

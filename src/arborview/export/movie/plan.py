@@ -1,0 +1,20 @@
+"""A movie worked out, with nothing drawn yet."""
+
+from arborview.compile.animation.frames import FrameState, frame_states
+from arborview.compile.compiled_scene import CompiledScene
+from arborview.errors import ArborviewError, sole_file
+from arborview.layout.figure_layout import FigureLayout
+from arborview.scene.spec import DEFAULT_SIZE, SceneSpec
+
+
+def compile_movie(spec: SceneSpec) -> tuple[CompiledScene, list[FrameState]]:
+    compiled = CompiledScene(spec, timed=True, animation=spec.movie.animate)
+    return compiled, frame_states(spec, compiled.timing)
+
+
+def lay_out_movie(spec: SceneSpec) -> tuple[FigureLayout, list[FrameState]]:
+    compiled, states = compile_movie(spec)
+    if compiled.timing.span is None and not (spec.movie.orbit_deg or spec.keyframes or compiled.animation):
+        cause = "nothing would move: give an activation that starts on an axon, an orbit or keyframes"
+        raise ArborviewError(cause, sole_file(spec.input_files))
+    return FigureLayout(spec, compiled, spec.output.size or DEFAULT_SIZE, states), states

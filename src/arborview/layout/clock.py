@@ -1,0 +1,34 @@
+"""The clock, or the caption of an animation."""
+
+from arborview.compile.animation.frames import FrameState
+from arborview.compile.animation.morph import step_caption
+from arborview.compile.compiled_scene import CompiledScene
+from arborview.compile.ticks import decimals_for, number_label
+from arborview.layout.display_list import LETTER_SCALE, NOTE_SCALE, DisplayList, Overlay, OverlayStyle
+
+CLOCK_SIZE_EM = (8.0, 3.6)
+_CLOCK_SCALE = 1.75
+_CLOCK_STEPS = 50
+
+
+def clock_overlay(style: OverlayStyle, reading: str, note: str, large: bool) -> Overlay:
+    em, scale = style.em_px, _CLOCK_SCALE if large else LETTER_SCALE
+    left = round(0.3 * em)
+    width_px = max(style.text_width(reading, scale), style.text_width(note, NOTE_SCALE))
+    items = DisplayList(style, 2 * left + width_px, CLOCK_SIZE_EM[1] * em)
+    items.text((left, 1.7 * em), reading, "ls", scale)
+    items.text((left, 3 * em), note, "ls", NOTE_SCALE, style.theme.faint_ink)
+    return items.finished()
+
+
+def clock_face(compiled: CompiledScene, state: FrameState) -> tuple[str, str] | None:
+    timing = compiled.timing
+    if state.phase is not None and compiled.animation == "steps":
+        return step_caption(state.phase)
+    if state.phase is not None:
+        return f"{min(timing.grown_um(state.phase), timing.grown_um(None)):,.0f} µm", "along the path"
+    if state.time_ms is None:
+        return None
+    reading = f"{number_label(state.time_ms, decimals_for(timing.duration_ms / _CLOCK_STEPS))} ms"
+    window = f"window {timing.wave.window_ms:g} ms" if timing.shows_wave else ""
+    return reading, "fast forward" if state.fast_forward else window
