@@ -27,7 +27,7 @@ def moving_frames(scene, picture: str | None = None) -> dict[str, float]:
 
     from arborview.export.movie.plan import lay_out_movie
     from arborview.render.compositor import Compositor
-    from arborview.scene.spec import Movie
+    from arborview.scene.settings import Movie
 
     movie = Movie(frames=2 * FRAMES + 1, orbit_deg=2 * FRAMES * STEP_DEG)
     layout, states = lay_out_movie(replace(scene._spec, movie=movie))

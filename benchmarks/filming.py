@@ -24,7 +24,7 @@ def measure(source: str | None, segments: int) -> dict[str, float]:
     from arborview.export.movie.encoder import encode
     from arborview.export.movie.plan import lay_out_movie
     from arborview.render.compositor import Compositor
-    from arborview.scene.spec import Movie
+    from arborview.scene.settings import Movie
 
     cells, marks = arbors(source, segments), {}
     scene = av.Scene().add(cells, activation=av.simulate(cells))

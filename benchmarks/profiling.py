@@ -43,7 +43,7 @@ def frame_steps(folder: str, quality: str) -> dict[str, float]:
     from arborview.export.movie.plan import lay_out_movie
     from arborview.render.compositor import Compositor
     from arborview.render.passes.targets import Pass, RenderTarget
-    from arborview.scene.spec import Movie
+    from arborview.scene.settings import Movie
     from arborview.visuals.capsule import CapsuleVisual
     from arborview.visuals.line import LineVisual
 

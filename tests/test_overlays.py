@@ -13,13 +13,13 @@ AXON = tube((0, 0, 0), (0, SPEED, 0))
 @pytest.fixture
 def labels(monkeypatch):
     """Every text that is drawn."""
-    drawn, text = [], display_list.Card.text
+    drawn, text = [], display_list.DisplayList.text
 
     def record(card, place, label, *style, **more):
         drawn.append(label)
         text(card, place, label, *style, **more)
 
-    monkeypatch.setattr(display_list.Card, "text", record)
+    monkeypatch.setattr(display_list.DisplayList, "text", record)
     return drawn
 
 

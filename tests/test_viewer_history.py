@@ -12,7 +12,7 @@ from arborview.errors import Notice
 from arborview.scene.camera import eye_axes
 from arborview.scene.keyframes import Keyframe
 from arborview.scene.panels import Inset, Label, Panel
-from arborview.scene.spec import Output
+from arborview.scene.settings import Output
 from arborview.viewer.model import changes, moves
 from arborview.viewer.model.navigator import Navigator
 from arborview.viewer.model.probing import Spot

@@ -35,7 +35,7 @@ def test_files_open_by_drop_and_by_menu_and_a_bad_one_loses_nothing(open_window,
     user.name_file(write("x,y,z\n0,0,0\n500,0,0\n", "somata.csv"))
     assert user.session.spec.names == ["first", "somata"]
     assert user.read((500, 0, 0))["Cell"] == "somata, row 2"
-    user.click((12, 12), user.window.layers.layers.pipeline())
+    user.click((12, 12), user.window.layers.layers.viewport())
     assert user.read(ON_LEFT) is None
     user.keys("Ctrl+Z")
     before = user.session.spec

@@ -9,7 +9,7 @@ from windows import open_window, pixels_of, qapp_args  # noqa: F401
 import arborview as av
 from arborview.morphology.combine import combine
 from arborview.scene.panels import Panel
-from arborview.scene.spec import Output
+from arborview.scene.settings import Output
 from arborview.viewer.qt.forms import Form
 
 

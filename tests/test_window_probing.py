@@ -151,7 +151,7 @@ def test_the_list_of_faults_flies_to_each(open_window):
     user.window.tabs.setCurrentWidget(panel)
     user.settle()
     user.choose(panel.form, "code", "zero-diameter")
-    user.click((30, 10), panel.list.pipeline())
+    user.click((30, 10), panel.list.viewport())
     assert user.pixel((2000, 900, 0)) == pytest.approx(np.array(user.canvas.size().toTuple()) / 2, abs=1)
     assert user.session.spec.camera.field_um < 100
     user.push("Repair 1 fault")
@@ -171,7 +171,7 @@ def test_thousands_of_cells_are_searched_hidden_coloured_and_delayed(open_window
     user.push("Isolate", panel)
     assert user.read((2500, 2030, 0))["Cell"] == "<b>1025" and user.read((500, 2030, 0)) is None
 
-    user.click((100, 10), panel.cells.pipeline())
+    user.click((100, 10), panel.cells.viewport())
     user.push("Colour", panel)
     user.dialog().setCurrentColor(Qt.GlobalColor.green)
     user.dialog().accept()
@@ -179,11 +179,11 @@ def test_thousands_of_cells_are_searched_hidden_coloured_and_delayed(open_window
     user.point_at((5, 5))
     assert is_marked(user.canvas, user.pixel((2500, 2030, 0)))
     assert not is_marked(user.canvas, user.pixel((2500, 2230, 0)))
-    user.click((12, 12), panel.cells.pipeline())
+    user.click((12, 12), panel.cells.viewport())
     assert user.read((2500, 2030, 0), aside_px=(0, 4)) is None
 
     starts = user.window.spike.starts
-    user.click(starts.visualRect(starts.model().index(1, 2)).center().toTuple(), starts.pipeline())
+    user.click(starts.visualRect(starts.model().index(1, 2)).center().toTuple(), starts.viewport())
     QTest.keyClicks(starts.focusWidget(), "2.5")
     QTest.keyClick(starts.focusWidget(), Qt.Key.Key_Return)
     user.settle()

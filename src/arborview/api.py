@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike
 from arborview import columns
 from arborview.arrays import Floats, Pixels
 from arborview.conduction.activation import Activation
-from arborview.conduction.cable.models import HodgkinHuxley
-from arborview.conduction.simulation import simulate
+from arborview.conduction.simulation import run_protocol
 from arborview.errors import ArborviewError, Notice
 from arborview.export.movie.plan import compile_movie
 from arborview.export.movie.writer import save_movie
@@ -22,15 +21,20 @@ from arborview.formats.tables.point_values import read_values
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.point_values import PointValues, values_from_array
 from arborview.morphology.positions import Positions
+from arborview.options import changed, documented, names_of
+from arborview.scene.builder import Builder
 from arborview.scene.camera import Camera
-from arborview.scene.file.reading import Builder, built_mesh, read_entry
+from arborview.scene.defaults import Purpose, with_defaults
+from arborview.scene.file.paths import read_entry
 from arborview.scene.file.schema import MeshEntry
-from arborview.scene.file.writing import scene_text, write_scene
+from arborview.scene.file.writing import write_scene
 from arborview.scene.keyframes import Keyframe
-from arborview.scene.layer import Layer, somata_alone
+from arborview.scene.layer import Layer, as_morphology
+from arborview.scene.layer_inputs import ValuesFile
 from arborview.scene.meshes import DEFAULT_MESH_OPACITY, Mesh, placed_vertices
 from arborview.scene.origin import Block, Origin, Placing
 from arborview.scene.panels import Inset, Label, Panel
+from arborview.scene.settings import Movie, Output, Settings
 from arborview.scene.slab import Slab
 from arborview.scene.spec import SceneSpec, unused_name
 from arborview.scene.style import LayerStyle
@@ -40,20 +44,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Names = str | int | Iterable[str | int]
-T = TypeVar("T")
 
 
+@documented(Settings)
 class Scene:
     """Cells, how they are coloured, and where they are seen from.
 
-    background: any matplotlib colour, or "transparent". By default it is dark, and white in print.
-    wave_style: "trail" leaves the colours behind the wave; "highlight" lights only the window.
-    window_ms: how long a point stays lit; 0.3 unless the spike takes over 12 ms.
-    axes: show the x, y and z directions.
-    bare: no scale bar, colour bar, legend, clock or axes.
     slab: draw only what lies in it.
-    fog: from 0 to 1, how far the farthest cells fade. By default only a crowd of cells has any.
-    panel_columns: how many panels stand side by side.
     """
 
     def __init__(
@@ -70,27 +67,17 @@ class Scene:
         fog: float | None = None,
         panel_columns: int | None = None,
     ) -> None:
-        self._spec = SceneSpec(
-            camera=camera or Camera(),
-            background=background,
-            wave_style=wave_style,
-            window_ms=window_ms,
-            axes=axes,
-            bare=bare,
-            title=title,
-            slab=slab,
-            fog=fog,
-            panel_columns=panel_columns,
-        )
+        self._spec = changed(SceneSpec(), locals())
         self.notices: tuple[Notice, ...] = ()
-        """What was mended or doubted in the files that the scene itself has read."""
+        """What was mended or doubted in what the scene itself has read or simulated."""
 
     @classmethod
     def load(cls, path: PathLike, *, run_hoc: bool = False) -> Self:
         """Open a scene file. It runs no code: a HOC input needs `run_hoc`, which no file can set."""
-        scene, notices = cls(), list[Notice]()
-        scene._spec = Builder(notices.extend, run_hoc=run_hoc).scene(read_entry(Path(path)), os.fspath(path))
-        scene.notices = tuple(notices)
+        scene = cls()
+        spec = Builder(scene._note, run_hoc=run_hoc).scene(read_entry(Path(path)), os.fspath(path))
+        spec.check_references()
+        scene._take(scene._ready("still", spec))
         return scene
 
     def save(self, path: PathLike, *, update: bool = False) -> None:
@@ -98,8 +85,9 @@ class Scene:
 
         update: allow it to replace the scene file that was loaded.
         """
-        write_scene(self._spec, Path(path), replace_own_file=update)
+        write_scene(self._ready("still"), Path(path), replace_own_file=update)
 
+    @documented(LayerStyle, ValuesFile)
     def add(
         self,
         morphology: Morphology | Positions,
@@ -123,79 +111,46 @@ class Scene:
         bouton_scale: float = 1.0,
         soma_scale: float = 1.0,
         hide: Names = (),
-        opacity: float = 1.0,
+        opacity: float | None = None,
         focus: Names = (),
         hide_cells: Names = (),
         cell_colors: Mapping[str, str] | None = None,
         faults: Names = (),
         guides: Names = (),
         contact_um: float | None = None,
+        auto_style: bool = True,
+        spike: bool | None = None,
     ) -> Self:
         """Add arbors or positions as a layer, and return the scene. Layers coloured alike share a colour bar.
 
         name: for panels and keyframes to refer to.
-        activation: the spike to play. Colouring by arrival or voltage without one simulates with defaults.
-        color_by: arrival, voltage, address, address-rank, depth, tissue-depth, order, distance, diameter,
-            type, cell or values; for positions, any column of their table. The default is arrival where there
-            is an axon or an activation, else distance; for positions, their kind.
-        color: one colour instead.
-        cmap, color_range: any matplotlib colour map, and its limits.
-        subtree: spread the address colours over the branches whose path starts so, such as "1221".
-        depth_axis, surface_um: the direction in which tissue depth grows, and the coordinate on that axis
-            where it is zero; by default the topmost point.
-        values: colour by your own: a table's path, with `values_column` if it has several; an array with one
-            for each point; or, with `values_times_ms`, a row of those for each time.
-        thickness: "data" (diameters times `exaggeration`), "constant", or "depth" (nearer is wider).
-        line_width_px: the least width with "data", else the width.
-        bouton_scale, soma_scale: enlarge those.
-        hide: any of axons, dendrites, somata, boutons, contours and marks.
-        focus, hide_cells, cell_colors: cells that stand out from a muted crowd, are left out, or have a
-            colour of their own. Choose them by name, pattern or number from 1; positions by COLUMN=VALUE.
-        faults: ring the tracing faults with these codes, or "all".
-        guides: "columns" draws the axes of microcolumns, and "box" the bounding box.
-        contact_um: a soma lights up when any spike in the scene reaches a bouton or terminal this near.
+        activation: the spike to play.
+        spike: without an activation, whether to simulate one. By default, where it would show.
+        values_times_ms: `values` may be an array with one for each point, or a row of those for each time.
         """
-        style = LayerStyle(
-            color_by=color_by,
-            color=color,
-            cmap=cmap,
-            color_range=None if color_range is None else (color_range[0], color_range[1]),
-            subtree=subtree,
-            depth_axis=depth_axis,
-            surface_um=surface_um,
-            thickness=thickness,
-            exaggeration=exaggeration,
-            line_width_px=line_width_px,
-            bouton_scale=bouton_scale,
-            soma_scale=soma_scale,
-            hide=_names(hide),
-            opacity=opacity,
-            focus=_names(focus),
-            hide_cells=_names(hide_cells),
-            cell_colors={str(cell): own for cell, own in (cell_colors or {}).items()},
-            faults=_names(faults),
-            guides=_names(guides),
-            contact_um=contact_um,
+        chosen, cells = changed(LayerStyle(), locals()), morphology
+        positions = cells if isinstance(cells, Positions) else None
+        if positions is not None and (activation is not None or values is not None or spike):
+            raise ArborviewError("positions take no activation or values; see contact_um and color_by")
+        usual = (
+            "somata"
+            if isinstance(cells, Positions)
+            else "cells"
+            if cells.cell_names[1:]
+            else cells.cell_names[0]
         )
-        if isinstance(morphology, Positions):
-            if activation is not None or values is not None:
-                raise ArborviewError("positions take no activation or values; see contact_um and color_by")
-            name = unused_name(name, "somata", self._spec.names)
-            cells = somata_alone(morphology, name)
-            return self._with("layers", Layer(name=name, morphology=cells, style=style, positions=morphology))
-        usual = morphology.cell_names[0] if len(morphology.cell_names) == 1 else "cells"
-        given = (
-            None
-            if values is None
-            else self._values(morphology, values, values_times_ms, values_column, values_title)
-        )
-        if activation is None and color_by == "voltage":
-            activation = simulate(morphology, HodgkinHuxley())
         name = unused_name(name, usual, self._spec.names)
-        layer = Layer(name=name, morphology=morphology, style=style, activation=activation, values=given)
-        if activation is None and layer.mode == "arrival":
-            layer = replace(layer, activation=simulate(morphology))
-        return self._with("layers", layer)
+        layer = Layer(
+            name=name,
+            morphology=(cells := as_morphology(cells, name)),
+            chosen=chosen,
+            spike=None if spike is None else bool(spike),
+            activation=activation,
+            values=self._values(cells, values, values_times_ms, values_column, values_title),
+            positions=positions,
+        )
+        self._take(self._ready("still", replace(self._spec, layers=(*self._spec.layers, layer))))
+        return self
 
     def add_block(
         self,
@@ -238,10 +193,9 @@ class Scene:
         reading: dict[str, Any] = {"units": units, "scale": factors, "axis_order": axis_order}
         style: dict[str, Any] = {"color": color, "opacity": opacity, "fit": fit}
         if isinstance(mesh, str | os.PathLike):
-            name = unused_name(name, Path(mesh).stem, self._spec.names)
-            return self._with(
-                "meshes", built_mesh(MeshEntry(input=os.fspath(mesh), **reading, **style), name)
-            )
+            entry = MeshEntry(input=os.fspath(mesh), name=name, **reading, **style)
+            self._take(Builder(self._note).added(self._spec, entry))
+            return self
         vertices_um = placed_vertices(np.array(mesh.vertices, float).reshape(-1, 3), Placing(**reading))
         name = unused_name(name, "mesh", self._spec.names)
         return self._with(
@@ -256,7 +210,7 @@ class Scene:
         camera: in place of the scene's.
         plot: a dendrogram, histogram or traces of its first layer with a spike, in place of a view.
         """
-        return self._with("panels", Panel(layers=_names(layers), camera=camera, plot=plot, title=title))
+        return self._with("panels", Panel(layers=names_of(layers), camera=camera, plot=plot, title=title))
 
     def add_inset(
         self,
@@ -311,12 +265,14 @@ class Scene:
         )
         return self._with("keyframes", key)
 
+    @documented(Output)
     def to_image(
         self, *, size: tuple[int, int] | None = None, quality: str | None = None, time_ms: float | None = None
     ) -> Pixels:
         """The picture as bytes of shape (height, width, RGBA). With a time, it shows the wave then."""
-        return draw_still(self._for_output(size=size, quality=quality, time_ms=time_ms))
+        return draw_still(self._for_output("still", locals()))
 
+    @documented(Output)
     def save_figure(
         self,
         path: PathLike,
@@ -329,17 +285,10 @@ class Scene:
         dpi: float | None = None,
         vector: bool | None = None,
     ) -> None:
-        """Write .png, .tif, .pdf or .svg, with the scene in its metadata. What is left out is the file's.
+        """Write .png, .tif, .pdf or .svg, with the scene in its metadata. What is left out is the file's."""
+        save_figure(self._for_output("still", locals()), Path(path))
 
-        size: in pixels; 1920×1080 by default.
-        quality: draft, standard (the default) or best.
-        width_mm, height_mm, dpi: for print. The height follows the cells unless it or `size` is given.
-        vector: in PDF and SVG, draw the cells as strokes too, in place of a shaded image.
-        """
-        sizes = {"size": size, "width_mm": width_mm, "height_mm": height_mm, "dpi": dpi}
-        spec = self._for_output(quality=quality, time_ms=time_ms, vector=vector, **sizes)
-        save_figure(spec, Path(path), lambda drawn: scene_text(drawn, Path(path).parent))
-
+    @documented(Output)
     def draw(
         self,
         axes: "Axes",
@@ -350,9 +299,10 @@ class Scene:
         vector: bool | None = None,
     ) -> "Axes":
         """Fill matplotlib axes as `save_figure` fills a page, and return them."""
-        draw_into(self._for_output(quality=quality, time_ms=time_ms, dpi=dpi, vector=vector), axes)
+        draw_into(self._for_output("still", locals()), axes)
         return axes
 
+    @documented(Output, Movie)
     def save_movie(
         self,
         path: PathLike,
@@ -372,24 +322,13 @@ class Scene:
     ) -> None:
         """Write .mp4, .webm, .gif, or numbered PNGs into a folder. What is left out is the scene file's.
 
-        frames, fps: 240 at 30 a second, or as many as the keyframes, trains or holds need.
-        orbit_deg: how far the camera circles during the movie.
-        time_range_ms: the first and last frame's times, with even steps between; see `frame_times_ms`.
-        slow_motion: for each stretch, its first and last time in ms and how many times slower it plays.
-        holds: for each pause, its time in ms and its length in seconds.
-        follow: the camera travels with the spike to this point: an id, "CELL:ID", or "last".
-        animate: in place of the spike, show the arbors' "growth" or a block's "steps".
         resume: True keeps finished frames on disk, to go on from after an interruption; False never does. By
             default they are kept with workers, or once the render proves long.
         progress: called with the number of frames done and the total.
         """
-        timing = {"frames": frames, "fps": fps, "time_range_ms": time_range_ms}
-        movie = _changed(self._spec.movie, orbit_deg=orbit_deg, follow=follow, animate=animate, **timing)
-        movie = _changed(movie, slow_motion=slow_motion, holds=holds)
-        save_movie(
-            replace(self._for_output(size=size, quality=quality), movie=movie), path, progress, resume=resume
-        )
+        save_movie(self._for_output("movie", locals()), path, progress, resume=resume)
 
+    @documented(Output, Movie)
     def frame_times_ms(
         self,
         *,
@@ -400,9 +339,8 @@ class Scene:
         holds: Sequence[tuple[float, float]] | None = None,
     ) -> Floats:
         """The simulated time in each frame of the movie with these arguments. Empty without a spike."""
-        timing = {"frames": frames, "fps": fps, "time_range_ms": time_range_ms}
-        movie = _changed(self._spec.movie, slow_motion=slow_motion, holds=holds, **timing)
-        states = compile_movie(replace(self._spec, movie=movie))[1] if self._spec.names else []
+        spec = self._for_output("movie", locals())
+        states = compile_movie(spec)[1] if spec.names else []
         return np.array([state.time_ms for state in states if state.time_ms is not None])
 
     def save_mesh(
@@ -411,24 +349,26 @@ class Scene:
         """Write the cells as closed surfaces in .glb, .ply, .obj or .stl, and return what that drops."""
         from arborview.export.mesh.writer import save_mesh
 
-        return tuple(save_mesh(self._spec, Path(path), sides=sides, least_diameter_um=least_diameter_um))
+        return tuple(
+            save_mesh(self._ready("still"), Path(path), sides=sides, least_diameter_um=least_diameter_um)
+        )
 
     def show(self) -> None:
         """Open the window, and return when it closes. What is changed there changes this scene."""
         from arborview.viewer.launch import show
 
-        show(self._spec, self._take)
+        show(self._ready("window"), self._take)
 
     def widget(self, *, size: tuple[int, int] = (900, 520)) -> Any:
         """A live view with a time slider, for Jupyter. Its camera changes this scene."""
         from arborview.viewer.notebook.outputs import live_view
 
-        return live_view(self._spec, self._take_view, size)
+        return live_view(self._ready("window"), self._take_view, size)
 
     def _repr_png_(self) -> bytes | None:
         from arborview.viewer.notebook.outputs import png_of
 
-        return png_of(self._spec)
+        return png_of(self._ready("still"))
 
     def _take(self, spec: SceneSpec) -> None:
         self._spec = spec
@@ -447,8 +387,22 @@ class Scene:
         self._spec = replace(self._spec, **{kind: (*getattr(self._spec, kind), item)})  # type: ignore[arg-type]
         return self
 
-    def _for_output(self, **changes: Any) -> SceneSpec:
-        return replace(self._spec, output=_changed(self._spec.output, **changes))
+    def _for_output(self, purpose: Purpose, arguments: Mapping[str, Any]) -> SceneSpec:
+        spec = self._spec
+        spec = replace(spec, output=changed(spec.output, arguments), movie=changed(spec.movie, arguments))
+        spec = self._ready(purpose, spec)
+        self._spec = replace(self._spec, layers=spec.layers)  # The next picture may need the same spikes.
+        return spec
+
+    def _ready(self, purpose: Purpose, spec: SceneSpec | None = None) -> SceneSpec:
+        def simulate(*arguments: Any) -> Activation:
+            self._note((run := run_protocol(*arguments)).notices)
+            return run
+
+        return with_defaults(spec or self._spec, purpose, simulate)
+
+    def _note(self, notices: Iterable[Notice]) -> None:
+        self.notices = tuple(dict.fromkeys([*self.notices, *notices]))
 
     def _values(
         self,
@@ -457,26 +411,14 @@ class Scene:
         times_ms: ArrayLike | None,
         column: str | None,
         title: str | None,
-    ) -> PointValues:
+    ) -> PointValues | None:
+        if values is None:
+            return None
         if not isinstance(values, str | os.PathLike):
             return values_from_array(cells, values, times_ms, title or "Value")
         table = read_values(cells, Path(values), column, title)
-        self.notices += table.notices
+        self._note(table.notices)
         return table
-
-
-def _changed(settings: T, **changes: Any) -> T:
-    return replace(settings, **{key: _frozen(new) for key, new in changes.items() if new is not None})  # type: ignore[type-var]
-
-
-def _frozen(value: Any) -> Any:
-    return tuple(map(_frozen, value)) if isinstance(value, list | tuple | np.ndarray) else value
-
-
-def _names(names: Names) -> tuple[str, ...]:
-    if isinstance(names, set | frozenset):
-        names = sorted(names)
-    return tuple(map(str, names if isinstance(names, Iterable) and not isinstance(names, str) else [names]))
 
 
 def _vector(numbers: Sequence[float]) -> Any:

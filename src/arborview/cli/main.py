@@ -1,5 +1,6 @@
 """The `arborview` command: its list of commands, and how it ends."""
 
+import copy
 import gc
 import io
 import signal
@@ -55,7 +56,7 @@ for command in (
     with_workers(reproduce.reproduce),
     doctor.doctor,
 ):
-    app.command()(with_option_groups(command))
+    app.command(command.__name__.replace("_", "-"))(with_option_groups(command))
 columns.app.command()(with_option_groups(with_workers(columns_movie.movie)))
 app.add_typer(columns.app, name="columns")
 app.add_typer(grow.app, name="grow")
@@ -82,7 +83,7 @@ def run(arguments: Sequence[str]) -> int:
     """The exit status. A user's mistake becomes one line on standard error."""
     notes: Sequence[str] = ()
     try:
-        status = typer.main.get_command(app).main(
+        status = typer.main.get_command(_app_for(arguments[:1])).main(
             with_pairs_split(arguments or ["--help"]), prog_name="arborview", standalone_mode=False
         )
     except ArborviewError as error:
@@ -102,6 +103,14 @@ def run(arguments: Sequence[str]) -> int:
     if status == _INTERRUPTED:
         complain("error", "; ".join(["interrupted", *(notes or ["no partial output was kept"])]))
     return int(status or 0)
+
+
+def _app_for(words: Sequence[str]) -> typer.Typer:
+    """Only the command that is named, since typer takes a twentieth of a second to prepare them all."""
+    named = copy.copy(app)
+    named.registered_commands = [own for own in app.registered_commands if own.name in words]
+    named.registered_groups = [own for own in app.registered_groups if own.name in words]
+    return named if named.registered_commands or named.registered_groups else app
 
 
 def _with_notes(message: object, error: BaseException) -> str:

@@ -4,222 +4,212 @@ import io
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stderr, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from arborview.api import Scene
-from arborview.cli import overrides
 from arborview.cli.console import complain, report
-from arborview.cli.options.groups import Given
+from arborview.cli.options.groups import Typed
 from arborview.cli.options.inputs import Inputs
-from arborview.cli.options.picture import Picture
-from arborview.cli.options.simulation import Simulation, patient_progress
+from arborview.cli.options.picture import PictureFlags
+from arborview.cli.options.simulation import Simulation, run_reporting
 from arborview.cli.options.tables import CoordinateColumns
-from arborview.cli.scene_spikes import Candidate, with_spikes
 from arborview.compile.geometry.batches import chosen_cells
-from arborview.conduction.activation import Activation
-from arborview.conduction.models import Model
-from arborview.conduction.protocol import Protocol
-from arborview.conduction.simulation import run_protocol
+from arborview.conduction.models import MODELS
 from arborview.errors import ArborviewError, sole_file
-from arborview.formats.archive.arbors_file import is_archive
-from arborview.formats.mesh import MESH_SUFFIXES
-from arborview.formats.recognition import input_kind
-from arborview.morphology.arbor import Morphology
-from arborview.morphology.source import Source
-from arborview.scene.file.reading import Builder, blaming, read_entry
-from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry, part_of, values_of
-from arborview.scene.layer import Layer
-from arborview.scene.origin import Origin, origin_of_sources
+from arborview.scene.builder import Builder, entries_for
+from arborview.scene.defaults import Purpose, carriers, usual_model, with_defaults
+from arborview.scene.file.paths import read_entry
+from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry
+from arborview.scene.file.writing import write_scene
+from arborview.scene.layer import NEEDS_VOLTAGE, Layer
+from arborview.scene.layer_inputs import ValuesFile
 from arborview.scene.spec import SceneSpec
+from arborview.scene.style import NO_COLORING, TIMED_MODES, USUAL_CONTACT_UM
 from arborview.system.output_checks import check_output
-
-_USUAL_CONTACT_UM = 15.0
-_CONTEXT_COLOR, _CONTEXT_OPACITY = "#7f8aa3", 0.4
-_UNDER_MARKS_COLOR = "#858c9b"
-_CORRECTIONS = {name: name for name in ("shrinkage", "z_compression", "correct")}
-_COLOR_KEYS = ("color_by", "color", "cmap", "color_range", "subtree")
 
 
 def scene_of(
     inputs: Inputs,
     headings: CoordinateColumns,
-    picture: Picture,
+    picture: PictureFlags,
     simulation: Simulation,
-    given: Given,
+    purpose: Purpose,
     *,
-    plays: bool,
-    output: dict[str, Any] | None = None,
-    movie: dict[str, Any] | None = None,
-) -> Scene:
-    """`plays` tells that time will be shown, so that the arbors need a spike whatever their colours."""
-    entry, file, own_layers = _entry(inputs, headings)
-    if file is not None and own_layers == 0:
-        entry = replace(entry, layers=tuple(_reread(layer, inputs, given) for layer in entry.layers))
-    entry = overrides.with_settings(entry, picture, given)
-    entry = replace(
-        entry, output=replace(entry.output, **output or {}), movie=replace(entry.movie, **movie or {})
+    output: Typed | None = None,
+    movie: Typed | None = None,
+    base: SceneEntry | None = None,
+) -> SceneSpec:
+    """`base` stands in for a scene file."""
+    file, added = entries_for(inputs.sources(), x_column=headings.x, y_column=headings.y, z_column=headings.z)
+    entry = read_entry(Path(file)) if file else base or SceneEntry()
+    # With no other input for them to concern, the options for reading override a scene file's.
+    reading = {} if any(isinstance(own, LayerEntry) for own in added) else inputs.typed()
+    titles = {} if "values" in picture.values_file else picture.values_file
+    layers = tuple(replace(_reread(own, reading, titles), **simulation.correction) for own in entry.layers)
+    added = [replace(own, **simulation.correction) if isinstance(own, LayerEntry) else own for own in added]
+    added += [MeshEntry(input=str(path)) for path in picture.mesh or ()]
+
+    builder = Builder(report, run_hoc=inputs.run_hoc, skip_bad=inputs.skip_bad)
+    entry = picture.over(replace(entry, layers=layers), output or {}, movie or {})
+    spec = builder.added(builder.scene(entry, file), *added)
+    spec.check_references()
+    check_output(picture.save_scene, spec.input_files, "scene file")  # Now, and not after a long movie.
+    if picture.values_file:
+        spec = _with_values(spec, picture.values_file, builder)
+    # Version 1 says `spike = false` of every still that needed none, and its movie got one all the same.
+    plays = (purpose != "still" or spec.output.time_ms is not None) and spec.movie.animate is None
+    must_play = entry.version == 1 and plays and not (spec.movie.orbit_deg or spec.keyframes)
+    spec = _with_spikes(
+        _with_style(_woken(spec, picture, simulation, must_play), picture, simulation), simulation
     )
-    builder = Builder(report, run_hoc=inputs.run_hoc, skip_bad=inputs.skip_bad, simulator=_simulate)
-    corrections = overrides.typed(simulation, given, _CORRECTIONS)
-    candidates = []
-    for number, layer in enumerate((replace(layer, **corrections) for layer in entry.layers), 1):
-        is_own = number > len(entry.layers) - own_layers
-        with blaming(None if is_own else file, number):
-            cells = builder.cells(part_of(layer, Origin))[0]
-        candidates.append(Candidate(layer, cells, is_own and _kind(Path(layer.sources[0].path)) == "arbors"))
-    plays = (plays or entry.output.time_ms is not None) and entry.movie.animate is None
-    entry = replace(entry, layers=with_spikes(entry, candidates, picture, simulation, given, plays))
-    return with_looks(builder.scene(entry, file), own_layers, picture, given)
+    return _finished(spec, picture, purpose)
 
 
-def with_looks(spec: SceneSpec, own_layers: int, picture: Picture, given: Given) -> Scene:
-    """The last `own_layers` come from the command line, and get defaults that suit their company."""
-    first_own = len(spec.layers) - own_layers
-    layers = [x if n < first_own else _suited(x, spec, picture) for n, x in enumerate(spec.layers)]
-    changes = overrides.look_changes(picture, given)
-    if picture.boutons_only and not any(len(layer.morphology.boutons) for layer in layers):
-        cause = "there are no boutons to show; --bouton-name chooses markers"
-        raise ArborviewError(cause, sole_file(spec.input_files))
-    colors = {key: changes.pop(key) for key in _COLOR_KEYS if key in changes}
-    if "color_by" in colors or "color" in colors:
-        colors = {"color_by": None, "color": None, "color_range": None, "subtree": None} | colors
-    layers = [replace(layer, style=replace(layer.style, **changes)) for layer in layers]
-    if colors:
-        layers = _where_valid(layers, lambda layer: _recolored(layer, colors))
-    for choice in picture.focus or ():
-        layers = _where_valid(layers, lambda layer, choice=choice: _focused(layer, choice))  # type: ignore[misc]
-    if picture.column_axes:
-        layers = _where_valid(layers, _with_column_axes)
-    if picture.bounding_box and layers:
-        boxed = next((layer for layer in layers if layer.positions is not None), layers[0])
-        layers = [_with_guide(layer, "box") if layer is boxed else layer for layer in layers]
-    if picture.contact_distance is not None and not spec.activations:
-        raise ArborviewError("--contact-distance needs a spike, and there is no axon to carry one")
-    if picture.save_scene is not None:  # Refuse now, and not after a long movie.
-        check_output(picture.save_scene, spec.input_files, "scene file")
-    scene = Scene()
-    scene._spec = replace(spec, layers=tuple(layers))
-    return scene
-
-
-def save_scene_of(
-    path: Path | None, inputs: Inputs, simulation: Simulation, given: Given, picture: Picture | None = None
-) -> None:
+def save_scene_of(inputs: Inputs, simulation: Simulation, picture: PictureFlags) -> None:
     """For a command that draws no view: its cells, spike and any colours, as a scene file."""
-    if path is not None:
-        picture = replace(picture or Picture(), save_scene=path)
-        chosen = {name for name, value in vars(picture).items() if value != getattr(Picture(), name)}
-        typed = Given(chosen | (given - vars(picture).keys()))
-        with redirect_stderr(io.StringIO()):  # The command has warned of all this already.
-            scene = scene_of(inputs, CoordinateColumns(), picture, simulation, typed, plays=False)
-        save_if_asked(scene, picture)
-
-
-def save_if_asked(scene: Scene, picture: Picture) -> None:
     if picture.save_scene is not None:
-        scene.save(picture.save_scene)
+        with redirect_stderr(io.StringIO()):  # The command has warned of all this already.
+            spec = scene_of(inputs, CoordinateColumns(), picture, simulation, "still")
+        save_if_asked(spec, picture)
+
+
+def save_if_asked(spec: SceneSpec, picture: PictureFlags) -> None:
+    if picture.save_scene is not None:
+        write_scene(spec, picture.save_scene)
         print(f"Wrote {picture.save_scene}")
 
 
-def _entry(inputs: Inputs, headings: CoordinateColumns) -> tuple[SceneEntry, str | None, int]:
-    """The scene, its file if there is one, and how many layers the other inputs have added to it."""
-    groups: dict[str, list[Source]] = {
-        kind: [] for kind in ("scene", "mesh", "arbors", "archive", "positions")
-    }
-    for source in inputs.sources():
-        groups[_kind(Path(source.path))].append(source)
-    if len(groups["scene"]) > 1:
-        raise ArborviewError(f"one scene file can be drawn at a time, not {len(groups['scene'])}")
-    file = next((source.path for source in groups["scene"]), None)
-    entry = SceneEntry() if file is None else read_entry(Path(file))
-    origins = [
-        origin_of_sources(sources) for sources in (groups["arbors"], *zip(groups["archive"])) if sources
+def _reread(layer: LayerEntry, reading: Typed, titles: Typed) -> LayerEntry:
+    if reading and layer.sources:
+        layer = replace(layer, input=tuple(replace(source, **reading) for source in layer.sources))
+    return replace(replace(layer, values_title=None), **titles) if titles and layer.values else layer
+
+
+def _with_values(spec: SceneSpec, table: Typed, builder: Builder) -> SceneSpec:
+    if "values" not in table:
+        if not any(layer.values for layer in spec.layers):
+            complain("warning", "without --values there is no use for --values-column or --values-title")
+        return spec
+    if not (first := carriers(spec.layers)[:1]):
+        raise ArborviewError("--values goes with arbors; colour positions by one of their own columns")
+    values = builder.values(first[0].morphology, ValuesFile(**table))
+    return _changed(spec, first, lambda x: replace(x.restyled(color_by=None, color=None), values=values))
+
+
+def _woken(spec: SceneSpec, picture: PictureFlags, simulation: Simulation, must_play: bool) -> SceneSpec:
+    """A scene in which nothing may fire gets a spike if the options ask for one."""
+    possible = carriers(spec.layers)
+    asked = picture.spike or simulation.asks_for_spike or picture.style.get("color_by") in TIMED_MODES
+    if picture.spike is False:
+        if asked:
+            raise ArborviewError(
+                "--no-spike goes with no option of the simulation, and no colouring by its times"
+            )
+        return _changed(spec, spec.layers, partial(replace, spike=False))
+    asked = asked or any(panel.plot in ("traces", "histogram") for panel in spec.panels)
+    if asked and not possible:
+        raise ArborviewError("a spike needs arbors to run through, and there are only positions")
+    if picture.spike:
+        return _changed(spec, possible, lambda layer: replace(layer, spike=layer.spike or True))
+    still = (asked or must_play) and all(layer.spike is False for layer in possible)
+    return _changed(spec, possible, partial(replace, spike=None)) if still else spec
+
+
+def _with_spikes(spec: SceneSpec, simulation: Simulation) -> SceneSpec:
+    def overridden(layer: Layer) -> Layer:
+        return replace(layer, spike=simulation.over(_spike_table(layer, spec)))
+
+    return _changed(spec, _may_fire(spec), overridden) if simulation.asks_for_spike else spec
+
+
+def _may_fire(spec: SceneSpec) -> list[Layer]:
+    possible = carriers(spec.layers)
+    asked = [
+        x
+        for x in spec.layers
+        if x.positions is None and (x.spike is not None or x.chosen.color_by in TIMED_MODES)
     ]
-    if groups["positions"]:
-        columns = {"x_column": headings.x, "y_column": headings.y, "z_column": headings.z}
-        origins.append(replace(origin_of_sources(groups["positions"]), **columns))  # type: ignore[arg-type]
-    layers = tuple(LayerEntry(**values_of(origin, Origin)) for origin in origins)
-    meshes = [
-        MeshEntry(input=s.path, units=s.units, scale=s.scale, axis_order=s.axis_order) for s in groups["mesh"]
-    ]
-    return replace(entry, layers=entry.layers + layers, meshes=(*entry.meshes, *meshes)), file, len(layers)
+    return [layer for layer in (*possible, *asked) if layer.spike is not False]
 
 
-def _reread(layer: LayerEntry, inputs: Inputs, given: Given) -> LayerEntry:
-    """With no other input for them to concern, the options for reading override a scene file's."""
-    names = {"units": "units", "scale": "scale", "axis_order": "axis_order", "bouton_name": "bouton_names"}
-    changes = overrides.typed(
-        inputs.sources()[0], Given(names[name] for name in given & set(names)), {n: n for n in names.values()}
-    )
-    if not (changes and layer.sources):
-        return layer
-    return replace(layer, input=tuple(replace(source, **changes) for source in layer.sources))
+def _spike_table(layer: Layer, spec: SceneSpec) -> Typed:
+    return {"model": usual_model(layer, spec).name} | (layer.spike if isinstance(layer.spike, dict) else {})
 
 
-def _kind(path: Path) -> str:
-    if path.is_dir():
-        return "arbors"
-    if path.suffix.lower() in MESH_SUFFIXES:
-        return "mesh"
-    return "archive" if is_archive(path) else input_kind(path)
+def _with_style(spec: SceneSpec, picture: PictureFlags, simulation: Simulation) -> SceneSpec:
+    changes = picture.style_changes()
+    if picture.boutons_only and not any(len(layer.morphology.boutons) for layer in spec.layers):
+        cause = "there are no boutons to show; --bouton-name chooses markers"
+        raise ArborviewError(cause, sole_file(spec.input_files))
+    colors = {key: changes.pop(key) for key in (*NO_COLORING, "cmap") if key in changes}
+    cells = {key: changes.pop(key, ()) for key in ("focus", "hide_cells", "cell_colors")}
+    guides = changes.pop("guides")
+    spec = _changed(spec, spec.layers, lambda layer: layer.restyled(**changes))
+    if colors.keys() & {"color_by", "color"}:
+        colors = NO_COLORING | colors
+    else:
+        colors.pop("color_range", None)  # It suits only some of the colourings that the defaults will choose.
+    spec = _where_valid(spec, partial(_recolored, spec, colors, simulation.model))
+    for key, choice in ((key, choice) for key, choices in cells.items() for choice in choices):
+        spec = _where_valid(spec, partial(_with_cell, key, choice, cells[key]))
+    if "columns" in guides:
+        spec = _where_valid(spec, partial(_with_guide, "columns"))
+    if "box" in guides:
+        boxed = sorted(spec.layers, key=lambda layer: layer.positions is None)[:1]
+        spec = _changed(spec, boxed, partial(_with_guide, "box"))
+    return spec
 
 
-def _simulate(cells: Morphology, model: Model, protocol: Protocol) -> Activation:
-    with patient_progress() as progress:
-        return run_protocol(cells, model, protocol, progress)
+def _finished(spec: SceneSpec, picture: PictureFlags, purpose: Purpose) -> SceneSpec:
+    spec = with_defaults(spec, purpose, run_reporting)
+    if "color_range" in picture.style:
+        ranged = partial(_with_range, picture.style["color_range"])
+        spec = with_defaults(_where_valid(spec, ranged), purpose, run_reporting)
+    if "contact_um" in picture.style and not spec.activations:
+        raise ArborviewError("--contact-distance needs a spike, and there is no axon to carry one")
+    if any("contact_um" in layer.defaults for layer in spec.layers):
+        complain("note", f"somata light up within {USUAL_CONTACT_UM:g} µm of a spike; see --contact-distance")
+    return spec
 
 
-def _suited(layer: Layer, spec: SceneSpec, picture: Picture) -> Layer:
-    style, others_fire = layer.style, layer.activation is None and bool(spec.activations)
-    if (picture.mark_faults or picture.fault) and layer.positions is None and not picture.cmap:
-        style = replace(style, color=_UNDER_MARKS_COLOR)
-    elif others_fire and layer.positions is not None and picture.contact_distance is None:
-        complain(
-            "note", f"somata light up within {_USUAL_CONTACT_UM:g} µm of a spike; see --contact-distance"
-        )
-        style = replace(style, contact_um=_USUAL_CONTACT_UM)
-    elif (
-        others_fire
-        and layer.positions is None
-        and not picture.focus
-        and picture.color_by in (None, "arrival", "voltage")
-    ):
-        style = replace(style, color=_CONTEXT_COLOR, opacity=_CONTEXT_OPACITY)
-    elif layer.activation is None and layer.mode == "arrival":
-        style = replace(style, color_by="distance")
-    return replace(layer, style=style)
+def _changed(spec: SceneSpec, chosen: Sequence[Layer], change: Callable[[Layer], Layer]) -> SceneSpec:
+    return replace(spec, layers=tuple(change(layer) if layer in chosen else layer for layer in spec.layers))
 
 
-def _where_valid(layers: Sequence[Layer], change: Callable[[Layer], Layer]) -> list[Layer]:
+def _where_valid(spec: SceneSpec, change: Callable[[Layer], Layer]) -> SceneSpec:
     """An option applies to the layers that it makes sense for. It is an error if there is none."""
-    changed = list(layers)
-    for index, layer in enumerate(layers):
+    layers = list(spec.layers)
+    for index, layer in enumerate(spec.layers):
         with suppress(ArborviewError):
-            changed[index] = change(layer)
-    if layers and changed == list(layers):
+            layers[index] = change(layer)
+    if layers and layers == list(spec.layers):
         change(layers[-1])
-    return changed
+    return replace(spec, layers=tuple(layers))
 
 
-def _recolored(layer: Layer, colors: dict[str, Any]) -> Layer:
-    if colors.get("color_by") == "arrival" and layer.activation is None and layer.style.contact_um is None:
+def _recolored(spec: SceneSpec, colors: Typed, model: str | None, layer: Layer) -> Layer:
+    recolored, mode, fires = layer.restyled(**colors), colors.get("color_by"), layer in _may_fire(spec)
+    lights_up = layer.positions is not None and (layer.chosen.auto_style or layer.chosen.contact_um)
+    if mode == "arrival" and not (fires or lights_up):
         raise ArborviewError("colouring by arrival needs a spike, or somata that one comes near")
-    return replace(layer, style=replace(layer.style, **colors))
+    has_voltage = fires and MODELS[model or _spike_table(recolored, spec)["model"]].has_voltage
+    if mode == "voltage" and layer.positions is None and not has_voltage:
+        raise ArborviewError(NEEDS_VOLTAGE)
+    return recolored
 
 
-def _focused(layer: Layer, choice: str) -> Layer:
+def _with_range(limits: tuple[float, float], layer: Layer) -> Layer:
+    return replace(layer, chosen=replace(layer.chosen, color_range=limits))
+
+
+def _with_cell(key: str, choice: str, typed: Any, layer: Layer) -> Layer:
     chosen_cells(layer, [choice])
-    return replace(layer, style=replace(layer.style, focus=(*layer.style.focus, choice)))
+    own = getattr(layer.chosen, key)
+    return layer.restyled(**{key: own | {choice: typed[choice]} if isinstance(own, dict) else (*own, choice)})
 
 
-def _with_column_axes(layer: Layer) -> Layer:
-    if layer.positions is None or "column" not in layer.positions.columns:
+def _with_guide(guide: str, layer: Layer) -> Layer:
+    if guide == "columns" and (layer.positions is None or "column" not in layer.positions.columns):
         raise ArborviewError("column axes need a table of positions with a column named 'column'")
-    return _with_guide(layer, "columns")
-
-
-def _with_guide(layer: Layer, guide: str) -> Layer:
-    return replace(
-        layer, style=replace(layer.style, guides=tuple(dict.fromkeys([*layer.style.guides, guide])))
-    )
+    return layer.restyled(guides=dict.fromkeys([*layer.chosen.guides, guide]))

@@ -1,13 +1,10 @@
 """Cortical microcolumns after Cruz et al. 2008: build blocks, cut sections, measure them and fit the model.
 
-The names in `__all__` are the public interface. Submodules are internal and may change.
+The names in `__all__`, which `__init__.pyi` lists, are the public interface.
+Submodules are internal and may change.
 """
 
-from arborview.columns.blocks import build
-from arborview.columns.cutting import sections
-from arborview.columns.fitting import Fit, fit
-from arborview.columns.measurement import Measurement
-from arborview.columns.measuring import measure
-from arborview.columns.parameters import Parameters
+import lazy_loader
 
-__all__ = ["Fit", "Measurement", "Parameters", "build", "fit", "measure", "sections"]
+# Each is imported on first use, so that the command starts without numba.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

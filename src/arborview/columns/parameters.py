@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from arborview.errors import ArborviewError, require_positive
 from arborview.formats.settings import FileKind, read_settings, settings_text
+from arborview.options import documented, option
 from arborview.system import PathLike
 from arborview.system.atomic_write import atomic_file
 
@@ -32,26 +34,31 @@ _FILE_KIND = FileKind("arborview-columns", 1)
 _SPACING_LIMITS_UM = (1e-3, 1e6)
 _MOST_SPACINGS_OF_JITTER = 5
 
+_tissue = partial(option, group="Tissue")
+_share = partial(_tissue, metavar="SHARE")
 
+
+@documented()
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
     """A microcolumnar tissue. The defaults are those published for layer III of area 46 in the macaque."""
 
-    column_spacing_um: float = 29.0
-    """Between neighbouring columns of the hexagonal lattice."""
-    neuron_spacing_um: float = 23.1
-    """Between the sites along a column."""
-    radius_um: float = 5.0
-    interneuron_fraction: float = 0.2
-    """Step 1: the share of all neurons that lie at random."""
-    omitted_fraction: float = 0.4
-    """Step 2: the chance that a neuron is deleted."""
-    spacing_sd_um: float = 4.7
-    """Step 4: the standard deviation of each spacing along a column."""
-    neuron_jitter_um: float = 6.0
-    """Step 5: each principal cell moves up to this far in x and in z."""
-    column_jitter_um: float = 6.0
-    """Step 6: each column moves up to this far in x and in z."""
+    column_spacing_um: float = _tissue(29.0, "Column spacing", "Between neighbouring columns of the lattice.")
+    neuron_spacing_um: float = _tissue(23.1, "Neuron spacing", "Between the sites along a column.")
+    radius_um: float = _tissue(5.0, "Radius", "Of every neuron.")
+    interneuron_fraction: float = _share(
+        0.2, "Interneurons", "Step 1: the share of all neurons that lie at random.", flag="--interneurons"
+    )
+    omitted_fraction: float = _share(
+        0.4, "Omitted", "Step 2: the chance that a neuron is deleted.", flag="--omitted"
+    )
+    spacing_sd_um: float = _tissue(4.7, "Spacing SD", "Step 4: the SD of each spacing along a column.")
+    neuron_jitter_um: float = _tissue(
+        6.0, "Neuron jitter", "Step 5: how far a neuron may move in x and in z."
+    )
+    column_jitter_um: float = _tissue(
+        6.0, "Column jitter", "Step 6: how far a column may move in x and in z."
+    )
 
     def __post_init__(self) -> None:
         require_positive("radius_um", self.radius_um)

@@ -24,9 +24,10 @@ from arborview.compile.shading import RAMP_LENGTH
 from arborview.errors import ArborviewError, sole_file
 from arborview.morphology.positions import Positions
 from arborview.scene.colors import Rgb
+from arborview.scene.defaults import SCREEN_BACKGROUND, fog_of, is_crowd
 from arborview.scene.layer import Layer
 from arborview.scene.spec import SceneSpec
-from arborview.scene.theme import DEFAULT_BACKGROUND, theme_for
+from arborview.scene.theme import theme_for
 from arborview.system.memory import require_memory
 
 # For colours, levels of detail, and the capsules in a software driver.
@@ -53,7 +54,7 @@ class CompiledScene:
         points = sum(len(layer.morphology) for layer in spec.layers)
         require_memory(_BYTES_A_POINT * points, f"drawing {points:,} points", "draw fewer cells")
         self.timed, self.animation = timed, animation
-        self.background = spec.background or DEFAULT_BACKGROUND
+        self.background = spec.background or SCREEN_BACKGROUND
         self.theme = theme_for(self.background)
         self.wave_style = "trail" if animation else spec.wave_style
         self.files = spec.input_files
@@ -77,7 +78,7 @@ class CompiledScene:
         self.batches = self._batches(spec)
         self.materials = self._materials()
         self.marks = [marks for layer in self.layers for marks in marks_of(layer, self.theme)]
-        self.fog = crowds.CROWD_FOG * crowds.is_crowd(self.layers) if spec.fog is None else spec.fog
+        self.fog = fog_of(replace(spec, layers=tuple(self.layers)))
         self._widest_um = {layer.name: crowds.widest_line_um(layer) for layer in self.layers}
         self._sites: tuple[tuple[float, float], Floats] | None = None
         self._known_spheres: dict[tuple[str, bool], Floats] = {}
@@ -102,7 +103,7 @@ class CompiledScene:
     def bulk_um(self, names: Sequence[str]) -> Floats:
         """For a crowd, a sample of the points in view. Otherwise empty."""
         layers = [layer for layer in self.layers if layer.name in names]
-        places_um = crowds.sample_um(layers if crowds.is_crowd(layers) else [])
+        places_um = crowds.sample_um(layers if is_crowd(layers) else [])
         hidden = self.band is not None and all(len(batch.bands) == 1 for batch in self.batches)
         return places_um[self.band.holds(places_um)] if self.band is not None and hidden else places_um
 

@@ -19,6 +19,7 @@ from arborview.compile.shading import RAMP_LENGTH, wave_heat
 from arborview.conduction.activation import Activation
 from arborview.morphology.arbor import Morphology
 from arborview.scene.colors import Rgb
+from arborview.scene.defaults import styled
 from arborview.scene.layer import Layer
 from arborview.scene.spec import SceneSpec
 from arborview.scene.style import LayerStyle
@@ -38,7 +39,8 @@ def segment_colors(
 
     `style` has the colour keywords of `Scene.add`.
     """
-    layer = Layer(name="cells", morphology=morphology, activation=activation, style=LayerStyle(**style))
+    chosen = LayerStyle(**style, auto_style=False)
+    layer = styled(Layer(name="cells", morphology=morphology, activation=activation, chosen=chosen))
     return layer_colors(
         CompiledScene(SceneSpec(layers=(layer,), background=background), timed=False), layer.name
     )

@@ -1,32 +1,25 @@
-"""Activation: when a spike reaches each part of a morphology. Every model returns one."""
+"""Activation: when a spike reaches each part of a morphology, and that as tables."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.membrane import membrane_of
-from arborview.conduction.cable.models import CableModel
 from arborview.conduction.cable.playback import play
+from arborview.conduction.model import Model, SpikeTimes
+from arborview.conduction.models import as_cable
 from arborview.conduction.protocol import Protocol
+from arborview.conduction.sites import Table, default_sites, place_columns, site_rows, site_table
 from arborview.conduction.starts import Starts
-from arborview.conduction.tables import Table, arrival_table
-from arborview.errors import ArborviewError, Notice, counted
+from arborview.errors import ArborviewError, counted
 from arborview.formats.tables.writer import write_table
 from arborview.morphology.arbor import Morphology
+from arborview.morphology.walks import root_of
 from arborview.system import PathLike
-
-if TYPE_CHECKING:
-    from arborview.conduction.models import Model
-
-
-class SiteValues(NamedTuple):
-    points: Floats
-    boutons: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,36 +40,21 @@ class Traces:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Activation:
+class Activation(SpikeTimes):
     """Arrival times in ms, NaN where the spike never comes. Get one from `simulate`.
 
     For a train, the arrays are those of the first spike, and `spikes` has them all.
     """
 
     morphology: Morphology
-    model: "Model"
-    protocol: Protocol = field(default_factory=Protocol)
-    arrival_ms: Floats
-    """At each point."""
-    segment_ms: Floats
-    """At the parent's end and the point's end of each point's segment. They include delays at nodes."""
-    failures: Ints = field(default_factory=lambda: np.empty(0, np.int64))
-    """On each path where the spike dies, the row of the first point that it misses."""
-    failure_xyz_um: Floats = field(default_factory=lambda: np.empty((0, 3)))
-    """For each of those, how far the spike got."""
+    model: Model
+    protocol: Protocol
     traces: Traces | None = None
     bounds: "tuple[Activation, Activation] | None" = None
     """The earliest and the latest times that an error in the diameters allows, where asked for."""
-    notices: tuple[Notice, ...] = ()
-
-    # The rest is internal.
     starts: Starts
     diameter_um: Floats
     """As simulated: mended, replaced or smoothed."""
-    solved_bouton_ms: Floats | None = None
-    """From a model in which time is not linear along a segment."""
-    measures: Mapping[str, SiteValues] = field(default_factory=dict)
-    """Further columns of the table."""
     train: "tuple[Activation, ...]" = ()
 
     def __repr__(self) -> str:
@@ -106,12 +84,12 @@ class Activation:
 
     @property
     def peak_mv(self) -> Floats | None:
-        """At each point, and NaN where the spike never comes. Maxsim's rule has no voltages: None."""
+        """At each point, and NaN where the spike never comes. A rule has no voltages: None."""
         return self.measures["peak_mv"].points if "peak_mv" in self.measures else None
 
     @property
     def rest_mv(self) -> float | None:
-        return membrane_of(self.model).rest_mv if isinstance(self.model, CableModel) else None
+        return membrane_of(as_cable(self.model)).rest_mv if self.model.has_voltage else None
 
     def voltages(
         self, times_ms: Iterable[float], rows: ArrayLike | None = None, fractions: ArrayLike = 1.0
@@ -122,21 +100,74 @@ class Activation:
         rows, fractions: the sites, each a point's row and the share of the way from its parent to it. By
             default every point. A site off the simulated axons gets NaN.
         """
-        if not isinstance(self.model, CableModel):
-            raise ArborviewError("Maxsim's rule has no voltages; use the model hh or myelinated")
+        model = as_cable(self.model)
         points = np.arange(len(self.morphology)) if rows is None else np.asarray(rows, np.int64).ravel()
         shares = np.broadcast_to(np.asarray(fractions, float), points.shape)
         if not ((points >= 0) & (points < len(self.morphology)) & (shares >= 0) & (shares <= 1)).all():
             raise ArborviewError("a site needs a row of the morphology, and a fraction from 0 to 1")
-        return play(self.model, self.morphology, self.diameter_um, self.starts, times_ms, points, shares)
+        return play(model, self.morphology, self.diameter_um, self.starts, times_ms, points, shares)
 
     def table(self, at: str | None = None) -> Table:
         """Columns by name, with a row for each of the axons' `terminals`, `boutons` or `points`.
 
         The default is boutons if there are any, else terminals. A train repeats the rows for each spike.
         """
-        return arrival_table(self, at)
+        return _arrival_table(self, at)
 
     def save_table(self, path: PathLike, *, at: str | None = None) -> None:
         """Write `table(at)` as .csv or .tsv."""
         write_table(Path(path), self.table(at), self.morphology.files)
+
+
+def _arrival_table(activation: Activation, at: str | None) -> Table:
+    morphology, spikes = activation.morphology, activation.spikes
+    at = at or default_sites(morphology)
+    sites, rows = site_table(morphology, at), site_rows(morphology, at)
+    tables = []
+    for number, spike in enumerate(spikes, 1):
+        table = dict(sites)
+        runs = (spike, *(spike.bounds or ()))
+        for name, run in zip(("arrival_ms", "earliest_ms", "latest_ms"), runs, strict=False):
+            table[name] = run.bouton_arrival_ms if at == "boutons" else run.arrival_ms[rows]
+        if len(spikes) > 1:
+            table["spike"] = np.full(len(rows), number)
+            table["latency_ms"] = latency_ms(spike, at)
+        for name, values in spike.measures.items():
+            # Rounding leaves a difference of equal times at zero, without a sign.
+            table[name] = (values.boutons if at == "boutons" else values.points[rows]).round(9) + 0.0
+        tables.append(table)
+    return _stacked(tables)
+
+
+def failure_table(activation: Activation) -> Table:
+    """A row for each spike and each place where it fails."""
+    morphology, structure = activation.morphology, activation.morphology.structure
+    return _stacked(
+        [
+            {
+                **place_columns(morphology, spike.failures, spike.failure_xyz_um),
+                "order": structure.branch_order[structure.branch[spike.failures]],
+                "address_path": np.array(structure.branch_paths, object)[structure.branch[spike.failures]],
+                "spike": np.full(len(spike.failures), number),
+            }
+            for number, spike in enumerate(activation.spikes, 1)
+        ]
+    )
+
+
+def sent_ms(spike: Activation) -> Floats:
+    """For each point, when its axon's spike started."""
+    origin = root_of(spike.morphology.structure.tree_parent)
+    by_origin_ms = np.full(len(origin), np.nan)
+    by_origin_ms[origin[spike.start_points]] = spike.arrival_ms[spike.start_points]
+    return by_origin_ms[origin]
+
+
+def latency_ms(spike: Activation, at: str) -> Floats:
+    """At each site, the time since its axon's spike started. Of a train, the first spike's."""
+    rows = site_rows(spike.morphology, at)
+    return (spike.bouton_arrival_ms if at == "boutons" else spike.arrival_ms[rows]) - sent_ms(spike)[rows]
+
+
+def _stacked(tables: list[Table]) -> Table:
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}

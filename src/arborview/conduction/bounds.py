@@ -7,8 +7,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.conduction.activation import Activation
-from arborview.conduction.rules import maxsim
-from arborview.conduction.rules.maxsim import Maxsim
+from arborview.conduction.rules.propagation import propagate
 from arborview.morphology.arbor import notices_by_cell
 
 # Stands in for no diameter at all in a cable, where it is as good as a cut.
@@ -20,12 +19,13 @@ def with_bounds(
 ) -> list[Activation]:
     first = spikes[0]
     thick, thin_um = conduct(first.diameter_um + error_um), np.maximum(first.diameter_um - error_um, 0.0)
-    if isinstance(first.model, Maxsim):
+    if not first.model.has_voltage:
         bounds = list(zip(thick, conduct(thin_um), strict=True))
         fault = f"at or past a diameter of {error_um:g} µm or less"
     else:
         thin = conduct(np.maximum(thin_um, _THINNEST_UM))
-        cut = maxsim.conduct(Maxsim(), first.morphology, thin_um, first.starts)[0]
+        # At any velocity in proportion to the diameter, no spike gets past a diameter of zero.
+        cut = replace(first, **vars(propagate(first.morphology, thin_um, first.starts)))
         bounds = [_envelope(runs, cut) for runs in zip(spikes, thick, thin, strict=True)]
         fault = f"that the spike can miss if the diameters are {error_um:g} µm off"
     endless = np.flatnonzero(np.isinf(bounds[0][1].arrival_ms))

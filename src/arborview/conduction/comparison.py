@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from arborview.conduction.activation import Activation
-from arborview.conduction.models import name_of
+from arborview.conduction.activation import Activation, latency_ms
+from arborview.conduction.sites import Table, default_sites, site_table
 from arborview.conduction.summary import describe_arrivals, describe_reliability
-from arborview.conduction.tables import Table, default_sites, latency_ms, site_table
 from arborview.errors import ArborviewError
 
 
@@ -41,7 +40,7 @@ def compare_models(activations: Sequence[Activation], at: str | None = None) -> 
 def run_names(activations: Sequence[Activation]) -> list[str]:
     uses, names = Counter[str](), []
     for activation in activations:
-        uses[name := name_of(activation.model)] += 1
+        uses[name := activation.model.name] += 1
         names.append(name if uses[name] == 1 else f"{name}_{uses[name]}")
     return names
 

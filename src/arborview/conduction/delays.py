@@ -6,15 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.conduction.activation import Activation, SiteValues
-from arborview.conduction.cable.cylinders import electrical
-from arborview.conduction.cable.membrane import membrane_of
-from arborview.conduction.cable.models import CableModel
-from arborview.conduction.cable.travelling import travelling_spike
-from arborview.conduction.models import Model
-from arborview.conduction.rules import maxsim
-from arborview.conduction.rules.maxsim import Maxsim
-from arborview.conduction.tables import sent_ms
+from arborview.conduction.activation import Activation, sent_ms
+from arborview.conduction.model import Model, SiteValues
+from arborview.conduction.models import as_cable
+from arborview.conduction.rules.propagation import propagate
 from arborview.morphology.smoothing import smoothed_diameters
 
 PARTS = {
@@ -36,14 +31,12 @@ def with_delays_split(
     """
     first, model, morphology = spikes[0], spikes[0].model, spikes[0].morphology
     total_ms = _latency_ms(first)
-    if isinstance(model, Maxsim):
-        cable_ms = _latency_ms(conduct(replace(model, node_delays=False), first.diameter_um))
-        branch_points_ms = total_ms - cable_ms
-    else:
+    cable_ms = _end_to_end_ms(first, first.diameter_um)
+    branch_points_ms = total_ms - cable_ms
+    if model.has_voltage:
         even_um = smoothed_diameters(morphology.structure, first.diameter_um, _EVENING_UM)
-        even_ms = _latency_ms(conduct(replace(model, varicosities="none"), even_um))
-        cable_ms = _end_to_end_ms(model, first, first.diameter_um)
-        branch_points_ms = even_ms - _end_to_end_ms(model, first, even_um)
+        even_ms = _latency_ms(conduct(replace(as_cable(model), varicosities="none"), even_um))
+        branch_points_ms = even_ms - _end_to_end_ms(first, even_um)
     shared_ms = [cable_ms, branch_points_ms, total_ms - cable_ms - branch_points_ms]
     split = []
     for spike in spikes:
@@ -57,19 +50,10 @@ def with_delays_split(
     return split
 
 
-def uniform_velocity_um_per_ms(model: CableModel, diameter_um: Floats) -> Floats:
-    """In a long cable of each diameter, without varicosities."""
-    width_um, cm_uf_per_cm2 = electrical(model, diameter_um)
-    kinds, kind = np.unique(cm_uf_per_cm2, return_inverse=True)
-    lambdas_per_ms = np.array([travelling_spike(model, float(cm)).lambdas_per_ms for cm in kinds])
-    return membrane_of(model).length_constant_um(width_um) * lambdas_per_ms[kind]
-
-
-def _end_to_end_ms(model: CableModel, spike: Activation, diameter_um: Floats) -> Floats:
-    """With each segment at its own uniform velocity, which is Maxsim's rule for other diameters."""
-    rule, starts = Maxsim(), replace(spike.starts, train_ms=spike.starts.train_ms[:1])
-    alike_um = uniform_velocity_um_per_ms(model, diameter_um) / maxsim.um_per_ms_per_um(rule)
-    return _latency_ms(maxsim.conduct(rule, spike.morphology, alike_um, starts)[0])
+def _end_to_end_ms(spike: Activation, diameter_um: Floats) -> Floats:
+    """With each segment at its own uniform velocity."""
+    times = propagate(spike.morphology, spike.model.velocity_um_per_ms(diameter_um), spike.starts)
+    return _latency_ms(replace(spike, **vars(times)))
 
 
 def _latency_ms(spike: Activation) -> Floats:

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.errors import ArborviewError, require_finite, require_positive
-from arborview.morphology.selection import PointIds
+from arborview.errors import ArborviewError
+from arborview.options import Options, option
 
 Places = Sequence[float] | Sequence[Sequence[float]]
 
@@ -16,44 +17,101 @@ PointName = int | str
 Place = tuple[float, float, float]
 
 DEFAULT_SPIKE_COUNT = 5
+RIVALS = ({"start", "start_near_um"}, {"trace", "trace_near_um"}, {"train_ms", "rate_hz"})
+"""A change to one key of a set makes the earlier values of the others moot."""
 _MOST_SPIKES = 100_000
 _LONGEST_TRAIN_MS = 1e8
 
 
-@dataclass(frozen=True, kw_only=True)
-class Protocol:
-    """The fields are the keywords of `simulate`, which describes them."""
+def _point_names(points: Any) -> tuple[PointName, ...]:
+    if isinstance(points, Mapping):
+        return tuple(f"{cell}:{point}" for cell, ids in points.items() for point in _point_names(ids))
+    ids = [] if points is None else np.atleast_1d(points).tolist()
+    whole = [point.isdecimal() if isinstance(point, str) else point % 1 == 0 for point in ids]
+    return tuple(int(point) if is_whole else point for point, is_whole in zip(ids, whole, strict=True))
 
-    start: tuple[PointName, ...] = ()
-    start_near_um: tuple[Place, ...] = ()
-    both_directions: bool = False
-    delays_ms: float | tuple[float, ...] = 0.0
-    stagger_ms: float = 0.0
-    diameters_um: float | tuple[float, ...] | None = None
-    smoothing_um: float | None = None
-    class_width_um: float | None = None
-    train_ms: tuple[float, ...] | None = None
-    rate_hz: float | None = None
-    spike_count: int | None = None
-    trace: tuple[PointName, ...] = ()
-    trace_near_um: tuple[Place, ...] = ()
-    split_delays: bool = False
+
+@dataclass(frozen=True, kw_only=True)
+class Protocol(Options):
+    start: tuple[PointName, ...] = option(
+        (),
+        "Start",
+        "Start an axon's spike at this point: an id, or CELL:ID.",
+        unset="its first point",
+        convert=_point_names,
+        metavar="[CELL:]ID",
+    )
+    start_near_um: tuple[Place, ...] = option(
+        (), "Place to start at", "Or at the axon point nearest to here."
+    )
+    both_directions: bool = option(
+        False, "Also run towards the soma", "Also run towards the soma, and from there into other branches."
+    )
+    delays_ms: float | tuple[float, ...] = option(
+        0.0,
+        "Start delay",
+        "Start delays: one for all, one an axon or one a cell.",
+        flag="--delay",
+        repeatable=True,
+    )
+    stagger_ms: float = option(0.0, "Stagger", "Start each axon this long after the one before.")
+    diameters_um: float | tuple[float, ...] | None = option(
+        None,
+        "Diameters",
+        "One for all, or one an order; the last serves higher orders.",
+        unset="as traced",
+        flag="--diameter",
+    )
+    smoothing_um: float | None = option(
+        None,
+        "Smoothing length",
+        "Average the diameters over this length of each branch.",
+        positive=True,
+        flag="--smooth-diameters",
+    )
+    train_ms: tuple[float, ...] | None = option(
+        None, "Spike times", "Send a spike at each time.", unset="one at 0"
+    )
+    rate_hz: float | None = option(None, "Rate", "Or send a regular train.", positive=True)
+    spike_count: int | None = option(
+        None,
+        "Number of spikes",
+        "How many at that rate.",
+        unset=str(DEFAULT_SPIKE_COUNT),
+        limits=(1, _MOST_SPIKES),
+        flag="--spikes",
+    )
+    trace: tuple[PointName, ...] = option(
+        (),
+        "Trace",
+        "Record a cable model's voltage at this point.",
+        convert=_point_names,
+        metavar="[CELL:]ID",
+    )
+    trace_near_um: tuple[Place, ...] = option(
+        (), "Place to trace at", "Or at the axon point nearest to here."
+    )
+    class_width_um: float | None = option(
+        None,
+        "Diameter class width",
+        "Bound the times, with diameters half of this thicker and thinner.",
+        positive=True,
+    )
+    split_delays: bool = option(
+        False,
+        "Split the delays",
+        "Add each delay's parts to the table: cable, branch points and varicosities.",
+    )
 
     def __post_init__(self) -> None:
-        require_positive("the diameter class width", self.class_width_um)
-        require_positive("the smoothing length", self.smoothing_um)
-        require_positive("the rate", self.rate_hz)
+        super().__post_init__()
         if self.train_ms is not None and self.rate_hz is not None:
             raise ArborviewError("a train takes either its times or a rate, not both")
-        if self.spike_count is not None:
-            if self.rate_hz is None:
-                raise ArborviewError("a number of spikes needs a rate")
-            if not 1 <= self.spike_count <= _MOST_SPIKES or self.spike_count % 1:
-                raise ArborviewError(f"a train has from 1 to {_MOST_SPIKES:,} spikes, not {self.spike_count}")
+        if self.spike_count is not None and self.rate_hz is None:
+            raise ArborviewError("a number of spikes needs a rate")
         times_ms = self.spike_times_ms
         if len(times_ms) == 0:
             raise ArborviewError("the list of spike times is empty")
-        require_finite("a spike's time", *times_ms)
         if np.ptp(times_ms) > _LONGEST_TRAIN_MS:
             raise ArborviewError(f"a train may last {_LONGEST_TRAIN_MS:g} ms, not {np.ptp(times_ms):g}")
         if len(repeated := times_ms[1:][np.diff(times_ms) == 0]):
@@ -65,23 +123,3 @@ class Protocol:
         if self.rate_hz is not None:
             return np.arange(self.spike_count or DEFAULT_SPIKE_COUNT) * 1000 / self.rate_hz
         return np.sort(np.array((0.0,) if self.train_ms is None else self.train_ms, float))
-
-
-def point_names(points: PointIds | None) -> tuple[PointName, ...]:
-    if isinstance(points, Mapping):
-        return tuple(f"{cell}:{point}" for cell, ids in points.items() for point in point_names(ids))
-    ids = [] if points is None else np.atleast_1d(points).tolist()
-    return tuple(point if isinstance(point, str) or point % 1 else int(point) for point in ids)
-
-
-def places(near_um: Places | None) -> tuple[Place, ...]:
-    if near_um is None or len(near_um) == 0:
-        return ()
-    rows = np.atleast_2d(np.array(near_um, float))
-    if rows.shape[1] != 3:
-        raise ArborviewError("a place needs three coordinates: x, y and z")
-    return tuple((x, y, z) for x, y, z in rows.tolist())
-
-
-def numbers(values: float | Sequence[float]) -> tuple[float, ...]:
-    return tuple(np.atleast_1d(np.array(values, float)).tolist())

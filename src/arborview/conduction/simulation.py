@@ -3,18 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 from arborview.arrays import Floats
 from arborview.conduction.activation import Activation
 from arborview.conduction.bounds import with_bounds
-from arborview.conduction.cable import conduct as cable
-from arborview.conduction.cable.threads import PROGRESS_TOTAL, Progress
+from arborview.conduction.cable.threads import PROGRESS_TOTAL
 from arborview.conduction.delays import with_delays_split
 from arborview.conduction.diameters import conducting_diameters
-from arborview.conduction.models import Model, name_of
-from arborview.conduction.protocol import Places, Protocol, numbers, places, point_names
-from arborview.conduction.rules import maxsim
-from arborview.conduction.rules.maxsim import Maxsim
+from arborview.conduction.model import Model, Progress
+from arborview.conduction.models import MODELS, USUAL_MODEL, as_cable
+from arborview.conduction.protocol import Places, Protocol
 from arborview.conduction.starts import choose_starts, chosen_rows
 from arborview.conduction.traces import record_traces
 from arborview.errors import ArborviewError, Notice, counted, sole_file
@@ -22,10 +21,12 @@ from arborview.morphology.arbor import Morphology, notices_by_cell
 from arborview.morphology.parts import AXON
 from arborview.morphology.selection import PointIds
 from arborview.morphology.smoothing import smoothed_diameters
+from arborview.options import changed, documented
 
 _MOST_TRAIN_TIMES = 100_000_000
 
 
+@documented(Protocol)
 def simulate(
     morphology: Morphology,
     model: Model | None = None,
@@ -48,45 +49,18 @@ def simulate(
 ) -> Activation:
     """Send a spike or a train down each axon, by default one spike from its first point at time 0.
 
-    model: `Maxsim` (the default), `HodgkinHuxley` or `Myelinated`.
-    start: a point id, several on different axons, or a mapping from cell names to either.
-    start_near_um: x, y and z, or several such places; the nearest axon point is the start.
-    both_directions: the spike also runs towards the soma, and from there into the other branches.
-    delays_ms: one for all axons, one for each axon, or one for each cell.
-    stagger_ms: each axon starts this much after the one before, on top of its delay.
-    diameters_um: replaces the file's: one for all, or one for each order, the last serving higher orders.
-    smoothing_um: average the diameters over this length of each branch.
-    class_width_um: also run with diameters half of this thicker and thinner, for the result's `bounds`.
-    train_ms: the times of a train's spikes, to which each axon adds its delay.
-    rate_hz, spike_count: a regular train instead, from time 0, of 5 spikes by default.
-    trace, trace_near_um: points, chosen like starts, whose voltages become the result's `traces`.
-    split_delays: add the table's columns `cable_ms`, `branch_points_ms` and `varicosities_ms`.
+    model: `Maxsim` by default. Only cable models, such as `HodgkinHuxley`, have voltages.
     progress: called now and then with the work done and the total. An exception from it cancels the run.
     """
-    protocol = Protocol(
-        start=point_names(start),
-        start_near_um=places(start_near_um),
-        both_directions=both_directions,
-        delays_ms=numbers(delays_ms),
-        stagger_ms=stagger_ms,
-        diameters_um=None if diameters_um is None else numbers(diameters_um),
-        smoothing_um=smoothing_um,
-        class_width_um=class_width_um,
-        train_ms=None if train_ms is None else numbers(train_ms),
-        rate_hz=rate_hz,
-        spike_count=spike_count,
-        trace=point_names(trace),
-        trace_near_um=places(trace_near_um),
-        split_delays=split_delays,
-    )
-    return run_protocol(morphology, model or Maxsim(), protocol, progress)
+    return run_protocol(morphology, model or USUAL_MODEL(), changed(Protocol(), locals()), progress)
 
 
 def run_protocol(
     morphology: Morphology, model: Model, protocol: Protocol, progress: Progress | None = None
 ) -> Activation:
     if not isinstance(model, Model):
-        raise ArborviewError(f"the model must be Maxsim(), HodgkinHuxley() or Myelinated(), not {model!r}")
+        kinds = ", ".join(f"{kind.__name__}()" for kind in MODELS.values())
+        raise ArborviewError(f"the model must be one of {kinds}, not {model!r}")
     if len(morphology.structure.axon_origins) == 0:
         file = sole_file(morphology.files)
         raise ArborviewError("there is no axon or other tree for a spike to run through", file)
@@ -95,8 +69,8 @@ def run_protocol(
         sizes = f"{counted(len(starts.train_ms), 'spike')} at {counted(len(morphology), 'point')}"
         raise ArborviewError(f"the times of {sizes} would not fit in memory; use fewer spikes or cells")
     traced = chosen_rows(morphology, protocol.trace, protocol.trace_near_um, "trace")
-    if traced and isinstance(model, Maxsim):
-        raise ArborviewError("Maxsim's rule has no voltages to trace; use the model hh or myelinated")
+    if traced:
+        as_cable(model, " to trace")
     diameter_um, diameter_notices = conducting_diameters(morphology, protocol.diameters_um)
     if protocol.smoothing_um is not None:
         diameter_um = smoothed_diameters(morphology.structure, diameter_um, protocol.smoothing_um)
@@ -110,11 +84,11 @@ def run_protocol(
 
     def conduct(model: Model, diameter_um: Floats, spikes: int | None = None) -> list[Activation]:
         sent = replace(starts, train_ms=starts.train_ms[:spikes])
-        if isinstance(model, Maxsim):
-            return maxsim.conduct(model, morphology, diameter_um, sent)
-        return cable.conduct(model, morphology, diameter_um, sent, next_pass())
+        run: dict[str, Any] = {"morphology": morphology, "diameter_um": diameter_um, "starts": sent}
+        found = model.conduct(**run, progress=next_pass())
+        return [Activation(**vars(times), **run, model=model, protocol=protocol) for times in found]
 
-    spikes = [replace(spike, protocol=protocol) for spike in conduct(model, diameter_um)]
+    spikes = conduct(model, diameter_um)
     if protocol.class_width_um is not None:
         spikes = with_bounds(
             spikes, protocol.class_width_um / 2, lambda changed_um: conduct(model, changed_um)
@@ -147,7 +121,7 @@ def _no_axon_notices(morphology: Morphology) -> list[Notice]:
 def _failure_notices(spikes: Sequence[Activation]) -> list[Notice]:
     """Later spikes fail by nature, but when the first does, the tracing may be at fault."""
     first = spikes[0]
-    fault = f"where the {'first ' if len(spikes) > 1 else ''}spike fails in the model {name_of(first.model)}"
+    fault = f"where the {'first ' if len(spikes) > 1 else ''}spike fails in the model {first.model.name}"
     if first.protocol.smoothing_um is None and first.protocol.diameters_um is None:
         fault += "; if noisy diameters are the cause, try --smooth-diameters 20"
     return notices_by_cell(first.morphology, first.failures, "conduction-failure", "place", fault)

@@ -7,7 +7,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.conduction.protocol import Place, PointName, Protocol
-from arborview.errors import ArborviewError, counted, require_finite
+from arborview.errors import ArborviewError, counted
 from arborview.morphology.arbor import Morphology, cell_of
 from arborview.morphology.parts import SOMA
 from arborview.morphology.selection import cell_named, file_of
@@ -37,7 +37,6 @@ def choose_starts(morphology: Morphology, protocol: Protocol) -> Starts:
             cause = f"points {first} and {second} are on the same axon, which takes one start"
             raise ArborviewError(cause, file_of(morphology, point))
     points = np.array([point for _, point in sorted((start_of | chosen).items())], np.int64)
-    require_finite("the stagger", protocol.stagger_ms)
     delays_ms = _delay_of_each(morphology, points, protocol.delays_ms)
     delays_ms = delays_ms + protocol.stagger_ms * np.arange(len(points))
     backward = np.zeros(len(morphology), bool)
@@ -63,7 +62,6 @@ def chosen_rows(
             cause = f"point {morphology.point_id[row]} is not on an axon"
             raise ArborviewError(cause, file_of(morphology, row))
     for place in near_um:
-        require_finite(f"a place to {purpose} at", *place)
         axon = np.flatnonzero(morphology.structure.conducts)
         rows.append(int(axon[((morphology.xyz_um[axon] - place) ** 2).sum(axis=1).argmin()]))
     return rows
@@ -96,7 +94,6 @@ def _origin_of(morphology: Morphology, point: int) -> int:
 
 def _delay_of_each(morphology: Morphology, points: Ints, delays_ms: float | Sequence[float]) -> Floats:
     delays = np.atleast_1d(np.array(delays_ms, float))
-    require_finite("a start delay", *delays)
     if len(delays) in (1, len(points)):
         return np.broadcast_to(delays, len(points))
     if len(delays) == len(morphology.cell_names):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.conduction.activation import Activation
+from arborview.conduction.activation import Activation, failure_table, latency_ms
 from arborview.conduction.delays import PARTS
-from arborview.conduction.tables import Table, default_sites, failure_table, latency_ms
+from arborview.conduction.sites import Table, default_sites
 from arborview.errors import counted
 from arborview.morphology.arbor import describe_place
 

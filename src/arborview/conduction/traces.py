@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from arborview.conduction.activation import Activation, Traces
-from arborview.conduction.cable.models import CableModel
-from arborview.conduction.cable.threads import PROGRESS_TOTAL, Progress
+from arborview.conduction.cable.threads import PROGRESS_TOTAL
 from arborview.conduction.cable.travelling import travelling_spike
+from arborview.conduction.model import Progress
+from arborview.conduction.models import as_cable
 from arborview.morphology.arbor import cell_of
 
 _FINEST_STEP_MS = 0.005
@@ -17,8 +18,7 @@ _REPORT_EVERY = 32
 
 
 def record_traces(spikes: Sequence[Activation], points: Sequence[int], progress: Progress | None) -> Traces:
-    first, model, morphology = spikes[0], spikes[0].model, spikes[0].morphology
-    assert isinstance(model, CableModel)
+    first, model, morphology = spikes[0], as_cable(spikes[0].model), spikes[0].morphology
     width_ms = model.step_ms * travelling_spike(model, model.cm_uf_per_cm2).width
     step_ms = max(model.step_ms, _FINEST_STEP_MS)
     origin_ms = first.starts.delays_ms.min() if len(first.start_points) else 0.0

@@ -1,6 +1,5 @@
 """Stills: images, and pages whose text stays text."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,40 +11,42 @@ from arborview.errors import ArborviewError
 from arborview.export.images import write_image
 from arborview.layout.figure_layout import FigureLayout
 from arborview.render.compositor import Compositor
-from arborview.scene.spec import DEFAULT_SIZE, SceneSpec, check_size
+from arborview.scene.defaults import PRINT_BACKGROUND
+from arborview.scene.file.writing import scene_text
+from arborview.scene.settings import DEFAULT_SIZE, IMAGE_DPI, PAGE_DPI, PAGE_WIDTH_MM, check_size
+from arborview.scene.spec import SceneSpec
 from arborview.system.atomic_write import atomic_file
+from arborview.system.output_checks import check_output
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-IMAGE_SUFFIXES, PAGE_SUFFIXES = (".png", ".tif", ".tiff"), (".pdf", ".svg")
+_PAGE_SUFFIXES = (".pdf", ".svg")
 
 _MM_PER_INCH, _PT_PER_INCH = 25.4, 72
-_PAGE_WIDTH_MM = 183.0
-_IMAGE_DPI, _PAGE_DPI = 300.0, 600.0
 _EM_PT, _SMALLEST_EM_PX = 8.0, 4
 # Of the width, where the height follows the cells; and never too low for a colour bar.
 _LOWEST_SHARE, _HIGHEST_SHARE, _PLOTS_SHARE, _LOWEST_MM = 0.3, 1.1, 0.55, 45.0
 
 
 def draw_still(spec: SceneSpec) -> Pixels:
-    layout, state, _ = _laid_out(spec, _IMAGE_DPI)
+    layout, state, _ = _laid_out(spec, IMAGE_DPI)
     with Compositor(layout, spec.output.quality) as compositor:
         return compositor.frame(state)
 
 
-def save_figure(spec: SceneSpec, path: Path, describe: Callable[[SceneSpec], str]) -> None:
-    """`describe` gives the text of the scene, which goes into the file's metadata."""
-    if path.suffix.lower() in PAGE_SUFFIXES:
-        _save_page(spec, path, describe)
+def save_figure(spec: SceneSpec, path: Path, description: str | None = None) -> None:
+    """The file's metadata hold the `description`, by default the text of the scene."""
+    check_output(path, spec.input_files, "figure")
+    description = description or scene_text(spec, path.parent)
+    if path.suffix.lower() in _PAGE_SUFFIXES:
+        _save_page(spec, path, description)
         return
     with atomic_file(path, spec.input_files) as draft:
-        if path.suffix.lower() not in IMAGE_SUFFIXES:
-            raise ArborviewError("a figure's name must end in .png, .tif, .pdf or .svg", str(path))
-        layout, state, dpi = _laid_out(spec, _IMAGE_DPI)
+        layout, state, dpi = _laid_out(spec, IMAGE_DPI)
         with Compositor(layout, spec.output.quality) as compositor:
             pixels = compositor.frame(state)
-        write_image(draft, pixels, layout.compiled.theme.opaque, dpi, describe(spec))
+        write_image(draft, pixels, layout.compiled.theme.opaque, dpi, description)
 
 
 def draw_into(spec: SceneSpec, axes: "Axes") -> None:
@@ -56,23 +57,23 @@ def draw_into(spec: SceneSpec, axes: "Axes") -> None:
     box = axes.get_position().transformed(axes.figure.transSubfigure)
     width_mm, height_mm = (side_px / axes.figure.dpi * _MM_PER_INCH for side_px in (box.width, box.height))
     sized = replace(spec, output=replace(spec.output, width_mm=width_mm, height_mm=height_mm))
-    layout, state, dpi = _laid_out(sized, _IMAGE_DPI)
+    layout, state, dpi = _laid_out(sized, IMAGE_DPI)
     axes.set_aspect("equal")
     with print_style(layout.compiled.background):
         Sheet(axes, layout, _PT_PER_INCH / dpi).draw(state, spec.output.quality, spec.output.vector)
 
 
-def _save_page(spec: SceneSpec, path: Path, describe: Callable[[SceneSpec], str]) -> None:
+def _save_page(spec: SceneSpec, path: Path, description: str) -> None:
     from arborview.export.vector.sheet import Sheet
     from arborview.plots.pages import page
 
-    width_mm = spec.output.width_mm or _PAGE_WIDTH_MM
-    layout, state, dpi = _laid_out(replace(spec, output=replace(spec.output, width_mm=width_mm)), _PAGE_DPI)
+    width_mm = spec.output.width_mm or PAGE_WIDTH_MM
+    layout, state, dpi = _laid_out(replace(spec, output=replace(spec.output, width_mm=width_mm)), PAGE_DPI)
     width_px, height_px = layout.size
     options = {
         "background": layout.compiled.background,
         "inputs": spec.input_files,
-        "description": describe(spec),
+        "description": description,
     }
     with page(path, width_mm, width_mm * height_px / width_px, dpi=dpi, **options) as figure:  # type: ignore[arg-type]
         figure.set_layout_engine("none")
@@ -84,7 +85,7 @@ def _laid_out(spec: SceneSpec, usual_dpi: float) -> tuple[FigureLayout, FrameSta
     """With a width in mm the picture is for print: white by default, with text of a fixed point size."""
     output, state = spec.output, FrameState(time_ms=spec.output.time_ms)
     if output.width_mm is not None:
-        spec = replace(spec, background=spec.background or "white")
+        spec = replace(spec, background=spec.background or PRINT_BACKGROUND)
     elif output.height_mm is not None:
         raise ArborviewError("a height in mm needs a width in mm too")
     compiled = CompiledScene(spec, timed=output.time_ms is not None)

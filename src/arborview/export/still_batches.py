@@ -2,24 +2,23 @@
 
 import tempfile
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from arborview.errors import ArborviewError
 from arborview.export.movie.frame_worker import workers_software
 from arborview.export.still import save_figure
+from arborview.scene.file.writing import scene_text
 from arborview.scene.spec import SceneSpec
 from arborview.system.atomic_write import atomic_file
 from arborview.system.workers.session import spread, worker_count
 
 
-def save_stills(
-    stills: Iterable[tuple[SceneSpec, Path]], describe: Callable[[SceneSpec, Path], str]
-) -> Iterator[Path]:
-    """Yield each path once it is written. `describe` gives a scene's text, for a file in that folder."""
+def save_stills(stills: Iterable[tuple[SceneSpec, Path]]) -> Iterator[Path]:
+    """Yield each path once it is written."""
     if not worker_count():
         for spec, path in stills:
-            save_figure(spec, path, lambda drawn, path=path: describe(drawn, path.parent))  # type: ignore[misc]
+            save_figure(spec, path)
             yield path
         return
     sent: deque[tuple[Path, list[str]]] = deque()
@@ -27,7 +26,7 @@ def save_stills(
     def orders() -> Iterator[tuple[SceneSpec, Path, str]]:
         for spec, path in stills:
             sent.append((path, spec.input_files))
-            yield spec, path, describe(spec, path.parent)
+            yield spec, path, scene_text(spec, path.parent)
 
     for content in spread(_file_content, orders()):
         path, inputs = sent.popleft()
@@ -42,7 +41,7 @@ def _file_content(order: tuple[SceneSpec, Path, str]) -> bytes:
     with tempfile.TemporaryDirectory(prefix="arborview-") as folder:
         draft = Path(folder, path.name)
         try:
-            save_figure(spec, draft, lambda _: description)
+            save_figure(spec, draft, description)
         except ArborviewError as error:
             raise ArborviewError(str(error).replace(str(draft), str(path))) from None
         return draft.read_bytes()

@@ -36,12 +36,7 @@ class FileKind:
 
 
 def read_settings(path: Path, kind: FileKind, schema: type[T]) -> T:
-    """The file as a `schema`. Keys that it leaves out take their defaults."""
-    return convert_settings(read_toml(path, kind), schema, str(path))
-
-
-def read_toml(path: Path, kind: FileKind) -> dict[str, Any]:
-    """The file's keys, less `format` and `version`, which are checked."""
+    """The file as a `schema`. Keys that it leaves out take their defaults. A field `version` gets its own."""
     file = str(path)
     try:
         content = tomllib.loads(read_text(path))
@@ -59,7 +54,9 @@ def read_toml(path: Path, kind: FileKind) -> dict[str, Any]:
     if version > kind.version:
         cause = f"it has version {version}, and this Arborview reads up to {kind.version}; upgrade Arborview"
         raise ArborviewError(cause, file)
-    return content
+    return convert_settings(
+        content | {"version": version} if hasattr(schema, "version") else content, schema, file
+    )
 
 
 def convert_settings(content: Mapping[str, Any], schema: type[T], file: str | None) -> T:

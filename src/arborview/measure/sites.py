@@ -6,7 +6,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.conduction.activation import Activation
-from arborview.conduction.tables import default_sites, site_rows
+from arborview.conduction.sites import default_sites, site_rows
 from arborview.errors import ArborviewError, require_choice, require_positive
 from arborview.measure.clustering import Clustering, cluster_numbers
 from arborview.measure.tables import Groups, Table, ratio, select, tree_numbers, xyz_columns, xyz_of

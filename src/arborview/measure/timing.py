@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from arborview.conduction.activation import Activation
-from arborview.conduction.tables import sent_ms
+from arborview.conduction.activation import Activation, sent_ms
 from arborview.errors import ArborviewError
 from arborview.measure.sites import Box, arrival_statistics, grouped, sites_in_box
 from arborview.measure.tables import Groups, Table, ratio, select, tree_columns

@@ -7,7 +7,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import Notice, counted, require_positive
-from arborview.morphology.parts import SOMA, Boutons, Contour, Markers, Somata
+from arborview.morphology.parts import AXON, SOMA, Boutons, Contour, Markers, Somata
 from arborview.morphology.source import Source
 from arborview.morphology.structure import Structure, find_structure
 
@@ -68,6 +68,10 @@ class Morphology:
     def structure(self) -> Structure:
         """Which points conduct, and each point's order, address and distance."""
         return find_structure(self.xyz_um, self.parent, self.kind, self.cell_offsets)
+
+    @cached_property
+    def has_axon(self) -> bool:
+        return bool((self.kind == AXON).any())
 
     def corrected(self, *, shrinkage: float = 1.0, z_compression: float = 1.0) -> "Morphology":
         """A copy with all coordinates multiplied by `shrinkage`, and z also by `z_compression`.

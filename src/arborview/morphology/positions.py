@@ -44,7 +44,7 @@ def as_text(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def joined(tables: Sequence[Positions]) -> Positions:
-    """Tables of one file each as one, with a column for the file. A column is empty where a file lacks it."""
+    """Several tables as one, with a column for the file. A column is empty where a file lacks it."""
     if len(tables) == 1:
         return tables[0]
     columns = {}
@@ -52,12 +52,12 @@ def joined(tables: Sequence[Positions]) -> Positions:
         parts = [table.columns.get(name, np.full(len(table), np.nan)) for table in tables]
         is_text = any(part.dtype == object for part in parts)
         columns[name] = np.concatenate([as_text(part) for part in parts] if is_text else parts)
-    names = np.array(distinct_names([Path(table.files[0]).stem for table in tables]), object)
+    names = np.array(distinct_names([Path(*table.files[:1]).stem or "block" for table in tables]), object)
     columns["source_file" if "file" in columns else "file"] = np.repeat(names, list(map(len, tables)))
     return Positions(
         xyz_um=np.concatenate([table.xyz_um for table in tables]),
         diameter_um=np.concatenate([table.diameter_um for table in tables]),
         columns=columns,
-        files=tuple(table.files[0] for table in tables),
+        files=tuple(file for table in tables for file in table.files),
         notices=tuple(notice for table in tables for notice in table.notices),
     )

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from arborview import measure
 from arborview.arrays import Floats, Ints
 from arborview.conduction.activation import Activation
-from arborview.conduction.tables import default_sites, site_rows
+from arborview.conduction.sites import default_sites, site_rows
 from arborview.errors import ArborviewError, require_positive, sole_file
 from arborview.measure.sites import FOUBERTS_BIN_MS, Box, bin_of, in_box, sites_in_box
 from arborview.measure.spheres import round_step

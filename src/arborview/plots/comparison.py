@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from arborview.conduction.activation import Activation
+from arborview.conduction.activation import Activation, latency_ms
 from arborview.conduction.comparison import compare_models, run_names
-from arborview.conduction.tables import default_sites, latency_ms
+from arborview.conduction.sites import default_sites
 from arborview.errors import ArborviewError, sole_file
 
 _MOST_VECTOR_DOTS = 20_000

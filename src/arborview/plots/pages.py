@@ -10,16 +10,16 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager, get_font
 
-from arborview.errors import ArborviewError, require_positive
+from arborview.errors import require_positive
 from arborview.layout.fonts import font_path, shipped_font
 from arborview.scene.theme import theme_for
 from arborview.system.atomic_write import atomic_file
+from arborview.system.output_checks import check_output
 
 MM_PER_INCH = 25.4
 TEXT_PT = 7.0
 DEFAULT_DPI = 300.0
 SINGLE_COLUMN_MM, DOUBLE_COLUMN_MM = 89.0, 183.0
-PAGE_SUFFIXES = (".png", ".pdf", ".svg", ".tif", ".tiff")
 
 
 def font_families(text: str = "") -> list[str]:
@@ -86,10 +86,9 @@ def page(
     No text is read as mathematics, so a logarithmic axis needs a plain formatter.
     """
     require_positive("the resolution", dpi)
+    check_output(path, inputs, "figure")
     suffix = path.suffix.lower()
     with atomic_file(path, inputs) as draft, print_style(background):
-        if suffix not in PAGE_SUFFIXES:
-            raise ArborviewError("a figure's name must end in .png, .tif, .pdf or .svg", str(path))
         figure = new_figure(width_mm, height_mm)
         yield figure
         with warnings.catch_warnings():

@@ -17,7 +17,7 @@ from arborview.compile.geometry.batches import chosen_cells
 from arborview.compile.geometry.marks import trace_color
 from arborview.compile.vertex_colors import layer_colors
 from arborview.conduction.activation import Activation
-from arborview.conduction.tables import default_sites
+from arborview.conduction.sites import default_sites
 from arborview.errors import ArborviewError
 from arborview.layout.figure_layout import FigureLayout, PlotPanel
 from arborview.layout.grid import Rect

@@ -8,7 +8,7 @@ from arborview import measure
 from arborview.conduction.activation import Activation
 from arborview.conduction.cable.models import Myelinated
 from arborview.conduction.simulation import simulate
-from arborview.conduction.tables import Table
+from arborview.conduction.sites import Table
 from arborview.formats.tables.writer import write_table
 from arborview.growth.callosal import grow_axons
 from arborview.measure.sites import FOUBERTS_BIN_MS

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from arborview import edit, measure, plots
 from arborview.api import Scene
 from arborview.conduction.cable.models import HodgkinHuxley
-from arborview.conduction.rules.maxsim import Maxsim
+from arborview.conduction.rules.models import Maxsim
 from arborview.conduction.simulation import simulate
 from arborview.growth.callosal import grow_axons
 from arborview.morphology.arbor import Morphology

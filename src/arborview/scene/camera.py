@@ -1,11 +1,13 @@
 """Camera: where the viewer stands, as plain values."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.errors import ArborviewError, require_choice, require_finite, require_positive
+from arborview.errors import ArborviewError, require_finite
+from arborview.options import Options, documented, option
 
 # Rows: the tissue's directions that point right, up and away from the viewer.
 VIEWS = {
@@ -13,56 +15,66 @@ VIEWS = {
     "top": ((1, 0, 0), (0, 0, -1), (0, -1, 0)),
     "side": ((0, 0, -1), (0, 1, 0), (-1, 0, 0)),
 }
-PROJECTIONS = ("parallel", "perspective")
 
 Vector = tuple[float, float, float]
+Size = tuple[int, int]
+"""Width and height in pixels."""
 
 
+_camera = partial(option, group="Camera")
+
+
+@documented()
 @dataclass(frozen=True, kw_only=True)
-class Camera:
-    """By default it fits the cells, seen from +z with x right and y up.
+class Camera(Options):
+    """By default it fits the cells, seen from +z with x right and y up."""
 
-    view: front, top (from +y) or side (from +x).
-    azimuth_deg, elevation_deg: move the viewer to the right and upwards from there.
-    roll_deg: turn the picture anticlockwise.
-    um_per_pixel: a fixed scale instead of the fit; in perspective it holds at the centre's depth.
-    field_um: or the picture's height in the tissue, which holds at any size in pixels.
-    zoom: magnifies any of these.
-    center_um: the point to look at and orbit around, instead of the middle of the cells.
-    distance_um: from the eye to the centre, in perspective.
-    axes_deg: turn the axes that define the views, about x, then y, then z.
-    axes_at_um: draw the axes at this point instead of in a corner.
-    """
-
-    view: str = "front"
-    projection: str = "parallel"
-    azimuth_deg: float = 0.0
-    elevation_deg: float = 0.0
-    roll_deg: float = 0.0
-    um_per_pixel: float | None = None
-    field_um: float | None = None
-    zoom: float = 1.0
-    center_um: Vector | None = None
-    distance_um: float | None = None
-    axes_deg: Vector | None = None
-    axes_at_um: Vector | None = None
+    view: str = _camera("front", "View", "From +z, +y or +x.", choices=tuple(VIEWS))
+    projection: str = _camera(
+        "parallel", "Projection", "Parallel has one scale.", choices=("parallel", "perspective")
+    )
+    azimuth_deg: float = _camera(0.0, "Azimuth", "Move the viewer to the right.")
+    elevation_deg: float = _camera(0.0, "Elevation", "Move the viewer up.")
+    roll_deg: float = _camera(0.0, "Roll", "Turn the picture anticlockwise.")
+    um_per_pixel: float | None = _camera(
+        None,
+        "Scale in µm a pixel",
+        "A fixed scale, at the centre's depth.",
+        unset="the fit",
+        positive=True,
+        metavar="UM",
+    )
+    field_um: float | None = _camera(
+        None,
+        "Field",
+        "Or the picture's height in the tissue, at any size.",
+        positive=True,
+        flag="--field-of-view",
+    )
+    zoom: float = _camera(1.0, "Zoom", "Magnify the fit, the scale or the field.", positive=True)
+    center_um: Vector | None = _camera(None, "Centre", "The point to look at and orbit.", unset="the middle")
+    distance_um: float | None = _camera(
+        None,
+        "Eye's distance",
+        "From the eye to the centre, in perspective.",
+        unset="automatic",
+        positive=True,
+        flag="--eye-distance",
+    )
+    axes_deg: Vector | None = _camera(
+        None,
+        "Turn of the axes",
+        "Turn the axes that define the views, about x, y, then z.",
+        flag="--turn-axes",
+    )
+    axes_at_um: Vector | None = _camera(
+        None, "Place of the axes", "Draw the axes at this point.", unset="a corner"
+    )
 
     def __post_init__(self) -> None:
-        require_choice("the view", self.view, VIEWS)
-        require_choice("the projection", self.projection, PROJECTIONS)
-        require_finite("an angle", self.azimuth_deg, self.elevation_deg, self.roll_deg)
-        require_positive("the scale in µm a pixel", self.um_per_pixel)
-        require_positive("the field", self.field_um)
-        require_positive("the zoom", self.zoom)
-        require_positive("the eye's distance", self.distance_um)
+        super().__post_init__()
         if self.um_per_pixel is not None and self.field_um is not None:
             raise ArborviewError("give either the scale in µm a pixel or the field, not both")
-        require_vector("the centre", self.center_um)
-        require_vector("the turn of the axes", self.axes_deg)
-        require_vector("the place of the axes", self.axes_at_um)
-        for name in ("center_um", "axes_deg", "axes_at_um"):  # Lists and arrays could not be hashed.
-            if (vector := getattr(self, name)) is not None:
-                object.__setattr__(self, name, tuple(map(float, vector)))
 
     @property
     def has_own_scale(self) -> bool:
@@ -101,7 +113,3 @@ def _turn(first: int, second: int, angle_deg: float) -> Floats:
     matrix[first, first] = matrix[second, second] = cosine
     matrix[first, second], matrix[second, first] = -sine, sine
     return matrix
-
-
-Size = tuple[int, int]
-"""Width and height in pixels."""

@@ -1,6 +1,8 @@
 """Layer: some cells, what happens on them, and how they are drawn."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,21 +10,18 @@ from numpy.typing import NDArray
 
 from arborview.arrays import Floats
 from arborview.conduction.activation import Activation
+from arborview.conduction.models import VOLTAGE_MODEL_NAMES
 from arborview.errors import ArborviewError, require_choice, sole_file, suggestion
 from arborview.morphology.arbor import Morphology
-from arborview.morphology.parts import AXON, SOMA, Somata
+from arborview.morphology.parts import SOMA, Somata
 from arborview.morphology.point_values import PointValues
 from arborview.morphology.positions import Positions
 from arborview.scene.origin import Block, Origin
-from arborview.scene.style import LayerStyle
+from arborview.scene.style import ARBOR_MODES, POSITION_MODES, LayerStyle
 
-ARBOR_MODES = (
-    *("arrival", "voltage", "address", "address-rank", "depth", "tissue-depth"),
-    *("order", "distance", "diameter", "type", "cell", "values"),
-)
-POSITION_MODES = ("arrival", "depth", "tissue-depth", "diameter")
 TABLE_MODE = "table"
 """Colouring by a column of a table of positions."""
+NEEDS_VOLTAGE = f"colouring by voltage needs a cable model: {VOLTAGE_MODEL_NAMES}"
 
 # Numbers in these columns name groups and measure nothing.
 _GROUP_COLUMNS = ("column", "section", "kind", "type", "class", "cluster")
@@ -33,8 +32,17 @@ class Layer:
     name: str
     morphology: Morphology
     """For a table of positions, one soma a row."""
-    style: LayerStyle = field(default_factory=LayerStyle)
+    chosen: LayerStyle = field(default_factory=LayerStyle)
+    """As the user gave it."""
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    """What `with_defaults` has added to that."""
+    spike: Mapping[str, Any] | bool | None = None
+    """Whether to simulate one where there is no activation, or with what settings. None is the default."""
     activation: Activation | None = None
+    fires_by_default: bool = False
+    """Then `with_defaults` may also take the activation away again."""
+    uncorrected: Morphology | None = None
+    """The cells to simulate, where only the picture is corrected."""
     values: PointValues | None = None
     positions: Positions | None = None
     origin: Origin | None = None
@@ -50,8 +58,21 @@ class Layer:
         ):
             raise ArborviewError("the activation was simulated on another morphology")
         self._check_mode()
-        if self.style.color_range is not None and (self.mode is None or self.is_categorical):
+        is_colored = self.style.color or self.style.color_by
+        if is_colored and self.style.color_range is not None and (self.mode is None or self.is_categorical):
             raise ArborviewError("a colour range needs a quantity with a scale, such as arrival")
+
+    @cached_property
+    def style(self) -> LayerStyle:
+        return replace(self.chosen, **self.defaults)
+
+    def restyled(self, **changes: Any) -> "Layer":
+        """It needs `with_defaults` again."""
+        return replace(self, chosen=replace(self.chosen, **changes), defaults={})
+
+    @property
+    def opacity(self) -> float:
+        return 1.0 if self.style.opacity is None else self.style.opacity
 
     @property
     def measured(self) -> Morphology:
@@ -67,23 +88,15 @@ class Layer:
 
     @property
     def mode(self) -> str | None:
-        """What the colours show, with the default filled in. None is one colour."""
-        if self.style.color is not None:
-            return None
-        if self.positions is not None:
-            if self.style.color_by is None and self.style.contact_um is not None:
-                return "arrival"
-            return TABLE_MODE if self.table_column else self.style.color_by or "tissue-depth"
-        if self.style.color_by is not None:
-            return self.style.color_by
-        if self.values is not None:
-            return "values"
-        return "arrival" if self.activation is not None or has_axon(self.morphology) else "distance"
+        """What the colours show. None is one colour."""
+        color_by = self.style.color_by
+        is_column = self.table_column is not None and color_by == (self.chosen.color_by or "kind")
+        return TABLE_MODE if is_column else color_by
 
     @property
     def table_column(self) -> str | None:
         """The column of the positions that colours them, in any letter case."""
-        wanted = self.style.color_by or "kind"
+        wanted = self.chosen.color_by or "kind"
         names = [] if self.positions is None else list(self.positions.columns)
         return (
             wanted if wanted in names else next((n for n in names if n.casefold() == wanted.casefold()), None)
@@ -109,7 +122,7 @@ class Layer:
         return own if self.values is None or self.values.file is None else (*own, self.values.file)
 
     def _check_mode(self) -> None:
-        wanted = self.style.color_by
+        wanted = self.chosen.color_by
         if wanted is None:
             return
         if self.positions is None:
@@ -120,16 +133,14 @@ class Layer:
             raise ArborviewError(f"there is no column {wanted!r} to colour by{hint}", sole_file(self.files))
         if self.mode == "values" and self.values is None:
             raise ArborviewError("colouring by values needs a table of values by point")
-        if self.mode == "voltage" and (self.activation is None or self.activation.peak_mv is None):
-            raise ArborviewError("colouring by voltage needs a cable model: hh or myelinated")
+        if self.mode == "voltage" and self.activation is not None and not self.activation.model.has_voltage:
+            raise ArborviewError(NEEDS_VOLTAGE)
 
 
-def has_axon(cells: Morphology) -> bool:
-    return bool((cells.kind == AXON).any())
-
-
-def somata_alone(positions: Positions, name: str) -> Morphology:
-    """The positions as one cell of many somata, so that all layers are drawn alike."""
+def as_morphology(positions: Morphology | Positions, name: str) -> Morphology:
+    """Positions become one cell of many somata, so that all layers are drawn alike."""
+    if isinstance(positions, Morphology):
+        return positions
     count = len(positions)
     xyz_um, diameter_um = np.array(positions.xyz_um, float), np.array(positions.diameter_um, float)
     return Morphology(

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 
 from arborview.arrays import Floats
 from arborview.columns.parameters import LAST_STEP, Parameters
-from arborview.errors import ArborviewError, require_choice, require_positive
+from arborview.errors import ArborviewError, require_choice
 from arborview.growth.forest import Forest
 from arborview.morphology.source import Source
 from arborview.scene.camera import Vector, require_vector, rotation
+from arborview.scene.layer_inputs import Correction
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +64,7 @@ class Placing:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Origin(Placing):
+class Origin(Correction, Placing):
     """Files or a generator. A forest may have files too: cells to copy, and a table of places."""
 
     input: str | tuple[str | Source, ...] = ()
@@ -75,14 +75,10 @@ class Origin(Placing):
     block: Block | None = None
     forest: Forest | None = None
     axons: Axons | None = None
-    shrinkage: float = 1.0
-    z_compression: float = 1.0
-    correct: Literal["numbers", "picture"] = "numbers"
 
     def __post_init__(self) -> None:
         Placing.__post_init__(self)
-        require_positive("the shrinkage factor", self.shrinkage)
-        require_positive("the z-compression factor", self.z_compression)
+        Correction.__post_init__(self)
         kinds = (self.block, self.forest, self.axons, None if self.forest else self.input or None)
         if sum(kind is not None for kind in kinds) != 1:
             raise ArborviewError("a layer needs exactly one of input, block, forest and axons")

@@ -1,31 +1,49 @@
 """Slab: the tissue between two parallel planes."""
 
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass
+from functools import partial
 
-import numpy as np
+from arborview.errors import ArborviewError
+from arborview.options import Options, documented, option
+from arborview.scene.camera import Vector
 
-from arborview.errors import ArborviewError, require_choice, require_finite, require_positive
+_slab = partial(option, group="Slab")
 
 
+@documented()
 @dataclass(frozen=True, kw_only=True)
-class Slab:
-    """Only what lies in the slab is drawn in full. Tubes are cut at its faces; spheres go by their centres.
+class Slab(Options):
+    """Only what lies in it is drawn in full. Tubes are cut at its faces; spheres go by their centres."""
 
-    normal: x, y, z, or a direction as three numbers.
-    center_um: where the slab's middle lies along the normal; by default in the middle of the cells.
-    outside: "hidden", or "muted" to show the slab as a pane among the other cells.
-    """
-
-    thickness_um: float
-    normal: str | tuple[float, float, float] = "z"
-    center_um: float | None = None
-    outside: str = "hidden"
+    thickness_um: float = _slab(
+        MISSING,
+        "Thickness",
+        "Draw only a slab this thick.",
+        positive=True,
+        flag="--slab",
+        noun="the slab's thickness",
+    )
+    normal: str | Vector = _slab(
+        "z",
+        "Normal",
+        "The direction across the slab: an axis, or three numbers.",
+        choices=("x", "y", "z"),
+        flag="--slab-normal",
+        metavar="AXIS|X,Y,Z",
+        noun="the slab's normal",
+    )
+    center_um: float | None = _slab(
+        None, "Centre", "Its place that way.", unset="the middle", flag="--slab-center"
+    )
+    outside: str = _slab(
+        "hidden",
+        "Outside",
+        "Show the slab as a pane among the other cells, which are then muted.",
+        choices=("hidden", "muted"),
+        flag="--show-slab/--no-show-slab",
+    )
 
     def __post_init__(self) -> None:
-        require_positive("the slab's thickness", self.thickness_um)
-        require_finite("the slab's centre", self.center_um or 0.0)
-        require_choice("what lies outside the slab", self.outside, ("hidden", "muted"))
-        if isinstance(self.normal, str):
-            require_choice("the slab's normal", self.normal, "xyz")
-        elif len(self.normal) != 3 or not 0 < np.linalg.norm(self.normal) < np.inf:
+        super().__post_init__()
+        if not any(self.normal):
             raise ArborviewError("the slab's normal is x, y, z, or three numbers that are not all zero")

@@ -1,76 +1,176 @@
 """LayerStyle: how a layer is drawn, as plain values."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import partial
 
-from arborview.errors import (
-    ArborviewError,
-    require_choice,
-    require_finite,
-    require_interval,
-    require_positive,
-    require_share,
-)
+from arborview.errors import ArborviewError, require_interval
+from arborview.options import Options, option
 from arborview.scene.colors import ramp, rgb
 
-THICKNESS_MODES = ("data", "constant", "depth")
+ARBOR_MODES = (
+    *("arrival", "voltage", "address", "address-rank", "depth", "tissue-depth"),
+    *("order", "distance", "diameter", "type", "cell", "values"),
+)
+POSITION_MODES = ("arrival", "depth", "tissue-depth", "diameter")
+TIMED_MODES = ("arrival", "voltage")
 PARTS = ("axons", "dendrites", "somata", "boutons", "contours")
-DEPTH_AXES = ("x", "y", "z", "-x", "-y", "-z")
-GUIDES = ("columns", "box")
+USUAL_CONTACT_UM = 15.0
+CONTEXT_OPACITY = 0.4
+
+_MAPS = (
+    "dawn",
+    "dusk",
+    "maxsim",
+    "viridis",
+    "plasma",
+    "magma",
+    "cividis",
+    "turbo",
+    "coolwarm",
+    "gray",
+    "tab10",
+)
+_THICKNESSES = {"data": "As traced", "constant": "Constant", "depth": "Nearer is wider"}
+_OF_TISSUE_DEPTH = ("color_by", ["tissue-depth"])
+
+_color = partial(option, group="Colour")
+_shape = partial(option, group="Shape")
+_cells = partial(option, group="Cells", metavar="CELL")
+_addition = partial(option, group="Additions")
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayerStyle:
-    """`Scene.add` describes the fields."""
-
-    color_by: str | None = None
-    color: str | None = None
-    cmap: str | None = None
-    color_range: tuple[float, float] | None = None
-    subtree: str | None = None
-    depth_axis: str = "-y"
-    surface_um: float | None = None
-    thickness: str = "data"
-    exaggeration: float = 1.0
-    line_width_px: float | None = None
-    bouton_scale: float = 1.0
-    soma_scale: float = 1.0
-    hide: tuple[str, ...] = ()
-    opacity: float = 1.0
-    focus: tuple[str, ...] = ()
-    hide_cells: tuple[str, ...] = ()
-    cell_colors: dict[str, str] = field(default_factory=dict)
-    faults: tuple[str, ...] = ()
-    guides: tuple[str, ...] = ()
-    contact_um: float | None = None
+class LayerStyle(Options):
+    color_by: str | None = _color(
+        None,
+        "Colour by",
+        f"{', '.join(ARBOR_MODES)}; or any column of a table of positions.",
+        unset="arrival with a spike, else distance; for positions, their kind",
+        metavar="MODE",
+    )
+    color: str | None = _color(None, "Colour", "One colour instead.", check=rgb)
+    cmap: str | None = _color(
+        None,
+        "Colour map",
+        "Any matplotlib colour map, or maxsim.",
+        offers=_MAPS,
+        check=partial(ramp, count=2),
+    )
+    color_range: tuple[float, float] | None = _color(
+        None,
+        "Colour range",
+        "The colour map's limits.",
+        unset="automatic",
+        check=partial(require_interval, "the colour range"),
+        flag="--range",
+        metavar="LOW HIGH",
+    )
+    subtree: str | None = _color(
+        None,
+        "Subtree",
+        "Spread the address colours over the paths that start so, such as 1221.",
+        needs=("color_by", ["address", "address-rank"]),
+        metavar="PATH",
+    )
+    depth_axis: str = _color(
+        "-y",
+        "Depth axis",
+        "Where tissue depth grows.",
+        choices=("x", "y", "z", "-x", "-y", "-z"),
+        needs=_OF_TISSUE_DEPTH,
+    )
+    surface_um: float | None = _color(
+        None,
+        "Surface",
+        "The coordinate of zero tissue depth.",
+        unset="the topmost point",
+        needs=_OF_TISSUE_DEPTH,
+    )
+    opacity: float | None = _color(
+        None,
+        "Opacity",
+        "Of the cells.",
+        unset=f"1, and {CONTEXT_OPACITY} for a context",
+        limits=(0, 1),
+        metavar="0-1",
+    )
+    contact_um: float | None = _color(
+        None,
+        "Contact distance",
+        "A soma lights up when any spike reaches a bouton or terminal this near.",
+        unset=f"{USUAL_CONTACT_UM:g} µm for positions beside a spike",
+        positive=True,
+        flag="--contact-distance",
+    )
+    auto_style: bool = _color(
+        True,
+        "Suit the other layers",
+        "Beside a spike, other arbors turn grey and positions light up. Arbors are grey under faults.",
+        flag="--auto-style/--no-auto-style",
+    )
+    thickness: str = _shape(
+        "data", "Thickness", "Traced diameters, one width, or wider when nearer.", choices=_THICKNESSES
+    )
+    exaggeration: float = _shape(
+        1.0, "Exaggeration", "Multiply the traced diameters.", positive=True, needs=("thickness", ["data"])
+    )
+    line_width_px: float | None = _shape(
+        None,
+        "Line width",
+        "The least width with the thickness data, else the width.",
+        unset="by the size",
+        positive=True,
+    )
+    bouton_scale: float = _shape(1.0, "Bouton scale", "Enlarge the boutons.", positive=True)
+    soma_scale: float = _shape(1.0, "Soma scale", "Enlarge the somata.", positive=True)
+    hide: tuple[str, ...] = _shape(
+        (),
+        "Hide",
+        "Parts to leave out.",
+        choices=(*PARTS, "marks"),
+        metavar="PART[,PART...]",
+        noun="a part to hide",
+    )
+    focus: tuple[str, ...] = _cells(
+        (), "Focus on", "Mute all other cells. A cell is a name, a pattern, a number from 1, or COLUMN=VALUE."
+    )
+    hide_cells: tuple[str, ...] = _cells((), "Hidden cells", "Leave out these cells.", flag="--hide-cell")
+    cell_colors: dict[str, str] = _cells(
+        {},
+        "Cells' colours",
+        "Give cells a colour of their own.",
+        check=lambda colors: list(map(rgb, colors.values())),
+        flag="--cell-color",
+        metavar="CELL=COLOUR",
+    )
+    faults: tuple[str, ...] = _addition(
+        (),
+        "Faults",
+        "Ring the tracing faults with these codes, or all.",
+        flag="--fault",
+        metavar="CODE[,CODE...]",
+    )
+    guides: tuple[str, ...] = _addition(
+        (),
+        "Guides",
+        "Draw each microcolumn's axis, or the box around the cells.",
+        choices=("columns", "box"),
+        flag="--guide",
+        metavar="GUIDE[,GUIDE...]",
+        noun="a guide",
+    )
 
     def __post_init__(self) -> None:
-        self._check_coloring()
-        require_choice("the thickness", self.thickness, THICKNESS_MODES)
-        require_positive("the exaggeration", self.exaggeration)
-        require_positive("the line width", self.line_width_px)
-        require_positive("the bouton scale", self.bouton_scale)
-        require_positive("the soma scale", self.soma_scale)
-        require_positive("the contact distance", self.contact_um)
-        require_share("the opacity", self.opacity)
-        for part in self.hide:
-            require_choice("a part to hide", part, (*PARTS, "marks"))
-        for guide in self.guides:
-            require_choice("a guide", guide, GUIDES)
-
-    def _check_coloring(self) -> None:
+        super().__post_init__()
         if self.color is not None and self.color_by is not None:
             raise ArborviewError("choose either one colour or a quantity to colour by, not both")
-        for color in (self.color, *self.cell_colors.values()):
-            if color is not None:
-                rgb(color)
-        if self.cmap is not None:
-            ramp(self.cmap, 2)
-        require_interval("the colour range", self.color_range)
-        require_choice("the depth axis", self.depth_axis, DEPTH_AXES)
-        require_finite("the surface", self.surface_um or 0.0)
         if self.subtree is not None:
             if self.color_by not in ("address", "address-rank"):
                 raise ArborviewError("a subtree needs colouring by address or address-rank")
             if not re.fullmatch("[12]*", self.subtree):
                 raise ArborviewError(f"a subtree is a path of 1s and 2s, such as 1221, not {self.subtree!r}")
+
+
+NO_COLORING = dict.fromkeys(("color_by", "color", "color_range", "subtree"))
+"""What a new colouring does away with."""

@@ -5,7 +5,6 @@ from functools import cache
 
 from arborview.scene.colors import Rgb, rgb
 
-DEFAULT_BACKGROUND = "#090b12"
 TRANSPARENT = "transparent"
 
 
@@ -29,10 +28,6 @@ class Theme:
     wave: Rgb
     bloom: Rgb
     highlight: Rgb
-    cmap: str
-    depth_cmap: str
-    """It starts with the colour that stands out most, for what is nearest."""
-    voltage_cmap: str
     categories: tuple[str, ...]
 
     @property
@@ -71,15 +66,8 @@ def theme_for(background: str) -> Theme:
         wave=pick("#ffffff", "#ff2a00"),
         bloom=pick("#b4c8ff", "#ff8a3c"),
         highlight=pick("#ff4a38", "#e5180b"),
-        cmap="dawn" if dark else "dusk",
-        depth_cmap="dawn_r" if dark else "dusk",
-        voltage_cmap="spark" if dark else "ember",
         # The hues of Okabe and Ito's set for colour-blind readers.
         categories=("#f0a520", "#56b4e9", "#14b386", "#dc86b8", "#f0e442", "#4d86f0", "#e8641c", "#c8c8c8")
         if dark
         else ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a6a00", "#444444"),
     )
-
-
-WAVE_STYLES = ("trail", "highlight")
-DEFAULT_WINDOW_MS = 0.3

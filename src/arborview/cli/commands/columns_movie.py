@@ -1,34 +1,32 @@
 """arborview columns movie"""
 
-from dataclasses import replace
 from typing import Annotated
 
 import typer
 
-from arborview.cli.commands.movie import MovieFlags, MoviePath, film
-from arborview.cli.console import report
+from arborview.cli.commands.movie import MoviePath, film
 from arborview.cli.options.columns import Seed, Tissue, sizes_um
-from arborview.cli.options.groups import Given
-from arborview.cli.options.picture import Picture
+from arborview.cli.options.groups import Flags, Typed
+from arborview.cli.options.inputs import Inputs
+from arborview.cli.options.picture import PictureFlags
+from arborview.cli.options.simulation import Simulation
+from arborview.cli.options.tables import CoordinateColumns
+from arborview.scene.settings import Movie
 
 
 def movie(
     output: MoviePath,
     tissue: Tissue,
-    picture: Picture,
-    filming: MovieFlags,
-    given: Given,
+    picture: PictureFlags,
+    timing: Annotated[Typed, Flags(Movie, only=["frames", "fps", "orbit_deg"])],
     box: Annotated[str, typer.Option(metavar="UM|XxYxZ", help="The block's size.")] = "420x220x130",
     seed: Seed = 0,
 ) -> None:
     """Film a lattice as it becomes a tissue, through the seven steps."""
-    from arborview.cli.overrides import with_settings
-    from arborview.cli.scenes import with_looks
+    from arborview.cli.scenes import scene_of
     from arborview.scene.camera import Camera
-    from arborview.scene.file.reading import Builder
     from arborview.scene.file.schema import LayerEntry, SceneEntry
     from arborview.scene.origin import Block
-    from arborview.scene.spec import Movie
 
     sizes = sizes_um("--box", box, "500x800x300")
     x_um, y_um, z_um = sizes if len(sizes) == 3 else sizes * 3
@@ -36,7 +34,7 @@ def movie(
     entry = SceneEntry(
         layers=(LayerEntry(block=block, guides=("box",)),),
         camera=Camera(elevation_deg=16),
-        movie=replace(Movie(animate="steps"), **filming.changes()),
+        movie=Movie(animate="steps"),
     )
-    spec = Builder(report).scene(with_settings(entry, picture, given))
-    film(with_looks(spec, 0, picture, given), output, picture)
+    spec = scene_of(Inputs([]), CoordinateColumns(), picture, Simulation(), "movie", movie=timing, base=entry)
+    film(spec, output, picture)

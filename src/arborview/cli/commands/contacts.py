@@ -6,16 +6,21 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+import arborview as av
 from arborview.cli.console import report
 from arborview.cli.options.inputs import Inputs
+from arborview.cli.options.picture import PictureFlags
 from arborview.cli.options.simulation import Simulation
 from arborview.cli.options.tables import CoordinateColumns, with_tables_listed
-from arborview.errors import ArborviewError, counted
+from arborview.cli.subject import LayerName, Subject
+from arborview.errors import ArborviewError, counted, require_choice
 from arborview.system.output_checks import check_output
 
 if TYPE_CHECKING:
     from arborview.morphology.arbor import Morphology
     from arborview.morphology.positions import Positions
+
+_NEEDS_BOTH = "give both axons and a table of soma positions, or axons and a forest"
 
 
 def contacts(
@@ -30,32 +35,22 @@ def contacts(
     measured_to: Annotated[
         Literal["centre", "surface"], typer.Option(help="The part of a soma that the distance is taken to.")
     ] = "centre",
+    layer: LayerName = None,
 ) -> None:
     """List a table's or a forest's somata near a spike's boutons and terminals: proximity, not synapses."""
     import numpy as np
 
     from arborview.conduction.contacts import contacts as find_contacts
-    from arborview.formats.inputs import load_each
-    from arborview.morphology.combine import combine
+    from arborview.formats.recognition import input_kind
 
-    paths, table_paths = with_tables_listed(inputs.paths)
-    check_output(output, map(str, paths), "table")
-    sources = replace(inputs, paths=paths).sources()
-    tables = [source for source in sources if Path(source.path) in table_paths]
-    arbors = [source for source in sources if source not in tables]
-    files = load_each(arbors, run_hoc=inputs.run_hoc, skip_bad=inputs.skip_bad) if arbors else []
-    forests = [] if tables else _forests(files)
-    axons = [cells for cells in files if not any(cells is forest for forest in forests)]
-    if not axons or not (tables or forests):
-        raise ArborviewError("give both axons and a table of soma positions, or axons and a forest")
-    somata = coordinates.load(tables) if tables else _somata(combine(forests))
-    report(notice for cells in files for notice in cells.notices)
-    traced = combine(axons)
-    _, cells = simulation.corrected(traced)
-    if simulation.correct == "numbers":
-        stretch = simulation.shrinkage * np.array([1.0, 1.0, simulation.z_compression])
-        somata = replace(somata, xyz_um=somata.xyz_um * stretch)
-    found = find_contacts(simulation.run(cells), somata, within_um=within, measured_to=measured_to)
+    check_output(output, map(str, with_tables_listed(inputs.paths)[0]), "table")
+    if any(input_kind(path) == "scene" for path in inputs.paths):
+        spike, somata = _of_scene(inputs, coordinates, simulation, layer)
+    elif layer is not None:
+        raise ArborviewError("--layer goes with a scene file")
+    else:
+        spike, somata = _of_files(inputs, coordinates, simulation)
+    found = find_contacts(spike, somata, within_um=within, measured_to=measured_to)
     report(found.notices)
     if output is not None:
         found.save_table(output)
@@ -67,13 +62,63 @@ def contacts(
         print(f"Wrote {output}")
 
 
+def _of_scene(
+    inputs: Inputs, coordinates: CoordinateColumns, simulation: Simulation, name: str | None
+) -> "tuple[av.Activation, Positions]":
+    """One layer's spike, and the somata of the tables or, failing any, of the other arbors."""
+    from arborview.cli.scenes import scene_of
+    from arborview.morphology.combine import combine
+    from arborview.morphology.positions import joined
+    from arborview.scene.defaults import carriers
+
+    spec = scene_of(inputs, coordinates, PictureFlags(style={"auto_style": False}), simulation, "still")
+    axons = [x for x in spec.layers if x.activation is not None] or carriers(spec.layers)
+    if name is not None:
+        require_choice("--layer", name, [x.name for x in spec.layers if x.positions is None])
+        axons = [x for x in spec.layers if x.name == name]
+    if len(axons) > 1:
+        names = ", ".join(x.name for x in axons)
+        raise ArborviewError(
+            f"each layer of a scene has its own spike; choose one with --layer: {names}", spec.file
+        )
+    others = [(x.positions, x.uncorrected or x.morphology) for x in spec.layers if x not in axons]
+    tables = [replace(table, xyz_um=cells.xyz_um) for table, cells in others if table is not None]
+    forests = [cells for _, cells in others if len(cells.somata)]
+    if not (axons and forests):
+        raise ArborviewError(_NEEDS_BOTH, spec.file)
+    cells = axons[0].uncorrected or axons[0].morphology
+    spike = Subject(cells, simulation, (axons[0],)).spike()
+    return spike, joined(tables) if tables else _somata(combine(forests))
+
+
+def _of_files(
+    inputs: Inputs, coordinates: CoordinateColumns, simulation: Simulation
+) -> "tuple[av.Activation, Positions]":
+    from arborview.formats.inputs import load_each
+    from arborview.morphology.combine import combine
+    from arborview.scene.layer import as_morphology
+
+    paths, table_paths = with_tables_listed(inputs.paths)
+    sources = replace(inputs, paths=paths).sources()
+    tables = [source for source in sources if Path(source.path) in table_paths]
+    arbors = [source for source in sources if source not in tables]
+    files = load_each(arbors, run_hoc=inputs.run_hoc, skip_bad=inputs.skip_bad) if arbors else []
+    forests = [] if tables else _forests(files)
+    axons = [cells for cells in files if not any(cells is forest for forest in forests)]
+    if not axons or not (tables or forests):
+        raise ArborviewError(_NEEDS_BOTH)
+    somata = coordinates.load(tables) if tables else _somata(combine(forests))
+    report(notice for cells in files for notice in cells.notices)
+    somata = replace(somata, xyz_um=simulation.corrected(as_morphology(somata, "")).xyz_um)
+    return Subject(simulation.corrected(combine(axons)), simulation).spike(), somata
+
+
 def _forests(files: "list[Morphology]") -> "list[Morphology]":
     """The files with somata and no axon, or failing those the arbors files, whose copies may have axons."""
     from arborview.formats.archive.arbors_file import is_archive
-    from arborview.morphology.parts import AXON
 
     with_somata = [cells for cells in files if len(cells.somata)]
-    return [cells for cells in with_somata if not (cells.kind == AXON).any()] or [
+    return [cells for cells in with_somata if not cells.has_axon] or [
         cells for cells in with_somata if is_archive(Path(cells.sources[0].path))
     ]
 

@@ -11,7 +11,6 @@ import typer
 import arborview as av
 from arborview.cli.console import complain
 from arborview.cli.options import parsing
-from arborview.cli.options.groups import Given
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.measuring import ArborMeasuring, Choices, keywords_for, takes
 from arborview.cli.options.points import point_ids
@@ -58,7 +57,6 @@ def measure(
     inputs: Inputs,
     measuring: ArborMeasuring,
     simulation: Simulation,
-    typed: Given,
     layer: LayerName = None,
     table: Annotated[
         str | None, typer.Option("--table", "-t", metavar="NAME", help=f"One of {', '.join(_TABLES)}.")
@@ -100,7 +98,7 @@ def measure(
     implied = {"boutons": measuring.box, "bounds": class_width, "axons": against or None}
     name = table or next((name for name, option in implied.items() if option is not None), "totals")
     require_choice("--table", name, _TABLES)
-    subject = subject_of(inputs, layer, simulation, typed)
+    subject = subject_of(inputs, layer, simulation)
     files = subject.cells.files
     if between is not None:
         keywords_for(_path, given, "--between")
@@ -112,7 +110,7 @@ def measure(
     else:
         tabulate = _tabulator(name, measuring, given, simulation, class_width)
         if against:
-            others = subject_of(replace(inputs, paths=against), None, simulation, typed)
+            others = subject_of(replace(inputs, paths=against), None, simulation)
             result, files = _compared(name, tabulate, subject, others), files + others.cells.files
         else:
             result = tabulate(subject)
@@ -132,11 +130,13 @@ def _tabulator(
         raise ArborviewError(f"--class-width does not apply to the table {name}")
     if name == "bounds" and class_width_um is None:
         class_width_um = MAXSIM_CLASS_WIDTH_UM
-    if not takes(function, "activation") and not simulation.is_default:
+    if not takes(function, "activation") and simulation.asks_for_spike:
         complain("warning", f"the table {name} needs no spike, so the simulation's options have no effect")
 
     def tabulate(subject: Subject, **more: Any) -> "Table":
-        source = subject.spike(class_width_um) if takes(function, "activation") else subject.cells
+        source = (
+            subject.spike(class_width_um=class_width_um) if takes(function, "activation") else subject.cells
+        )
         if takes(function, "at"):
             measuring.warn_of_missing_boutons(subject.cells)
         return function(source, **more | keywords)
@@ -173,13 +173,13 @@ def _path(cells: "av.Morphology", texts: tuple[str, str]) -> "Table":
 
 def _print_overview(subject: Subject) -> None:
     from arborview import measure
-    from arborview.morphology.parts import AXON, SOMA
+    from arborview.morphology.parts import SOMA
 
     cells = subject.cells
     tables = {"totals": measure.totals(cells)}
     if len(cells.cell_names) <= _MOST_CELLS_BY_ORDER and (cells.kind != SOMA).any():
         tables["orders"] = measure.by_order(cells)
-    if len(subject.layers) <= 1 and ((cells.kind == AXON).any() or not subject.simulation.is_default):
+    if len(subject.layers) <= 1 and (cells.has_axon or subject.simulation.asks_for_spike):
         tables["axons"] = measure.axons(subject.spike())
     for name, table in tables.items():
         print(f"{name.capitalize()}:")

@@ -12,10 +12,10 @@ import typer
 
 from arborview.cli.console import complain
 from arborview.cli.options.columns import FieldOptions, TableUnits
-from arborview.cli.options.groups import Given
+from arborview.cli.options.groups import Typed
 from arborview.cli.options.inputs import Inputs
-from arborview.cli.options.measuring import ArborMeasuring, Choices, keywords_for, takes
-from arborview.cli.options.picture import Picture
+from arborview.cli.options.measuring import PLOT_COLORS, ArborMeasuring, keywords_for, takes
+from arborview.cli.options.picture import PictureFlags, SaveScene
 from arborview.cli.options.points import point_ids
 from arborview.cli.options.simulation import Simulation
 from arborview.cli.options.tables import CoordinateColumns
@@ -25,7 +25,6 @@ from arborview.errors import ArborviewError, require_choice, require_positive
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_color = partial(typer.Option, rich_help_panel="Colour")
 _page = partial(typer.Option, rich_help_panel="Page")
 
 
@@ -59,26 +58,6 @@ _SMALLEST_MM, _LOWEST_DPI, _MOST_PIXELS_A_SIDE = 25, 20, 30_000
 
 
 @dataclass(frozen=True)
-class PlotColors:
-    color_by: Annotated[str | None, _color(metavar="MODE", help="As in render.")] = None
-    color: Annotated[str | None, _color(metavar="NAME", help="One colour instead.")] = None
-    cmap: Annotated[str | None, _color(metavar="NAME", help="Any matplotlib colour map.")] = None
-    color_range: Annotated[
-        tuple[float, float] | None, _color("--range", metavar="LOW HIGH", help="The colour map's limits.")
-    ] = None
-    subtree: Annotated[
-        str | None, _color(metavar="PATH", help="Spread the address colours over one subtree, such as 1221.")
-    ] = None
-    depth_axis: Annotated[str | None, _color(metavar="AXIS", help="Of tissue depth, as in render.")] = None
-    surface_um: Annotated[float | None, _color("--surface", metavar="UM", help="Zero tissue depth.")] = None
-
-    def given(self) -> Choices:
-        options = {name: name.replace("_", "-") for name in vars(self)}
-        options |= {"color_range": "range", "surface_um": "surface"}
-        return {name: (f"--{options[name]}", value) for name, value in vars(self).items()}
-
-
-@dataclass(frozen=True)
 class Page:
     width_mm: Annotated[float | None, _page(metavar="MM", help="From 89 to 183, by the kind.")] = None
     height_mm: Annotated[float | None, _page(metavar="MM", help="In proportion to the width.")] = None
@@ -109,13 +88,12 @@ class Page:
 def plot(
     inputs: Inputs,
     output: Annotated[Path, typer.Option("--output", "-o", help="The plot: .pdf, .svg, .png or .tif.")],
-    colors: PlotColors,
+    colors: Annotated[Typed, PLOT_COLORS],
     paper: Page,
     measuring: ArborMeasuring,
     simulation: Simulation,
     field: FieldOptions,
     coordinates: CoordinateColumns,
-    typed: Given,
     layer: LayerName = None,
     kind: Annotated[
         str | None,
@@ -134,16 +112,14 @@ def plot(
         str | None, typer.Option(metavar="POINT", help="Where the path of a voltage plot ends.")
     ] = None,
     no_boutons: Annotated[bool, typer.Option("--no-boutons", help="Leave out the boutons' dots.")] = False,
-    save_scene: Annotated[
-        Path | None, _page(metavar="F.toml", help="Also write the cells, spike and colours as a scene file.")
-    ] = None,
+    save_scene: SaveScene = None,
 ) -> None:
     """Draw a dendrogram, a histogram of arrivals, a density map, or another plot."""
     from arborview.formats.recognition import input_kind
 
     kind = kind or ("density" if input_kind(inputs.paths[0]) == "positions" else "dendrogram")
     require_choice("--kind", kind, _KINDS)
-    given = measuring.given() | colors.given()
+    given = measuring.given() | {name: (PLOT_COLORS.options[name].flag, colors[name]) for name in colors}
     given |= {
         "against": ("--against", against),
         "to": ("--to", to),
@@ -155,15 +131,15 @@ def plot(
     elif (field, coordinates) != (FieldOptions(), CoordinateColumns()):
         raise ArborviewError(f"the options for tables of cell positions do not apply to the plot {kind}")
     else:
-        subject = subject_of(inputs, layer, simulation, typed)
+        subject = subject_of(inputs, layer, simulation)
         cells, draw = subject.cells, _KINDS[kind].load()
         keywords = keywords_for(draw, given, f"the plot {kind}")
         if to is not None:
             keywords["to"] = point_ids(cells, "--to", [to])
-        if takes(draw, "color_by") and len(subject.layers) == 1 and colors.color_by is colors.color is None:
-            style = subject.layers[0].style
+        if takes(draw, "color_by") and len(subject.layers) == 1 and not colors.keys() & {"color_by", "color"}:
+            style = subject.layers[0].chosen
             keywords = {
-                name: getattr(style, name) for name in (*vars(colors), "cell_colors", "focus")
+                name: getattr(style, name) for name in (*PLOT_COLORS.options, "cell_colors", "focus")
             } | keywords
         keywords |= _drawn(draw, subject, keywords) | paper.keywords(draw)
         if takes(draw, "at"):
@@ -177,27 +153,23 @@ def plot(
     if save_scene is not None:
         from arborview.cli.scenes import save_scene_of
 
-        chosen = {
-            name.removesuffix("_um"): value for name, value in vars(colors).items() if value is not None
-        }
-        save_scene_of(save_scene, inputs, simulation, typed, Picture(**chosen))
+        save_scene_of(inputs, simulation, PictureFlags(style=colors, save_scene=save_scene))
 
 
 def _drawn(draw: Callable[..., None], subject: Subject, keywords: dict[str, Any]) -> dict[str, Any]:
     """What a plot is of. One of the arbor has a spike where `render` would, or where its axis is time."""
-    from arborview.morphology.parts import AXON
 
     cells, simulation = subject.cells, subject.simulation
     if takes(draw, "activations"):
         return {"activations": simulation.run_all(cells)}
     if not takes(draw, "morphology"):
         return {"activation": subject.spike()}
-    shows_axon = keywords.get("part", "axon") in ("all", "axon") and (cells.kind == AXON).any()
+    shows_axon = keywords.get("part", "axon") in ("all", "axon") and cells.has_axon
     by_default = shows_axon and not (keywords.get("color") or keywords.get("color_by"))
     asked = (
         keywords.get("color_by") == "arrival"
         or keywords.get("against") == "time"
-        or not simulation.is_default
+        or simulation.asks_for_spike
     )
     if takes(draw, "activation") and (by_default or asked):
         return {"morphology": cells, "activation": subject.spike()}
@@ -211,7 +183,7 @@ def _plot_density(
 ) -> None:
     cells = coordinates.load(inputs.sources())
     measured = field.run(
-        cells, TableUnits(inputs.units, inputs.scale[-1] if inputs.scale else None), coordinates
+        cells, TableUnits(inputs.units or "um", inputs.scale[-1] if inputs.scale else None), coordinates
     )
     with paper.open(output, _KINDS["density"], field.files(cells)) as figure:
         _KINDS["density"].load()(figure, measured)

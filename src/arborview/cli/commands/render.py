@@ -1,19 +1,20 @@
 """arborview render"""
 
-from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from arborview.cli.options.each import Each, each_scene
-from arborview.cli.options.groups import Given
+from arborview.cli.options.groups import Flags, Typed
 from arborview.cli.options.inputs import Inputs
-from arborview.cli.options.picture import Picture
+from arborview.cli.options.picture import SCREEN_OUTPUT, PictureFlags
 from arborview.cli.options.simulation import Simulation
 from arborview.cli.options.tables import CoordinateColumns
+from arborview.scene.settings import Output
 
-_print = partial(typer.Option, rich_help_panel="Print")
+if TYPE_CHECKING:
+    from arborview.scene.spec import SceneSpec
 
 
 def render(
@@ -22,45 +23,25 @@ def render(
         str, typer.Option("--output", "-o", metavar="PATH", help="The picture: .png, .tif, .pdf or .svg.")
     ],
     headings: CoordinateColumns,
-    picture: Picture,
+    picture: PictureFlags,
     simulation: Simulation,
-    given: Given,
-    time: Annotated[
-        float | None, typer.Option(metavar="MS", help="Show the wave at this time.", rich_help_panel="Wave")
-    ] = None,
-    width_mm: Annotated[
-        float | None, _print(metavar="MM", help="The printed width. Text is 8 pt, and the ground white.")
-    ] = None,
-    height_mm: Annotated[float | None, _print(metavar="MM", help="By default it follows the cells.")] = None,
-    dpi: Annotated[float | None, _print(metavar="N", help="300; in PDF and SVG, 600.")] = None,
-    vector: Annotated[
-        bool | None, _print("--vector/--shaded", help="In PDF and SVG: the cells as strokes, or as an image.")
-    ] = None,
+    still: Annotated[Typed, Flags(Output, without=SCREEN_OUTPUT)],
     each: Each = False,
 ) -> None:
     """Draw a still of arbors, tables of cell positions, or a scene file."""
     from arborview.cli.scenes import save_if_asked, scene_of
+    from arborview.export.still import save_figure
 
-    options = {"time_ms": time, "width_mm": width_mm, "height_mm": height_mm, "dpi": dpi, "vector": vector}
-    changes = {key: value for key, value in options.items() if value is not None}
-    build = partial(
-        scene_of,
-        headings=headings,
-        picture=picture,
-        simulation=simulation,
-        given=given,
-        plays=False,
-        output=changes,
-    )
+    def build(chosen: Inputs) -> "SceneSpec":
+        return scene_of(chosen, headings, picture, simulation, "still", output=still)
+
     if each:
         from arborview.export.still_batches import save_stills
-        from arborview.scene.file.writing import scene_text
 
         scenes = each_scene(inputs, output, ".png", picture, build)
-        for path in save_stills(((scene._spec, Path(name)) for scene, name in scenes), scene_text):
+        for path in save_stills((spec, Path(name)) for spec, name in scenes):
             print(f"Wrote {path}")
         return
-    scene = build(inputs)
-    scene.save_figure(output)
+    save_figure(spec := build(inputs), Path(output))
     print(f"Wrote {Path(output)}")
-    save_if_asked(scene, picture)
+    save_if_asked(spec, picture)

@@ -1,23 +1,25 @@
 """arborview simulate"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from arborview.cli.console import complain
-from arborview.cli.options.groups import Given
+from arborview.cli.options.groups import Flags, Typed
 from arborview.cli.options.inputs import Inputs
-from arborview.cli.options.simulation import MAXSIM_CLASS_WIDTH_UM, Simulation, run_reporting
+from arborview.cli.options.picture import PictureFlags, SaveScene
+from arborview.cli.options.simulation import MAXSIM_CLASS_WIDTH_UM, TABLE_OPTIONS, Simulation
 from arborview.cli.subject import LayerName, subject_of
+from arborview.conduction.protocol import Protocol
 from arborview.errors import ArborviewError
+from arborview.system.output_checks import check_output
 
 
 def simulate(
     inputs: Inputs,
     simulation: Simulation,
-    given: Given,
+    columns: Annotated[Typed, Flags(Protocol, only=TABLE_OPTIONS)],
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="The table: .csv or .tsv. Without it, only the summary."),
@@ -28,14 +30,7 @@ def simulate(
     ] = None,
     error_bounds: Annotated[
         bool,
-        typer.Option("--error-bounds", help="Add the times with diameters half a class thicker and thinner."),
-    ] = False,
-    class_width: Annotated[
-        float | None, typer.Option(metavar="UM", help="The width of a diameter class. 0.26 µm.")
-    ] = None,
-    split_delays: Annotated[
-        bool,
-        typer.Option("--split-delays", help="Add each delay's parts: cable, branch points and varicosities."),
+        typer.Option("--error-bounds", help=f"The same as --class-width {MAXSIM_CLASS_WIDTH_UM}."),
     ] = False,
     failures: Annotated[
         Path | None, typer.Option(metavar="TABLE", help="Write the places where a spike failed.")
@@ -43,50 +38,35 @@ def simulate(
     traces: Annotated[
         Path | None, typer.Option(metavar="TABLE", help="Write the voltages at the points of --trace.")
     ] = None,
-    save_scene: Annotated[
-        Path | None, typer.Option(metavar="F.toml", help="Also write the scene file of this simulation.")
-    ] = None,
+    save_scene: SaveScene = None,
     layer: LayerName = None,
 ) -> None:
     """Write the spike's arrival times as a table, and summarise them."""
+    from arborview.conduction.activation import failure_table
     from arborview.conduction.summary import summary
-    from arborview.conduction.tables import failure_table
     from arborview.formats.tables.writer import check_table_path, write_table
-    from arborview.system.output_checks import check_output
 
-    if error_bounds and class_width is None:
-        class_width = MAXSIM_CLASS_WIDTH_UM
+    if error_bounds:
+        columns.setdefault("class_width_um", MAXSIM_CLASS_WIDTH_UM)
     outputs = [path for path in (output, failures, traces) if path is not None]
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise ArborviewError("--output, --failures and --traces need a file each")
-    subject = subject_of(inputs, layer, simulation, given)
+    subject = subject_of(inputs, layer, simulation)
     cells = subject.cells
     for path in outputs:
         check_table_path(path, cells.files)
-    if save_scene is not None:
-        from arborview.system.output_checks import check_output
-
-        check_output(save_scene, cells.files, "scene file")
-    own = subject.spike() if any(each.activation is not None for each in subject.layers) else None
-    protocol = own.protocol if own else simulation.protocol()
-    protocol = replace(
-        protocol,
-        class_width_um=protocol.class_width_um if class_width is None else class_width,
-        split_delays=protocol.split_delays or split_delays,
-    )
+    check_output(save_scene, cells.files, "scene file")
+    protocol = own.protocol if (own := subject.own_spike) else Protocol(**simulation.protocol)
     lacks_points = traces is not None and not (protocol.trace or protocol.trace_near_um)
-    if lacks_points or (traces is None and (simulation.trace or simulation.trace_near)):
+    if lacks_points or (traces is None and simulation.protocol.keys() & {"trace", "trace_near_um"}):
         raise ArborviewError(
             "voltage traces need both points (--trace or --trace-near) and a table (--traces)"
         )
-    if own is not None and protocol == own.protocol:
-        spike = own
-    else:
-        spike = run_reporting(cells, own.model if own else simulation.conduction_model(), protocol)
+    spike = subject.spike(**columns)
     if save_scene is not None:
         from arborview.cli.scenes import save_scene_of
 
-        save_scene_of(save_scene, inputs, simulation, given)
+        save_scene_of(inputs, simulation, PictureFlags(save_scene=save_scene))
     if at == "boutons" and len(cells.boutons) == 0:
         complain("warning", "there are no boutons, so the table has no rows; --bouton-name chooses markers")
     if output is not None:

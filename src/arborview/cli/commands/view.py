@@ -1,16 +1,18 @@
 """arborview view"""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from arborview.cli.options.groups import Given
+from arborview.cli.options.groups import Flags, Typed
 from arborview.cli.options.inputs import Inputs
-from arborview.cli.options.picture import Picture
+from arborview.cli.options.picture import PictureFlags
 from arborview.cli.options.simulation import Simulation
 from arborview.cli.options.tables import CoordinateColumns
+from arborview.scene.settings import Output
 
 
 @dataclass(frozen=True)
@@ -24,12 +26,9 @@ class OptionalInputs(Inputs):
 def view(
     inputs: OptionalInputs,
     headings: CoordinateColumns,
-    picture: Picture,
+    picture: PictureFlags,
     simulation: Simulation,
-    given: Given,
-    time: Annotated[
-        float | None, typer.Option(metavar="MS", help="Open at this time.", rich_help_panel="Wave")
-    ] = None,
+    moment: Annotated[Typed, Flags(Output, only=["time_ms"])],
 ) -> None:
     """Explore, probe and edit in a window."""
     from arborview.viewer.requirements import require_window
@@ -39,7 +38,7 @@ def view(
     from arborview.cli.scenes import save_if_asked, scene_of
     from arborview.viewer.launch import show
 
-    inputs, output = replace(inputs, paths=inputs.paths or []), {} if time is None else {"time_ms": time}
-    scene = scene_of(inputs, headings, picture, simulation, given, plays=True, output=output)
-    show(scene._spec, scene._take, run_hoc=inputs.run_hoc, checked=True)
-    save_if_asked(scene, picture)
+    inputs = replace(inputs, paths=inputs.paths or [])
+    shown = [scene_of(inputs, headings, picture, simulation, "window", output=moment)]
+    show(shown[0], partial(shown.__setitem__, 0), run_hoc=inputs.run_hoc, checked=True)
+    save_if_asked(shown[0], picture)

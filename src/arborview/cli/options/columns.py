@@ -1,5 +1,6 @@
 """The options that the microcolumn commands share."""
 
+import dataclasses
 import re
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,14 +11,15 @@ import typer
 
 from arborview.cli.console import report
 from arborview.cli.options import parsing
+from arborview.cli.options.groups import Flags, Typed
 from arborview.cli.options.tables import CoordinateColumns
+from arborview.columns.parameters import Parameters
 from arborview.errors import ArborviewError
 
 if TYPE_CHECKING:
-    from arborview.columns import Measurement, Parameters
+    from arborview.columns import Measurement
     from arborview.morphology.positions import Positions
 
-_tissue = partial(typer.Option, metavar="UM", rich_help_panel="Tissue")
 _reading = partial(typer.Option, rich_help_panel="Reading")
 _measuring = partial(typer.Option, rich_help_panel="Measuring")
 
@@ -46,36 +48,24 @@ def angles_deg(option: str, text: str) -> tuple[float, float]:
 @dataclass(frozen=True)
 class Tissue:
     parameters: Annotated[
-        Path | None, _tissue("--parameters", "-p", metavar="FILE", help="A parameter file, as from fit.")
+        Path | None,
+        typer.Option(
+            "--parameters",
+            "-p",
+            metavar="FILE",
+            rich_help_panel="Tissue",
+            help="A parameter file, as from fit.",
+        ),
     ] = None
-    column_spacing: Annotated[float | None, _tissue(help="Between columns. 29.")] = None
-    neuron_spacing: Annotated[float | None, _tissue(help="Between a column's neurons. 23.1.")] = None
-    radius: Annotated[float | None, _tissue(help="Of every neuron. 5.")] = None
-    interneurons: Annotated[float | None, _tissue(metavar="SHARE", help="Step 1: their share. 0.2.")] = None
-    omitted: Annotated[float | None, _tissue(metavar="SHARE", help="Step 2: the share deleted. 0.4.")] = None
-    spacing_sd: Annotated[float | None, _tissue(help="Step 4: the SD of the neuron spacing. 4.7.")] = None
-    neuron_jitter: Annotated[float | None, _tissue(help="Step 5: how far a neuron may move. 6.")] = None
-    column_jitter: Annotated[float | None, _tissue(help="Step 6: how far a column may move. 6.")] = None
+    changes: Annotated[Typed, Flags(Parameters)] = dataclasses.field(default_factory=dict)
 
     @property
     def files(self) -> list[str]:
         return [] if self.parameters is None else [str(self.parameters)]
 
-    def load(self) -> "Parameters":
-        from arborview.columns import Parameters
-
-        given = {
-            "column_spacing_um": self.column_spacing,
-            "neuron_spacing_um": self.neuron_spacing,
-            "radius_um": self.radius,
-            "interneuron_fraction": self.interneurons,
-            "omitted_fraction": self.omitted,
-            "spacing_sd_um": self.spacing_sd,
-            "neuron_jitter_um": self.neuron_jitter,
-            "column_jitter_um": self.column_jitter,
-        }
+    def load(self) -> Parameters:
         base = Parameters() if self.parameters is None else Parameters.load(self.parameters)
-        return replace(base, **{name: value for name, value in given.items() if value is not None})
+        return replace(base, **self.changes)
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ import typer
 
 from arborview.cli.console import report
 from arborview.cli.options.inputs import Inputs
-from arborview.cli.options.picture import Picture
+from arborview.cli.options.picture import PictureFlags
 from arborview.errors import ArborviewError
 
 if TYPE_CHECKING:
-    from arborview.api import Scene
     from arborview.morphology.source import Source
+    from arborview.scene.spec import SceneSpec
 
 _NAME = "{name}"
 
@@ -33,8 +33,12 @@ class _OneInput(Inputs):
 
 
 def each_scene(
-    inputs: Inputs, output: str, usual_suffix: str, picture: Picture, scene_of: "Callable[[Inputs], Scene]"
-) -> "Iterator[tuple[Scene, str]]":
+    inputs: Inputs,
+    output: str,
+    usual_suffix: str,
+    picture: PictureFlags,
+    scene_of: "Callable[[Inputs], SceneSpec]",
+) -> "Iterator[tuple[SceneSpec, str]]":
     """Each file's scene, built when it is asked for, and the name of its output."""
     from arborview.formats.inputs import SKIP_ADVICE, each_file, skipped, with_advice
     from arborview.formats.outputs import file_stems

@@ -1,48 +1,129 @@
-"""Options that several commands share, declared once as the fields of a dataclass."""
+"""Groups of options: the flags that follow from `option` fields, and dataclasses of shared flags."""
 
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Collection, Iterator
+from typing import Annotated, Any, Literal
 
 import typer
 
+from arborview.cli.options import parsing
+from arborview.errors import ArborviewError
+from arborview.options import Option, options_of
 from arborview.system.atomic_write import guarding_inputs
 
+Typed = dict[str, Any]
+"""The options that the user typed, checked, by the names of their fields."""
 
-class Given(frozenset[str]):
-    """A command's parameter of this type gets the names of the options that the user typed."""
+
+class Flags:
+    """As in `Annotated[Typed, Flags(Camera)]`, it gives a command a flag for each of the classes' options."""
+
+    def __init__(self, *settings: Any, only: Collection[str] = (), without: Collection[str] = ()) -> None:
+        self.options: dict[str, Option] = {}
+        for name, own in (item for kind in settings for item in options_of(kind).items()):
+            if name not in without and name in (only or [name]):
+                # The models share options, each with a default of its own.
+                owners = {k: options_of(k)[name].default_text for k in settings if name in options_of(k)}
+                if len(set(owners.values())) > 1:
+                    each = ", ".join(f"{text} in {kind.name}" for kind, text in owners.items())
+                    own = dataclasses.replace(own, help=f"{own.help} Default: {each}.")
+                else:
+                    own = dataclasses.replace(own, help=own.description)
+                self.options[name] = own
+                if " " in own.metavar:
+                    parsing.PAIR_FLAGS.add(own.flag)
+
+    def parameters(self) -> Iterator[inspect.Parameter]:
+        for own in self.options.values():
+            kind, metavar = _type_of(own)
+            text = own.help + " Repeatable." * own.repeatable
+            info = typer.Option(
+                own.flag, metavar=metavar, help=text, rich_help_panel=own.group or "Simulation"
+            )
+            yield inspect.Parameter(
+                _key(own),
+                inspect.Parameter.KEYWORD_ONLY,
+                default=None,
+                annotation=Annotated[kind | None, info],
+            )
+
+    def gathered(self, arguments: dict[str, Any]) -> Typed:
+        given = {name: arguments[_key(own)] for name, own in self.options.items()}
+        return {name: _parsed(self.options[name], x) for name, x in given.items() if x not in (None, [])}
+
+
+def flag_of(own: Option) -> str:
+    return own.flag.partition("/")[0]
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer each dataclass parameter as its fields, and gather them again for the call."""
-    parameters: list[inspect.Parameter] = []
-    groups: dict[str, Any] = {}
-    given = None
-    for parameter in inspect.signature(command).parameters.values():
-        if parameter.annotation is Given:
-            given = parameter.name
-            parameters.append(parameter.replace(annotation=typer.Context))
-        elif isinstance(parameter.annotation, type) and dataclasses.is_dataclass(parameter.annotation):
-            groups[parameter.name] = parameter.annotation
-            parameters += inspect.signature(parameter.annotation).parameters.values()
-        else:
-            parameters.append(parameter)
+    """Show typer each group as its flags, and gather them again for the call."""
 
     @functools.wraps(command)
-    def expanded(**options: Any) -> None:
-        if given is not None:
-            sources = {name: options[given].get_parameter_source(name) for name in options if name != given}
-            options[given] = Given(name for name, source in sources.items() if source.name == "COMMANDLINE")
-        for name, group in groups.items():
-            options[name] = group(
-                **{field.name: options.pop(field.name) for field in dataclasses.fields(group)}
-            )
+    def expanded(**arguments: Any) -> None:
         with guarding_inputs():
-            command(**options)
+            _called(command, arguments)
 
-    keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
-    expanded.__dict__["__signature__"] = inspect.Signature(keywords)
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in _flattened(command)]
+    expanded.__dict__["__signature__"] = inspect.Signature(parameters)
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return expanded
+
+
+def _group_of(parameter: inspect.Parameter) -> Any:
+    group = getattr(parameter.annotation, "__metadata__", [parameter.annotation])[0]
+    return group if isinstance(group, Flags) or dataclasses.is_dataclass(group) else None
+
+
+def _flattened(function: Any) -> Iterator[inspect.Parameter]:
+    for parameter in inspect.signature(function).parameters.values():
+        group = _group_of(parameter)
+        yield from (
+            group.parameters() if isinstance(group, Flags) else _flattened(group) if group else [parameter]
+        )
+
+
+def _called(function: Any, arguments: dict[str, Any]) -> Any:
+    def value(parameter: inspect.Parameter) -> Any:
+        if isinstance(group := _group_of(parameter), Flags):
+            return group.gathered(arguments)
+        return _called(group, arguments) if group else arguments[parameter.name]
+
+    return function(**{name: value(own) for name, own in inspect.signature(function).parameters.items()})
+
+
+def _key(own: Option) -> str:
+    return flag_of(own).removeprefix("--").replace("-", "_")
+
+
+def _type_of(own: Option) -> tuple[Any, str | None]:
+    if own.kind == "switch" or "/" in own.flag:
+        return bool, None
+    if own.kind == "text" and own.choices:
+        return Literal[tuple(own.choices)], None
+    if own.kind == "number":
+        return int if own.whole else float, own.metavar
+    return tuple[float, float] if " " in own.metavar else list[str] if own.repeatable else str, own.metavar
+
+
+def _parsed(own: Option, value: Any) -> Any:
+    flag = flag_of(own)
+    if isinstance(value, bool) and own.choices:
+        value = list(own.choices)[value]
+    elif own.kind == "numbers" and not isinstance(value, tuple) and value not in own.choices:
+        text = ",".join(value) if own.repeatable else value
+        value = parsing.size(text) if own.whole else parsing.numbers(flag, text, own.count or None)
+    elif own.kind == "rows":
+        value = [parsing.numbers(flag, text, own.count) for text in value]
+    elif own.kind == "names" and "[," in own.metavar:
+        value = parsing.words(*value)
+    elif own.kind == "pairs":
+        if not all("=" in text for text in value):
+            raise ArborviewError(f"{flag} takes {own.metavar}")
+        value = dict(text.rsplit("=", 1) for text in value)
+    try:
+        return own.checked(value)
+    except ArborviewError as error:
+        raise ArborviewError(f"{flag}: {error}") from None

@@ -27,7 +27,9 @@ class Inputs:
             help="Reconstructions (SWC, ASC, XML, JSON, H5, NeuroML, HOC), folders, or a scene file.",
         ),
     ]
-    units: Annotated[Literal["um", "nm", "mm"], _option(help="The files' unit of length.")] = "um"
+    units: Annotated[
+        Literal["um", "nm", "mm"] | None, _option(help="The files' unit of length. Default: um.")
+    ] = None
     bouton_name: Annotated[
         list[str] | None,
         _option(metavar="NAME", help="Only markers of this name are boutons. Repeat for more."),
@@ -53,11 +55,21 @@ class Inputs:
         scales = {file: numbers("--scale", text) for file, text in _by_file(self.scale).items()}
         return sources_for(
             self.paths,
-            units=self.units,
+            units=self.units or "um",
             bouton_names=self.bouton_name or None,
             scale={file: factors[0] if len(factors) == 1 else factors for file, factors in scales.items()},
             axis_order=_by_file(self.axis_order),
         )
+
+    def typed(self) -> "dict[str, object]":
+        """The options for reading that were given, as the first input has them."""
+        given = {
+            "units": self.units,
+            "scale": self.scale,
+            "axis_order": self.axis_order,
+            "bouton_names": self.bouton_name,
+        }
+        return {name: getattr(source, name) for source in self.sources()[:1] for name in given if given[name]}
 
     def load(self) -> "av.Morphology":
         from arborview.formats.inputs import load_sources
@@ -77,7 +89,7 @@ class Inputs:
         found, options = [], {"run_hoc": self.run_hoc, "skip_bad": self.skip_bad}
         for are_scenes, sources in groupby(self.sources(), _is_scene):
             if are_scenes:
-                from arborview.cli.scene_inputs import scene_arbors
+                from arborview.cli.options.scene_inputs import scene_arbors
 
                 found += [(source.path, scene_arbors(source, **options)) for source in sources]
                 continue

@@ -11,21 +11,15 @@ import typer
 import arborview as av
 from arborview.cli.console import complain
 from arborview.cli.options import parsing
+from arborview.cli.options.groups import Flags
 from arborview.cli.options.points import Part
 from arborview.errors import ArborviewError
+from arborview.scene.style import NO_COLORING, LayerStyle
 
 _sites = partial(typer.Option, rich_help_panel="Boutons and clusters")
 _space = partial(typer.Option, rich_help_panel="Spheres and shells")
-_COLOR_KEYWORDS = (
-    "color_by",
-    "color",
-    "cmap",
-    "color_range",
-    "subtree",
-    "depth_axis",
-    "surface_um",
-    "background",
-)
+
+PLOT_COLORS = Flags(LayerStyle, only=[*NO_COLORING, "cmap", "depth_axis", "surface_um"])
 
 Choices = dict[str, tuple[str, Any]]
 """For each keyword of a function: the option that sets it, and its value or None."""
@@ -101,4 +95,6 @@ def keywords_for(function: Callable[..., object], given: Choices, what: str) -> 
 
 def takes(function: Callable[..., object], parameter: str) -> bool:
     parameters = inspect.signature(function).parameters
-    return parameter in parameters or ("colors" in parameters and parameter in _COLOR_KEYWORDS)
+    return parameter in parameters or (
+        "colors" in parameters and parameter in (*PLOT_COLORS.options, "background")
+    )

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from arborview.errors import ArborviewError
 
-_PAIR_OPTIONS = ("--range", "--time-range")
+PAIR_FLAGS: set[str] = set()
+"""Those that take two numbers. They are added as they are declared."""
 
 
 def numbers(option: str, text: str, count: int | None = None) -> list[float]:
@@ -18,6 +19,10 @@ def numbers(option: str, text: str, count: int | None = None) -> list[float]:
             f"{option} takes {count or 'one or more'} numbers joined by commas, not {text!r}"
         )
     return values
+
+
+def words(*texts: str) -> list[str]:
+    return [part.strip() for text in texts for part in text.split(",")]
 
 
 def point(option: str, text: str) -> tuple[float, float, float]:
@@ -37,12 +42,10 @@ def with_pairs_split(arguments: Sequence[str]) -> list[str]:
     result: list[str] = []
     for argument in arguments:
         option, equals, value = argument.partition("=")
-        if equals and option in _PAIR_OPTIONS:
+        if equals and option in PAIR_FLAGS:
             result.append(option)
             argument = value
         result += (
-            re.split("[,:]", argument, maxsplit=1)
-            if result[-1:] and result[-1] in _PAIR_OPTIONS
-            else [argument]
+            re.split("[,:]", argument, maxsplit=1) if result[-1:] and result[-1] in PAIR_FLAGS else [argument]
         )
     return result

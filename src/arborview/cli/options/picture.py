@@ -1,107 +1,57 @@
 """The options of a picture, shared by render, movie and view."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, TypeVar
 
 import typer
 
-_color = partial(typer.Option, rich_help_panel="Colour")
-_shape = partial(typer.Option, rich_help_panel="Parts and thickness")
-_view = partial(typer.Option, rich_help_panel="View")
-_figure = partial(typer.Option, rich_help_panel="Figure")
-_wave = partial(typer.Option, rich_help_panel="Wave")
+from arborview.cli.options import parsing
+from arborview.cli.options.groups import Flags, Typed
+from arborview.errors import ArborviewError, require_choice
+from arborview.scene.camera import VIEWS, Camera
+from arborview.scene.layer_inputs import ValuesFile
+from arborview.scene.panels import PLOTS, Inset, Label, Panel
+from arborview.scene.settings import Output, Settings
+from arborview.scene.slab import Slab
+from arborview.scene.style import PARTS, LayerStyle
 
-Size = Annotated[str, _view(metavar="WxH", help="In pixels.")]
-Quality = Annotated[
-    Literal["draft", "standard", "best"], _view(help="Draft has no smoothing, occlusion or halo.")
+S = TypeVar("S", bound=Settings)
+
+_addition = partial(typer.Option, rich_help_panel="Additions")
+_figure = partial(typer.Option, rich_help_panel="Picture")
+
+SCREEN_OUTPUT = ("size", "quality")
+SaveScene = Annotated[
+    Path | None, typer.Option(metavar="F.toml", help="Also write the scene file that these options describe.")
 ]
-_MODES = (
-    "arrival (where there is an axon), voltage, address, address-rank, depth, tissue-depth, order, distance, "
-    "diameter, type or cell; or any column of a table of positions."
-)
 
 
 @dataclass(frozen=True)
-class Picture:
-    color_by: Annotated[str | None, _color(metavar="MODE", help=_MODES)] = None
-    color: Annotated[str | None, _color(metavar="NAME", help="One colour instead.")] = None
-    values: Annotated[
-        Path | None, _color(metavar="T.csv", help="Your own values by point_id, still or over time_ms.")
+class PictureFlags:
+    style: Annotated[Typed, Flags(LayerStyle)] = field(default_factory=dict)
+    values_file: Annotated[Typed, Flags(ValuesFile)] = field(default_factory=dict)
+    camera: Annotated[Typed, Flags(Camera)] = field(default_factory=dict)
+    slab_shape: Annotated[Typed, Flags(Slab)] = field(default_factory=dict)
+    screen: Annotated[Typed, Flags(Output, only=SCREEN_OUTPUT)] = field(default_factory=dict)
+    settings: Annotated[Typed, Flags(Settings)] = field(default_factory=dict)
+    spike: Annotated[
+        bool | None,
+        typer.Option(help="Send one, or none. By default, where it would show.", rich_help_panel="Wave"),
     ] = None
-    values_column: Annotated[str | None, _color(metavar="NAME", help="Which of its columns.")] = None
-    cmap: Annotated[str | None, _color(metavar="NAME", help="Any matplotlib colour map, or maxsim.")] = None
-    color_range: Annotated[
-        tuple[float, float] | None, _color("--range", metavar="LOW HIGH", help="The colour map's limits.")
-    ] = None
-    subtree: Annotated[
-        str | None, _color(metavar="PATH", help="Spread the address colours over one subtree, such as 1221.")
-    ] = None
-    depth_axis: Annotated[str, _color(metavar="AXIS", help="Where tissue depth grows: x, -x, y...")] = "-y"
-    surface: Annotated[
-        float | None, _color(metavar="UM", help="The coordinate of zero tissue depth. The topmost point.")
-    ] = None
-    focus: Annotated[
-        list[str] | None,
-        _color(metavar="CELL", help="Mute all others: a name, pattern, number or COLUMN=VALUE. Repeatable."),
-    ] = None
-    opacity: Annotated[float, _color(metavar="0-1", help="Of the cells.")] = 1.0
-    fog: Annotated[float | None, _color(metavar="0-1", help="Fade the far cells. 0.6 in a crowd.")] = None
-    background: Annotated[str | None, _color(metavar="NAME", help="A colour, or transparent.")] = None
-
-    thickness: Annotated[
-        Literal["data", "constant", "depth"],
-        _shape(help="Traced diameters, one width, or wider when nearer."),
-    ] = "data"
-    exaggeration: Annotated[float, _shape(metavar="FACTOR", help="Multiply the traced diameters.")] = 1.0
-    line_width: Annotated[
-        float | None, _shape(metavar="PX", help="The least width with --thickness data, else the width.")
-    ] = None
-    hide: Annotated[
-        list[str] | None,
-        _shape(metavar="PART[,PART...]", help="axons, dendrites, somata, boutons, contours or marks."),
-    ] = None
-    boutons_only: Annotated[bool, _shape("--boutons-only", help="Only the boutons, twice as large.")] = False
-    bouton_scale: Annotated[float, _shape(metavar="FACTOR", help="Enlarge the boutons.")] = 1.0
-    soma_scale: Annotated[float, _shape(metavar="FACTOR", help="Enlarge the somata.")] = 1.0
-    mark_faults: Annotated[bool, _shape("--mark-faults", help="Ring what `check` finds.")] = False
-    fault: Annotated[
-        list[str] | None, _shape(metavar="CODE[,CODE...]", help="Ring only the faults with these codes.")
-    ] = None
-    column_axes: Annotated[bool, _shape("--column-axes", help="Draw each microcolumn's axis.")] = False
-    bounding_box: Annotated[bool, _shape("--bounding-box", help="Draw the box around the cells.")] = False
-    mesh: Annotated[
-        list[Path] | None, _shape(metavar="FILE", help="A translucent surface, in µm. Repeatable.")
-    ] = None
-    slab: Annotated[float | None, _shape(metavar="UM", help="Draw only a slab this thick.")] = None
-    slab_normal: Annotated[str, _shape(metavar="AXIS|X,Y,Z", help="The direction across the slab.")] = "z"
-    slab_center: Annotated[float | None, _shape(metavar="UM", help="Its place that way. The middle.")] = None
-    show_slab: Annotated[
-        bool, _shape("--show-slab", help="Show the slab as a pane, and mute what lies outside.")
+    boutons_only: Annotated[
+        bool,
+        typer.Option("--boutons-only", help="Only the boutons, twice as large.", rich_help_panel="Shape"),
     ] = False
-
-    size: Size = "1920x1080"
-    quality: Quality = "standard"
-    view: Annotated[Literal["front", "top", "side"], _view(help="From +z, +y or +x.")] = "front"
-    projection: Annotated[Literal["parallel", "perspective"], _view(help="Parallel has one scale.")] = (
-        "parallel"
-    )
-    azimuth: Annotated[float, _view(metavar="DEGREES", help="Move the viewer to the right.")] = 0.0
-    elevation: Annotated[float, _view(metavar="DEGREES", help="Move the viewer up.")] = 0.0
-    roll: Annotated[float, _view(metavar="DEGREES", help="Turn the picture anticlockwise.")] = 0.0
-    zoom: Annotated[float, _view(metavar="FACTOR", help="Magnify.")] = 1.0
-    um_per_pixel: Annotated[float | None, _view(metavar="UM", help="A fixed scale, not the fit.")] = None
-    center: Annotated[str | None, _view(metavar="X,Y,Z", help="The point to look at.")] = None
-    axes: Annotated[bool, _view("--axes/--no-axes", help="Show the x, y and z directions.")] = False
-    bare: Annotated[bool, _view("--bare/--no-bare", help="No scale bar, colour bar, clock or axes.")] = False
-
-    title: Annotated[str, _figure(metavar="TEXT", help="Above the picture.")] = ""
+    mark_faults: Annotated[bool, _addition("--mark-faults", help="The same as --fault all.")] = False
+    column_axes: Annotated[bool, _addition("--column-axes", help="The same as --guide columns.")] = False
+    bounding_box: Annotated[bool, _addition("--bounding-box", help="The same as --guide box.")] = False
+    mesh: Annotated[
+        list[Path] | None, _addition(metavar="FILE", help="A translucent surface, in µm. Repeatable.")
+    ] = None
     panels: Annotated[
-        str | None,
-        _figure(
-            metavar="A,B...", help="Side by side: view, front, top, side, dendrogram, histogram, traces."
-        ),
+        str | None, _figure(metavar="A,B...", help=f"Side by side: {', '.join(['view', *VIEWS, *PLOTS])}.")
     ] = None
     inset: Annotated[
         list[str] | None, _figure(metavar="X,Y,Z,WIDTH", help="Magnify this detail. Repeatable.")
@@ -109,15 +59,65 @@ class Picture:
     label: Annotated[
         list[str] | None, _figure(metavar="X,Y,Z:TEXT", help="Point at a place. Repeatable.")
     ] = None
-    save_scene: Annotated[
-        Path | None, _figure(metavar="F.toml", help="Also write the scene file that these options describe.")
-    ] = None
+    save_scene: SaveScene = None
 
-    window: Annotated[float | None, _wave(metavar="MS", help="How long a point stays lit. 0.3 ms.")] = None
-    highlight: Annotated[
-        bool, _wave("--highlight/--no-highlight", help="Light only the window, as Maxsim does.")
-    ] = False
-    contact_distance: Annotated[
-        float | None,
-        _wave(metavar="UM", help="Light a soma when the spike reaches a bouton or terminal this near. 15."),
-    ] = None
+    def style_changes(self) -> Typed:
+        """With the shorthands spelt out."""
+        changes: Typed = {"faults": ("all",)} if self.mark_faults else {}
+        changes |= self.style
+        if self.boutons_only:
+            hidden = dict.fromkeys([*changes.get("hide", ()), *(part for part in PARTS if part != "boutons")])
+            changes = {"bouton_scale": 2.0} | changes | {"hide": tuple(hidden)}
+        guides = (*changes.get("guides", ()), *["columns"] * self.column_axes, *["box"] * self.bounding_box)
+        return changes | {"guides": guides}
+
+    def over(self, scene: S, output: Typed, movie: Typed) -> S:
+        """All that concerns no single layer. A flag does away with the keys that it makes moot."""
+        changes = dict(self.camera)
+        if changes.keys() & (scales := ("um_per_pixel", "field_um")):
+            changes = dict.fromkeys(scales) | changes
+        if "view" in changes:
+            changes = dict.fromkeys(("azimuth_deg", "elevation_deg", "roll_deg")) | changes
+        camera = replace(scene.camera, **changes)
+        panels = [replace(own, camera=own.camera and replace(own.camera, **changes)) for own in scene.panels]
+        if self.panels is not None:
+            panels = [_panel(camera, name) for name in parsing.words(self.panels)]
+        if "size" in self.screen:
+            output = {"height_mm": None, "dpi": None} | output
+        return replace(
+            scene,
+            camera=camera,
+            output=replace(scene.output, **self.screen, **output),
+            movie=replace(scene.movie, **movie),
+            slab=self._slab(scene.slab),
+            panels=tuple(panels),
+            insets=tuple(map(_inset, self.inset or ())) or scene.insets,
+            labels=tuple(map(_label, self.label or ())) or scene.labels,
+            **self.settings,
+        )
+
+    def _slab(self, slab: Slab | None) -> Slab | None:
+        if slab is None and self.slab_shape and "thickness_um" not in self.slab_shape:
+            raise ArborviewError("a slab needs its thickness: --slab UM")
+        return (
+            replace(slab, **self.slab_shape) if slab else Slab(**self.slab_shape) if self.slab_shape else None
+        )
+
+
+def _panel(camera: Camera, name: str) -> Panel:
+    require_choice("a panel", name, ("view", *VIEWS, *PLOTS))
+    if name in VIEWS:
+        return Panel(camera=replace(camera, view=name), title=f"{name.capitalize()} view")
+    return Panel(plot=name if name in PLOTS else None)
+
+
+def _inset(text: str) -> Inset:
+    x, y, z, width_um = parsing.numbers("--inset", text, 4)
+    return Inset(center_um=(x, y, z), width_um=width_um)
+
+
+def _label(text: str) -> Label:
+    place, colon, words = text.partition(":")
+    if not colon:
+        raise ArborviewError(f"--label takes a place and a text, as X,Y,Z:TEXT, not {text!r}")
+    return Label(text=words, at_um=parsing.point("--label", place))

@@ -16,9 +16,9 @@ from arborview.compile.camera.framing import Pose
 from arborview.compile.camera.view import as_vector
 from arborview.errors import ArborviewError
 from arborview.scene.keyframes import Keyframe
+from arborview.scene.settings import DEFAULT_FRAMES
 from arborview.scene.spec import SceneSpec
 
-DEFAULT_FRAMES = 240
 _FRAMES_A_FURTHER_SPIKE, _MOST_DEFAULT_FRAMES = 60, 900
 _STEPS_FRAMES = 420
 _FOLLOW_ZOOM = 3.0

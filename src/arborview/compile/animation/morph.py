@@ -8,7 +8,7 @@ from arborview.columns.blocks import all_steps
 from arborview.columns.parameters import LAST_STEP, STEP_NAMES
 from arborview.compile.geometry.guides import column_axes
 from arborview.compile.geometry.shapes import Shape
-from arborview.scene.layer import Layer, somata_alone
+from arborview.scene.layer import Layer, as_morphology
 
 _MOVING_SHARE = 0.6
 
@@ -32,7 +32,9 @@ class Morph:
         # Each neuron stands where it is last seen, so that the box and the camera hold them all.
         last = LAST_STEP - self._steps.present[::-1].argmax(axis=0)
         cells = replace(self._steps.cells, xyz_um=self._steps.xyz_um[last, np.arange(len(last))])
-        self.layer = replace(layer, positions=cells, morphology=somata_alone(cells, layer.name), soma_ms=None)
+        self.layer = replace(
+            layer, positions=cells, morphology=as_morphology(cells, layer.name), soma_ms=None
+        )
         """With every neuron that is there at any step."""
 
     def shape_at(self, shape: Shape, phase: float) -> Shape:

@@ -8,7 +8,7 @@ import numpy as np
 from arborview.arrays import Floats, Mask
 from arborview.compile.ticks import round_down, round_up
 from arborview.conduction.activation import Activation
-from arborview.scene.theme import DEFAULT_WINDOW_MS
+from arborview.scene.settings import DEFAULT_WINDOW_MS
 
 _BULK_OF_TERMINALS = 0.9
 _BULK_OF_LENGTH = 0.7

@@ -8,13 +8,11 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.compile.animation.playback import needs_playback, shows_changing_values
 from arborview.compile.animation.timeline import Span, Wave, arrival_span, time_range_ms, wave_for
-from arborview.conduction.models import name_of
+from arborview.conduction.models import as_cable
 from arborview.scene.layer import Layer
 
 _GROWING_TIP_SHARE = 0.06
 _GROWN_BULK, _BULK_PHASE, _SAMPLE = 0.99, 0.85, 20_000
-# How long before and after its arrival a spike shows in the voltage.
-_SPIKE_SPANS_MS = {"hh": (0.5, 1.5), "myelinated": (0.05, 0.35)}
 _NO_SPAN = Span(0.0, 0.0, 0.0)
 
 
@@ -90,7 +88,7 @@ class Timing:
             if layer.activation is not None:
                 lead_ms, tail_ms = 0.0, 1.001 * self.wave.window_ms
                 if layer.mode == "voltage":
-                    lead_ms, tail_ms = _SPIKE_SPANS_MS[name_of(layer.activation.model)]
+                    lead_ms, tail_ms = as_cable(layer.activation.model).spike_span_ms
                 spikes_ms = map(time_range_ms, layer.activation.spikes)
                 ranges_ms += [(first_ms - lead_ms, last_ms + tail_ms) for first_ms, last_ms in spikes_ms]
         busy_ms = np.array(ranges_ms).reshape(-1, 2)

@@ -13,6 +13,7 @@ from arborview.compile.quantities import TYPE_LABELS, Values, table_categories, 
 from arborview.compile.shading import RAMP_LENGTH
 from arborview.errors import ArborviewError
 from arborview.scene.colors import Rgb, category_colors, from_oklch, ramp, rgb
+from arborview.scene.defaults import usual_cmap
 from arborview.scene.layer import TABLE_MODE, Layer
 from arborview.scene.theme import Theme
 
@@ -167,11 +168,10 @@ def _scale(group: Sequence[Layer], title: str, shown: Floats, theme: Theme) -> C
     if len(shown) == 0 and style.subtree:
         raise ArborviewError(f"no branch that is shown has an address starting with {style.subtree}")
     extremes = (float(shown.min()), float(shown.max())) if len(shown) else (0.0, 0.0)
-    usual_cmap = {"depth": theme.depth_cmap, "voltage": theme.voltage_cmap}.get(mode, theme.cmap)
     scale = ColorScale(
         mode=mode if len(shown) else None,
         title=title,
-        colors=ramp(style.cmap or usual_cmap, RAMP_LENGTH),
+        colors=ramp(style.cmap or usual_cmap(mode, theme.dark), RAMP_LENGTH),
         limits=extremes,
         extremes=extremes,
         fixed=style.color_range is not None,

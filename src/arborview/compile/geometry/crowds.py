@@ -5,18 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from arborview.arrays import Floats
+from arborview.scene.defaults import is_crowd
 from arborview.scene.layer import Layer
-
-CROWD_OF_CELLS = 25
-CROWD_FOG = 0.55
 
 _SAMPLE = 3000
 _INK_SHARE = 0.36
 _BULK_PERCENTILES = (3, 97)
-
-
-def is_crowd(layers: Sequence[Layer]) -> bool:
-    return sum(max(len(x.morphology.somata), len(x.morphology.cell_names)) for x in layers) >= CROWD_OF_CELLS
 
 
 def sample_um(layers: Sequence[Layer]) -> Floats:

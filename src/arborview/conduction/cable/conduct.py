@@ -3,12 +3,10 @@
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.conduction.activation import Activation, SiteValues
-from arborview.conduction.cable.cylinders import electrical
-from arborview.conduction.cable.models import CableModel, HodgkinHuxley, Myelinated
-from arborview.conduction.cable.threads import Progress
+from arborview.conduction.cable.parameters import CableParameters
 from arborview.conduction.cable.travelling import step_error, travelling_spike
 from arborview.conduction.cable.volley import Fired, Volley
+from arborview.conduction.model import Progress, SiteValues, SpikeTimes
 from arborview.conduction.starts import Starts
 from arborview.errors import Notice, sole_file
 from arborview.morphology.arbor import Morphology, notices_by_cell
@@ -17,15 +15,15 @@ _TOLERATED_STEP_ERROR = 0.02
 
 
 def conduct(
-    model: HodgkinHuxley | Myelinated,
+    model: CableParameters,
     morphology: Morphology,
     diameter_um: Floats,
     starts: Starts,
     progress: Progress | None = None,
     *,
     front_only: bool = True,
-) -> list[Activation]:
-    """One activation a spike; the first holds the notices. A train always takes the full solver."""
+) -> list[SpikeTimes]:
+    """A train always takes the full solver."""
     notices = _membrane_notices(model, diameter_um[morphology.structure.conducts])
     if model.varicosities == "markers" and len(morphology.boutons) == 0:
         message = "there are no boutons to model as varicosities; --varicosities regular needs none"
@@ -46,7 +44,7 @@ def conduct(
     fault = "also fired reflected spikes, which the table leaves out and voltage traces show"
     notices += notices_by_cell(morphology, np.sort(np.array(echoing, int)), "reflection", "axon", fault)
     parent = morphology.structure.tree_parent
-    activations = []
+    found = []
     for spike in range(spikes):
         times_ms = arrival_ms[spike]
         segment_ms = np.column_stack([np.where(parent < 0, times_ms, times_ms[parent]), times_ms])
@@ -54,12 +52,8 @@ def conduct(
         none = np.empty(0, np.int64), np.empty((0, 3))
         rows, xyz_um = map(np.concatenate, zip(none, *(own[spike] for own in failures), strict=True))
         rows, first = np.unique(rows, return_index=True)
-        activations.append(
-            Activation(
-                morphology=morphology,
-                model=model,
-                starts=starts,
-                diameter_um=diameter_um,
+        found.append(
+            SpikeTimes(
                 arrival_ms=times_ms,
                 segment_ms=segment_ms,
                 solved_bouton_ms=bouton_ms[spike],
@@ -69,19 +63,19 @@ def conduct(
                 notices=() if spike else tuple(notices),
             )
         )
-    return activations
+    return found
 
 
-def _membrane_notices(model: CableModel, diameter_um: Floats) -> list[Notice]:
+def _membrane_notices(model: CableParameters, diameter_um: Floats) -> list[Notice]:
     """Also raises what is wrong with the membrane, before any axon is run."""
-    present = set(np.unique(electrical(model, diameter_um)[1]).tolist())
+    present = set(np.unique(model.electrical(diameter_um)[1]).tolist())
     notices = []
     for cm in dict.fromkeys(model.capacitances_uf_per_cm2):
         carries = not np.isnan(travelling_spike(model, cm).lambdas_per_ms)
         if cm not in present:
             continue
         kind = "axon"
-        if isinstance(model, Myelinated):
+        if len(model.capacitances_uf_per_cm2) > 1:
             kind = "bare axon" if cm == model.cm_uf_per_cm2 else "myelinated axon"
         if not carries:
             message = (

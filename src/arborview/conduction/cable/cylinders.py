@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
-from arborview.conduction.cable.models import CableModel, Myelinated
+from arborview.conduction.cable.parameters import CableParameters
 from arborview.conduction.starts import Starts
 from arborview.errors import ArborviewError
 from arborview.morphology.arbor import Morphology
@@ -92,18 +92,7 @@ class Cylinders:
     cm_uf_per_cm2: Floats
 
 
-def electrical(model: CableModel, diameter_um: Floats) -> tuple[Floats, Floats]:
-    """The diameter and the capacitance that stand for each traced diameter."""
-    if not isinstance(model, Myelinated):
-        return diameter_um, np.full(len(diameter_um), float(model.cm_uf_per_cm2))
-    sheathed = diameter_um > model.myelin_above_um
-    return (
-        np.where(sheathed, diameter_um**2 / model.myelin_above_um, diameter_um),
-        np.where(sheathed, model.myelin_cm_uf_per_cm2, float(model.cm_uf_per_cm2)),
-    )
-
-
-def cylinders_of(model: CableModel, axon: Axon, diameter_um: Floats) -> Cylinders:
+def cylinders_of(model: CableParameters, axon: Axon, diameter_um: Floats) -> Cylinders:
     left_um, right_um = _varicosities(model, axon)
     ends_um = merged(axon.ends_um, left_um, right_um)
     traced_um = diameter_um[axon.rows[np.searchsorted(axon.ends_um, ends_um[1:]) - 1]]
@@ -112,7 +101,7 @@ def cylinders_of(model: CableModel, axon: Axon, diameter_um: Floats) -> Cylinder
             f"a diameter of {traced_um.max():g} µm is impossible; check the units", axon.file
         )
     swollen = np.searchsorted(np.sort(left_um), ends_um[1:]) > np.searchsorted(np.sort(right_um), ends_um[1:])
-    width_um, cm_uf_per_cm2 = electrical(model, traced_um)
+    width_um, cm_uf_per_cm2 = model.electrical(traced_um)
     width_um = np.where(swollen, np.maximum(traced_um, model.varicosity_diameter_um), width_um)
     walls_um = (
         swollen * model.varicosity_walls * (width_um**2 - traced_um**2) / (2 * model.varicosity_length_um)
@@ -137,7 +126,7 @@ def numbered(counts: Ints) -> tuple[Ints, Ints]:
     return group, np.arange(1, len(group) + 1) - (counts.cumsum() - counts)[group]
 
 
-def _varicosities(model: CableModel, axon: Axon) -> tuple[Floats, Floats]:
+def _varicosities(model: CableParameters, axon: Axon) -> tuple[Floats, Floats]:
     """Where each begins and ends on the line. None reaches past its branch."""
     if model.varicosities == "none":
         return np.empty(0), np.empty(0)

@@ -11,7 +11,7 @@ from arborview.conduction.cable.compartments import Compartments, compartments_o
 from arborview.conduction.cable.cylinders import MOST_PIECES, Axon
 from arborview.conduction.cable.following import dips_of, follow_spikes
 from arborview.conduction.cable.membrane import membrane_of
-from arborview.conduction.cable.models import CableModel
+from arborview.conduction.cable.parameters import CableParameters
 from arborview.conduction.cable.solver import Solver
 from arborview.conduction.cable.travelling import travelling_spike
 from arborview.errors import ArborviewError
@@ -40,7 +40,7 @@ class Firing:
 
     def __init__(
         self,
-        model: CableModel,
+        model: CableParameters,
         axon: Axon,
         diameter_um: Floats,
         train_ms: Floats,

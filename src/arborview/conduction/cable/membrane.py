@@ -7,7 +7,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.conduction.cable.gates import rates_per_ms
-from arborview.conduction.cable.models import CableModel
+from arborview.conduction.cable.parameters import CableParameters
 from arborview.errors import ArborviewError
 
 _MEASURED_AT_C = 6.3
@@ -17,7 +17,7 @@ _SEARCH_STEP_MV = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Membrane:
-    model: CableModel
+    model: CableParameters
     rest_mv: float
     resting_gates: Floats
     """m, h and n."""
@@ -27,12 +27,12 @@ class Membrane:
         return np.sqrt(1e7 * diameter_um / (4 * self.model.ri_ohm_cm * self.resting_ms_per_cm2))
 
 
-def rate_factor(model: CableModel) -> float:
+def rate_factor(model: CableParameters) -> float:
     return model.q10 ** ((model.temperature_c - _MEASURED_AT_C) / 10)
 
 
 @lru_cache(maxsize=16)
-def membrane_of(model: CableModel) -> Membrane:
+def membrane_of(model: CableParameters) -> Membrane:
     rest_mv = _rest_mv(model)
     gates = _steady_gates(rest_mv)
     if not all(_is_stable(model, rest_mv, gates, cm) for cm in model.capacitances_uf_per_cm2):
@@ -53,17 +53,17 @@ def _steady_gates(mv: float) -> Floats:
     return rates[::2] / (rates[::2] + rates[1::2])
 
 
-def _conductances(model: CableModel, gates: Floats) -> tuple[float, float, float]:
+def _conductances(model: CableParameters, gates: Floats) -> tuple[float, float, float]:
     m, h, n = gates.tolist()
     return model.g_na_ms_per_cm2 * m**3 * h, model.g_k_ms_per_cm2 * n**4, model.g_leak_ms_per_cm2
 
 
-def _outward_current(model: CableModel, mv: float, gates: Floats) -> float:
+def _outward_current(model: CableParameters, mv: float, gates: Floats) -> float:
     sodium, potassium, leak = _conductances(model, gates)
     return sodium * (mv - model.e_na_mv) + potassium * (mv - model.e_k_mv) + leak * (mv - model.e_leak_mv)
 
 
-def _rest_mv(model: CableModel) -> float:
+def _rest_mv(model: CableParameters) -> float:
     """The lowest voltage at which the steady currents cancel."""
 
     def is_past(mv: float) -> bool:
@@ -78,7 +78,7 @@ def _rest_mv(model: CableModel) -> float:
     return high_mv
 
 
-def _is_stable(model: CableModel, rest_mv: float, gates: Floats, cm_uf_per_cm2: float) -> bool:
+def _is_stable(model: CableParameters, rest_mv: float, gates: Floats, cm_uf_per_cm2: float) -> bool:
     def change(state: Floats) -> Floats:
         rates = rate_factor(model) * np.array(rates_per_ms(state[0]))
         charging = -_outward_current(model, state[0], state[1:]) / cm_uf_per_cm2

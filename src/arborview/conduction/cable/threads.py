@@ -8,7 +8,8 @@ from threading import Event
 import numba
 import numpy as np
 
-Progress = Callable[[int, int], None]
+from arborview.conduction.model import Progress
+
 Job = Callable[[Callable[[float], None]], None]
 """It is given a function to call now and then with the share that it has done."""
 

@@ -13,7 +13,7 @@ import numpy as np
 from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.kernel import ACTIVE_MV
 from arborview.conduction.cable.membrane import membrane_of, rate_factor
-from arborview.conduction.cable.models import CableModel
+from arborview.conduction.cable.parameters import CableParameters
 from arborview.conduction.cable.solver import SETTLED_MV, Circuit, Solver
 from arborview.errors import ArborviewError
 
@@ -57,7 +57,7 @@ class TravellingSpike:
 
 
 @lru_cache(maxsize=32)
-def travelling_spike(model: CableModel, cm_uf_per_cm2: float) -> TravellingSpike:
+def travelling_spike(model: CableParameters, cm_uf_per_cm2: float) -> TravellingSpike:
     solver, kick_mv = _kicked_cable(model, cm_uf_per_cm2, front_only=False)
     middle = len(solver.counts) // 2
     pieces = [solver.advance(len(kick_mv))]
@@ -87,7 +87,7 @@ def travelling_spike(model: CableModel, cm_uf_per_cm2: float) -> TravellingSpike
 
 
 @lru_cache(maxsize=32)
-def step_error(model: CableModel, cm_uf_per_cm2: float) -> float:
+def step_error(model: CableParameters, cm_uf_per_cm2: float) -> float:
     """The velocity's relative error, estimated from a run at half the steps. NaN if either has no spike."""
     try:
         finer = replace(
@@ -104,7 +104,7 @@ def step_error(model: CableModel, cm_uf_per_cm2: float) -> float:
     return (travelling_spike(model, cm_uf_per_cm2).lambdas_per_ms / _lambdas_per_ms(finer, solver) - 1) / 0.75
 
 
-def _kicked_cable(model: CableModel, cm_uf_per_cm2: float, *, front_only: bool) -> tuple[Solver, Floats]:
+def _kicked_cable(model: CableParameters, cm_uf_per_cm2: float, *, front_only: bool) -> tuple[Solver, Floats]:
     membrane, per_lambda = membrane_of(model), model.compartments_per_lambda
     rows = np.arange(round(_CABLE_LAMBDAS * per_lambda) + 1)
     axial_ms = membrane.resting_ms_per_cm2 * per_lambda**2 * (rows > 0)
@@ -123,9 +123,17 @@ def _kicked_cable(model: CableModel, cm_uf_per_cm2: float, *, front_only: bool) 
     return solver, kick_mv
 
 
-def _lambdas_per_ms(model: CableModel, solver: Solver) -> float:
+def _lambdas_per_ms(model: CableParameters, solver: Solver) -> float:
     near, far = len(solver.counts) // 3, 3 * len(solver.counts) // 4
     if not solver.counts[near:].all():
         return np.nan
     near_step, far_step = solver.excursions["crossing"][[near, far], 0]
     return float((far - near) / model.compartments_per_lambda / ((far_step - near_step) * model.step_ms))
+
+
+def uniform_velocity_um_per_ms(model: CableParameters, diameter_um: Floats) -> Floats:
+    """In a long cable of each diameter, without varicosities."""
+    width_um, cm_uf_per_cm2 = model.electrical(diameter_um)
+    kinds, kind = np.unique(cm_uf_per_cm2, return_inverse=True)
+    lambdas_per_ms = np.array([travelling_spike(model, float(cm)).lambdas_per_ms for cm in kinds])
+    return membrane_of(model).length_constant_um(width_um) * lambdas_per_ms[kind]

@@ -10,8 +10,9 @@ from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.compartments import Compartments, CompartmentSites
 from arborview.conduction.cable.cylinders import Axon, axons_of
 from arborview.conduction.cable.firing import Arrivals, Firing
-from arborview.conduction.cable.models import CableModel
-from arborview.conduction.cable.threads import PROGRESS_TOTAL, Progress, run_jobs
+from arborview.conduction.cable.parameters import CableParameters
+from arborview.conduction.cable.threads import PROGRESS_TOTAL, run_jobs
+from arborview.conduction.model import Progress
 from arborview.conduction.starts import Starts
 from arborview.morphology.arbor import Morphology
 from arborview.system.workers.session import part_count, spread
@@ -34,7 +35,7 @@ class Fired:
 
 @dataclass(frozen=True, eq=False)
 class Volley:
-    model: CableModel
+    model: CableParameters
     morphology: Morphology
     diameter_um: Floats
     starts: Starts

@@ -18,7 +18,8 @@ from arborview.compile.vertex_colors import colored_capsules, colors_of
 from arborview.errors import ArborviewError, Notice, counted, require_positive
 from arborview.export.mesh.surfaces import Surface, spheres, tubes, with_short_tapers
 from arborview.layout.figure_layout import FigureLayout
-from arborview.scene.spec import DEFAULT_SIZE, SceneSpec
+from arborview.scene.settings import DEFAULT_SIZE
+from arborview.scene.spec import SceneSpec
 from arborview.system.atomic_write import atomic_file
 
 MESH_FORMATS = ("glb", "ply", "obj", "stl")
@@ -52,7 +53,7 @@ def _surfaces(
 ) -> Iterator[tuple[DrawBatch, Surface]]:
     for batch in compiled.batches:
         part = batch.shape.part
-        if part not in (*TUBE_PARTS, *SPHERE_PARTS) or batch.layer.style.opacity == 0:
+        if part not in (*TUBE_PARTS, *SPHERE_PARTS) or batch.layer.opacity == 0:
             continue
         for chunk in colored_capsules(compiled, batch):
             capsules = chunk.astype(float)

@@ -4,7 +4,8 @@ from arborview.compile.animation.frames import FrameState, frame_states
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.errors import ArborviewError, sole_file
 from arborview.layout.figure_layout import FigureLayout
-from arborview.scene.spec import DEFAULT_SIZE, SceneSpec
+from arborview.scene.settings import DEFAULT_SIZE
+from arborview.scene.spec import SceneSpec
 
 
 def compile_movie(spec: SceneSpec) -> tuple[CompiledScene, list[FrameState]]:

@@ -5,13 +5,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from arborview.formats.settings import read_settings
 from arborview.resources import dendrite_presets
-from arborview.scene.file.schema import LayerEntry, SceneEntry
+from arborview.scene.file.schema import SCENE_FILE, LayerEntry, SceneEntry
 from arborview.system.atomic_write import guard
 
 
-def with_paths_from(entry: SceneEntry, folder: Path) -> SceneEntry:
-    """As read from a file in `folder`. Windows' backslashes are taken too."""
+def read_entry(path: Path) -> SceneEntry:
+    """With its paths from the working folder. Windows' backslashes are taken too."""
+    entry, folder = read_settings(path, SCENE_FILE, SceneEntry), path.parent
 
     def resolved(path: str) -> str:
         spelt = folder / Path(path).expanduser()

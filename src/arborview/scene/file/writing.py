@@ -19,13 +19,15 @@ from arborview.formats.tables.writer import write_table
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.selection import cell_of_each
 from arborview.morphology.source import Source
+from arborview.options import values_of
 from arborview.scene.file.paths import with_paths_for
-from arborview.scene.file.schema import SCENE_FILE, LayerEntry, MeshEntry, SceneEntry, spike_table, values_of
-from arborview.scene.layer import Layer, has_axon
+from arborview.scene.file.schema import SCENE_FILE, LayerEntry, MeshEntry, SceneEntry
+from arborview.scene.layer import Layer
 from arborview.scene.meshes import Mesh
 from arborview.scene.origin import Origin, Placing, origin_of_sources
-from arborview.scene.spec import SceneSpec, Settings
-from arborview.scene.style import LayerStyle
+from arborview.scene.settings import Settings
+from arborview.scene.spec import SceneSpec
+from arborview.scene.spike import spike_table
 from arborview.system.atomic_write import atomic_file
 from arborview.system.output_checks import check_output
 
@@ -81,9 +83,8 @@ def _text(spec: SceneSpec, folder: Path, store: Store, strict: bool = True) -> s
 
 def _layer_entry(layer: Layer, store: Store, strict: bool) -> LayerEntry:
     run, values = layer.activation, layer.values
-    spike: dict[str, Any] | bool | None = None if run is None else spike_table(run.model, run.protocol)
-    if run is None and has_axon(layer.morphology):
-        spike = False
+    unsaid = None if layer.spike is None else False
+    spike = unsaid if run is None else spike_table(run.model, run.protocol)
     if run is not None and strict and layer.origin is None and not _can_be_run_again(run):
         cause = f"layer {layer.name!r} shows an error bound or one spike of a train, which a file cannot say"
         raise ArborviewError(cause)
@@ -94,7 +95,7 @@ def _layer_entry(layer: Layer, store: Store, strict: bool) -> LayerEntry:
         given = {"values": file, "values_column": values.column, "values_title": title}
     known = layer.origin if layer.origin is not None and _all_there(layer.origin.sources) else None
     origin = values_of(known or _origin(layer, store, strict), Origin)
-    return LayerEntry(name=layer.name, spike=spike, **origin, **values_of(layer.style, LayerStyle), **given)
+    return LayerEntry(name=layer.name, spike=spike, **origin, **values_of(layer.chosen), **given)
 
 
 def _if_there(file: str | None) -> str | None:

@@ -10,9 +10,9 @@ from arborview import edit
 from arborview.arrays import Ints
 from arborview.compile.geometry.batches import chosen_cells
 from arborview.conduction.activation import Activation
-from arborview.conduction.models import MODELS, Model
+from arborview.conduction.model import Model
+from arborview.conduction.models import USUAL_MODEL, USUAL_VOLTAGE_MODEL
 from arborview.conduction.protocol import PointName, Protocol
-from arborview.conduction.rules.maxsim import Maxsim
 from arborview.conduction.simulation import run_protocol
 from arborview.conduction.starts import choose_starts
 from arborview.errors import ArborviewError
@@ -20,6 +20,7 @@ from arborview.morphology.arbor import Morphology, cell_of
 from arborview.morphology.walks import root_of
 from arborview.scene.layer import Layer
 from arborview.scene.spec import SceneSpec
+from arborview.scene.style import TIMED_MODES
 from arborview.viewer.model.jobs import Progress
 from arborview.viewer.model.probing import Spot
 from arborview.viewer.model.session import Change
@@ -65,12 +66,11 @@ def restyled(name: str, **style: Any) -> Change:
     """A mesh has only a colour and an opacity. Colours that need a spike get one."""
 
     def styled(layer: Layer, progress: Progress) -> Layer:
-        mode, run = style.get("color_by"), layer.activation
-        if layer.positions is None and mode == "voltage" and (run is None or run.peak_mv is None):
-            layer = with_spike(MODELS["hh"]())(layer, progress)
-        elif layer.positions is None and mode == "arrival" and run is None:
-            layer = with_spike()(layer, progress)
-        return replace(layer, style=replace(layer.style, **style))
+        run = layer.activation
+        if style.get("color_by") == "voltage" and run is not None and not run.model.has_voltage:
+            layer = with_spike(USUAL_VOLTAGE_MODEL())(layer, progress)
+        wakes = style.get("color_by") in TIMED_MODES and layer.positions is None and run is None
+        return replace(layer, spike=True).restyled(**style) if wakes else layer.restyled(**style)
 
     def changed(spec: SceneSpec, progress: Progress) -> SceneSpec:
         meshes = tuple(replace(mesh, **style) if mesh.name == name else mesh for mesh in spec.meshes)
@@ -84,7 +84,7 @@ def with_cells_shown(numbers: Collection[int], shown: bool, alone: bool = False)
         hidden = chosen_cells(layer, layer.style.hide_cells) | alone
         hidden[list(numbers)] = not shown
         names = tuple(layer.morphology.cell_names[number] for number in np.flatnonzero(hidden))
-        return replace(layer, style=replace(layer.style, hide_cells=names))
+        return layer.restyled(hide_cells=names)
 
     return changed
 
@@ -93,7 +93,7 @@ def with_cells_colored(numbers: Collection[int], color: str | None) -> LayerChan
     def changed(layer: Layer, _: Progress) -> Layer:
         colors = own_colors(layer) | dict.fromkeys(numbers, color)
         by_name = {layer.morphology.cell_names[number]: own for number, own in colors.items() if own}
-        return replace(layer, style=replace(layer.style, cell_colors=by_name))
+        return layer.restyled(cell_colors=by_name)
 
     return changed
 
@@ -112,15 +112,16 @@ def with_spike(model: Model | None = None, **protocol: Any) -> LayerChange:
 
     def changed(layer: Layer, progress: Progress) -> Layer:
         run = layer.activation
-        chosen = model or (Maxsim() if run is None else run.model)
+        chosen = model or (USUAL_MODEL() if run is None else run.model)
         plan = replace(Protocol() if run is None else run.protocol, **protocol)
-        if isinstance(chosen, Maxsim):
+        if not chosen.has_voltage:
             plan = replace(plan, trace=(), trace_near_um=())
             if layer.mode == "voltage":
-                layer = replace(layer, style=replace(layer.style, color_by=None, color_range=None))
+                layer = layer.restyled(color_by=None, color_range=None)
         if run is not None and "delays_ms" not in protocol:
             plan = _with_delays_kept(plan, run, layer.measured)
-        return replace(layer, activation=run_protocol(layer.measured, chosen, plan, progress))
+        run = run_protocol(layer.uncorrected or layer.measured, chosen, plan, progress)
+        return replace(layer, activation=run, fires_by_default=False)
 
     return changed
 
@@ -129,17 +130,16 @@ def with_parameter(name: str, value: Any) -> LayerChange:
     """Of the model."""
 
     def changed(layer: Layer, progress: Progress) -> Layer:
-        model = Maxsim() if layer.activation is None else layer.activation.model
+        model = USUAL_MODEL() if layer.activation is None else layer.activation.model
         return with_spike(replace(model, **{name: value}))(layer, progress)
 
     return changed
 
 
 def without_spike(layer: Layer, _: Progress) -> Layer:
-    style = layer.style
-    if layer.mode in ("arrival", "voltage"):
-        style = replace(style, color_by="distance", color_range=None)
-    return replace(layer, activation=None, style=style)
+    if layer.mode in TIMED_MODES:
+        layer = layer.restyled(color_by=None if layer.chosen.auto_style else "distance", color_range=None)
+    return replace(layer, activation=None, spike=False, fires_by_default=False)
 
 
 def with_delay(axon: int, delay_ms: float) -> LayerChange:
@@ -222,7 +222,8 @@ def edited(change: Callable[[Morphology], Morphology]) -> LayerChange:
                 values, values=np.where(old_rows < 0, np.nan, values.values[:, old_rows]), file=None
             )
             values = replace(values, column=None)
-        return replace(layer, morphology=drawn, activation=run, values=values, origin=None)
+        kept: dict[str, Any] = {"uncorrected": None if drawn is cells else cells, "fires_by_default": False}
+        return replace(layer, morphology=drawn, activation=run, values=values, origin=None, **kept)
 
     return changed
 

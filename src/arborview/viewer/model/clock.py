@@ -7,7 +7,8 @@ import numpy as np
 from arborview.compile.animation.frames import frame_states
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.ticks import round_down
-from arborview.scene.spec import Movie, SceneSpec
+from arborview.scene.settings import Movie
+from arborview.scene.spec import SceneSpec
 
 _STEPS_A_SPIKE = 50
 

@@ -14,12 +14,16 @@ from arborview.compile.geometry.preview_lod import PreviewLod, thinned
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS
 from arborview.compile.geometry.thickness import diameter_scale
 from arborview.errors import ArborviewError
+from arborview.options import values_of
 from arborview.scene.spec import SceneSpec
 from arborview.viewer.model.capsule_index import CapsuleIndex
 from arborview.viewer.model.sites import Sites
 
 PREVIEW_CAPSULES = 60_000
 LARGEST_WITHOUT_PREVIEW = 250_000
+# A change to any other field of the scene compiles it again, so a new option cannot leave the window stale.
+_NOT_COMPILED = {"camera", "output", "movie", "keyframes", "window_ms", "file", "title", "axes", "bare"}
+_NOT_COMPILED |= {"panels", "panel_columns", "insets", "labels"}
 
 
 class Prepared:
@@ -29,7 +33,7 @@ class Prepared:
         self._recipe = _recipe(spec)
         self.compiled = compiled = CompiledScene(spec, timed=_is_timed(spec))
         self.span = compiled.timing.span
-        self._batches = [batch for batch in compiled.batches if batch.layer.style.opacity > 0]
+        self._batches = [batch for batch in compiled.batches if batch.layer.opacity > 0]
         self.capsule_count = sum(len(batch.shape) for batch in self._batches)
         corners_um = [layer_box_um(layer) for layer in compiled.layers if len(layer.morphology)]
         self.box_um = np.array(bounds_um(np.vstack([compiled.origin_um, *corners_um])))
@@ -76,7 +80,8 @@ def _is_timed(spec: SceneSpec) -> bool:
 
 def _recipe(spec: SceneSpec) -> object:
     layers = [
-        (x.name, x.morphology, x.activation, x.values, replace(x.style, opacity=float(x.style.opacity > 0)))
+        (x.name, x.morphology, x.activation, x.values, replace(x.style, opacity=float(x.opacity > 0)))
         for x in spec.layers
     ]
-    return layers, spec.meshes, spec.background, spec.wave_style, spec.slab, spec.fog, _is_timed(spec)
+    settings = {name: value for name, value in values_of(spec).items() if name not in _NOT_COMPILED}
+    return settings | {"layers": layers}, _is_timed(spec)

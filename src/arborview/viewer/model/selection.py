@@ -60,7 +60,7 @@ class Selection:
 
 def _shows(layer: Layer, spot: Spot) -> bool:
     hidden = layer.positions is None and chosen_cells(layer, layer.style.hide_cells)[spot.cell]
-    return layer.style.opacity > 0 and not hidden
+    return layer.opacity > 0 and not hidden
 
 
 def box_around(sites: Sites, view: View, corners_px: Floats) -> Corners | None:

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from arborview.conduction.simulation import run_protocol
 from arborview.errors import Notice
+from arborview.scene.defaults import with_defaults
 from arborview.scene.file.writing import write_scene
 from arborview.scene.layer import Layer
 from arborview.scene.panels import Panel
@@ -199,7 +202,9 @@ class Session:
     ) -> None:
         def work(progress: Progress) -> Callable[[], None]:
             before, prepared = self.spec, self.prepared
-            after = change(before, progress)
+            after = with_defaults(
+                change(before, progress), "window", partial(run_protocol, progress=progress)
+            )
             after.check_references()
             if prepared is None or not prepared.serves(after):
                 prepared = Prepared(after) if after.names else None

@@ -7,7 +7,7 @@ import numpy as np
 from arborview.arrays import Floats, Ints, Mask
 from arborview.compile.geometry.batches import chosen_cells
 from arborview.compile.geometry.slab import Band
-from arborview.conduction.tables import Table, site_rows, site_table
+from arborview.conduction.sites import Table, site_rows, site_table
 from arborview.measure.tables import select
 from arborview.morphology.arbor import cell_of
 from arborview.scene.camera import Vector
@@ -21,7 +21,7 @@ class Sites:
     """Arrays have a row for each site, layer after layer. Times are those of the first spike."""
 
     def __init__(self, layers: Sequence[Layer], band: Band | None) -> None:
-        self.layers = [layer for layer in layers if layer.positions is None and layer.style.opacity > 0]
+        self.layers = [layer for layer in layers if layer.positions is None and layer.opacity > 0]
         self.kind = "boutons" if any(len(x.morphology.boutons) for x in self.layers) else "terminals"
         none = np.empty(0, np.int64)
         parts: list[tuple[np.ndarray, ...]] = [(none, none, none, np.empty(0), np.empty((0, 3)), np.empty(0))]

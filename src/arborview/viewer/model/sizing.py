@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from arborview.scene.camera import Camera, Size
-from arborview.scene.spec import DEFAULT_SIZE, Output, SceneSpec
+from arborview.scene.settings import DEFAULT_SIZE, Output
+from arborview.scene.spec import SceneSpec
 
 _MM_PER_INCH, _PRINT_DPI = 25.4, 300.0
 

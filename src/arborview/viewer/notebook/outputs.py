@@ -9,7 +9,8 @@ from arborview.errors import ArborviewError
 from arborview.export.images import png_bytes
 from arborview.export.still import draw_still
 from arborview.scene.camera import Size
-from arborview.scene.spec import SceneSpec, check_size
+from arborview.scene.settings import check_size
+from arborview.scene.spec import SceneSpec
 from arborview.viewer.requirements import extra_advice
 
 PICTURE_SIZE = (960, 540)

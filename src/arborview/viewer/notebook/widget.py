@@ -12,7 +12,8 @@ from jupyter_rfb import RemoteFrameBuffer
 
 from arborview.arrays import Pixels
 from arborview.scene.camera import VIEWS, Size
-from arborview.scene.spec import SMALLEST_SIDE_PX, SceneSpec
+from arborview.scene.settings import SMALLEST_SIDE_PX
+from arborview.scene.spec import SceneSpec
 from arborview.viewer.model.clock import Clock
 from arborview.viewer.model.display import Display
 from arborview.viewer.model.navigator import Navigator

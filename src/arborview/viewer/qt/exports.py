@@ -12,17 +12,19 @@ from PySide6.QtWidgets import QApplication, QProgressDialog
 from arborview.errors import ArborviewError
 from arborview.export.movie.writer import save_movie
 from arborview.export.still import save_figure
+from arborview.options import options_of, values_of
 from arborview.render.context import pausing
-from arborview.scene.file.writing import scene_text
-from arborview.scene.spec import QUALITY_NAMES, Output, SceneSpec
-from arborview.scene.theme import DEFAULT_BACKGROUND
+from arborview.scene.defaults import SCREEN_BACKGROUND, with_defaults
+from arborview.scene.settings import Movie, Output
+from arborview.scene.spec import SceneSpec
 from arborview.viewer.model.jobs import CancelledError, Progress
 from arborview.viewer.model.session import Session
 from arborview.viewer.model.sizing import exported, usual_width_px
 from arborview.viewer.qt.canvas import Canvas
 from arborview.viewer.qt.dialogs import choose_output
-from arborview.viewer.qt.forms import Form, ask_values, settings_of
+from arborview.viewer.qt.forms import Form, ask_values
 
+_OF_PRINT = ("width_mm", "height_mm", "vector")
 _FIGURE_KINDS = {"png": "PNG image", "tif": "TIFF image", "pdf": "PDF page", "svg": "SVG page"}
 _MOVIE_KINDS = {"mp4": "MP4 video", "webm": "WebM video", "gif": "Animated GIF"}
 
@@ -34,25 +36,19 @@ class Exports:
     def figure(self) -> None:
         own = self._session.spec.output
         form = self._form(own)
-        form.number("width_mm", "Printed width (mm)", "for the screen")
-        form.number("height_mm", "Printed height (mm)", "in proportion")
+        form.options(Output, only=_OF_PRINT)
         form.choice(
             "background", "Background", {None: "As in the window", "white": "White", "transparent": "None"}
         )
-        form.flag("vector", "In PDF and SVG, draw the cells as strokes")
         on_paper = own.width_mm is not None and self._session.spec.background is None
-        form.show_values(settings_of(own) | {"background": "white" if on_paper else None})
+        form.show_values(values_of(own) | {"background": "white" if on_paper else None})
 
         def export(values: dict[str, Any]) -> None:
             if values["height_mm"] is not None and values["width_mm"] is None:
                 raise ArborviewError("a printed height needs a printed width too")
-            spec = self._spec(values, 1, **{key: values[key] for key in ("width_mm", "height_mm", "vector")})
-            spec = replace(spec, background=values["background"] or spec.background or DEFAULT_BACKGROUND)
-
-            def write(path: Path, progress: Progress) -> None:
-                save_figure(spec, path, lambda drawn: scene_text(drawn, path.parent))
-
-            self._write("figure", _FIGURE_KINDS, write)
+            spec = self._spec(values, 1, **{key: values[key] for key in _OF_PRINT})
+            spec = replace(spec, background=values["background"] or spec.background or SCREEN_BACKGROUND)
+            self._write("figure", _FIGURE_KINDS, lambda path, _: save_figure(spec, path))
 
         ask_values(
             self._canvas, "Export a figure", "It shows what the window shows, at any size.", form, export
@@ -60,16 +56,12 @@ class Exports:
 
     def movie(self) -> None:
         form = self._form(Output(size=self._session.spec.output.size))
-        form.number("frames", "Frames", "automatic", whole=True)
-        form.number("fps", "Frames a second")
-        form.number("orbit_deg", "Orbit (°)")
-        form.show_values(settings_of(self._session.spec.movie))
+        form.options(Movie)
+        form.show_values(values_of(self._session.spec.movie))
 
         def export(values: dict[str, Any]) -> None:
-            spec = self._spec(values, 2)
-            spec = replace(
-                spec, movie=replace(spec.movie, **{n: values[n] for n in ("frames", "fps", "orbit_deg")})
-            )
+            movie = Movie(**{name: values[name] for name in options_of(Movie)})
+            spec = with_defaults(replace(self._spec(values, 2), movie=movie), "movie")
             self._write(
                 "movie", _MOVIE_KINDS, lambda path, progress: save_movie(spec, path, progress, resume=False)
             )
@@ -82,7 +74,7 @@ class Exports:
         whose = "scene" if own.size or own.height_mm else "window"
         form.number("width_px", "Width (pixels)", whole=True)
         form.number("height_px", "Height (pixels)", f"in the {whose}'s proportion", whole=True)
-        form.choice("quality", "Quality", {name: name.capitalize() for name in QUALITY_NAMES})
+        form.options(Output, only=["quality"])
         form.show_values({"width_px": width_px, "quality": self._session.spec.output.quality})
         return form
 

@@ -10,12 +10,13 @@ from arborview.columns.parameters import BLOCK_SIDE_UM, LAST_STEP, STEP_NAMES, P
 from arborview.errors import ArborviewError
 from arborview.formats.outputs import save
 from arborview.growth.forest import DEFAULT_PRESET, Forest
+from arborview.options import values_of
 from arborview.resources import dendrite_presets, example_axons
 from arborview.scene.origin import Block
 from arborview.viewer.model import opening
 from arborview.viewer.model.session import Change, Session
 from arborview.viewer.qt.dialogs import ask, choose_inputs, choose_output
-from arborview.viewer.qt.forms import Form, ask_values, settings_of
+from arborview.viewer.qt.forms import Form, ask_values
 
 _CELL_KINDS = {"asc": "Neurolucida", "swc": "SWC", "arbors": "Arborview archive", "hoc": "NEURON"}
 
@@ -40,8 +41,8 @@ class Files:
         self.open(example_axons())
 
     def generate_block(self) -> None:
-        form = Form()
-        form.fields_of(Parameters())
+        form = Form().options(Parameters)
+        form.show_settings(Parameters())
         form.choice("step", "Up to step", {step: f"{step}: {name}" for step, name in enumerate(STEP_NAMES)})
         form.number("box_um", "Size (µm)", count=3)
         form.number("seed", "Seed", whole=True)
@@ -71,7 +72,7 @@ class Files:
         form.number("box_um", "Size (µm)", count=3)
         form.number("variants", "Distinct cells", "all", whole=True)
         form.number("seed", "Seed", whole=True)
-        form.show_values(settings_of(Forest(layout="cubic", counts=(5, 1, 3), parameters=DEFAULT_PRESET)))
+        form.show_values(values_of(Forest(layout="cubic", counts=(5, 1, 3), parameters=DEFAULT_PRESET)))
         show_layout("layout", "cubic")
 
         def generate(values: dict[str, Any]) -> None:

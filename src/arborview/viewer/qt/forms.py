@@ -1,9 +1,9 @@
 """Forms: rows of controls, each for one key of some settings."""
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import fields
-from typing import Any, Literal, NamedTuple, get_args, get_origin
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
+    QGridLayout,
     QLabel,
     QLineEdit,
     QPushButton,
@@ -23,28 +24,14 @@ from PySide6.QtWidgets import (
 )
 
 from arborview.errors import ArborviewError
+from arborview.options import Option, options_of, values_of
 from arborview.scene.colors import rgb
-from arborview.scene.file.schema import values_of
 from arborview.viewer.qt import parts
 from arborview.viewer.qt.dialogs import choose_color, present, reporting
 from arborview.viewer.qt.style import swatch
 
 SLIDER_STEPS = 1000
 _LABEL_WIDTH_PX = 108
-_UNITS = {
-    "_ms_per_cm2": "mS/cm²",
-    "_uf_per_cm2": "µF/cm²",
-    "_ohm_cm": "Ω·cm",
-    "_um": "µm",
-    "_ms": "ms",
-    "_mv": "mV",
-    "_c": "°C",
-}
-_WORDS = {
-    **{"g_ratio": "g-ratio", "ri": "Ri", "cm": "Cm", "myelin_cm": "Myelin Cm", "spacing_sd": "Spacing SD"},
-    **{"g_na": "gNa", "g_k": "gK", "g_leak": "g leak", "e_na": "ENa", "e_k": "EK", "e_leak": "E leak"},
-    "compartments_per_lambda": "Compartments/λ",
-}
 
 
 class _Field(NamedTuple):
@@ -60,6 +47,7 @@ class Form(QWidget):
         super().__init__()
         self._on_change = on_change
         self.fields: dict[str, _Field] = {}
+        self._options: dict[str, Option] = {}
         self.drag: object = None
         """A token that lasts while the mouse holds a slider."""
         self._rows = QFormLayout(self)
@@ -84,9 +72,6 @@ class Form(QWidget):
     ) -> None:
         """`empty` says what leaving it empty means, which gives None. A `count` of 0 takes any number."""
         self._line(key, label, empty, lambda text: parse_numbers(text, label, count, whole))
-
-    def text(self, key: str, label: str, empty: str) -> None:
-        self._line(key, label, empty, str)
 
     def choice(self, key: str, label: str, options: Mapping[Any, str]) -> QComboBox:
         box = QComboBox(maxVisibleItems=20)
@@ -146,21 +131,49 @@ class Form(QWidget):
         chooser.clicked.connect(lambda: choose_color(self, QColor(chooser.text()), chosen))
         self._add(key, label, _Field(chooser, chooser.text, write), None)
 
-    def fields_of(self, settings: Any) -> None:
-        """A row for each field of a dataclass, showing its value."""
-        for field in fields(settings):
-            suffix = next(filter(field.name.endswith, _UNITS), "")
-            stem = field.name.removesuffix(suffix)
-            label = _WORDS.get(stem, stem.replace("_", " ").capitalize()) + (
-                suffix and f" ({_UNITS[suffix]})"
-            )
-            if field.type is bool:
-                self.flag(field.name, label)
-            elif get_origin(field.type) is Literal:
-                self.choice(field.name, label, {name: name.capitalize() for name in get_args(field.type)})
+    def checks(self, key: str, label: str, choices: Collection[str]) -> None:
+        """Any number of the choices."""
+        holder, boxes = QWidget(), {name: QCheckBox(name.capitalize()) for name in choices}
+        grid = QGridLayout(holder)
+        grid.setContentsMargins(0, 0, 0, 0)
+        for index, box in enumerate(boxes.values()):
+            grid.addWidget(box, *divmod(index, 2))
+            box.clicked.connect(lambda: self._report(key))
+
+        def write(names: Collection[str]) -> None:
+            for name, box in boxes.items():
+                box.setChecked(name in names)
+
+        self._add(key, label, _Field(holder, lambda: [n for n in boxes if boxes[n].isChecked()], write), None)
+
+    def options(self, settings: type, *, only: Collection[str] = (), without: Collection[str] = ()) -> "Form":
+        """A row for each option of a dataclass, by its type."""
+        for key, own in options_of(settings).items():
+            if key in without or key not in (only or [key]):
+                continue
+            empty = (own.unset or "none") if own.default in (None, (), "") else None
+            if own.kind == "switch":
+                self.flag(key, own.label)
+            elif own.kind == "names" and own.choices:
+                self.checks(key, own.title, own.choices)
+            elif own.choices or own.offers:
+                self.choice(key, own.title, _titles(own))
+            elif own.check is rgb:
+                self.color(key, own.title)
+            elif own.limits == (0, 1) and not own.positive:
+                self.slider(key, own.title)
             else:
-                self.number(field.name, label, whole=field.type is int)
-        self.show_values(settings_of(settings))
+                self._line(key, own.title, empty, partial(_parsed, own))
+            self.fields[key].widget.setToolTip(own.description)
+            self._options[key] = own
+        return self
+
+    def show_settings(self, settings: object, values: Mapping[str, Any] | None = None, **shown: bool) -> None:
+        """With `values` in place of some. A row shows where its option has an effect and `shown` allows."""
+        self.show_values({**values_of(settings), **(values or {})})
+        self.show_rows(
+            **{key: own.applies(settings) and shown.get(key, True) for key, own in self._options.items()}
+        )
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """The wheel scrolls the panel, and must not change whichever control passes under the pointer."""
@@ -218,14 +231,29 @@ class Form(QWidget):
         return False
 
 
-def settings_of(settings: Any) -> dict[str, Any]:
-    """A dataclass's values. `vars` would miss the defaults of one that was read from a file."""
-    return values_of(settings, type(settings))
+def _titles(own: Option) -> dict[str | None, str]:
+    words = own.choices or own.offers
+    titles = words if isinstance(words, dict) else {word: word for word in words}
+    return {**dict.fromkeys([None] * (own.default is None), "default"), **titles}
+
+
+def _parsed(own: Option, text: str) -> Any:
+    """Semicolons part rows, and commas names."""
+    if own.kind == "names":
+        return [name.strip() for name in text.split(",")]
+    if own.kind == "rows":
+        return [parse_numbers(row, own.label, own.count) for row in text.split(";")]
+    return (
+        text
+        if own.kind == "text"
+        else parse_numbers(text, own.label, own.count + (own.kind == "number"), own.whole)
+    )
 
 
 def _text_of(value: Any) -> str:
     if isinstance(value, tuple):
-        return "  ".join(map(_text_of, value))
+        joint = "; " if value and isinstance(value[0], tuple) else ", " if str in map(type, value) else "  "
+        return joint.join(map(_text_of, value))
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 

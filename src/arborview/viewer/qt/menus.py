@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 
 from arborview.scene.camera import VIEWS
-from arborview.scene.spec import QUALITY_NAMES
+from arborview.scene.settings import QUALITY_NAMES
 from arborview.viewer.qt.dialogs import reporting
 from arborview.viewer.qt.help_sheet import HelpSheet
 from arborview.viewer.qt.style import ICON_SIZE, icon

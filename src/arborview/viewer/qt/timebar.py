@@ -8,7 +8,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolButton, QWidget
 
 from arborview.compile.ticks import decimals_for, number_label
-from arborview.scene.theme import DEFAULT_WINDOW_MS
+from arborview.scene.settings import DEFAULT_WINDOW_MS
 from arborview.viewer.model.clock import Clock
 from arborview.viewer.model.session import Session
 from arborview.viewer.qt.forms import SLIDER_STEPS

@@ -166,7 +166,7 @@ class LayersPanel(QWidget):
 
     def _follow(self) -> None:
         spec = self._session.spec
-        opacities = {x.name: x.style.opacity for x in spec.layers} | {x.name: x.opacity for x in spec.meshes}
+        opacities = {x.name: x.opacity for x in spec.layers} | {x.name: x.opacity for x in spec.meshes}
         self._opacities |= {name: opacity for name, opacity in opacities.items() if opacity > 0}
         with QSignalBlocker(self.layers):
             self.layers.clear()

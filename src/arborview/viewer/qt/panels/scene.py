@@ -11,18 +11,19 @@ from arborview.compile.camera.view import as_vector
 from arborview.compile.geometry.slab import band_of
 from arborview.compile.ticks import round_down
 from arborview.errors import ArborviewError
-from arborview.scene.camera import eye_axes, rotation
+from arborview.options import options_of, values_of
+from arborview.scene.camera import Camera, eye_axes, rotation
 from arborview.scene.keyframes import Keyframe
+from arborview.scene.settings import Settings
 from arborview.scene.slab import Slab
 from arborview.viewer.model import moves
 from arborview.viewer.model.keyframing import with_keyframes
 from arborview.viewer.model.navigator import Navigator
 from arborview.viewer.model.session import Session
 from arborview.viewer.qt.dialogs import reporting
-from arborview.viewer.qt.forms import Form, settings_of
+from arborview.viewer.qt.forms import Form
 from arborview.viewer.qt.parts import button, column, label, row
 
-_GROUNDS = {None: "Dark", "black": "Black", "white": "White", "transparent": "Transparent"}
 _NORMALS = {None: "None", "x": "Across x", "y": "Across y", "z": "Across z", "view": "Facing the viewer"}
 _SLAB_SHARE = 0.25
 _SECONDS_A_KEYFRAME = 3.0
@@ -32,21 +33,13 @@ class ScenePanel(QWidget):
     def __init__(self, session: Session, navigator: Navigator) -> None:
         super().__init__()
         self._session, self._navigator = session, navigator
-        self.general = Form(self._change_general)
-        self.general.choice("background", "Background", _GROUNDS)
-        self.general.choice(
-            "wave_style", "Wave", {"trail": "Leaves its colours", "highlight": "Highlight alone"}
-        )
-        self.general.slider("fog", "Fog")
+        # The time bar and the View menu set the others.
+        self.general = Form(self._change_general).options(Settings, without=("window_ms", "axes", "bare"))
         self.slab = Form(self._change_slab)
         self.slab.choice("normal", "Slab", _NORMALS)
         self.slab.slider("place", "Position")
-        self.slab.number("center_um", "Centre (µm)", "the middle")
-        self.slab.number("thickness_um", "Thickness (µm)")
-        self.slab.choice("outside", "The rest", {"hidden": "Hidden", "muted": "Muted"})
-        self.axes = Form(self._change_axes)
-        self.axes.number("axes_at_um", "Pinned at (µm)", "the corner", count=3)
-        self.axes.number("axes_deg", "Turned by (°)", "0  0  0", count=3)
+        self.slab.options(Slab, without=["normal"])
+        self.axes = Form(self._change_axes).options(Camera, only=("axes_at_um", "axes_deg"))
         axes_actions = row(
             button("Make this view the front", lambda: self._turn_axes(navigator.define_front)),
             button("Reset", lambda: self._turn_axes(navigator.reset_axes)),
@@ -119,7 +112,7 @@ class ScenePanel(QWidget):
             self._session.set_time(key.time_ms)
 
     def _change_general(self, key: str, value: Any) -> None:
-        self._session.set(f"Change the {key.replace('_', ' ')}", drag=self.general.drag, **{key: value})
+        self._session.set(f"Change {options_of(Settings)[key].noun}", drag=self.general.drag, **{key: value})
 
     def _turn_axes(self, turn: Callable[[], None]) -> None:
         with reporting(self):
@@ -163,7 +156,9 @@ class ScenePanel(QWidget):
     def _follow(self) -> None:
         spec, prepared = self._session.spec, self._session.prepared
         self.setEnabled(prepared is not None)
-        self.general.show_values(settings_of(spec) | {"fog": prepared.compiled.fog if prepared else 0.0})
+        self.general.show_settings(
+            spec, {"fog": prepared.compiled.fog if prepared else 0.0}, panel_columns=len(spec.panels) > 1
+        )
         slab = spec.slab if prepared else None
         self.slab.show_rows(**{key: slab is not None for key in self.slab.fields if key != "normal"})
         if slab is None:
@@ -171,13 +166,13 @@ class ScenePanel(QWidget):
         else:
             place = 0.5 if slab.center_um is None else np.interp(slab.center_um, self._reach_um(slab), (0, 1))
             normal = slab.normal if isinstance(slab.normal, str) else "view"
-            self.slab.show_values(settings_of(slab) | {"place": place, "normal": normal})
+            self.slab.show_values(values_of(slab) | {"place": place, "normal": normal})
         self.keys.setVisible(bool(spec.keyframes))
         self._keys_note.setVisible(not spec.keyframes)
 
     def _follow_view(self) -> None:
         """Turning the axes changes the keyframes' angles too."""
-        self.axes.show_values(settings_of(self._navigator.camera))
+        self.axes.show_values(values_of(self._navigator.camera))
         if (keys := self._session.spec.keyframes) != self._listed:
             self._listed = keys
             self.keys.clear()

@@ -7,22 +7,18 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
 
 from arborview.conduction.activation import Activation
-from arborview.conduction.models import MODELS, name_of
-from arborview.conduction.protocol import DEFAULT_SPIKE_COUNT
+from arborview.conduction.models import MODELS
+from arborview.conduction.protocol import RIVALS, Protocol
 from arborview.morphology.arbor import cell_of
 from arborview.viewer.model import changes
 from arborview.viewer.model.session import Session
 from arborview.viewer.qt.dialogs import reporting
-from arborview.viewer.qt.forms import Form, parse_numbers, settings_of
+from arborview.viewer.qt.forms import Form, parse_numbers
 from arborview.viewer.qt.panels.layers import Index
 from arborview.viewer.qt.parts import button, column, label
 
-_MODEL_TITLES = {
-    None: "No spike",
-    "maxsim": "Maxsim's rule",
-    "hh": "Hodgkin–Huxley",
-    "myelinated": "Myelinated",
-}
+# The list of starts and the tool set the first three, and only the command's tables show the others.
+_ELSEWHERE = ("start", "start_near_um", "delays_ms", "class_width_um", "split_delays")
 _HEADINGS = ("Axon of", "From", "Delay (ms)")
 _DELAY = 2
 _ROOT = QModelIndex()
@@ -77,16 +73,11 @@ class SpikePanel(QWidget):
         super().__init__()
         self._session = session
         self.model, self.protocol = Form(self._choose_model), Form(self._change_protocol)
-        self.model.choice("model", "Model", _MODEL_TITLES)
-        self.parameters = {name: Form(self._change_parameter) for name in MODELS}
-        for name, form in self.parameters.items():
-            form.fields_of(MODELS[name]())
-        self.protocol.number("stagger_ms", "Stagger (ms)")
-        self.protocol.number("rate_hz", "Train (Hz)", "one spike")
-        self.protocol.number("spike_count", "Spikes", str(DEFAULT_SPIKE_COUNT), whole=True)
-        self.protocol.number("diameters_um", "Diameters (µm)", "as traced", count=0)
-        self.protocol.number("smoothing_um", "Smoothing (µm)", "none")
-        self.protocol.flag("both_directions", "Also run towards the soma")
+        self.model.choice(
+            "model", "Model", {None: "No spike", **{name: kind.title for name, kind in MODELS.items()}}
+        )
+        self.parameters = {name: Form(self._change_parameter).options(kind) for name, kind in MODELS.items()}
+        self.protocol.options(Protocol, without=_ELSEWHERE)
         self._starts = _Starts(self)
         self.starts = QTableView(showGrid=False, wordWrap=False)
         self.starts.setEditTriggers(QTableView.EditTrigger.AllEditTriggers)
@@ -121,7 +112,8 @@ class SpikePanel(QWidget):
         self.simulate("Change a parameter", changes.with_parameter(key, value))
 
     def _change_protocol(self, key: str, value: Any) -> None:
-        rivals = {"train_ms": None} | ({} if value else {"spike_count": None}) if key == "rate_hz" else {}
+        rivals = dict.fromkeys(other for own in RIVALS if key in own for other in own - {key})
+        rivals |= {"spike_count": None} if key == "train_ms" or (key == "rate_hz" and not value) else {}
         self.simulate("Change the protocol", changes.with_spike(**{key: value}, **rivals))
 
     def _reset_starts(self) -> None:
@@ -131,19 +123,15 @@ class SpikePanel(QWidget):
         layer = self._session.layer
         run = None if layer is None else layer.activation
         self.setEnabled(layer is not None and layer.positions is None)
-        name = None if run is None else name_of(run.model)
+        name = None if run is None else run.model.name
         self.model.show_values({"model": name})
         for own, form in self.parameters.items():
             form.setVisible(own == name)
         self._firing.setVisible(run is not None)
         self._starts.show(run)
         if run is not None and name is not None:
-            form, values = self.parameters[name], settings_of(run.model)
-            form.show_values(values)
-            form.show_rows(
-                **{key: values["varicosities"] != "none" for key in values if "varicosity_" in key}
-            )
-            self.protocol.show_values(settings_of(run.protocol))
-            self.protocol.show_rows(spike_count=run.protocol.rate_hz is not None)
+            self.parameters[name].show_settings(run.model)
+            tracing = dict.fromkeys(("trace", "trace_near_um"), run.model.has_voltage)
+            self.protocol.show_settings(run.protocol, None, spike_count=bool(run.protocol.rate_hz), **tracing)
             self._reset.setVisible(bool(run.protocol.start or run.protocol.start_near_um))
             self.starts.setFixedHeight(_ROW_PX * min(len(run.start_points), 7) + 34)

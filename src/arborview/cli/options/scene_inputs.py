@@ -7,8 +7,9 @@ from arborview.errors import ArborviewError
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import combine
 from arborview.morphology.source import Source
-from arborview.scene.file.reading import Builder, read_entry
-from arborview.scene.file.schema import part_of
+from arborview.options import part_of
+from arborview.scene.builder import Builder
+from arborview.scene.file.paths import read_entry
 from arborview.scene.origin import Origin
 
 

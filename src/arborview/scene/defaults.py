@@ -1,0 +1,184 @@
+"""What a scene gets where the user says nothing, from the command, Python, a scene file or the window.
+
+Scene files leave defaults out, so whoever changes one must add a version of the file, and a migration.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from arborview.conduction.activation import Activation
+from arborview.conduction.model import Model
+from arborview.conduction.models import USUAL_MODEL, USUAL_VOLTAGE_MODEL
+from arborview.conduction.protocol import Protocol
+from arborview.conduction.simulation import run_protocol
+from arborview.errors import ArborviewError
+from arborview.formats.archive.arbors_file import is_archive
+from arborview.morphology.arbor import Morphology, cell_of
+from arborview.scene.layer import NEEDS_VOLTAGE, Layer
+from arborview.scene.settings import CROWD_FOG
+from arborview.scene.spec import SceneSpec, blaming
+from arborview.scene.spike import spike_settings
+from arborview.scene.style import CONTEXT_OPACITY, TIMED_MODES, USUAL_CONTACT_UM
+
+Purpose = Literal["still", "movie", "window"]
+Simulator = Callable[[Morphology, Model, Protocol], Activation]
+
+SCREEN_BACKGROUND, PRINT_BACKGROUND = "#090b12", "white"
+_CONTEXT_COLOR, _UNDER_FAULTS_COLOR = "#7f8aa3", "#858c9b"
+_CROWD_OF_CELLS = 25
+# On a dark ground and on a light one. For depth, the colour that stands out most comes first.
+_COLOR_MAPS = {"depth": ("dawn_r", "dusk"), "voltage": ("spark", "ember"), None: ("dawn", "dusk")}
+
+
+def with_defaults(spec: SceneSpec, purpose: Purpose, simulate: Simulator = run_protocol) -> SceneSpec:
+    """With the spikes simulated and the styles filled in. Call it again after any change."""
+    wanted, runs, layers = _firing(spec, purpose), dict[object, Activation](), list(spec.layers)
+    for index, layer in enumerate(layers):
+        if layer in wanted and not _suffices(layer, spec):
+            with blaming(spec.file if layer.origin else None, index + 1):
+                key = (layer.uncorrected or layer.morphology, *_settings(layer, spec))
+                runs[key] = runs.get(key) or simulate(*key)
+                layers[index] = replace(layer, activation=runs[key], fires_by_default=layer.spike is None)
+        elif layer.fires_by_default and layer not in wanted:
+            layers[index] = replace(layer, activation=None, fires_by_default=False)
+    has_spike = any(layer.activation is not None for layer in layers)
+    for index, layer in enumerate(layers):
+        with blaming(spec.file if layer.origin else None, index + 1):
+            layers[index] = styled(layer, has_spike)
+    return spec if layers == list(spec.layers) else replace(spec, layers=tuple(layers))
+
+
+def carriers(layers: Sequence[Layer]) -> list[Layer]:
+    """The layers that a spike would run through: those with an axon or, failing any, all arbors."""
+    arbors = [layer for layer in layers if layer.positions is None]
+    return [layer for layer in arbors if layer.morphology.has_axon] or arbors
+
+
+def usual_model(layer: Layer, spec: SceneSpec) -> type[Model]:
+    needs_voltage = layer.chosen.color_by == "voltage" or "traces" in _plots_of(layer, spec)
+    return USUAL_VOLTAGE_MODEL if needs_voltage else USUAL_MODEL
+
+
+def styled(layer: Layer, scene_has_spike: bool = False) -> Layer:
+    chosen, filled = layer.chosen, dict[str, Any]()
+    if chosen.color_by == "voltage" and layer.positions is None and layer.activation is None:
+        raise ArborviewError(NEEDS_VOLTAGE)
+    if scene_has_spike and _lights_up(layer):
+        filled["contact_um"] = USUAL_CONTACT_UM
+    elif _is_plain(layer) and chosen.faults and chosen.cmap is None:
+        filled["color"] = _UNDER_FAULTS_COLOR
+    elif scene_has_spike and _is_plain(layer) and layer.activation is None and not chosen.focus:
+        filled |= {"color": _CONTEXT_COLOR, "opacity": CONTEXT_OPACITY}
+    if not (chosen.color or "color" in filled):
+        filled["color_by"] = _usual_mode(layer, bool(chosen.contact_um or "contact_um" in filled))
+    filled = {name: value for name, value in filled.items() if getattr(chosen, name) is None}
+    return layer if filled == layer.defaults else replace(layer, defaults=filled)
+
+
+def usual_cmap(mode: str, on_dark: bool) -> str:
+    return _COLOR_MAPS.get(mode, _COLOR_MAPS[None])[not on_dark]
+
+
+def fog_of(spec: SceneSpec) -> float:
+    return CROWD_FOG * is_crowd(spec.layers) if spec.fog is None else spec.fog
+
+
+def is_crowd(layers: Sequence[Layer]) -> bool:
+    return sum(max(len(x.morphology.somata), len(x.morphology.cell_names)) for x in layers) >= _CROWD_OF_CELLS
+
+
+def _firing(spec: SceneSpec, purpose: Purpose) -> set[Layer]:
+    """The layers that need a spike. An axon goes without only where nothing would show one."""
+    free = [x for x in spec.layers if x.positions is None and (x.activation is None or x.fires_by_default)]
+    asked = {x for x in free if x.spike not in (None, False) or x.chosen.color_by in TIMED_MODES}
+    plays = spec.movie.animate is None and (purpose != "still" or spec.output.time_ms is not None)
+    possible = set(carriers(spec.layers))
+    # Other layers would show it: as a context, or by somata that light up.
+    shown = any(
+        x.chosen.contact_um or _lights_up(x) or (x not in possible and _is_plain(x) and not x.chosen.color)
+        for x in spec.layers
+    )
+    others_play = bool(asked) or any(
+        (x.activation and not x.fires_by_default) or (x.values and x.values.times_ms is not None)
+        for x in spec.layers
+    )
+    must_move = purpose != "window" and not (spec.movie.orbit_deg or spec.keyframes)
+
+    def fires(layer: Layer) -> bool:
+        plots = _plots_of(layer, spec)
+        # Distances come from the activation's cells when only the picture is corrected.
+        if plots & {"histogram", "traces"} or layer.uncorrected is not None:
+            return True
+        if layer.values is not None:
+            return False
+        if layer.morphology.has_axon:
+            return (
+                plays or shown or "dendrogram" in plots or not (layer.chosen.color or layer.chosen.color_by)
+            )
+        return plays and not others_play and (must_move or _is_tracing(layer))
+
+    return {x for x in free if x.spike is not False and (x in asked or (x in possible and fires(x)))}
+
+
+def _plots_of(layer: Layer, spec: SceneSpec) -> set[str | None]:
+    return {panel.plot for panel in spec.panels if layer.name in (panel.layers or [layer.name])}
+
+
+def _is_tracing(layer: Layer) -> bool:
+    """Unlike a forest, it may be an axon whose points have no type."""
+    origin = layer.origin
+    sources = layer.morphology.sources if origin is None else [] if origin.forest else origin.sources
+    return bool(sources) and not is_archive(Path(sources[0].path))
+
+
+def _lights_up(layer: Layer) -> bool:
+    return layer.positions is not None and layer.chosen.auto_style
+
+
+def _is_plain(layer: Layer) -> bool:
+    """Arbors whose colours show nothing that the user has asked for."""
+    chosen = layer.chosen
+    unasked = layer.values is None and chosen.color_by is None and chosen.color_range is None
+    return layer.positions is None and chosen.auto_style and unasked
+
+
+def _usual_mode(layer: Layer, has_contacts: bool) -> str:
+    if layer.positions is not None:
+        return "arrival" if has_contacts else "kind" if layer.table_column else "tissue-depth"
+    if layer.values is not None:
+        return "values"
+    stays_grey = layer.morphology.has_axon and not layer.chosen.auto_style
+    return "arrival" if layer.activation is not None or stays_grey else "distance"
+
+
+def _suffices(layer: Layer, spec: SceneSpec) -> bool:
+    """Whether the spike that the layer got earlier still serves."""
+    if (run := layer.activation) is None:
+        return False
+    lacks_traces = "traces" in _plots_of(layer, spec) and run.traces is None
+    return run.model.has_voltage >= usual_model(layer, spec).has_voltage and not lacks_traces
+
+
+def _settings(layer: Layer, spec: SceneSpec) -> tuple[Model, Protocol]:
+    table = layer.spike if isinstance(layer.spike, dict) else {}
+    model, protocol = spike_settings({"model": usual_model(layer, spec).name, **table})
+    if "traces" in _plots_of(layer, spec) and not (protocol.trace or protocol.trace_near_um):
+        protocol = replace(protocol, trace=_usual_traces(layer.uncorrected or layer.morphology))
+    return model, protocol
+
+
+def _usual_traces(cells: Morphology) -> tuple[str, ...]:
+    """A point near the first axon's start, a terminal at the median distance, and the farthest."""
+    structure = cells.structure
+    tips = structure.axon_terminals[~cells.detached[structure.axon_terminals]]
+    if len(tips) == 0:
+        return ()
+    tips = tips[np.argsort(structure.distance_um[tips])]
+    origins = structure.axon_origins[~cells.detached[structure.axon_origins]]
+    rows = np.array(list(dict.fromkeys([origins[0], tips[(len(tips) - 1) // 2], tips[-1]])))
+    names = [f"{cells.cell_names[cell]}:" * (len(cells.cell_names) > 1) for cell in cell_of(cells, rows)]
+    return tuple(f"{name}{point}" for name, point in zip(names, cells.point_id[rows], strict=True))

@@ -1,0 +1,32 @@
+"""The options for what a layer is made from, besides its cells."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from arborview.options import Options, option
+
+_correction = partial(option, group="Shrinkage")
+_values = partial(option, group="Colour")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Correction(Options):
+    shrinkage: float = _correction(1.0, "Shrinkage factor", "Multiply all coordinates.", positive=True)
+    z_compression: float = _correction(1.0, "z-compression factor", "Multiply z as well.", positive=True)
+    correct: str = _correction(
+        "numbers",
+        "Correction",
+        "Apply these two to the numbers too, or to the picture alone.",
+        choices=("numbers", "picture"),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValuesFile(Options):
+    values: str | None = _values(
+        None, "Values", "Your own values by point_id, still or over time_ms.", metavar="T.csv"
+    )
+    values_column: str | None = _values(None, "Column of values", "Which of the table's columns.")
+    values_title: str | None = _values(
+        None, "Title of values", "For the colour bar.", unset="the column's name", metavar="TEXT"
+    )

@@ -1,0 +1,183 @@
+"""All that a scene holds besides its cells and meshes."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from numbers import Integral
+
+from arborview.errors import (
+    ArborviewError,
+    require_interval,
+    require_positive,
+)
+from arborview.options import Options, option
+from arborview.scene.camera import Camera, Size
+from arborview.scene.keyframes import Keyframe
+from arborview.scene.panels import Inset, Label, Panel
+from arborview.scene.slab import Slab
+from arborview.scene.theme import theme_for
+
+QUALITY_NAMES = ("draft", "standard", "best")
+DEFAULT_SIZE = (1920, 1080)
+DEFAULT_FRAMES = 240
+DEFAULT_WINDOW_MS = 0.3
+CROWD_FOG = 0.55
+IMAGE_DPI, PAGE_DPI, PAGE_WIDTH_MM = 300.0, 600.0, 183.0
+SMALLEST_SIDE_PX = 16
+_MOST_FRAMES = 1_000_000
+_MOST_PIXELS = 1_000_000_000
+
+
+_WAVE_STYLES = {"trail": "Leaves its colours", "highlight": "Highlight alone"}
+
+_picture = partial(option, group="Picture")
+_wave = partial(option, group="Wave")
+_print = partial(option, group="Print")
+_movie = partial(option, group="Movie")
+
+
+def check_size(size: Size) -> None:
+    shown = "x".join(map(str, size))
+    if len(size) != 2 or not all(isinstance(side, Integral) and side >= SMALLEST_SIDE_PX for side in size):
+        raise ArborviewError(f"a size is two whole numbers of at least {SMALLEST_SIDE_PX}, not {shown}")
+    if int(size[0]) * int(size[1]) > _MOST_PIXELS:
+        raise ArborviewError(f"{shown} is too large: a picture has at most {_MOST_PIXELS:,} pixels")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output(Options):
+    size: Size | None = _picture(
+        None, "Size", "In pixels.", unset="{}x{}".format(*DEFAULT_SIZE), check=check_size, metavar="WxH"
+    )
+    quality: str = _picture(
+        "standard", "Quality", "Draft has no smoothing, occlusion or bloom.", choices=QUALITY_NAMES
+    )
+    time_ms: float | None = _wave(None, "Time", "Show the wave at this time.")
+    width_mm: float | None = _print(
+        None,
+        "Printed width",
+        "The printed width. Text is then 8 pt, and the ground white.",
+        unset=f"none; {PAGE_WIDTH_MM:g} in PDF and SVG",
+        positive=True,
+        flag="--width-mm",
+    )
+    height_mm: float | None = _print(
+        None,
+        "Printed height",
+        "The printed height.",
+        unset="in proportion",
+        positive=True,
+        flag="--height-mm",
+    )
+    dpi: float | None = _print(
+        None,
+        "Resolution",
+        "Dots an inch.",
+        unset=f"{IMAGE_DPI:g}; {PAGE_DPI:g} in PDF and SVG",
+        positive=True,
+        metavar="N",
+    )
+    vector: bool = _print(
+        False,
+        "Draw the cells as strokes",
+        "In PDF and SVG, strokes in place of a shaded image.",
+        flag="--vector/--shaded",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Movie(Options):
+    frames: int | None = _movie(
+        None,
+        "Number of frames",
+        "How many frames.",
+        limits=(1, _MOST_FRAMES),
+        unset=f"{DEFAULT_FRAMES}, or as many as keyframes, trains and holds need",
+    )
+    fps: float = _movie(30.0, "Frame rate", "Frames a second.", positive=True, metavar="N")
+    orbit_deg: float = _movie(0.0, "Orbit", "Circle the cells meanwhile.")
+    time_range_ms: tuple[float, float] | None = _movie(
+        None,
+        "Time range",
+        "The first and the last frame's times, with even steps between.",
+        check=partial(require_interval, "the time range"),
+        metavar="FIRST LAST",
+    )
+    slow_motion: tuple[tuple[float, float, float], ...] = _movie(
+        (),
+        "Slow motion",
+        "Between two times in ms, play so many times slower.",
+        flag="--slow",
+        metavar="FROM,TO,FACTOR",
+    )
+    holds: tuple[tuple[float, float], ...] = _movie(
+        (), "Hold", "At this time in ms, pause for so many seconds.", flag="--hold", metavar="MS,SECONDS"
+    )
+    follow: str | int | None = _movie(
+        None,
+        "Follow",
+        "Travel with the spike to this point: an id, CELL:ID, or last.",
+        metavar="[CELL:]ID|last",
+    )
+    animate: str | None = _movie(
+        None, "Animation", "In place of a spike, arbors grow or a block forms.", choices=("growth", "steps")
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for first_ms, last_ms, factor in self.slow_motion:
+            require_interval("slow motion", (first_ms, last_ms))
+            require_positive("slow motion's factor", factor)
+        require_positive("a hold's length", *(lasts_s for _, lasts_s in self.holds))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Settings(Options):
+    title: str = _picture("", "Title", "Above the picture.", metavar="TEXT")
+    background: str | None = _picture(
+        None,
+        "Background",
+        "A colour, or transparent.",
+        unset="dark; white in print",
+        offers=("black", "white", "transparent"),
+        check=theme_for,
+    )
+    wave_style: str = _wave(
+        "trail",
+        "Wave's style",
+        "A highlight lights only the wave's window, as Maxsim does. A trail keeps the colours.",
+        choices=_WAVE_STYLES,
+        flag="--highlight/--no-highlight",
+    )
+    window_ms: float | None = _wave(
+        None,
+        "Window",
+        "How long a point stays lit.",
+        unset=f"{DEFAULT_WINDOW_MS} ms, or more for a slow spike",
+        positive=True,
+    )
+    fog: float | None = _picture(
+        None,
+        "Fog",
+        "How far the farthest cells fade.",
+        unset=f"{CROWD_FOG} in a crowd, else 0",
+        limits=(0, 1),
+        metavar="0-1",
+    )
+    axes: bool = _picture(False, "Show the axes", "Show the x, y and z directions.", flag="--axes/--no-axes")
+    bare: bool = _picture(
+        False,
+        "No bars, legends or clock",
+        "No scale bar, colour bar, legend, clock or axes.",
+        flag="--bare/--no-bare",
+    )
+    panel_columns: int | None = _picture(
+        None, "Panels in a row", "How many panels stand side by side.", unset="automatic", positive=True
+    )
+    camera: Camera = field(default_factory=Camera)
+    slab: Slab | None = None
+    output: Output = field(default_factory=Output)
+    movie: Movie = field(default_factory=Movie)
+    panels: tuple[Panel, ...] = ()
+    insets: tuple[Inset, ...] = ()
+    labels: tuple[Label, ...] = ()
+    keyframes: tuple[Keyframe, ...] = ()
