@@ -39,6 +39,19 @@ def tube(*points, diameter=1.0, kind=2, name="tube"):
     return cell([(kind, *xyz, diameters[row], row - 1) for row, xyz in enumerate(points)], name)
 
 
+def random_cell(seed, kinds=(2, 3, 4), changes=0.0, soma=True):
+    """With nodes of any degree, trees of one point, and trees that fork at their first."""
+    rng = np.random.default_rng(seed)
+    rows = [(1, 0, 0, 0, 9, -1)] if soma else []
+    for row in range(len(rows), rng.integers(8, 40)):
+        parent = rng.choice([row - 1, rng.integers(-1 + soma, row)]) if row else -1
+        starts = parent < 0 or rows[parent][0] == 1
+        kind = rng.choice(kinds) if starts or rng.random() < changes else rows[parent][0]
+        place = np.add(0 if parent < 0 else rows[parent][1:4], rng.normal(0, 8, 3))
+        rows.append((kind, *place, rng.uniform(0.1, 3), parent))
+    return cell(rows)
+
+
 def codes(result):
     return [notice.code for notice in result.notices]
 

@@ -79,9 +79,18 @@ class Option:
 
     @property
     def default_text(self) -> str:
-        if self.kind == "number" and self.default not in (None, MISSING):
-            return f"{self.default:g} {self.unit}".strip()
+        if self.kind == "switch":
+            return "on" * self.default
+        if isinstance(self.default, int | float):
+            return self._with_unit(f"{self.default:g}")
         return self.default if isinstance(self.default, str) else self.unset
+
+    @property
+    def range_text(self) -> str:
+        if self.limits is None:
+            return "above 0" if self.positive else ", ".join(self.choices)
+        low, high = (f"{limit:,.10g}" for limit in self.limits)
+        return self._with_unit(f"above 0 and at most {high}" if self.positive else f"from {low} to {high}")
 
     @property
     def description(self) -> str:
@@ -102,6 +111,9 @@ class Option:
             self.check(value)
         return value
 
+    def _with_unit(self, text: str) -> str:
+        return text + " " * (self.unit not in ("", "°")) + self.unit
+
     def _converted(self, value: Any) -> Any:
         if self.kind == "switch":
             return bool(value)
@@ -112,7 +124,7 @@ class Option:
         if self.kind == "pairs":
             return {str(key): item for key, item in value.items()}
         if self.kind == "rows":
-            rows = _items(value)
+            rows = items_of(value)
             return tuple(map(self._numbers, [rows] if rows and isinstance(rows[0], Real) else rows))
         if self.kind == "numbers" and not (self.choices and isinstance(value, str)):
             numbers = self._numbers(value)
@@ -120,7 +132,7 @@ class Option:
         return value
 
     def _numbers(self, value: Any) -> tuple[float, ...]:
-        if len(items := _items(value)) != (self.count or len(items)):
+        if len(items := items_of(value)) != (self.count or len(items)):
             raise ArborviewError(f"{self.noun} needs {self.count} numbers, not {value!r}")
         return tuple(map(self._number, items))
 
@@ -130,8 +142,7 @@ class Option:
             raise ArborviewError(f"{self.noun} must be a {'whole ' * self.whole}number, not {value!r}")
         low, high = self.limits or (-math.inf, math.inf)
         if self.limits and not (low <= value <= high and (value > 0 or not self.positive)):
-            span = f"above 0 and at most {high:,.10g}" if self.positive else f"from {low:g} to {high:,.10g}"
-            raise ArborviewError(f"{self.noun} must be {f'{span} {self.unit}'.strip()}, not {value:g}")
+            raise ArborviewError(f"{self.noun} must be {self.range_text}, not {value:g}")
         (require_positive if self.positive else require_finite)(self.noun, value)
         return int(value) if self.whole else float(value)
 
@@ -203,10 +214,11 @@ def documented(*settings: type) -> Callable[[T], T]:
 
 def names_of(value: Any) -> tuple[str, ...]:
     """From one name or number, or any collection of them."""
-    return tuple(map(str, sorted(value) if isinstance(value, set | frozenset) else _items(value)))
+    return tuple(map(str, sorted(value) if isinstance(value, set | frozenset) else items_of(value)))
 
 
-def _items(value: Any) -> list[Any]:
+def items_of(value: Any) -> list[Any]:
+    """From an array, any other collection, or a lone item."""
     value = value.tolist() if hasattr(value, "tolist") else value
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 

@@ -1,6 +1,5 @@
 """The `arborview` command: its list of commands, and how it ends."""
 
-import copy
 import gc
 import io
 import signal
@@ -38,8 +37,7 @@ from arborview.errors import ArborviewError
 
 _INTERRUPTED = 130
 
-app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
-for command in (
+_COMMANDS = (
     with_workers(demo.demo),
     with_workers(movie.movie),
     with_workers(render.render),
@@ -55,11 +53,27 @@ for command in (
     with_workers(convert.convert),
     with_workers(reproduce.reproduce),
     doctor.doctor,
-):
-    app.command(command.__name__.replace("_", "-"))(with_option_groups(command))
+)
 columns.app.command()(with_option_groups(with_workers(columns_movie.movie)))
-app.add_typer(columns.app, name="columns")
-app.add_typer(grow.app, name="grow")
+
+
+def _app(word: str = "") -> typer.Typer:
+    """With only the command that `word` names, if it names one, since preparing them all is slow."""
+    app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+    app.callback()(_root)
+    commands = {command.__name__.replace("_", "-"): command for command in _COMMANDS}
+    for name in [word] if word in commands else commands:
+        app.command(name)(with_option_groups(commands[name]))
+    if word not in commands:
+        app.add_typer(columns.app, name="columns")
+        app.add_typer(grow.app, name="grow")
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    if name != "app":
+        raise AttributeError(name)
+    return _app()
 
 
 def _print_version(asked: bool) -> None:
@@ -70,7 +84,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
@@ -83,7 +96,7 @@ def run(arguments: Sequence[str]) -> int:
     """The exit status. A user's mistake becomes one line on standard error."""
     notes: Sequence[str] = ()
     try:
-        status = typer.main.get_command(_app_for(arguments[:1])).main(
+        status = typer.main.get_command(_app(*arguments[:1])).main(
             with_pairs_split(arguments or ["--help"]), prog_name="arborview", standalone_mode=False
         )
     except ArborviewError as error:
@@ -103,14 +116,6 @@ def run(arguments: Sequence[str]) -> int:
     if status == _INTERRUPTED:
         complain("error", "; ".join(["interrupted", *(notes or ["no partial output was kept"])]))
     return int(status or 0)
-
-
-def _app_for(words: Sequence[str]) -> typer.Typer:
-    """Only the command that is named, since typer takes a twentieth of a second to prepare them all."""
-    named = copy.copy(app)
-    named.registered_commands = [own for own in app.registered_commands if own.name in words]
-    named.registered_groups = [own for own in app.registered_groups if own.name in words]
-    return named if named.registered_commands or named.registered_groups else app
 
 
 def _with_notes(message: object, error: BaseException) -> str:

@@ -34,7 +34,7 @@ def unknowns_of(tissue: Parameters) -> Floats:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model:
+class TissueModel:
     """What the fit holds fixed."""
 
     windows_um: tuple[float, float]

@@ -9,7 +9,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.columns.density_map import DensityMap, Sections, density_map
-from arborview.columns.fit_model import Model
+from arborview.columns.fit_model import TissueModel
 from arborview.columns.measures import NAMES, SHAPE, bin_sizes_um, measures
 from arborview.errors import ArborviewError, require_choice, require_positive
 
@@ -45,7 +45,7 @@ class FitTarget(Protocol):
 class Profiles:
     """The density across the columns and along them, weighted by how they vary between model sections."""
 
-    def __init__(self, model: Model, measured: Sections) -> None:
+    def __init__(self, model: TissueModel, measured: Sections) -> None:
         self._model = model
         self.cells = len(measured.xy_um)
         density = self._map(measured, 1)
@@ -95,7 +95,7 @@ def _profile_sums(counts: Floats) -> Floats:
 class MeasureTargets:
     """Measures, each with the spread that is to count as a miss of 1."""
 
-    def __init__(self, model: Model, values: Mapping[str, tuple[float, float]]) -> None:
+    def __init__(self, model: TissueModel, values: Mapping[str, tuple[float, float]]) -> None:
         self._model = model
         self.cells = 0
         self._values = {name: value for name, value in values.items() if name != "density"}

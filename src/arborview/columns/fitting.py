@@ -17,7 +17,7 @@ from arborview.columns.cutting import (
     sections,
     was_cut_here,
 )
-from arborview.columns.fit_model import UNKNOWNS, Model, lengths_um, unknowns_of
+from arborview.columns.fit_model import UNKNOWNS, TissueModel, lengths_um, unknowns_of
 from arborview.columns.fit_targets import (
     FitTarget,
     MeasureTargets,
@@ -106,7 +106,7 @@ def fit(
             return Fit(statement=f"With S below {LEAST_STRENGTH} there are no columns to fit.", target=given)
     windows_um = (measured and measured.expected_um) or windows_for((given["P"], given["Y"]))
     cutting = _how_cut(measured, thickness_um, tilt_deg, windows_um)
-    model = Model(
+    model = TissueModel(
         windows_um=windows_um,
         radius_um=radius_um,
         interneuron_fraction=interneuron_fraction,
@@ -157,7 +157,7 @@ def _how_cut(
     return cutting
 
 
-def _start(model: Model, given: Mapping[str, Any]) -> Floats:
+def _start(model: TissueModel, given: Mapping[str, Any]) -> Floats:
     """The published proportions, at the size that P and Y suggest."""
     seen_um = np.array([given["P"] or model.windows_um[0], given["Y"] or model.windows_um[1]])
     # Y is set by the least tilted sections, which hold the longest stretches of a column.
@@ -169,7 +169,7 @@ def _start(model: Model, given: Mapping[str, Any]) -> Floats:
 
 
 def _reported(
-    model: Model,
+    model: TissueModel,
     solution: Solution,
     given: Mapping[str, Any],
     measured: Measurement | None,

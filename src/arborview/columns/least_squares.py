@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.columns.fit_model import Model
+from arborview.columns.fit_model import TissueModel
 from arborview.columns.fit_targets import FitTarget
 from arborview.system.workers.session import spread
 
@@ -36,7 +36,11 @@ class Solution:
 
 
 def solve(
-    model: Model, target: FitTarget, start: Floats, differences: Floats, progress: Callable[[int, int], None]
+    model: TissueModel,
+    target: FitTarget,
+    start: Floats,
+    differences: Floats,
+    progress: Callable[[int, int], None],
 ) -> Solution:
     from scipy.optimize import lsq_linear
 

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.membrane import membrane_of
 from arborview.conduction.cable.playback import play
-from arborview.conduction.model import Model, SpikeTimes
+from arborview.conduction.model import Model
 from arborview.conduction.models import as_cable
 from arborview.conduction.protocol import Protocol
 from arborview.conduction.sites import Table, default_sites, place_columns, site_rows, site_table
+from arborview.conduction.spike_times import SpikeTimes
 from arborview.conduction.starts import Starts
 from arborview.errors import ArborviewError, counted
 from arborview.formats.tables.writer import write_table

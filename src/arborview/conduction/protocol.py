@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
-from arborview.arrays import Floats
 from arborview.errors import ArborviewError
-from arborview.options import Options, option
+from arborview.options import Options, items_of, option
 
 Places = Sequence[float] | Sequence[Sequence[float]]
 
@@ -26,7 +24,7 @@ _LONGEST_TRAIN_MS = 1e8
 def _point_names(points: Any) -> tuple[PointName, ...]:
     if isinstance(points, Mapping):
         return tuple(f"{cell}:{point}" for cell, ids in points.items() for point in _point_names(ids))
-    ids = [] if points is None else np.atleast_1d(points).tolist()
+    ids = items_of(points)
     whole = [point.isdecimal() if isinstance(point, str) else point % 1 == 0 for point in ids]
     return tuple(int(point) if is_whole else point for point, is_whole in zip(ids, whole, strict=True))
 
@@ -112,14 +110,14 @@ class Protocol(Options):
         times_ms = self.spike_times_ms
         if len(times_ms) == 0:
             raise ArborviewError("the list of spike times is empty")
-        if np.ptp(times_ms) > _LONGEST_TRAIN_MS:
-            raise ArborviewError(f"a train may last {_LONGEST_TRAIN_MS:g} ms, not {np.ptp(times_ms):g}")
-        if len(repeated := times_ms[1:][np.diff(times_ms) == 0]):
+        if (lasts_ms := times_ms[-1] - times_ms[0]) > _LONGEST_TRAIN_MS:
+            raise ArborviewError(f"a train may last {_LONGEST_TRAIN_MS:g} ms, not {lasts_ms:g}")
+        if repeated := [later for earlier, later in pairwise(times_ms) if earlier == later]:
             raise ArborviewError(f"the train has two spikes at {repeated[0]:g} ms")
 
     @property
-    def spike_times_ms(self) -> Floats:
+    def spike_times_ms(self) -> list[float]:
         """In order, and before any axon's delay."""
         if self.rate_hz is not None:
-            return np.arange(self.spike_count or DEFAULT_SPIKE_COUNT) * 1000 / self.rate_hz
-        return np.sort(np.array((0.0,) if self.train_ms is None else self.train_ms, float))
+            return [number * 1000 / self.rate_hz for number in range(self.spike_count or DEFAULT_SPIKE_COUNT)]
+        return [0.0] if self.train_ms is None else sorted(self.train_ms)

@@ -43,7 +43,7 @@ def choose_starts(morphology: Morphology, protocol: Protocol) -> Starts:
     if protocol.both_directions:
         parent = morphology.structure.tree_parent
         backward = on_paths_to_root(parent, points) & (parent >= 0)
-    return Starts(points, delays_ms, protocol.spike_times_ms, protocol.both_directions, backward)
+    return Starts(points, delays_ms, np.array(protocol.spike_times_ms), protocol.both_directions, backward)
 
 
 def chosen_rows(

@@ -14,7 +14,7 @@ from arborview.layout.clock import clock_face, clock_overlay
 from arborview.layout.display_list import Placed, placed
 from arborview.layout.figure_layout import FigureLayout, ViewPanel
 from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM, SCALE_BAR_SHARE, scale_bar
-from arborview.scene.camera import reference_axes
+from arborview.scene.orientation import reference_axes
 
 _PANEL_BAR_SHARE = 0.28
 

@@ -10,7 +10,7 @@ from arborview.morphology.selection import PointIds, file_of, row_with_id
 from arborview.morphology.walks import on_paths_to_root
 from arborview.plots.colors import draw_color_bar, draw_legend
 from arborview.plots.trees import DISTANCE_LABEL, TIME_LABEL
-from arborview.scene.colors import ramp
+from arborview.scene.color_maps import ramp
 
 _VOLTAGE_LABEL = "Membrane potential (mV)"
 _TIMES, _PLACES = 900, 500

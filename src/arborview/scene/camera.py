@@ -3,9 +3,6 @@
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
-from arborview.arrays import Floats
 from arborview.errors import ArborviewError, require_finite
 from arborview.options import Options, documented, option
 
@@ -86,30 +83,3 @@ def require_vector(name: str, vector: Vector | None) -> None:
         if len(vector) != 3:
             raise ArborviewError(f"{name} needs three coordinates: x, y and z")
         require_finite(name, *vector)
-
-
-def reference_axes(camera: Camera) -> Floats:
-    """Columns: the directions in the tissue of the axes that define the views."""
-    return rotation(camera.axes_deg)
-
-
-def rotation(angles_deg: Vector | None) -> Floats:
-    """About x, then y, then z."""
-    x, y, z = angles_deg or (0.0, 0.0, 0.0)
-    return _turn(0, 1, z) @ _turn(2, 0, y) @ _turn(1, 2, x)
-
-
-def eye_axes(camera: Camera, turn_deg: float = 0.0, tilt_deg: float = 0.0) -> Floats:
-    """Rows: right, up and away, after orbiting by `turn_deg` and rising by `tilt_deg`."""
-    around, over = _turn(2, 0, camera.azimuth_deg + turn_deg), _turn(2, 1, camera.elevation_deg + tilt_deg)
-    view = np.array(VIEWS[camera.view], float)
-    return _turn(0, 1, camera.roll_deg) @ over @ around @ view @ reference_axes(camera).T
-
-
-def _turn(first: int, second: int, angle_deg: float) -> Floats:
-    """The rotation that carries the first axis towards the second."""
-    cosine, sine = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
-    matrix = np.eye(3)
-    matrix[first, first] = matrix[second, second] = cosine
-    matrix[first, second], matrix[second, first] = -sine, sine
-    return matrix

@@ -1,25 +1,10 @@
-"""Colours and colour maps by name."""
+"""Colours by name."""
 
 import re
 
-import numpy as np
-
-from arborview.arrays import Floats
 from arborview.errors import ArborviewError, suggestion
 
 Rgb = tuple[float, float, float]
-
-# Lightness rises steadily in the first two, so they read in grey and with colour blindness. The usual maps
-# start near black or end near white, where a thin axon vanishes into the ground.
-_OWN_MAPS = {
-    "dawn": ("#2f62f0", "#8b5cf0", "#d957c0", "#fb7480", "#ffa246", "#f8e13c"),
-    "dusk": ("#1b1a80", "#5c1a9e", "#a32388", "#d6455a", "#ec7626", "#e3a812"),
-    # For voltages: rest is close to the ground, and the peak far from it.
-    "spark": ("#2f4a9e", "#64589f", "#ab50b0", "#e65a8e", "#ff8355", "#ffbd42", "#fff8d6"),
-    "ember": ("#a3bce0", "#a79cd2", "#bd66bd", "#d43380", "#cc1c1c", "#7d0a0a"),
-    # A spectrum, as in Maxsim's isochrones. It is not for colour-blind readers.
-    "maxsim": ("#7a1fe0", "#1f3cff", "#00c8f0", "#00d23c", "#f0e600", "#ff8c00", "#f01414"),
-}
 
 
 def rgb(name: str) -> Rgb:
@@ -34,35 +19,3 @@ def rgb(name: str) -> Rgb:
         return colors.to_rgb(name)
     except ValueError:
         raise ArborviewError(f"{name!r} is not a colour{suggestion(name, colors.CSS4_COLORS)}") from None
-
-
-def from_oklch(lightness: Floats, chroma: float, hue: Floats) -> Floats:
-    """RGB from Ottosson's Oklab, in which equal lightness looks equally light. The hue is in radians."""
-    lab = np.column_stack([lightness, chroma * np.cos(hue), chroma * np.sin(hue)])
-    cones = (lab @ np.array([[1, 1, 1], [0.39634, -0.10556, -0.08948], [0.21580, -0.06385, -1.29149]])) ** 3
-    to_rgb = [[4.07674, -1.26844, -0.00420], [-3.30771, 2.60976, -0.70342], [0.23097, -0.34132, 1.70761]]
-    linear = np.clip(cones @ np.array(to_rgb), 0, 1)
-    return np.where(linear < 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
-
-
-def ramp(name: str, count: int) -> Floats:
-    """`count` colours from one end of a colour map to the other."""
-    shares = np.linspace(0, 1, count)
-    if name.removesuffix("_r") in _OWN_MAPS:
-        stops = np.array([rgb(stop) for stop in _OWN_MAPS[name.removesuffix("_r")]])
-        stops = stops[::-1] if name.endswith("_r") else stops
-        return np.column_stack([np.interp(shares, np.linspace(0, 1, len(stops)), own) for own in stops.T])
-    from matplotlib import colormaps
-
-    if name not in colormaps:
-        raise ArborviewError(f"{name!r} is not a colour map{suggestion(name, [*_OWN_MAPS, *colormaps])}")
-    return np.asarray(colormaps[name](shares))[:, :3]
-
-
-def category_colors(name: str, count: int) -> Floats:
-    """One colour a category: a qualitative map's in turn, or evenly along any other."""
-    from matplotlib import colormaps
-
-    if name in colormaps and colormaps[name].N <= 20:
-        return np.resize(ramp(name, colormaps[name].N), (count, 3))
-    return ramp(name, count)

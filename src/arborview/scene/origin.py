@@ -10,8 +10,9 @@ from arborview.columns.parameters import LAST_STEP, Parameters
 from arborview.errors import ArborviewError, require_choice
 from arborview.growth.forest import Forest
 from arborview.morphology.source import Source
-from arborview.scene.camera import Vector, require_vector, rotation
+from arborview.scene.camera import Vector, require_vector
 from arborview.scene.layer_inputs import Correction
+from arborview.scene.orientation import rotation
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from functools import partial
 
 from arborview.errors import ArborviewError, require_interval
 from arborview.options import Options, option
-from arborview.scene.colors import ramp, rgb
+from arborview.scene.colors import rgb
 
 ARBOR_MODES = (
     *("arrival", "voltage", "address", "address-rank", "depth", "tissue-depth"),
@@ -40,6 +40,12 @@ _cells = partial(option, group="Cells", metavar="CELL")
 _addition = partial(option, group="Additions")
 
 
+def _check_cmap(name: str) -> None:
+    from arborview.scene.color_maps import ramp
+
+    ramp(name, 2)
+
+
 @dataclass(frozen=True, kw_only=True)
 class LayerStyle(Options):
     color_by: str | None = _color(
@@ -55,7 +61,7 @@ class LayerStyle(Options):
         "Colour map",
         "Any matplotlib colour map, or maxsim.",
         offers=_MAPS,
-        check=partial(ramp, count=2),
+        check=_check_cmap,
     )
     color_range: tuple[float, float] | None = _color(
         None,

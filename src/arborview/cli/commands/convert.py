@@ -61,9 +61,10 @@ def convert(
     if format is None and Path(output).suffix.lower()[1:] not in FILE_FORMATS:
         endings = ", ".join([*(f".{name}" for name in FILE_FORMATS), *_MESH_SUFFIXES])
         raise ArborviewError(f"name a file that ends in {endings}, or a folder and a --format", output)
-    if style or ground or simulation != Simulation() or (sides, least_diameter, save_scene) != (None,) * 3:
-        cause = "colours, sizes, spikes and scenes are for meshes; `arborview edit` changes a reconstruction"
-        raise ArborviewError(cause)
+    others = {"--sides": sides, "--least-diameter": least_diameter, "--save-scene": save_scene}
+    typed = [(_STYLE.options | _GROUND.options)[name].flag for name in style | ground] + simulation.flags
+    for flag in typed + [flag for flag, value in others.items() if value is not None]:
+        raise ArborviewError(f"{flag} is for meshes; `arborview edit` changes a reconstruction")
     cells = inputs.load()
     report(save(cells, output, format=format, comment="Converted by Arborview. Lengths are in micrometres."))
     print(f"Wrote {counted(len(cells.cell_names), 'cell')} to {output}")

@@ -45,6 +45,13 @@ class Simulation:
     def asks_for_spike(self) -> bool:
         return bool(self.model or self.parameters or self.protocol)
 
+    @property
+    def flags(self) -> list[str]:
+        """Those that were typed."""
+        known = _PARAMETERS.options | options_of(Protocol) | options_of(Correction)
+        typed = self.parameters | self.protocol | self.correction
+        return ["--model"] * bool(self.model) + [known[name].flag for name in typed]
+
     def corrected(self, cells: "av.Morphology") -> "av.Morphology":
         """The cells to simulate."""
         factors = Correction(**self.correction)

@@ -8,7 +8,8 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.compile.camera.view import Box, View, as_vector
 from arborview.compile.geometry.crowds import bulk_of
-from arborview.scene.camera import Camera, Size, Vector, eye_axes
+from arborview.scene.camera import Camera, Size, Vector
+from arborview.scene.orientation import eye_axes
 
 _EYE_DISTANCE_IN_RADII = 3.0
 _EYE_DISTANCE_IN_FIELDS = 1.6

@@ -12,7 +12,8 @@ from arborview.compile.geometry.shapes import Shape
 from arborview.compile.quantities import TYPE_LABELS, Values, table_categories, values_of
 from arborview.compile.shading import RAMP_LENGTH
 from arborview.errors import ArborviewError
-from arborview.scene.colors import Rgb, category_colors, from_oklch, ramp, rgb
+from arborview.scene.color_maps import category_colors, from_oklch, ramp
+from arborview.scene.colors import Rgb, rgb
 from arborview.scene.defaults import usual_cmap
 from arborview.scene.layer import TABLE_MODE, Layer
 from arborview.scene.theme import Theme

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-import numpy as np
-
-from arborview.arrays import Floats
 from arborview.conduction.cable.parameters import CableParameters, cable_option
-from arborview.conduction.model import Model, Progress, SpikeTimes
+from arborview.conduction.model import Model, Progress
 from arborview.options import documented
 
 if TYPE_CHECKING:
+    from arborview.arrays import Floats
+    from arborview.conduction.spike_times import SpikeTimes
     from arborview.conduction.starts import Starts
     from arborview.morphology.arbor import Morphology
 
@@ -23,15 +22,15 @@ class CableModel(CableParameters, Model):
     def conduct(
         self,
         morphology: "Morphology",
-        diameter_um: Floats,
+        diameter_um: "Floats",
         starts: "Starts",
         progress: Progress | None = None,
-    ) -> list[SpikeTimes]:
+    ) -> "list[SpikeTimes]":
         from arborview.conduction.cable.conduct import conduct
 
         return conduct(self, morphology, diameter_um, starts, progress)
 
-    def velocity_um_per_ms(self, diameter_um: Floats) -> Floats:
+    def velocity_um_per_ms(self, diameter_um: "Floats") -> "Floats":
         from arborview.conduction.cable.travelling import uniform_velocity_um_per_ms
 
         return uniform_velocity_um_per_ms(self, diameter_um)
@@ -78,7 +77,9 @@ class Myelinated(CableModel):
     def capacitances_uf_per_cm2(self) -> tuple[float, ...]:
         return (self.cm_uf_per_cm2, self.myelin_cm_uf_per_cm2)
 
-    def electrical(self, diameter_um: Floats) -> tuple[Floats, Floats]:
+    def electrical(self, diameter_um: "Floats") -> "tuple[Floats, Floats]":
+        import numpy as np
+
         sheathed = diameter_um > self.myelin_above_um
         return (
             np.where(sheathed, diameter_um**2 / self.myelin_above_um, diameter_um),

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from arborview.arrays import Floats
 from arborview.options import Options, option
+
+if TYPE_CHECKING:
+    from arborview.arrays import Floats
 
 VARICOSITIES = {"none": "None", "markers": "At the file's boutons", "regular": "At regular gaps"}
 
@@ -68,6 +68,8 @@ class CableParameters(Options):
         """Of each kind of membrane, the bare one first."""
         return (self.cm_uf_per_cm2,)
 
-    def electrical(self, diameter_um: Floats) -> tuple[Floats, Floats]:
+    def electrical(self, diameter_um: "Floats") -> "tuple[Floats, Floats]":
         """The diameter and the capacitance that stand for each traced diameter."""
+        import numpy as np
+
         return diameter_um, np.full(len(diameter_um), self.cm_uf_per_cm2)

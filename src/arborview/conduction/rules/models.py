@@ -3,13 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from arborview.arrays import Floats
-from arborview.conduction.model import Model, Progress, SpikeTimes
+from arborview.conduction.model import Model, Progress
 from arborview.options import documented, option
 
 if TYPE_CHECKING:
+    from arborview.arrays import Floats
+    from arborview.conduction.spike_times import SpikeTimes
     from arborview.conduction.starts import Starts
     from arborview.morphology.arbor import Morphology
 
@@ -20,10 +19,10 @@ class Rule(Model):
     def conduct(
         self,
         morphology: "Morphology",
-        diameter_um: Floats,
+        diameter_um: "Floats",
         starts: "Starts",
         progress: Progress | None = None,
-    ) -> list[SpikeTimes]:
+    ) -> "list[SpikeTimes]":
         """A rule has no memory, so all the spikes of a train are alike."""
         first = self._first_spike(morphology, diameter_um, starts)
         return [first] + [
@@ -31,7 +30,7 @@ class Rule(Model):
             for ms in starts.train_ms[1:] - starts.train_ms[0]
         ]
 
-    def _first_spike(self, morphology: "Morphology", diameter_um: Floats, starts: "Starts") -> SpikeTimes:
+    def _first_spike(self, morphology: "Morphology", diameter_um: "Floats", starts: "Starts") -> "SpikeTimes":
         from arborview.conduction.rules.propagation import propagate
 
         return propagate(morphology, self.velocity_um_per_ms(diameter_um), starts)
@@ -51,10 +50,10 @@ class Maxsim(Rule):
         False, "Node delays", "Add 0.06 (GR - 1) ms at each node, for a geometric ratio GR clamped to 0.5-2."
     )
 
-    def velocity_um_per_ms(self, diameter_um: Floats) -> Floats:
-        return 1000 * _M_PER_S_PER_UM_OF_FIBRE / self.g_ratio * np.asarray(diameter_um, float)
+    def velocity_um_per_ms(self, diameter_um: "Floats") -> "Floats":
+        return 1000 * _M_PER_S_PER_UM_OF_FIBRE / self.g_ratio * diameter_um.astype(float, copy=False)
 
-    def _first_spike(self, morphology: "Morphology", diameter_um: Floats, starts: "Starts") -> SpikeTimes:
+    def _first_spike(self, morphology: "Morphology", diameter_um: "Floats", starts: "Starts") -> "SpikeTimes":
         from arborview.conduction.rules.node_delays import propagate_with_node_delays
 
         if not self.node_delays:

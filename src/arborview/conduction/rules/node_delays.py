@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
-from arborview.conduction.model import SpikeTimes
 from arborview.conduction.rules.propagation import propagate
+from arborview.conduction.spike_times import SpikeTimes
 from arborview.conduction.starts import Starts
 from arborview.morphology.arbor import Morphology, notices_by_cell
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
-from arborview.conduction.model import SpikeTimes
+from arborview.conduction.spike_times import SpikeTimes
 from arborview.conduction.starts import Starts
 from arborview.morphology.arbor import Morphology
 from arborview.system.jit import jit

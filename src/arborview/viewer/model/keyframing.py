@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from arborview.scene.camera import Camera, eye_axes, reference_axes
+from arborview.scene.camera import Camera
 from arborview.scene.keyframes import Keyframe
+from arborview.scene.orientation import eye_axes, reference_axes
 from arborview.scene.spec import SceneSpec
 from arborview.viewer.model import moves
 

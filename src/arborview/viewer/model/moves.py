@@ -7,7 +7,8 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.compile.camera.view import View, as_vector
-from arborview.scene.camera import VIEWS, Camera, eye_axes, reference_axes
+from arborview.scene.camera import VIEWS, Camera
+from arborview.scene.orientation import eye_axes, reference_axes
 
 _DISTANCE_IN_FIELDS = 1.6
 _FIELD_LIMITS_UM = (0.05, 1e9)

@@ -9,7 +9,8 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.compile.camera.view import as_vector
 from arborview.errors import ArborviewError
-from arborview.scene.camera import Camera, eye_axes, reference_axes
+from arborview.scene.camera import Camera
+from arborview.scene.orientation import eye_axes, reference_axes
 from arborview.viewer.model import moves
 from arborview.viewer.model.display import Display, Pane, Pixel
 from arborview.viewer.model.keyframing import converted

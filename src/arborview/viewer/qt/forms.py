@@ -242,7 +242,7 @@ def _parsed(own: Option, text: str) -> Any:
     if own.kind == "names":
         return [name.strip() for name in text.split(",")]
     if own.kind == "rows":
-        return [parse_numbers(row, own.label, own.count) for row in text.split(";")]
+        return [parse_numbers(row.strip(), own.label, own.count) for row in text.split(";")]
     return (
         text
         if own.kind == "text"

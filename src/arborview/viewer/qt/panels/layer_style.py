@@ -6,7 +6,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from arborview.options import options_of, values_of
-from arborview.scene.colors import ramp
+from arborview.scene.color_maps import ramp
 from arborview.scene.layer import TABLE_MODE, Layer
 from arborview.scene.style import ARBOR_MODES, NO_COLORING, POSITION_MODES, LayerStyle
 from arborview.viewer.model import changes

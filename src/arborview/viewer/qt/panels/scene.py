@@ -12,8 +12,9 @@ from arborview.compile.geometry.slab import band_of
 from arborview.compile.ticks import round_down
 from arborview.errors import ArborviewError
 from arborview.options import options_of, values_of
-from arborview.scene.camera import Camera, eye_axes, rotation
+from arborview.scene.camera import Camera
 from arborview.scene.keyframes import Keyframe
+from arborview.scene.orientation import eye_axes, rotation
 from arborview.scene.settings import Settings
 from arborview.scene.slab import Slab
 from arborview.viewer.model import moves

@@ -77,7 +77,7 @@ def test_numbered_pngs_replace_an_earlier_movie_and_leave_other_files(view, fold
 
 def test_an_orbit_turns_the_camera_and_keeps_the_cell_in_the_picture(folder):
     rod = tube((-100, 0, 0), (100, 0, 0), diameter=4)
-    view = av.Scene(bare=True, background="black").add(rod, color="white")
+    view = av.Scene(bare=True, background="black").add(rod, color="white", spike=False)
     view.save_movie(folder, size=(200, 200), frames=6, orbit_deg=360)
     widths_px = [np.asarray(Image.open(path)).any(axis=(0, 2)).sum() for path in sorted(folder.iterdir())]
     assert widths_px == pytest.approx(

@@ -6,7 +6,7 @@ from matplotlib import colormaps
 from samples import SPEED, cell, rgb, tube
 
 import arborview as av
-from arborview.scene.colors import ramp
+from arborview.scene.color_maps import ramp
 
 # An axon of 6 µm that forks twice in the plane z = 0, with one branch that rises, and a dendrite.
 TREE = [

@@ -9,8 +9,8 @@ from samples import cell, tube
 
 import arborview as av
 from arborview.errors import Notice
-from arborview.scene.camera import eye_axes
 from arborview.scene.keyframes import Keyframe
+from arborview.scene.orientation import eye_axes
 from arborview.scene.panels import Inset, Label, Panel
 from arborview.scene.settings import Output
 from arborview.viewer.model import changes, moves

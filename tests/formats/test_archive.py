@@ -144,7 +144,7 @@ def test_another_zip_is_told_apart(tmp_path):
 
 def test_a_version_1_file_stays_readable():
     """Two copies of the marked fork."""
-    forest = av.load(Path(__file__).parent / "stored" / "forest_version_1.arbors")
+    forest = av.load(Path(__file__).parents[1] / "stored" / "forest_version_1.arbors")
     assert forest.cell_names == ("cell_1", "cell_2")
     assert forest.somata.xyz_um.tolist() == [[0, 0, 0], [100, 5, 0]]
     assert forest.boutons.xyz_um[:, 1].tolist() == [30, 35]

@@ -15,7 +15,7 @@ from samples import SPEED, tube
 
 import arborview as av
 
-EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "spike.ipynb"
+EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "spike.ipynb"
 
 
 def test_the_example_runs_without_a_display_or_qt(tmp_path, monkeypatch):

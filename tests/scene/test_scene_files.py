@@ -11,7 +11,7 @@ from samples import FORK, FORK_ASC, SPEED, coverage, rgb, tube
 import arborview as av
 
 SMALL = {"size": (240, 160), "quality": "draft"}
-STORED = Path(__file__).parent / "stored" / "scene-v1"
+STORED = Path(__file__).parents[1] / "stored" / "scene-v1"
 
 
 def pixels(path):
@@ -102,7 +102,7 @@ def test_each_layer_has_its_own_model_start_and_delay(write):
     np.testing.assert_allclose(second.arrival_ms, [0, 1, 2])
 
 
-LAYER = 'version = 1\n[[layers]]\ninput = "cells/fork.swc"\n'
+LAYER = 'version = 2\n[[layers]]\ninput = "cells/fork.swc"\n'
 
 
 @pytest.mark.parametrize(
@@ -124,7 +124,7 @@ LAYER = 'version = 1\n[[layers]]\ninput = "cells/fork.swc"\n'
         (LAYER + "run_hoc = true", "no key 'layers[1].run_hoc'"),
         (LAYER.replace("fork.swc", "absent.swc"), "absent.swc: cannot be read"),
         (LAYER.replace("cells/fork.swc", "a.toml"), "layers[1]"),
-        (LAYER.replace("= 1", "= 2"), "upgrade Arborview"),
+        (LAYER.replace("= 2", "= 3"), "upgrade Arborview"),
         ("version = 1", "nothing to draw"),
     ],
 )
@@ -171,7 +171,9 @@ def test_the_version_1_file_opens_whole(tmp_path):
     before, after = (
         tomllib.loads((stored / name).read_text("utf-8")) for name in ("scene.toml", "again.toml")
     )
-    assert after | {"version": 1} == before
+    assert [layer.pop("auto_style") for layer in after["layers"]] == [False] * 6
+    assert after["layers"][4].pop("spike") is False
+    assert after == before | {"version": 2}
     assert scene.frame_times_ms()[[0, 10, 20]] == pytest.approx([0, 0.025, 0.05])
     assert len(np.unique(rgb(scene.to_image()).reshape(-1, 3), axis=0)) > 200
 
@@ -196,9 +198,11 @@ def test_a_lone_item_needs_no_list(folder, write):
 
 
 def test_a_layer_without_a_spike_stays_without_until_one_is_asked_for(command, folder):
-    av.Scene().add(av.load("cells/fork.swc"), color="red").save("a.toml")
+    av.Scene().add(av.load("cells/fork.swc"), color="red", spike=False).save("a.toml")
     assert len(av.Scene.load("a.toml").frame_times_ms()) == 0
-    assert command("movie", "a.toml", "-o", "m/", "--frames", 2, "--size", "64x64")[0] == 0
+    movie = ("movie", "a.toml", "-o", "m/", "--frames", 2, "--size", "64x64")
+    assert "nothing would move" in command(*movie)[2]
+    assert command(*movie, "--spike")[0] == 0
     assert (
         command("render", "a.toml", "-o", "a.png", "--color-by", "voltage", "--save-scene", "b.toml")[0] == 0
     )

@@ -13,7 +13,8 @@ from arborview.compile.geometry.preview_lod import PreviewLod, thinned
 from arborview.compile.geometry.shapes import visible_shapes
 from arborview.morphology.combine import combine
 from arborview.morphology.nearest import nearest_on_segments
-from arborview.scene.camera import VIEWS, eye_axes, reference_axes
+from arborview.scene.camera import VIEWS
+from arborview.scene.orientation import eye_axes, reference_axes
 from arborview.viewer.model import changes, moves
 from arborview.viewer.model.capsule_index import CapsuleIndex
 from arborview.viewer.model.probing import Spot, route_between

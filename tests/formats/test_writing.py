@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import FORK, FORK_ASC, SOMA_ASC, cell, codes
+from samples import FORK, FORK_ASC, SOMA_ASC, cell, codes, random_cell
 
 import arborview as av
 from arborview.morphology.arbor import segment_lengths_um
@@ -42,19 +42,6 @@ def morphio_lengths(path):
         length_um = np.linalg.norm(np.diff(section.points.astype(float), axis=0), axis=1).sum()
         totals[{2: 0, 3: 1, 4: 1}.get(int(section.type), 2)] += length_um
     return totals
-
-
-def random_cell(seed, kinds=(2, 3, 4), changes=0.0, soma=True):
-    """With nodes of any degree, trees of one point, and trees that fork at their first."""
-    rng = np.random.default_rng(seed)
-    rows = [(1, 0, 0, 0, 9, -1)] if soma else []
-    for row in range(len(rows), rng.integers(8, 40)):
-        parent = rng.choice([row - 1, rng.integers(-1 + soma, row)]) if row else -1
-        starts = parent < 0 or rows[parent][0] == 1
-        kind = rng.choice(kinds) if starts or rng.random() < changes else rows[parent][0]
-        place = np.add(0 if parent < 0 else rows[parent][1:4], rng.normal(0, 8, 3))
-        rows.append((kind, *place, rng.uniform(0.1, 3), parent))
-    return cell(rows)
 
 
 def segments(cells):

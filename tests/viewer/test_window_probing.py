@@ -193,16 +193,16 @@ def test_thousands_of_cells_are_searched_hidden_coloured_and_delayed(open_window
 def test_each_look_reaches_the_scene(user):
     panel = user.window.layer_style
     for mode in ("address", "depth", "tissue-depth", "type", "order"):
-        user.choose(panel.colors, "color_by", mode)
+        user.choose(panel.form, "color_by", mode)
         assert user.scene._spec.layers[0].mode == mode and user.dialog() is None
-    user.choose(panel.colors, "cmap", "gray")
-    user.type_into(panel.colors, "color_range", "0 1")
-    user.choose(panel.sizes, "thickness", "constant")
-    user.type_into(panel.sizes, "line_width_px", "9")
+    user.choose(panel.form, "cmap", "gray")
+    user.type_into(panel.form, "color_range", "0 1")
+    user.choose(panel.form, "thickness", "constant")
+    user.type_into(panel.form, "line_width_px", "9")
     x, y = np.rint(user.pixel(ON_LEFT)).astype(int)
     bright = pixels_of(user.canvas)[y, x - 15 : x + 15, :3].min(axis=1) > 60
     assert bright.sum() == pytest.approx(9 / 0.8, abs=2)
     user.push("Axons", panel)
     assert user.read(ON_TRUNK) is None and "Bouton at" in user.read((2000, 5500, 0))
-    user.type_into(panel.colors, "color_range", "low")
+    user.type_into(panel.form, "color_range", "low")
     assert "takes 2 numbers" in user.message

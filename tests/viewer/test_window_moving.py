@@ -24,7 +24,7 @@ from windows import (  # noqa: F401
 
 import arborview as av
 from arborview.render.scene_graph import Geometry
-from arborview.scene.camera import eye_axes, reference_axes
+from arborview.scene.orientation import eye_axes, reference_axes
 from arborview.viewer.model import prepared
 from arborview.viewer.qt import canvas
 

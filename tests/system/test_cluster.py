@@ -231,14 +231,19 @@ def test_cells_from_workers_are_read_only(loopback, files):
 @pytest.mark.parametrize(
     ("module", "name", "replacement", "message"),
     [
-        ("parallel.remote", "program", "0.0.1 (abc)", "has Arborview 0.0.1 (abc), but this is"),
+        ("system.workers.remote", "program", "0.0.1 (abc)", "has Arborview 0.0.1 (abc), but this is"),
         (
-            "export.painter",
+            "export.movie.frame_worker",
             "driver",
             av.ArborviewError("OpenGL did not start"),
             "cannot draw: OpenGL did not",
         ),
-        ("export.painter", "driver", {"renderer": "Other", "version": "1"}, "so the movie would flicker"),
+        (
+            "export.movie.frame_worker",
+            "driver",
+            {"renderer": "Other", "version": "1"},
+            "so the movie would flicker",
+        ),
     ],
 )
 def test_an_unfit_worker_gets_one_line(loopback, command, files, module, name, replacement, message):

@@ -6,8 +6,7 @@ import pytest
 import trimesh
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import FORK_ASC
-from test_writing import random_cell
+from samples import FORK_ASC, random_cell
 
 import arborview as av
 from arborview.export.mesh.writer import save_mesh

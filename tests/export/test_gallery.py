@@ -12,7 +12,7 @@ from arborview.export import still
 from arborview.layout import display_list
 from arborview.layout.overlays import panel_overlays
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 SCENES = sorted((ROOT / "assets" / "gallery").glob("*.toml"))
 
 
@@ -29,7 +29,7 @@ def test_the_page_shows_each_scene():
 def test_a_gallery_scene_and_its_scale_bar(path):
     from arborview.render.compositor import Compositor
 
-    layout, state, _ = still._laid_out(av.Scene.load(path)._for_output(size=(800, 450)), 100)
+    layout, state, _ = still._laid_out(av.Scene.load(path)._for_output("still", {"size": (800, 450)}), 100)
     with Compositor(layout, "standard") as compositor:
         image = rgb(compositor.frame(state))
     assert (np.ptp(image[:, : int(0.85 * image.shape[1])], axis=2) > 60).sum() > 1000

@@ -134,7 +134,7 @@ def test_fog_fades_the_far_cells():
 def test_a_slab_cuts_tubes_at_its_faces_and_keeps_spheres_by_their_centres(somata):
     slab = av.Slab(thickness_um=50, normal=(1, 0, 0), center_um=20)
     view = scene(background="transparent", slab=slab).add(tube((-90, 30, 0), (90, 30, 0)), cmap="gray")
-    drawn = coverage(view.add(somata).to_image(size=SIZE))
+    drawn = coverage(view.add(somata, auto_style=False).to_image(size=SIZE))
     assert np.flatnonzero(drawn[20] > 0.5)[[0, -1]] == pytest.approx([95, 145], abs=1)
     assert drawn[SOMATA].tolist() == [0, 1, 0]
 

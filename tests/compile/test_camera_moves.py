@@ -113,7 +113,7 @@ def test_slow_motion_and_holds():
     assert len(view.frame_times_ms(holds=[(0.5, 2)])) == 300
     for holds, frames, cause in (
         ([(50, 1)], 99, "runs from"),
-        ((0.5, 1), 99, "a list"),
+        ([(0.5, 1, 2)], 99, "needs 2 numbers"),
         ([(0.5, 0.01)], 1, "more"),
     ):
         with pytest.raises(av.ArborviewError, match=cause):

@@ -92,7 +92,7 @@ def test_a_driver_with_no_room_gets_a_message_and_no_blank_picture():
     program = """if True:
         import arborview as av
         from arborview.render import context, pipeline, renderer
-        renderer.MOST_SAMPLES, viewport.require_memory = 10**12, lambda *_: None
+        renderer.MOST_SAMPLES, pipeline.require_memory = 10**12, lambda *_: None
         av.Scene().add(av.grow_axons()).to_image(size=(context.driver()["longest_side"] // 2,) * 2)"""
     errors = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stderr
     assert "ArborviewError: the OpenGL driver has no room" in errors.splitlines()[-1]
