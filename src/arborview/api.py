@@ -21,7 +21,7 @@ from arborview.formats.tables.point_values import read_values
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.point_values import PointValues, values_from_array
 from arborview.morphology.positions import Positions
-from arborview.options import changed, documented, names_of
+from arborview.options import built, changed, documented
 from arborview.scene.builder import Builder
 from arborview.scene.camera import Camera
 from arborview.scene.defaults import Purpose, with_defaults
@@ -31,7 +31,7 @@ from arborview.scene.file.writing import write_scene
 from arborview.scene.keyframes import Keyframe
 from arborview.scene.layer import Layer, as_morphology
 from arborview.scene.layer_inputs import ValuesFile
-from arborview.scene.meshes import DEFAULT_MESH_OPACITY, Mesh, placed_vertices
+from arborview.scene.meshes import DEFAULT_MESH_OPACITY, Mesh, MeshStyle, placed_vertices
 from arborview.scene.origin import Block, Origin, Placing
 from arborview.scene.panels import Inset, Label, Panel
 from arborview.scene.settings import Movie, Output, Settings
@@ -128,21 +128,17 @@ class Scene:
         spike: without an activation, whether to simulate one. By default, where it would show.
         values_times_ms: `values` may be an array with one for each point, or a row of those for each time.
         """
-        chosen, cells = changed(LayerStyle(), locals()), morphology
-        positions = cells if isinstance(cells, Positions) else None
+        chosen, positions = (
+            built(LayerStyle, locals()),
+            morphology if isinstance(morphology, Positions) else None,
+        )
         if positions is not None and (activation is not None or values is not None or spike):
             raise ArborviewError("positions take no activation or values; see contact_um and color_by")
-        usual = (
-            "somata"
-            if isinstance(cells, Positions)
-            else "cells"
-            if cells.cell_names[1:]
-            else cells.cell_names[0]
-        )
-        name = unused_name(name, usual, self._spec.names)
+        usual, *others = ("somata",) if isinstance(morphology, Positions) else morphology.cell_names
+        name = unused_name(name, "cells" if others else usual, self._spec.names)
         layer = Layer(
             name=name,
-            morphology=(cells := as_morphology(cells, name)),
+            morphology=(cells := as_morphology(morphology, name)),
             chosen=chosen,
             spike=None if spike is None else bool(spike),
             activation=activation,
@@ -162,15 +158,13 @@ class Scene:
         **options: Any,
     ) -> Self:
         """Add what `columns.build` gives, with the `options` of `add`. Such a layer can show its steps."""
-        box = (
-            None if box_um is None else float(box_um) if isinstance(box_um, int | float) else _vector(box_um)
-        )
-        block = Block(parameters=parameters or columns.Parameters(), step=step, box_um=box, seed=seed)
+        block = built(Block, locals() | {"parameters": parameters or columns.Parameters()})
         self.add(columns.build(parameters, step=step, box_um=box_um, seed=seed), **options)
         *others, layer = self._spec.layers
         self._spec = replace(self._spec, layers=(*others, replace(layer, origin=Origin(block=block))))
         return self
 
+    @documented(MeshStyle)
     def add_mesh(
         self,
         mesh: Any,
@@ -186,32 +180,25 @@ class Scene:
         """Add a translucent surface, such as a brain's outline.
 
         mesh: an OBJ, PLY, STL, GLB or OFF file, or anything with `vertices` and `faces`, such as a Trimesh.
-        fit: whether the camera keeps all of it in view.
         units, scale, axis_order: as for `load`.
         """
-        factors = float(scale) if isinstance(scale, int | float) else _vector(scale)
-        reading: dict[str, Any] = {"units": units, "scale": factors, "axis_order": axis_order}
-        style: dict[str, Any] = {"color": color, "opacity": opacity, "fit": fit}
+        given = dict(locals())
         if isinstance(mesh, str | os.PathLike):
-            entry = MeshEntry(input=os.fspath(mesh), name=name, **reading, **style)
+            entry = built(MeshEntry, given | {"input": os.fspath(mesh)})
             self._take(Builder(self._note).added(self._spec, entry))
             return self
-        vertices_um = placed_vertices(np.array(mesh.vertices, float).reshape(-1, 3), Placing(**reading))
-        name = unused_name(name, "mesh", self._spec.names)
-        return self._with(
-            "meshes", Mesh(name=name, vertices_um=vertices_um, faces=np.array(mesh.faces), **style)
-        )
+        vertices_um = placed_vertices(np.array(mesh.vertices, float).reshape(-1, 3), built(Placing, given))
+        given |= {"name": unused_name(name, "mesh", self._spec.names), "faces": np.array(mesh.faces)}
+        return self._with("meshes", built(Mesh, given | {"vertices_um": vertices_um}))
 
+    @documented(Panel)
     def add_panel(
         self, layers: Names = (), *, camera: Camera | None = None, plot: str | None = None, title: str = ""
     ) -> Self:
-        """Add a lettered panel of the named `layers`, by default all. Panels share a clock, scale and keys.
+        """Add a lettered panel, with a `camera` or the scene's. Panels share a clock, scale and legends."""
+        return self._with("panels", built(Panel, locals()))
 
-        camera: in place of the scene's.
-        plot: a dendrogram, histogram or traces of its first layer with a spike, in place of a view.
-        """
-        return self._with("panels", Panel(layers=names_of(layers), camera=camera, plot=plot, title=title))
-
+    @documented(Inset)
     def add_inset(
         self,
         center_um: Sequence[float],
@@ -221,17 +208,15 @@ class Scene:
         size: float = 0.36,
         panel: int = 1,
     ) -> Self:
-        """Magnify a detail, with its own scale bar. `size` is a share of the width of panel number `panel`.
+        """Magnify a detail, with its own scale bar."""
+        return self._with("insets", built(Inset, locals()))
 
-        corner: top-left, top-right, bottom-left or bottom-right; by default the emptiest.
-        """
-        inset = Inset(center_um=_vector(center_um), width_um=width_um, corner=corner, size=size, panel=panel)
-        return self._with("insets", inset)
-
+    @documented(Label)
     def add_label(self, text: str, at_um: Sequence[float], *, panel: int | None = None) -> Self:
-        """Point at a place with some text, in every view or in the panel of that number."""
-        return self._with("labels", Label(text=text, at_um=_vector(at_um), panel=panel))
+        """Point at a place with some text."""
+        return self._with("labels", built(Label, locals()))
 
+    @documented(Keyframe)
     def add_keyframe(
         self,
         at_s: float,
@@ -245,25 +230,8 @@ class Scene:
         opacity: Mapping[str, float] | None = None,
         easing: str | None = None,
     ) -> Self:
-        """Say what holds `at_s` seconds into the movie. Each quantity moves between the keys that name it.
-
-        time_ms: the simulated time. The same time in two keys is a hold.
-        center_um: a point to look at, or "fit" to return to the camera's own framing.
-        opacity: by the names of layers and meshes.
-        easing: of the way here: smooth, linear or step. By default time is linear and all else smooth.
-        """
-        key = Keyframe(
-            at_s=at_s,
-            time_ms=time_ms,
-            azimuth_deg=azimuth_deg,
-            elevation_deg=elevation_deg,
-            zoom=zoom,
-            field_um=field_um,
-            center_um=center_um if center_um is None or isinstance(center_um, str) else _vector(center_um),  # type: ignore[arg-type]
-            opacity=dict(opacity or {}),
-            easing=easing,
-        )
-        return self._with("keyframes", key)
+        """Say what holds `at_s` seconds into the movie. A quantity moves between the keys that name it."""
+        return self._with("keyframes", built(Keyframe, locals()))
 
     @documented(Output)
     def to_image(
@@ -349,9 +317,7 @@ class Scene:
         """Write the cells as closed surfaces in .glb, .ply, .obj or .stl, and return what that drops."""
         from arborview.export.mesh.writer import save_mesh
 
-        return tuple(
-            save_mesh(self._ready("still"), Path(path), sides=sides, least_diameter_um=least_diameter_um)
-        )
+        return save_mesh(self._ready("still"), Path(path), sides=sides, least_diameter_um=least_diameter_um)
 
     def show(self) -> None:
         """Open the window, and return when it closes. What is changed there changes this scene."""
@@ -405,12 +371,7 @@ class Scene:
         self.notices = tuple(dict.fromkeys([*self.notices, *notices]))
 
     def _values(
-        self,
-        cells: Morphology,
-        values: Any,
-        times_ms: ArrayLike | None,
-        column: str | None,
-        title: str | None,
+        self, cells: Morphology, values: Any, times_ms: Any, column: str | None, title: str | None
     ) -> PointValues | None:
         if values is None:
             return None
@@ -419,7 +380,3 @@ class Scene:
         table = read_values(cells, Path(values), column, title)
         self._note(table.notices)
         return table
-
-
-def _vector(numbers: Sequence[float]) -> Any:
-    return tuple(map(float, numbers))

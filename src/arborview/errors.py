@@ -72,11 +72,6 @@ def require_positive(name: str, *values: float | None) -> None:
             raise ArborviewError(f"{name} must be a number above zero, not {value:g}")
 
 
-def require_share(name: str, value: float | None) -> None:
-    if value is not None and not 0 <= value <= 1:
-        raise ArborviewError(f"{name} must be from 0 to 1, not {value:g}")
-
-
 def require_interval(name: str, limits: tuple[float, float] | None) -> None:
     if limits is not None:
         require_finite(name, *limits)

@@ -71,7 +71,7 @@ class Option:
     """Of the numbers in a value or a row; 0 for any number."""
     whole: bool = False
     takes_one: bool = False
-    """Whether a lone number or word may stand in place of the numbers."""
+    """Whether a lone number may stand in place of the numbers."""
 
     @property
     def title(self) -> str:
@@ -132,7 +132,7 @@ class Option:
         return value
 
     def _numbers(self, value: Any) -> tuple[float, ...]:
-        if len(items := items_of(value)) != (self.count or len(items)):
+        if len(items := items_of(value)) not in (self.count or len(items), 1 if self.takes_one else None):
             raise ArborviewError(f"{self.noun} needs {self.count} numbers, not {value!r}")
         return tuple(map(self._number, items))
 
@@ -157,13 +157,14 @@ class Options:
     """The base of a frozen dataclass whose options are checked when it is made."""
 
     def __post_init__(self) -> None:
-        for own in options_of(type(self)).values():
+        for own in options_of(type(self)).values():  # type: ignore[arg-type]
             if (value := getattr(self, own.name)) is not own.default:
                 object.__setattr__(self, own.name, own.checked(value))
 
 
 @cache
-def _options_of(settings: Any) -> dict[str, Option]:
+def options_of(settings: Any) -> dict[str, Option]:
+    """By name, in the order of the fields."""
     # A subclass may change a default without declaring the option again.
     declared = {
         name: own.metadata["option"]
@@ -174,24 +175,24 @@ def _options_of(settings: Any) -> dict[str, Option]:
     return {own.name: _completed(declared[own.name], own) for own in fields(settings) if own.name in declared}
 
 
-def options_of(settings: type) -> dict[str, Option]:
-    """By name, in the order of the fields."""
-    return _options_of(settings)
-
-
 def values_of(settings: Any, kind: Any = None) -> dict[str, Any]:
     """A dataclass's fields, or only those that it inherits from `kind`."""
     return {own.name: getattr(settings, own.name) for own in fields(kind or settings)}
 
 
 def part_of(whole: object, kind: type[T]) -> T:
-    return kind(**values_of(whole, kind))
+    return built(kind, values_of(whole))
 
 
 def changed(settings: T, arguments: Mapping[str, Any]) -> T:
     """With those of a function's `arguments` that are its fields. None leaves a field as it is."""
     given = {name: arguments[name] for name in values_of(settings) if arguments.get(name) is not None}
     return replace(settings, **given)  # type: ignore[type-var]
+
+
+def built(kind: type[T], arguments: Mapping[str, Any]) -> T:
+    """From those of a function's `arguments` that are its fields."""
+    return kind(**{own.name: arguments[own.name] for own in fields(kind) if own.name in arguments})  # type: ignore[arg-type]
 
 
 def documented(*settings: type) -> Callable[[T], T]:
@@ -244,7 +245,7 @@ def _completed(declared: Option, own: Any) -> Option:
 
 def _shape_of(annotation: Any) -> dict[str, Any]:
     members = get_args(annotation) if isinstance(annotation, UnionType) else [annotation]
-    *others, last = (member for member in members if member is not NoneType)
+    *others, last = (x for x in members if x is not NoneType)
     items = get_args(last)
     if get_origin(last) is tuple and get_origin(items[0]) is tuple:
         kind, items = "rows", get_args(items[0])
@@ -254,4 +255,4 @@ def _shape_of(annotation: Any) -> dict[str, Any]:
         kind = "pairs" if items else {bool: "switch", str: "text"}.get((*others, last)[0], "number")
     count = len(items) if kind in ("numbers", "rows") and ... not in items else 0
     whole = kind != "text" and (*items, last)[0] is int
-    return {"kind": kind, "count": count, "whole": whole, "takes_one": bool(others)}
+    return {"kind": kind, "count": count, "whole": whole, "takes_one": float in others}

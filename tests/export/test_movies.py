@@ -191,3 +191,23 @@ def test_an_interruption_gives_one_line_and_no_file(write, folder, name, stop):
     assert errors.splitlines()[-1] == "error: interrupted; no partial output was kept"
     assert "Traceback" not in errors
     assert list(folder.iterdir()) == []
+
+
+@pytest.mark.parametrize("mishap", [None, ValueError])
+def test_an_interruption_that_a_library_swallows_or_rewords_still_ends_the_movie(folder, monkeypatch, mishap):
+    def frame(compositor, state):
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            if mishap:
+                raise mishap from None
+        return np.zeros((64, 64, 4), np.uint8)
+
+    monkeypatch.setattr("arborview.render.compositor.Compositor.frame", frame)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            av.Scene().add(tube((0, 0, 0), (90, 0, 0))).save_movie(folder, size=(64, 64), frames=3)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert not list(folder.rglob("*.png"))

@@ -5,30 +5,11 @@ import io
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
 
-from arborview.cli.commands import (
-    check,
-    columns,
-    columns_movie,
-    compare_models,
-    contacts,
-    convert,
-    demo,
-    doctor,
-    edit,
-    grow,
-    info,
-    measure,
-    movie,
-    plot,
-    render,
-    reproduce,
-    simulate,
-    view,
-)
 from arborview.cli.console import complain
 from arborview.cli.options.groups import with_option_groups
 from arborview.cli.options.parsing import with_pairs_split
@@ -37,36 +18,27 @@ from arborview.errors import ArborviewError
 
 _INTERRUPTED = 130
 
+# Each is the function, or the group `app`, of the module of that name in `commands`.
 _COMMANDS = (
-    with_workers(demo.demo),
-    with_workers(movie.movie),
-    with_workers(render.render),
-    view.view,
-    with_workers(simulate.simulate),
-    with_workers(compare_models.compare_models),
-    with_workers(contacts.contacts),
-    with_workers(info.info),
-    with_workers(check.check),
-    edit.edit,
-    with_workers(measure.measure),
-    plot.plot,
-    with_workers(convert.convert),
-    with_workers(reproduce.reproduce),
-    doctor.doctor,
+    *("demo", "movie", "render", "view", "simulate", "compare-models", "contacts", "info", "check", "edit"),
+    *("measure", "plot", "convert", "reproduce", "doctor", "columns", "grow"),
 )
-columns.app.command()(with_option_groups(with_workers(columns_movie.movie)))
+_WITHOUT_WORKERS = ("view", "edit", "plot", "doctor")
 
 
 def _app(word: str = "") -> typer.Typer:
     """With only the command that `word` names, if it names one, since preparing them all is slow."""
     app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
     app.callback()(_root)
-    commands = {command.__name__.replace("_", "-"): command for command in _COMMANDS}
-    for name in [word] if word in commands else commands:
-        app.command(name)(with_option_groups(commands[name]))
-    if word not in commands:
-        app.add_typer(columns.app, name="columns")
-        app.add_typer(grow.app, name="grow")
+    for name in [word] if word in _COMMANDS else () if word == "--version" else _COMMANDS:
+        module = import_module(f"arborview.cli.commands.{(function := name.replace('-', '_'))}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            command = getattr(module, function)
+            app.command(name)(
+                with_option_groups(command if name in _WITHOUT_WORKERS else with_workers(command))
+            )
     return app
 
 

@@ -32,13 +32,9 @@ def _point_names(points: Any) -> tuple[PointName, ...]:
 @dataclass(frozen=True, kw_only=True)
 class Protocol(Options):
     start: tuple[PointName, ...] = option(
-        (),
-        "Start",
-        "Start an axon's spike at this point: an id, or CELL:ID.",
-        unset="its first point",
-        convert=_point_names,
-        metavar="[CELL:]ID",
-    )
+        (), "Start", "Start an axon's spike at this point: an id, or CELL:ID.", unset="its first point",
+        convert=_point_names, metavar="[CELL:]ID",
+    )  # fmt: skip
     start_near_um: tuple[Place, ...] = option(
         (), "Place to start at", "Or at the axon point nearest to here."
     )
@@ -46,60 +42,41 @@ class Protocol(Options):
         False, "Also run towards the soma", "Also run towards the soma, and from there into other branches."
     )
     delays_ms: float | tuple[float, ...] = option(
-        0.0,
-        "Start delay",
-        "Start delays: one for all, one an axon or one a cell.",
-        flag="--delay",
+        0.0, "Start delay", "Start delays: one for all, one an axon or one a cell.", flag="--delay",
         repeatable=True,
-    )
+    )  # fmt: skip
     stagger_ms: float = option(0.0, "Stagger", "Start each axon this long after the one before.")
     diameters_um: float | tuple[float, ...] | None = option(
-        None,
-        "Diameters",
-        "One for all, or one an order; the last serves higher orders.",
-        unset="as traced",
+        None, "Diameters", "One for all, or one an order; the last serves higher orders.", unset="as traced",
         flag="--diameter",
-    )
+    )  # fmt: skip
     smoothing_um: float | None = option(
-        None,
-        "Smoothing length",
-        "Average the diameters over this length of each branch.",
-        positive=True,
+        None, "Smoothing length", "Average the diameters over this length of each branch.", positive=True,
         flag="--smooth-diameters",
-    )
+    )  # fmt: skip
     train_ms: tuple[float, ...] | None = option(
         None, "Spike times", "Send a spike at each time.", unset="one at 0"
     )
     rate_hz: float | None = option(None, "Rate", "Or send a regular train.", positive=True)
     spike_count: int | None = option(
-        None,
-        "Number of spikes",
-        "How many at that rate.",
-        unset=str(DEFAULT_SPIKE_COUNT),
-        limits=(1, _MOST_SPIKES),
-        flag="--spikes",
-    )
+        None, "Number of spikes", "How many at that rate.", unset=str(DEFAULT_SPIKE_COUNT),
+        limits=(1, _MOST_SPIKES), flag="--spikes",
+    )  # fmt: skip
     trace: tuple[PointName, ...] = option(
-        (),
-        "Trace",
-        "Record a cable model's voltage at this point.",
-        convert=_point_names,
+        (), "Trace", "Record a cable model's voltage at this point.", convert=_point_names,
         metavar="[CELL:]ID",
-    )
+    )  # fmt: skip
     trace_near_um: tuple[Place, ...] = option(
         (), "Place to trace at", "Or at the axon point nearest to here."
     )
     class_width_um: float | None = option(
-        None,
-        "Diameter class width",
-        "Bound the times, with diameters half of this thicker and thinner.",
+        None, "Diameter class width", "Bound the times, with diameters half of this thicker and thinner.",
         positive=True,
-    )
+    )  # fmt: skip
     split_delays: bool = option(
-        False,
-        "Split the delays",
+        False, "Split the delays",
         "Add each delay's parts to the table: cable, branch points and varicosities.",
-    )
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -13,7 +13,7 @@ from arborview.layout.figure_layout import FigureLayout
 from arborview.render.compositor import Compositor
 from arborview.scene.defaults import PRINT_BACKGROUND
 from arborview.scene.file.writing import scene_text
-from arborview.scene.settings import DEFAULT_SIZE, IMAGE_DPI, PAGE_DPI, PAGE_WIDTH_MM, check_size
+from arborview.scene.settings import DEFAULT_SIZE, IMAGE_DPI, MM_PER_INCH, PAGE_DPI, PAGE_WIDTH_MM, check_size
 from arborview.scene.spec import SceneSpec
 from arborview.system.atomic_write import atomic_file
 from arborview.system.output_checks import check_output
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _PAGE_SUFFIXES = (".pdf", ".svg")
 
-_MM_PER_INCH, _PT_PER_INCH = 25.4, 72
+_PT_PER_INCH = 72
 _EM_PT, _SMALLEST_EM_PX = 8.0, 4
 # Of the width, where the height follows the cells; and never too low for a colour bar.
 _LOWEST_SHARE, _HIGHEST_SHARE, _PLOTS_SHARE, _LOWEST_MM = 0.3, 1.1, 0.55, 45.0
@@ -55,7 +55,7 @@ def draw_into(spec: SceneSpec, axes: "Axes") -> None:
     from arborview.plots.pages import print_style
 
     box = axes.get_position().transformed(axes.figure.transSubfigure)
-    width_mm, height_mm = (side_px / axes.figure.dpi * _MM_PER_INCH for side_px in (box.width, box.height))
+    width_mm, height_mm = (side_px / axes.figure.dpi * MM_PER_INCH for side_px in (box.width, box.height))
     sized = replace(spec, output=replace(spec.output, width_mm=width_mm, height_mm=height_mm))
     layout, state, dpi = _laid_out(sized, IMAGE_DPI)
     axes.set_aspect("equal")
@@ -97,8 +97,8 @@ def _laid_out(spec: SceneSpec, usual_dpi: float) -> tuple[FigureLayout, FrameSta
             state,
             output.dpi or usual_dpi,
         )
-    dpi = output.dpi or (output.size[0] * _MM_PER_INCH / output.width_mm if output.size else usual_dpi)
-    px_per_mm = dpi / _MM_PER_INCH
+    dpi = output.dpi or (output.size[0] * MM_PER_INCH / output.width_mm if output.size else usual_dpi)
+    px_per_mm = dpi / MM_PER_INCH
     width_px, em_px = (
         round(output.width_mm * px_per_mm),
         max(round(_EM_PT * dpi / _PT_PER_INCH), _SMALLEST_EM_PX),

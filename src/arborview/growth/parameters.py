@@ -10,6 +10,7 @@ from arborview.formats.settings import FileKind, read_settings, settings_text
 from arborview.resources import dendrite_presets
 from arborview.system import PathLike
 from arborview.system.atomic_write import atomic_file
+from arborview.system.output_checks import check_output
 
 Quantiles = tuple[float, ...]
 """A distribution, as evenly spaced quantiles from least to greatest: one is a constant, two are a range."""
@@ -158,9 +159,8 @@ class GrowthParameters:
 def write_parameters(
     path: Path, cell: GrowthParameters, comment: str = "", inputs: Iterable[str] = ()
 ) -> None:
+    check_output(path, inputs, "parameter file")
     with atomic_file(path, inputs) as draft:
-        if path.suffix.lower() != ".toml":
-            raise ArborviewError("a parameter file's name must end in .toml", str(path))
         draft.write_text(settings_text(cell, _FILE_KIND, comment), encoding="utf-8")
 
 

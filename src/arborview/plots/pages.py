@@ -12,13 +12,12 @@ from matplotlib.font_manager import fontManager, get_font
 
 from arborview.errors import require_positive
 from arborview.layout.fonts import font_path, shipped_font
+from arborview.scene.settings import IMAGE_DPI, MM_PER_INCH
 from arborview.scene.theme import theme_for
 from arborview.system.atomic_write import atomic_file
 from arborview.system.output_checks import check_output
 
-MM_PER_INCH = 25.4
 TEXT_PT = 7.0
-DEFAULT_DPI = 300.0
 SINGLE_COLUMN_MM, DOUBLE_COLUMN_MM = 89.0, 183.0
 
 
@@ -76,7 +75,7 @@ def page(
     width_mm: float,
     height_mm: float,
     *,
-    dpi: float = DEFAULT_DPI,
+    dpi: float = IMAGE_DPI,
     background: str = "white",
     inputs: Iterable[str] = (),
     description: str = "",

@@ -29,7 +29,7 @@ from arborview.scene.file.migration import from_version_1
 from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry
 from arborview.scene.layer import Layer, as_morphology
 from arborview.scene.layer_inputs import Correction, ValuesFile
-from arborview.scene.meshes import Mesh, placed_vertices
+from arborview.scene.meshes import Mesh, MeshStyle, placed_vertices
 from arborview.scene.origin import Origin, Placing, origin_of_sources
 from arborview.scene.settings import Settings
 from arborview.scene.spec import SceneSpec, blaming, unused_name
@@ -148,16 +148,8 @@ def entries_for(sources: Sequence[Source], **columns: Any) -> tuple[str | None, 
 def _mesh(entry: MeshEntry, name: str) -> Mesh:
     vertices, faces = read_mesh(Path(entry.input))
     placing = part_of(entry, Placing)
-    return Mesh(
-        name=name,
-        vertices_um=placed_vertices(vertices, placing),
-        faces=faces,
-        color=entry.color,
-        opacity=entry.opacity,
-        fit=entry.fit,
-        file=entry.input,
-        placing=placing,
-    )
+    source: dict[str, Any] = {"file": entry.input, "placing": placing, **values_of(entry, MeshStyle)}
+    return Mesh(name=name, vertices_um=placed_vertices(vertices, placing), faces=faces, **source)
 
 
 def _usual_name(origin: Origin) -> str:

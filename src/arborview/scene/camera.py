@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 
-from arborview.errors import ArborviewError, require_finite
+from arborview.errors import ArborviewError
 from arborview.options import Options, documented, option
 
 # Rows: the tissue's directions that point right, up and away from the viewer.
@@ -34,36 +34,23 @@ class Camera(Options):
     elevation_deg: float = _camera(0.0, "Elevation", "Move the viewer up.")
     roll_deg: float = _camera(0.0, "Roll", "Turn the picture anticlockwise.")
     um_per_pixel: float | None = _camera(
-        None,
-        "Scale in µm a pixel",
-        "A fixed scale, at the centre's depth.",
-        unset="the fit",
-        positive=True,
+        None, "Scale in µm a pixel", "A fixed scale, at the centre's depth.", unset="the fit", positive=True,
         metavar="UM",
-    )
+    )  # fmt: skip
     field_um: float | None = _camera(
-        None,
-        "Field",
-        "Or the picture's height in the tissue, at any size.",
-        positive=True,
+        None, "Field", "Or the picture's height in the tissue, at any size.", positive=True,
         flag="--field-of-view",
-    )
+    )  # fmt: skip
     zoom: float = _camera(1.0, "Zoom", "Magnify the fit, the scale or the field.", positive=True)
     center_um: Vector | None = _camera(None, "Centre", "The point to look at and orbit.", unset="the middle")
     distance_um: float | None = _camera(
-        None,
-        "Eye's distance",
-        "From the eye to the centre, in perspective.",
-        unset="automatic",
-        positive=True,
-        flag="--eye-distance",
-    )
+        None, "Eye's distance", "From the eye to the centre, in perspective.", unset="automatic",
+        positive=True, flag="--eye-distance",
+    )  # fmt: skip
     axes_deg: Vector | None = _camera(
-        None,
-        "Turn of the axes",
-        "Turn the axes that define the views, about x, y, then z.",
+        None, "Turn of the axes", "Turn the axes that define the views, about x, y, then z.",
         flag="--turn-axes",
-    )
+    )  # fmt: skip
     axes_at_um: Vector | None = _camera(
         None, "Place of the axes", "Draw the axes at this point.", unset="a corner"
     )
@@ -76,10 +63,3 @@ class Camera(Options):
     @property
     def has_own_scale(self) -> bool:
         return self.um_per_pixel is not None or self.field_um is not None
-
-
-def require_vector(name: str, vector: Vector | None) -> None:
-    if vector is not None:
-        if len(vector) != 3:
-            raise ArborviewError(f"{name} needs three coordinates: x, y and z")
-        require_finite(name, *vector)

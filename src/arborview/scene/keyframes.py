@@ -1,39 +1,34 @@
 """Keyframe: what holds at one second of a movie."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import MISSING, dataclass
 
-from arborview.errors import ArborviewError, require_choice, require_finite, require_positive, require_share
-from arborview.scene.camera import Vector, require_vector
-
-EASINGS = ("smooth", "linear", "step")
+from arborview.errors import ArborviewError
+from arborview.options import Options, option, options_of
+from arborview.scene.camera import Vector
+from arborview.scene.style import LayerStyle
 
 
 @dataclass(frozen=True, kw_only=True)
-class Keyframe:
-    """`Scene.add_keyframe` describes the fields."""
-
-    at_s: float
-    time_ms: float | None = None
-    azimuth_deg: float | None = None
-    elevation_deg: float | None = None
-    zoom: float | None = None
-    field_um: float | None = None
-    center_um: Vector | Literal["fit"] | None = None
-    opacity: dict[str, float] = field(default_factory=dict)
-    easing: str | None = None
+class Keyframe(Options):
+    at_s: float = option(MISSING, "Keyframe's second", "From the movie's start.")
+    time_ms: float | None = option(None, "Time", "The simulated time. The same time in two keys is a hold.")
+    azimuth_deg: float | None = option(None, "Azimuth", "As in `Camera`.")
+    elevation_deg: float | None = option(None, "Elevation", "As in `Camera`.")
+    zoom: float | None = option(None, "Zoom", "As in `Camera`.", positive=True)
+    field_um: float | None = option(None, "Field", "As in `Camera`.", positive=True)
+    center_um: str | Vector | None = option(
+        None, "Centre", "A point to look at, or the camera's own framing again.", choices=["fit"],
+        noun="a centre that is no point",
+    )  # fmt: skip
+    opacity: dict[str, float] = option({}, "Opacity", "By the names of layers and meshes.")
+    easing: str | None = option(
+        None, "Easing", "Of the way here.", unset="linear for time, else smooth",
+        choices=("smooth", "linear", "step"),
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
-        numbers = (self.at_s, self.time_ms, self.azimuth_deg, self.elevation_deg)
-        require_finite("a keyframe's time or angle", *(number or 0.0 for number in numbers))
+        super().__post_init__()
         if self.at_s < 0:
             raise ArborviewError(f"a keyframe cannot lie before the movie's start, at {self.at_s:g} s")
-        require_positive("a keyframe's zoom or field", self.zoom, self.field_um)
-        if isinstance(self.center_um, str):
-            require_choice("a keyframe's centre, unless it is a point,", self.center_um, ["fit"])
-        else:
-            require_vector("a keyframe's centre", self.center_um)
         for opacity in self.opacity.values():
-            require_share("a keyframe's opacity", opacity)
-        if self.easing is not None:
-            require_choice("the easing", self.easing, EASINGS)
+            options_of(LayerStyle)["opacity"].checked(opacity)

@@ -14,11 +14,9 @@ class Correction(Options):
     shrinkage: float = _correction(1.0, "Shrinkage factor", "Multiply all coordinates.", positive=True)
     z_compression: float = _correction(1.0, "z-compression factor", "Multiply z as well.", positive=True)
     correct: str = _correction(
-        "numbers",
-        "Correction",
-        "Apply these two to the numbers too, or to the picture alone.",
+        "numbers", "Correction", "Apply these two to the numbers too, or to the picture alone.",
         choices=("numbers", "picture"),
-    )
+    )  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)

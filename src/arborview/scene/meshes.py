@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from arborview.arrays import Floats, Ints, unit_vectors
-from arborview.errors import ArborviewError, require_share
+from arborview.errors import ArborviewError
 from arborview.morphology.source import Source
+from arborview.options import Options, option
 from arborview.scene.colors import rgb
 from arborview.scene.origin import Placing
 
@@ -15,22 +16,23 @@ DEFAULT_MESH_OPACITY = 0.14
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Mesh:
+class MeshStyle(Options):
+    color: str | None = option(None, "Colour", "Of the surface.", unset="to suit the ground", check=rgb)
+    opacity: float = option(DEFAULT_MESH_OPACITY, "Opacity", "Of the surface.", limits=(0, 1))
+    fit: bool = option(True, "Fit", "Whether the camera keeps all of it in view.")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Mesh(MeshStyle):
     name: str
     vertices_um: Floats
     faces: Ints
-    color: str | None = None
-    opacity: float = DEFAULT_MESH_OPACITY
-    fit: bool = True
-    """Whether the camera keeps all of it in view."""
     file: str | None = None
     placing: Placing = field(default_factory=Placing)
     """How the vertices came from those in the file."""
 
     def __post_init__(self) -> None:
-        require_share("a mesh's opacity", self.opacity)
-        if self.color is not None:
-            rgb(self.color)
+        super().__post_init__()
         shapes = (self.vertices_um.shape[1:], self.faces.shape[1:])
         if shapes != ((3,), (3,)) or len(self.faces) == 0:
             raise ArborviewError("the mesh has no triangles", self.file)
@@ -52,7 +54,5 @@ class Mesh:
 
 def placed_vertices(vertices: Floats, placing: Placing) -> Floats:
     matrix, shift_um = placing.matrix_and_shift
-    return (
-        Source("", placing.units, placing.scale, placing.axis_order).positions_um(vertices) @ matrix.T
-        + shift_um
-    )
+    vertices_um = Source("", placing.units, placing.scale, placing.axis_order).positions_um(vertices)
+    return vertices_um @ matrix.T + shift_um

@@ -7,21 +7,22 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.columns.parameters import LAST_STEP, Parameters
-from arborview.errors import ArborviewError, require_choice
+from arborview.errors import ArborviewError
 from arborview.growth.forest import Forest
 from arborview.morphology.source import Source
-from arborview.scene.camera import Vector, require_vector
+from arborview.options import Options, option
+from arborview.scene.camera import Vector
 from arborview.scene.layer_inputs import Correction
 from arborview.scene.orientation import rotation
 
 
 @dataclass(frozen=True, kw_only=True)
-class Block:
+class Block(Options):
     """A microcolumn block, by the arguments of `columns.build`."""
 
     parameters: Parameters = field(default_factory=Parameters)
     step: int = LAST_STEP
-    box_um: float | Vector | None = None
+    box_um: float | Vector | None = option(None, "Size", "One side, or three.")
     seed: int = 0
 
 
@@ -36,22 +37,19 @@ class Axons:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Placing:
+class Placing(Options):
     """How files are read, and then, in this order, mirrored, turned about the origin and moved."""
 
     units: str = "um"
-    scale: float | Vector = 1.0
+    scale: float | Vector = option(1.0, "Scale", "Multiply lengths, by one number or one for each axis.")
     axis_order: str = "xyz"
-    mirror: str | None = None
-    rotate_deg: Vector | None = None
-    move_um: Vector | None = None
+    mirror: str | None = option(None, "Axis to mirror", "Reverse this axis.", choices=("x", "y", "z"))
+    rotate_deg: Vector | None = option(None, "Rotation", "About x, then y, then z.")
+    move_um: Vector | None = option(None, "Move", "Shift by this much.")
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         Source("", self.units, self.scale, self.axis_order)
-        if self.mirror is not None:
-            require_choice("the axis to mirror", self.mirror, "xyz")
-        require_vector("the rotation", self.rotate_deg)
-        require_vector("the move", self.move_um)
 
     @property
     def moves(self) -> bool:
@@ -78,8 +76,7 @@ class Origin(Correction, Placing):
     axons: Axons | None = None
 
     def __post_init__(self) -> None:
-        Placing.__post_init__(self)
-        Correction.__post_init__(self)
+        super().__post_init__()
         kinds = (self.block, self.forest, self.axons, None if self.forest else self.input or None)
         if sum(kind is not None for kind in kinds) != 1:
             raise ArborviewError("a layer needs exactly one of input, block, forest and axons")

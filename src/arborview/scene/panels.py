@@ -1,56 +1,41 @@
 """The parts of a figure: panels, insets and labels, as plain values."""
 
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass
 
-from arborview.errors import ArborviewError, require_choice, require_positive
-from arborview.scene.camera import Camera, Vector, require_vector
+from arborview.errors import ArborviewError
+from arborview.options import Options, option
+from arborview.scene.camera import Camera, Vector
 
 PLOTS = ("dendrogram", "histogram", "traces")
 CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Panel:
-    """`Scene.add_panel` describes the fields."""
-
-    layers: tuple[str, ...] = ()
+class Panel(Options):
+    layers: tuple[str, ...] = option((), "Layers", "The layers and meshes to show, by name.", unset="all")
     camera: Camera | None = None
-    plot: str | None = None
+    plot: str | None = option(
+        None, "Plot", "Of its first layer with a spike, in place of a view.", choices=PLOTS
+    )
     title: str = ""
 
     def __post_init__(self) -> None:
-        if self.plot is not None:
-            require_choice("a panel's plot", self.plot, PLOTS)
-            if self.camera is not None:
-                raise ArborviewError("a panel has either a camera or a plot, not both")
+        super().__post_init__()
+        if self.plot is not None and self.camera is not None:
+            raise ArborviewError("a panel has either a camera or a plot, not both")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Inset:
-    """`Scene.add_inset` describes the fields."""
-
-    center_um: Vector
-    width_um: float
-    corner: str | None = None
-    size: float = 0.36
-    panel: int = 1
-
-    def __post_init__(self) -> None:
-        require_vector("an inset's centre", self.center_um)
-        require_positive("an inset's width", self.width_um)
-        if not 0.1 <= self.size <= 0.9:
-            raise ArborviewError(f"an inset's size must be from 0.1 to 0.9 of its panel, not {self.size:g}")
-        if self.corner is not None:
-            require_choice("an inset's corner", self.corner, CORNERS)
+class Inset(Options):
+    center_um: Vector = option(MISSING, "Inset's centre", "The middle of the detail.")
+    width_um: float = option(MISSING, "Inset's width", "Of the detail, in the tissue.", positive=True)
+    corner: str | None = option(None, "Corner", "Where it stands.", unset="the emptiest", choices=CORNERS)
+    size: float = option(0.36, "Inset's size", "As a share of its panel's width.", limits=(0.1, 0.9))
+    panel: int = option(1, "Panel", "The number of its panel.")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Label:
-    """`Scene.add_label` describes the fields."""
-
+class Label(Options):
     text: str
-    at_um: Vector
-    panel: int | None = None
-
-    def __post_init__(self) -> None:
-        require_vector("a label's place", self.at_um)
+    at_um: Vector = option(MISSING, "Label's place", "The place to point at.")
+    panel: int | None = option(None, "Panel", "The number of the only panel to show it.")

@@ -4,11 +4,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from numbers import Integral
 
-from arborview.errors import (
-    ArborviewError,
-    require_interval,
-    require_positive,
-)
+from arborview.errors import ArborviewError, require_interval, require_positive
 from arborview.options import Options, option
 from arborview.scene.camera import Camera, Size
 from arborview.scene.keyframes import Keyframe
@@ -21,6 +17,7 @@ DEFAULT_SIZE = (1920, 1080)
 DEFAULT_FRAMES = 240
 DEFAULT_WINDOW_MS = 0.3
 CROWD_FOG = 0.55
+MM_PER_INCH = 25.4
 IMAGE_DPI, PAGE_DPI, PAGE_WIDTH_MM = 300.0, 600.0, 183.0
 SMALLEST_SIDE_PX = 16
 _MOST_FRAMES = 1_000_000
@@ -53,71 +50,46 @@ class Output(Options):
     )
     time_ms: float | None = _wave(None, "Time", "Show the wave at this time.")
     width_mm: float | None = _print(
-        None,
-        "Printed width",
-        "The printed width. Text is then 8 pt, and the ground white.",
-        unset=f"none; {PAGE_WIDTH_MM:g} in PDF and SVG",
-        positive=True,
-        flag="--width-mm",
-    )
+        None, "Printed width", "The printed width. Text is then 8 pt, and the ground white.",
+        unset=f"none; {PAGE_WIDTH_MM:g} in PDF and SVG", positive=True, flag="--width-mm",
+    )  # fmt: skip
     height_mm: float | None = _print(
-        None,
-        "Printed height",
-        "The printed height.",
-        unset="in proportion",
-        positive=True,
+        None, "Printed height", "The printed height.", unset="in proportion", positive=True,
         flag="--height-mm",
-    )
+    )  # fmt: skip
     dpi: float | None = _print(
-        None,
-        "Resolution",
-        "Dots an inch.",
-        unset=f"{IMAGE_DPI:g}; {PAGE_DPI:g} in PDF and SVG",
-        positive=True,
-        metavar="N",
-    )
+        None, "Resolution", "Dots an inch.", unset=f"{IMAGE_DPI:g}; {PAGE_DPI:g} in PDF and SVG",
+        positive=True, metavar="N",
+    )  # fmt: skip
     vector: bool = _print(
-        False,
-        "Draw the cells as strokes",
-        "In PDF and SVG, strokes in place of a shaded image.",
+        False, "Draw the cells as strokes", "In PDF and SVG, strokes in place of a shaded image.",
         flag="--vector/--shaded",
-    )
+    )  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
 class Movie(Options):
     frames: int | None = _movie(
-        None,
-        "Number of frames",
-        "How many frames.",
-        limits=(1, _MOST_FRAMES),
+        None, "Number of frames", "How many frames.", limits=(1, _MOST_FRAMES),
         unset=f"{DEFAULT_FRAMES}, or as many as keyframes, trains and holds need",
-    )
+    )  # fmt: skip
     fps: float = _movie(30.0, "Frame rate", "Frames a second.", positive=True, metavar="N")
     orbit_deg: float = _movie(0.0, "Orbit", "Circle the cells meanwhile.")
     time_range_ms: tuple[float, float] | None = _movie(
-        None,
-        "Time range",
-        "The first and the last frame's times, with even steps between.",
-        check=partial(require_interval, "the time range"),
-        metavar="FIRST LAST",
-    )
+        None, "Time range", "The first and the last frame's times, with even steps between.",
+        check=partial(require_interval, "the time range"), metavar="FIRST LAST",
+    )  # fmt: skip
     slow_motion: tuple[tuple[float, float, float], ...] = _movie(
-        (),
-        "Slow motion",
-        "Between two times in ms, play so many times slower.",
-        flag="--slow",
+        (), "Slow motion", "Between two times in ms, play so many times slower.", flag="--slow",
         metavar="FROM,TO,FACTOR",
-    )
+    )  # fmt: skip
     holds: tuple[tuple[float, float], ...] = _movie(
         (), "Hold", "At this time in ms, pause for so many seconds.", flag="--hold", metavar="MS,SECONDS"
     )
     follow: str | int | None = _movie(
-        None,
-        "Follow",
-        "Travel with the spike to this point: an id, CELL:ID, or last.",
+        None, "Follow", "Travel with the spike to this point: an id, CELL:ID, or last.",
         metavar="[CELL:]ID|last",
-    )
+    )  # fmt: skip
     animate: str | None = _movie(
         None, "Animation", "In place of a spike, arbors grow or a block forms.", choices=("growth", "steps")
     )
@@ -134,42 +106,27 @@ class Movie(Options):
 class Settings(Options):
     title: str = _picture("", "Title", "Above the picture.", metavar="TEXT")
     background: str | None = _picture(
-        None,
-        "Background",
-        "A colour, or transparent.",
-        unset="dark; white in print",
-        offers=("black", "white", "transparent"),
-        check=theme_for,
-    )
+        None, "Background", "A colour, or transparent.", unset="dark; white in print",
+        offers=("black", "white", "transparent"), check=theme_for,
+    )  # fmt: skip
     wave_style: str = _wave(
-        "trail",
-        "Wave's style",
+        "trail", "Wave's style",
         "A highlight lights only the wave's window, as Maxsim does. A trail keeps the colours.",
-        choices=_WAVE_STYLES,
-        flag="--highlight/--no-highlight",
-    )
+        choices=_WAVE_STYLES, flag="--highlight/--no-highlight",
+    )  # fmt: skip
     window_ms: float | None = _wave(
-        None,
-        "Window",
-        "How long a point stays lit.",
-        unset=f"{DEFAULT_WINDOW_MS} ms, or more for a slow spike",
-        positive=True,
-    )
+        None, "Window", "How long a point stays lit.",
+        unset=f"{DEFAULT_WINDOW_MS} ms, or more for a slow spike", positive=True,
+    )  # fmt: skip
     fog: float | None = _picture(
-        None,
-        "Fog",
-        "How far the farthest cells fade.",
-        unset=f"{CROWD_FOG} in a crowd, else 0",
-        limits=(0, 1),
-        metavar="0-1",
-    )
+        None, "Fog", "How far the farthest cells fade.", unset=f"{CROWD_FOG} in a crowd, else 0",
+        limits=(0, 1), metavar="0-1",
+    )  # fmt: skip
     axes: bool = _picture(False, "Show the axes", "Show the x, y and z directions.", flag="--axes/--no-axes")
     bare: bool = _picture(
-        False,
-        "No bars, legends or clock",
-        "No scale bar, colour bar, legend, clock or axes.",
+        False, "No bars, legends or clock", "No scale bar, colour bar, legend, clock or axes.",
         flag="--bare/--no-bare",
-    )
+    )  # fmt: skip
     panel_columns: int | None = _picture(
         None, "Panels in a row", "How many panels stand side by side.", unset="automatic", positive=True
     )

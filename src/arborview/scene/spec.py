@@ -6,16 +6,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from arborview.conduction.activation import Activation
-from arborview.errors import (
-    ArborviewError,
-    suggestion,
-)
+from arborview.errors import ArborviewError, suggestion
 from arborview.scene.layer import Layer
 from arborview.scene.meshes import Mesh
 from arborview.scene.panels import Panel
-from arborview.scene.settings import (
-    Settings,
-)
+from arborview.scene.settings import Settings
 
 
 def unused_name(chosen: str | None, usual: str, taken: Collection[str]) -> str:

@@ -19,17 +19,8 @@ USUAL_CONTACT_UM = 15.0
 CONTEXT_OPACITY = 0.4
 
 _MAPS = (
-    "dawn",
-    "dusk",
-    "maxsim",
-    "viridis",
-    "plasma",
-    "magma",
-    "cividis",
-    "turbo",
-    "coolwarm",
-    "gray",
-    "tab10",
+    *("dawn", "dusk", "maxsim", "viridis", "plasma", "magma"),
+    *("cividis", "turbo", "coolwarm", "gray", "tab10"),
 )
 _THICKNESSES = {"data": "As traced", "constant": "Constant", "depth": "Nearer is wider"}
 _OF_TISSUE_DEPTH = ("color_by", ["tissue-depth"])
@@ -49,72 +40,43 @@ def _check_cmap(name: str) -> None:
 @dataclass(frozen=True, kw_only=True)
 class LayerStyle(Options):
     color_by: str | None = _color(
-        None,
-        "Colour by",
-        f"{', '.join(ARBOR_MODES)}; or any column of a table of positions.",
-        unset="arrival with a spike, else distance; for positions, their kind",
-        metavar="MODE",
-    )
+        None, "Colour by", f"{', '.join(ARBOR_MODES)}; or any column of a table of positions.",
+        unset="arrival with a spike, else distance; for positions, their kind", metavar="MODE",
+    )  # fmt: skip
     color: str | None = _color(None, "Colour", "One colour instead.", check=rgb)
     cmap: str | None = _color(
-        None,
-        "Colour map",
-        "Any matplotlib colour map, or maxsim.",
-        offers=_MAPS,
-        check=_check_cmap,
+        None, "Colour map", "Any matplotlib colour map, or maxsim.", offers=_MAPS, check=_check_cmap
     )
     color_range: tuple[float, float] | None = _color(
-        None,
-        "Colour range",
-        "The colour map's limits.",
-        unset="automatic",
-        check=partial(require_interval, "the colour range"),
-        flag="--range",
-        metavar="LOW HIGH",
-    )
+        None, "Colour range", "The colour map's limits.", unset="automatic",
+        check=partial(require_interval, "the colour range"), flag="--range", metavar="LOW HIGH",
+    )  # fmt: skip
     subtree: str | None = _color(
-        None,
-        "Subtree",
-        "Spread the address colours over the paths that start so, such as 1221.",
-        needs=("color_by", ["address", "address-rank"]),
-        metavar="PATH",
-    )
+        None, "Subtree", "Spread the address colours over the paths that start so, such as 1221.",
+        needs=("color_by", ["address", "address-rank"]), metavar="PATH",
+    )  # fmt: skip
     depth_axis: str = _color(
-        "-y",
-        "Depth axis",
-        "Where tissue depth grows.",
-        choices=("x", "y", "z", "-x", "-y", "-z"),
+        "-y", "Depth axis", "Where tissue depth grows.", choices=("x", "y", "z", "-x", "-y", "-z"),
         needs=_OF_TISSUE_DEPTH,
-    )
+    )  # fmt: skip
     surface_um: float | None = _color(
-        None,
-        "Surface",
-        "The coordinate of zero tissue depth.",
-        unset="the topmost point",
+        None, "Surface", "The coordinate of zero tissue depth.", unset="the topmost point",
         needs=_OF_TISSUE_DEPTH,
-    )
+    )  # fmt: skip
     opacity: float | None = _color(
-        None,
-        "Opacity",
-        "Of the cells.",
-        unset=f"1, and {CONTEXT_OPACITY} for a context",
-        limits=(0, 1),
+        None, "Opacity", "Of the cells.", unset=f"1, and {CONTEXT_OPACITY} for a context", limits=(0, 1),
         metavar="0-1",
-    )
+    )  # fmt: skip
     contact_um: float | None = _color(
-        None,
-        "Contact distance",
-        "A soma lights up when any spike reaches a bouton or terminal this near.",
-        unset=f"{USUAL_CONTACT_UM:g} µm for positions beside a spike",
-        positive=True,
+        None, "Contact distance", "A soma lights up when any spike reaches a bouton or terminal this near.",
+        unset=f"{USUAL_CONTACT_UM:g} µm for positions beside a spike", positive=True,
         flag="--contact-distance",
-    )
+    )  # fmt: skip
     auto_style: bool = _color(
-        True,
-        "Suit the other layers",
+        True, "Suit the other layers",
         "Beside a spike, other arbors turn grey and positions light up. Arbors are grey under faults.",
         flag="--auto-style/--no-auto-style",
-    )
+    )  # fmt: skip
     thickness: str = _shape(
         "data", "Thickness", "Traced diameters, one width, or wider when nearer.", choices=_THICKNESSES
     )
@@ -122,50 +84,31 @@ class LayerStyle(Options):
         1.0, "Exaggeration", "Multiply the traced diameters.", positive=True, needs=("thickness", ["data"])
     )
     line_width_px: float | None = _shape(
-        None,
-        "Line width",
-        "The least width with the thickness data, else the width.",
-        unset="by the size",
+        None, "Line width", "The least width with the thickness data, else the width.", unset="by the size",
         positive=True,
-    )
+    )  # fmt: skip
     bouton_scale: float = _shape(1.0, "Bouton scale", "Enlarge the boutons.", positive=True)
     soma_scale: float = _shape(1.0, "Soma scale", "Enlarge the somata.", positive=True)
     hide: tuple[str, ...] = _shape(
-        (),
-        "Hide",
-        "Parts to leave out.",
-        choices=(*PARTS, "marks"),
-        metavar="PART[,PART...]",
+        (), "Hide", "Parts to leave out.", choices=(*PARTS, "marks"), metavar="PART[,PART...]",
         noun="a part to hide",
-    )
+    )  # fmt: skip
     focus: tuple[str, ...] = _cells(
         (), "Focus on", "Mute all other cells. A cell is a name, a pattern, a number from 1, or COLUMN=VALUE."
     )
     hide_cells: tuple[str, ...] = _cells((), "Hidden cells", "Leave out these cells.", flag="--hide-cell")
     cell_colors: dict[str, str] = _cells(
-        {},
-        "Cells' colours",
-        "Give cells a colour of their own.",
-        check=lambda colors: list(map(rgb, colors.values())),
-        flag="--cell-color",
-        metavar="CELL=COLOUR",
-    )
+        {}, "Cells' colours", "Give cells a colour of their own.",
+        check=lambda colors: list(map(rgb, colors.values())), flag="--cell-color", metavar="CELL=COLOUR",
+    )  # fmt: skip
     faults: tuple[str, ...] = _addition(
-        (),
-        "Faults",
-        "Ring the tracing faults with these codes, or all.",
-        flag="--fault",
+        (), "Faults", "Ring the tracing faults with these codes, or all.", flag="--fault",
         metavar="CODE[,CODE...]",
-    )
+    )  # fmt: skip
     guides: tuple[str, ...] = _addition(
-        (),
-        "Guides",
-        "Draw each microcolumn's axis, or the box around the cells.",
-        choices=("columns", "box"),
-        flag="--guide",
-        metavar="GUIDE[,GUIDE...]",
-        noun="a guide",
-    )
+        (), "Guides", "Draw each microcolumn's axis, or the box around the cells.",
+        choices=("columns", "box"), flag="--guide", metavar="GUIDE[,GUIDE...]", noun="a guide",
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
         super().__post_init__()

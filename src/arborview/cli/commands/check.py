@@ -12,9 +12,11 @@ import typer
 
 import arborview as av
 from arborview.cli.commands.edit import CellFormat, save_cells
+from arborview.cli.options.common import TableOutput
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.subject import LayerName, subject_of
 from arborview.errors import ArborviewError, counted
+from arborview.system.output_checks import check_output
 
 if TYPE_CHECKING:
     from arborview.edit.checks import Fault
@@ -28,9 +30,7 @@ def check(
     inputs: Inputs,
     as_json: Annotated[bool, typer.Option("--json", help="Print every fault as JSON.")] = False,
     list_all: Annotated[bool, typer.Option("--all", help="List every fault, not ten of a kind.")] = False,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Every fault as a table: .csv, .tsv or .mat.")
-    ] = None,
+    output: TableOutput = None,
     repair: Annotated[
         str | None, typer.Option(metavar="OUT", help="Make the safe repairs, into this file or folder.")
     ] = None,
@@ -43,11 +43,10 @@ def check(
 ) -> None:
     """List tracing faults with their places, and repair the safe ones."""
     from arborview.edit import checks, repairs
-    from arborview.formats.tables.writer import check_table_path
 
     cells = subject_of(inputs, layer).cells
     if output is not None:
-        check_table_path(output, cells.files)
+        check_output(output, cells.files, "table")
         if repair is not None and Path(repair).resolve().is_relative_to(output.resolve()):
             raise ArborviewError("--output and --repair need a name each")
     faults = checks.check(

@@ -8,8 +8,10 @@ from typing import Annotated
 
 import typer
 
+from arborview.cli.commands import columns_movie
 from arborview.cli.console import complain, progress_bar, report
-from arborview.cli.options.columns import FieldOptions, Seed, TableUnits, Tissue, angles_deg, sizes_um
+from arborview.cli.options.columns import FieldOptions, TableUnits, Tissue, angles_deg, sizes_um
+from arborview.cli.options.common import Seed, TableOutput
 from arborview.cli.options.groups import with_option_groups
 from arborview.cli.options.tables import CoordinateColumns
 from arborview.cli.options.workers import with_workers
@@ -103,9 +105,7 @@ def measure(
     units: TableUnits,
     coordinates: CoordinateColumns,
     as_json: _Json = False,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Also write each group's measures: .csv or .tsv.")
-    ] = None,
+    output: TableOutput = None,
     plot: Annotated[
         Path | None,
         typer.Option(help="Also draw the density map and its profiles: .png, .tif, .pdf or .svg."),
@@ -199,6 +199,9 @@ def fit(
         write_parameters(
             output, fitted.parameters, f"From: arborview columns fit\n\n{fit_text(fitted)}", inputs
         )
+
+
+app.command()(with_option_groups(with_workers(columns_movie.movie)))
 
 
 def _targets(texts: list[str]) -> dict[str, float | tuple[float, float] | None]:

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from arborview.cli.commands.movie import MoviePath, film
-from arborview.cli.options.columns import Seed, Tissue, sizes_um
+from arborview.cli.options.columns import Tissue, sizes_um
+from arborview.cli.options.common import Seed
 from arborview.cli.options.groups import Flags, Typed
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.picture import PictureFlags

@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
+from arborview.cli.options.common import TableOutput, TableSites
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.simulation import Simulation
 from arborview.cli.subject import LayerName, subject_of
+from arborview.system.output_checks import check_output
 
 _PLOT_HEIGHT_MM = 70.0
 
@@ -16,28 +18,21 @@ _PLOT_HEIGHT_MM = 70.0
 def compare_models(
     inputs: Inputs,
     simulation: Simulation,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The table, with a column a model: .csv or .tsv.")
-    ] = None,
+    output: TableOutput = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FIGURE", help="Plot delay against distance: .png, .pdf or .svg.")
     ] = None,
-    at: Annotated[
-        Literal["terminals", "boutons", "points"] | None,
-        typer.Option(help="A row for each of these. Boutons if there are any, else terminals."),
-    ] = None,
+    at: TableSites = None,
     layer: LayerName = None,
 ) -> None:
     """Run all the conduction models, each with the options that apply to it, and compare their times."""
     from arborview.conduction import comparison
-    from arborview.formats.tables.writer import check_table_path, write_table
-    from arborview.system.output_checks import check_output
+    from arborview.formats.tables.writer import write_table
 
     # The models' own options are for run_all, since the scene's one model need not know them all.
     subject = subject_of(inputs, layer, replace(simulation, model=None, parameters={}))
     cells = subject.cells
-    if output is not None:
-        check_table_path(output, cells.files)
+    check_output(output, cells.files, "table")
     check_output(plot, cells.files, "figure")
     runs = simulation.run_all(cells, subject.own_spike)
     if plot is not None:

@@ -8,6 +8,7 @@ import typer
 
 import arborview as av
 from arborview.cli.console import report
+from arborview.cli.options.common import TableOutput
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.picture import PictureFlags
 from arborview.cli.options.simulation import Simulation
@@ -28,10 +29,7 @@ def contacts(
     coordinates: CoordinateColumns,
     simulation: Simulation,
     within: Annotated[float, typer.Option(metavar="UM", help="How near a bouton or terminal must be.")],
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="The table: .csv or .tsv. Without it, only the summary."),
-    ] = None,
+    output: TableOutput = None,
     measured_to: Annotated[
         Literal["centre", "surface"], typer.Option(help="The part of a soma that the distance is taken to.")
     ] = "centre",

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from arborview.cli.commands import grow_dendrites, grow_forest
+from arborview.cli.options.common import Seed
 from arborview.cli.options.groups import with_option_groups
 from arborview.errors import ArborviewError, counted
 
@@ -20,7 +21,7 @@ for command in (grow_dendrites.cells, grow_forest.forest, grow_dendrites.fit):
 def axons(
     output: Annotated[Path, typer.Option("--output", "-o", help="A folder, or an .asc file for one axon.")],
     count: Annotated[int | None, typer.Option(metavar="N", help="How many. Three in a folder.")] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same axons.")] = 0,
+    seed: Seed = 0,
     rearing: Annotated[
         Literal["normal", "deprived"], typer.Option(help="Whose statistics to use.")
     ] = "normal",

@@ -11,6 +11,7 @@ import typer
 
 import arborview as av
 from arborview.cli.console import complain, report
+from arborview.cli.options.common import FigureFormat, Seed
 from arborview.cli.options.inputs import Inputs
 from arborview.errors import ArborviewError, counted
 from arborview.system.output_checks import check_output
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 _option = partial(typer.Option, rich_help_panel="Growth")
 _NUMBERED = re.compile(r"(.+)_\d+\.(?:swc|asc|hoc)")
 
-Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same result.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Threads. They do not change the result.")]
 Format = Annotated[
     Literal["swc", "asc", "hoc"] | None, typer.Option("--format", help="Of a folder's files: swc.")
@@ -131,9 +131,7 @@ def fit(
         bool, typer.Option("--as-traced", help="Ignore headers that say a conversion changed the lengths.")
     ] = False,
     seed: Seed = 0,
-    figure_format: Annotated[
-        Literal["png", "pdf", "svg"], typer.Option("--format", help="The figures'.")
-    ] = "png",
+    figure_format: FigureFormat = "png",
 ) -> None:
     """Estimate growth parameters from reconstructions, and set grown cells beside them."""
     from arborview.export.growth_report import comparison_text, write_comparison

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from arborview.cli.commands.grow_dendrites import Format, GrowthOptions, Seed, Workers, save_cells
+from arborview.cli.commands.grow_dendrites import Format, GrowthOptions, Workers, save_cells
+from arborview.cli.options.common import Seed
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.parsing import point
 from arborview.cli.options.tables import CoordinateColumns, with_tables_listed

@@ -11,6 +11,7 @@ import typer
 import arborview as av
 from arborview.cli.console import complain
 from arborview.cli.options import parsing
+from arborview.cli.options.common import TableOutput
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.measuring import ArborMeasuring, Choices, keywords_for, takes
 from arborview.cli.options.points import point_ids
@@ -61,9 +62,7 @@ def measure(
     table: Annotated[
         str | None, typer.Option("--table", "-t", metavar="NAME", help=f"One of {', '.join(_TABLES)}.")
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The table: .csv, .tsv or .mat.")
-    ] = None,
+    output: TableOutput = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the table as JSON.")] = False,
     between: Annotated[
         tuple[str, str] | None,

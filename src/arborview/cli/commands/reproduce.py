@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from arborview.cli.options.common import FigureFormat
+
 
 def reproduce(
     paper: Annotated[
@@ -15,9 +17,7 @@ def reproduce(
         Path | None, typer.Option("--output", "-o", help="The folder to write. reproduce-PAPER.")
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The same seed gives the same numbers.")] = 0,
-    figure_format: Annotated[
-        Literal["png", "pdf", "svg"], typer.Option("--format", help="The figures' format.")
-    ] = "png",
+    figure_format: FigureFormat = "png",
 ) -> None:
     """Compute a paper's numbers afresh, print them beside the published ones, and redraw its figures."""
     from arborview.reproduce.report import report_text, write_report

@@ -1,11 +1,12 @@
 """arborview simulate"""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from arborview.cli.console import complain
+from arborview.cli.options.common import TableOutput, TableSites
 from arborview.cli.options.groups import Flags, Typed
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.picture import PictureFlags, SaveScene
@@ -20,14 +21,8 @@ def simulate(
     inputs: Inputs,
     simulation: Simulation,
     columns: Annotated[Typed, Flags(Protocol, only=TABLE_OPTIONS)],
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="The table: .csv or .tsv. Without it, only the summary."),
-    ] = None,
-    at: Annotated[
-        Literal["terminals", "boutons", "points"] | None,
-        typer.Option(help="A row for each of these. Boutons if there are any, else terminals."),
-    ] = None,
+    output: TableOutput = None,
+    at: TableSites = None,
     error_bounds: Annotated[
         bool,
         typer.Option("--error-bounds", help=f"The same as --class-width {MAXSIM_CLASS_WIDTH_UM}."),
@@ -44,7 +39,7 @@ def simulate(
     """Write the spike's arrival times as a table, and summarise them."""
     from arborview.conduction.activation import failure_table
     from arborview.conduction.summary import summary
-    from arborview.formats.tables.writer import check_table_path, write_table
+    from arborview.formats.tables.writer import write_table
 
     if error_bounds:
         columns.setdefault("class_width_um", MAXSIM_CLASS_WIDTH_UM)
@@ -54,7 +49,7 @@ def simulate(
     subject = subject_of(inputs, layer, simulation)
     cells = subject.cells
     for path in outputs:
-        check_table_path(path, cells.files)
+        check_output(path, cells.files, "table")
     check_output(save_scene, cells.files, "scene file")
     protocol = own.protocol if (own := subject.own_spike) else Protocol(**simulation.protocol)
     lacks_points = traces is not None and not (protocol.trace or protocol.trace_near_um)

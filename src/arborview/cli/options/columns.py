@@ -23,8 +23,6 @@ if TYPE_CHECKING:
 _reading = partial(typer.Option, rich_help_panel="Reading")
 _measuring = partial(typer.Option, rich_help_panel="Measuring")
 
-Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same result.")]
-
 
 def sizes_um(option: str, text: str, example: str) -> list[float]:
     """One number, or as many as in the `example`, joined by x or commas."""

@@ -14,6 +14,7 @@ from arborview.export.movie.kept_frames import KeptFrames, holds_frames
 from arborview.layout.figure_layout import FigureLayout
 from arborview.render.compositor import Compositor
 from arborview.scene.spec import SceneSpec
+from arborview.system.interrupts import hearing_interrupts
 from arborview.system.workers.fingerprint import fingerprint
 from arborview.system.workers.remote import program
 from arborview.system.workers.session import spread, worker_count
@@ -113,11 +114,13 @@ class FrameSource:
 
     def _from_here(self, numbers: Sequence[int]) -> Generator[Pixels | bytes, None, None]:
         spent_s = first_s = 0.0
-        with Compositor(self._layout, self._spec.output.quality) as compositor:
+        with hearing_interrupts() as heard, Compositor(self._layout, self._spec.output.quality) as compositor:
             for done, number in enumerate(numbers):
                 began = time.monotonic()
                 pixels = compositor.frame(self._states[number])
                 frame = frame_bytes(pixels, True, self._opaque) if self._as_png else pixels
+                if heard:
+                    break
                 spent_s += time.monotonic() - began
                 # The first frame also pays for the geometry and the shaders.
                 first_s = first_s or spent_s

@@ -7,7 +7,6 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from arborview.errors import ArborviewError
 from arborview.formats.tables.mat_writer import write_mat
 from arborview.system.atomic_write import atomic_file
 from arborview.system.output_checks import check_output
@@ -19,19 +18,13 @@ _ROWS_AT_ONCE = 50_000
 
 def write_table(path: Path, columns: Mapping[str, NDArray[Any]], inputs: Iterable[str] = ()) -> None:
     """In text, NaN is an empty cell, and what a spreadsheet would run as a formula gets an apostrophe."""
-    check_table_path(path, inputs)
+    check_output(path, inputs, "table")
     suffix = path.suffix.lower()
     with atomic_file(path, inputs) as draft:
         if suffix == ".mat":
             write_mat(draft, columns)
         else:
             _write_text(draft, columns, _DELIMITERS[suffix])
-
-
-def check_table_path(path: Path, inputs: Iterable[str] = ()) -> None:
-    check_output(path, inputs)
-    if path.suffix.lower() not in (*_DELIMITERS, ".mat"):
-        raise ArborviewError("a table's name must end in .csv, .tsv or .mat", str(path))
 
 
 def _write_text(path: Path, columns: Mapping[str, NDArray[Any]], delimiter: str) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from arborview.formats.settings import FileKind
 from arborview.scene.layer_inputs import ValuesFile
-from arborview.scene.meshes import DEFAULT_MESH_OPACITY
+from arborview.scene.meshes import MeshStyle
 from arborview.scene.origin import Origin, Placing
 from arborview.scene.settings import Settings
 from arborview.scene.spike import spike_settings
@@ -20,19 +20,15 @@ class LayerEntry(ValuesFile, LayerStyle, Origin):
     spike: dict[str, Any] | bool | None = None
 
     def __post_init__(self) -> None:
-        Origin.__post_init__(self)
-        LayerStyle.__post_init__(self)
+        super().__post_init__()
         if isinstance(self.spike, dict):
             spike_settings(self.spike)
 
 
 @dataclass(frozen=True, kw_only=True)
-class MeshEntry(Placing):
+class MeshEntry(Placing, MeshStyle):
     input: str
     name: str | None = None
-    color: str | None = None
-    opacity: float = DEFAULT_MESH_OPACITY
-    fit: bool = True
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -23,7 +23,7 @@ from arborview.options import values_of
 from arborview.scene.file.paths import with_paths_for
 from arborview.scene.file.schema import SCENE_FILE, LayerEntry, MeshEntry, SceneEntry
 from arborview.scene.layer import Layer
-from arborview.scene.meshes import Mesh
+from arborview.scene.meshes import Mesh, MeshStyle
 from arborview.scene.origin import Origin, Placing, origin_of_sources
 from arborview.scene.settings import Settings
 from arborview.scene.spec import SceneSpec
@@ -177,4 +177,4 @@ def _mesh_entry(mesh: Mesh, store: Store) -> MeshEntry:
         if _if_there(mesh.file)
         else {"input": store(mesh.name, ".ply", write)}
     )
-    return MeshEntry(name=mesh.name, color=mesh.color, opacity=mesh.opacity, fit=mesh.fit, **source)
+    return MeshEntry(name=mesh.name, **values_of(mesh, MeshStyle), **source)

@@ -3,16 +3,14 @@
 from dataclasses import replace
 
 from arborview.scene.camera import Camera, Size
-from arborview.scene.settings import DEFAULT_SIZE, Output
+from arborview.scene.settings import DEFAULT_SIZE, IMAGE_DPI, MM_PER_INCH, Output
 from arborview.scene.spec import SceneSpec
-
-_MM_PER_INCH, _PRINT_DPI = 25.4, 300.0
 
 
 def usual_width_px(output: Output, window: Size) -> int:
     """Of a figure."""
     if output.width_mm is not None and (output.dpi or not output.size):
-        return round(output.width_mm / _MM_PER_INCH * (output.dpi or _PRINT_DPI))
+        return round(output.width_mm / MM_PER_INCH * (output.dpi or IMAGE_DPI))
     return output.size[0] if output.size else max(window[0], DEFAULT_SIZE[0])
 
 

@@ -1,6 +1,5 @@
 """The event loop, from the window's opening to its closing."""
 
-import signal
 import threading
 from collections.abc import Callable
 
@@ -10,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from arborview.errors import ArborviewError
 from arborview.render.context import driver
 from arborview.scene.spec import SceneSpec
+from arborview.system.interrupts import hearing_interrupts
 from arborview.viewer.model.session import Session
 from arborview.viewer.qt.menus import Menus
 from arborview.viewer.qt.window import Window
@@ -35,19 +35,13 @@ def run_window(spec: SceneSpec, on_change: Callable[[SceneSpec], None], run_hoc:
     if spec.output.size is not None:
         window.fit_canvas(spec.output.size)
     # Python hears a signal only while it runs, and an exception in a slot would not end the loop.
-    pulse, heard = QTimer(interval=_SIGNAL_CHECK_MS), list[int]()
-    pulse.timeout.connect(lambda: window.close_anyway() if heard else None)
-    pulse.start()
-    stopping = [kind for kind in signal.Signals if signal.getsignal(kind) is signal.default_int_handler]
-    for kind in stopping:
-        signal.signal(kind, lambda number, _: heard.append(number))
-    try:
-        loop.exec()
-    finally:
-        pulse.stop()
-        for kind in stopping:
-            signal.signal(kind, signal.default_int_handler)
-        window.deleteLater()
-        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-    if heard:
-        raise KeyboardInterrupt
+    with hearing_interrupts(at_once=False) as heard:
+        pulse = QTimer(interval=_SIGNAL_CHECK_MS)
+        pulse.timeout.connect(lambda: window.close_anyway() if heard else None)
+        pulse.start()
+        try:
+            loop.exec()
+        finally:
+            pulse.stop()
+            window.deleteLater()
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
