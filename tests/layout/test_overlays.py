@@ -15,9 +15,9 @@ def labels(monkeypatch):
     """Every text that is drawn."""
     drawn, text = [], display_list.DisplayList.text
 
-    def record(card, place, label, *style, **more):
+    def record(items, place, label, *style, **more):
         drawn.append(label)
-        text(card, place, label, *style, **more)
+        text(items, place, label, *style, **more)
 
     monkeypatch.setattr(display_list.DisplayList, "text", record)
     return drawn

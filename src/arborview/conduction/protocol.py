@@ -35,9 +35,7 @@ class Protocol(Options):
         (), "Start", "Start an axon's spike at this point: an id, or CELL:ID.", unset="its first point",
         convert=_point_names, metavar="[CELL:]ID",
     )  # fmt: skip
-    start_near_um: tuple[Place, ...] = option(
-        (), "Place to start at", "Or at the axon point nearest to here."
-    )
+    start_near_um: tuple[Place, ...] = option((), "Start place", "Or at the axon point nearest to here.")
     both_directions: bool = option(
         False, "Also run towards the soma", "Also run towards the soma, and from there into other branches."
     )
@@ -51,7 +49,7 @@ class Protocol(Options):
         flag="--diameter",
     )  # fmt: skip
     smoothing_um: float | None = option(
-        None, "Smoothing length", "Average the diameters over this length of each branch.", positive=True,
+        None, "Smoothing", "Average the diameters over this length of each branch.", positive=True,
         flag="--smooth-diameters",
     )  # fmt: skip
     train_ms: tuple[float, ...] | None = option(
@@ -59,16 +57,14 @@ class Protocol(Options):
     )
     rate_hz: float | None = option(None, "Rate", "Or send a regular train.", positive=True)
     spike_count: int | None = option(
-        None, "Number of spikes", "How many at that rate.", unset=str(DEFAULT_SPIKE_COUNT),
+        None, "Spike count", "How many at that rate.", unset=str(DEFAULT_SPIKE_COUNT),
         limits=(1, _MOST_SPIKES), flag="--spikes",
     )  # fmt: skip
     trace: tuple[PointName, ...] = option(
         (), "Trace", "Record a cable model's voltage at this point.", convert=_point_names,
         metavar="[CELL:]ID",
     )  # fmt: skip
-    trace_near_um: tuple[Place, ...] = option(
-        (), "Place to trace at", "Or at the axon point nearest to here."
-    )
+    trace_near_um: tuple[Place, ...] = option((), "Trace place", "Or at the axon point nearest to here.")
     class_width_um: float | None = option(
         None, "Diameter class width", "Bound the times, with diameters half of this thicker and thinner.",
         positive=True,

@@ -48,12 +48,10 @@ class Camera(Options):
         positive=True, flag="--eye-distance",
     )  # fmt: skip
     axes_deg: Vector | None = _camera(
-        None, "Turn of the axes", "Turn the axes that define the views, about x, y, then z.",
+        None, "Axes' turn", "Turn the axes that define the views, about x, y, then z.",
         flag="--turn-axes",
     )  # fmt: skip
-    axes_at_um: Vector | None = _camera(
-        None, "Place of the axes", "Draw the axes at this point.", unset="a corner"
-    )
+    axes_at_um: Vector | None = _camera(None, "Axes' place", "Draw the axes at this point.", unset="a corner")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -68,9 +68,9 @@ class LayerStyle(Options):
         metavar="0-1",
     )  # fmt: skip
     contact_um: float | None = _color(
-        None, "Contact distance", "A soma lights up when any spike reaches a bouton or terminal this near.",
-        unset=f"{USUAL_CONTACT_UM:g} µm for positions beside a spike", positive=True,
-        flag="--contact-distance",
+        None, "Contact", "A soma lights up when any spike reaches a bouton or terminal this near.",
+        unset=f"none, but {USUAL_CONTACT_UM:g} µm for positions beside a spike", positive=True,
+        flag="--contact-distance", noun="the contact distance",
     )  # fmt: skip
     auto_style: bool = _color(
         True, "Suit the other layers",

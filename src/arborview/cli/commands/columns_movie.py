@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from arborview.cli.commands.movie import MoviePath, film
+from arborview.cli.commands.movie import MoviePath, write_movie
 from arborview.cli.options.columns import Tissue, sizes_um
 from arborview.cli.options.common import Seed
 from arborview.cli.options.groups import Flags, Typed
@@ -38,4 +38,4 @@ def movie(
         movie=Movie(animate="steps"),
     )
     spec = scene_of(Inputs([]), CoordinateColumns(), picture, Simulation(), "movie", movie=timing, base=entry)
-    film(spec, output, picture)
+    write_movie(spec, output, picture)

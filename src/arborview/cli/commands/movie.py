@@ -51,10 +51,10 @@ def movie(
     for spec, name in (
         each_scene(inputs, output, ".mp4", picture, build) if each else [(build(inputs), output)]
     ):
-        film(spec, name, picture, resume)
+        write_movie(spec, name, picture, resume)
 
 
-def film(spec: "SceneSpec", output: str, picture: PictureFlags, resume: bool | None = None) -> None:
+def write_movie(spec: "SceneSpec", output: str, picture: PictureFlags, resume: bool | None = None) -> None:
     from arborview.cli.scenes import save_if_asked
     from arborview.export.movie.writer import save_movie
 

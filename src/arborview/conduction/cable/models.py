@@ -67,10 +67,10 @@ class Myelinated(CableModel):
     step_ms: float = 0.001
     compartments_per_lambda: float = 30.0
     myelin_cm_uf_per_cm2: float = cable_option(
-        0.15, "Myelin capacitance", "The capacitance under myelin.", (0.001, 100)
+        0.15, "Myelin Cm", "The capacitance under myelin.", (0.001, 100)
     )
     myelin_above_um: float = cable_option(
-        0.28, "Myelin threshold", "Myelin above this diameter.", (0.01, 100)
+        0.28, "Myelin above", "The diameter above which there is myelin.", (0.01, 100)
     )
 
     @property

@@ -32,6 +32,7 @@ from arborview.viewer.qt.style import swatch
 
 SLIDER_STEPS = 1000
 _LABEL_WIDTH_PX = 108
+_CHECKS_A_ROW = 3
 
 
 class _Field(NamedTuple):
@@ -136,15 +137,16 @@ class Form(QWidget):
         holder, boxes = QWidget(), {name: QCheckBox(name.capitalize()) for name in choices}
         grid = QGridLayout(holder)
         grid.setContentsMargins(0, 0, 0, 0)
-        for index, box in enumerate(boxes.values()):
-            grid.addWidget(box, *divmod(index, 2))
+        grid.addWidget(QLabel(label), 0, 0)
+        for index, box in enumerate(boxes.values(), _CHECKS_A_ROW if len(boxes) >= _CHECKS_A_ROW else 1):
+            grid.addWidget(box, *divmod(index, _CHECKS_A_ROW))
             box.clicked.connect(lambda: self._report(key))
 
         def write(names: Collection[str]) -> None:
             for name, box in boxes.items():
                 box.setChecked(name in names)
 
-        self._add(key, label, _Field(holder, lambda: [n for n in boxes if boxes[n].isChecked()], write), None)
+        self._add(key, None, _Field(holder, lambda: [n for n in boxes if boxes[n].isChecked()], write), None)
 
     def options(self, settings: type, *, only: Collection[str] = (), without: Collection[str] = ()) -> "Form":
         """A row for each option of a dataclass, by its type."""
@@ -234,7 +236,7 @@ class Form(QWidget):
 def _titles(own: Option) -> dict[str | None, str]:
     words = own.choices or own.offers
     titles = words if isinstance(words, dict) else {word: word for word in words}
-    return {**dict.fromkeys([None] * (own.default is None), "default"), **titles}
+    return {**dict.fromkeys([None] * (own.default is None), "Default"), **titles}
 
 
 def _parsed(own: Option, text: str) -> Any:

@@ -62,7 +62,7 @@ class ScenePanel(QWidget):
             self._keys_note,
             self.keys,
         )
-        column(self, "Compositor", self.general, *parts, self.key, key_actions, margin_px=12).addStretch(1)
+        column(self, "Picture", self.general, *parts, self.key, key_actions, margin_px=12).addStretch(1)
         session.watch(self._follow, "content")
         session.watch(self._follow_view, "view", "content")
         self._listed: tuple[Keyframe, ...] = ()
