@@ -1,6 +1,7 @@
 """Every option reaches every front end, with one default."""
 
 import inspect
+import re
 import runpy
 from dataclasses import MISSING
 from pathlib import Path
@@ -38,6 +39,7 @@ def test_the_command_has_a_flag_for_each_option(settings, name):
     flags = [flag for own in parameters for flag in (*own.opts, *own.secondary_opts)]
     for own in options_of(settings).values():
         assert [flags.count(flag) for flag in own.flag.split("/")] in ([1], [1, 1]), own.flag
+        assert own.default is not True or "/" in own.flag, f"{own.flag} cannot be turned off"
 
 
 @pytest.mark.parametrize(("settings", "function"), [row[::2] for row in FRONT_ENDS])
@@ -46,15 +48,22 @@ def test_python_has_an_argument_for_each_option_with_its_default_and_help(settin
     for name, own in options_of(settings).items():
         assert name in parameters, f"add `{name}` to {function.__qualname__}"
         assert parameters[name].default in (None, own.default) or own.default is MISSING, name
-        assert f"\n{name}: " in function.__doc__
+        assert f"\n{name}: " in function.__doc__, f"decorate {function.__qualname__} with `documented`"
 
 
 def test_scene_add_has_no_argument_that_nothing_takes():
     own = {"self", "morphology", "name", "activation", "spike", "values_times_ms"}
-    assert inspect.signature(av.Scene.add).parameters.keys() - own == {
-        *options_of(LayerStyle),
-        *options_of(ValuesFile),
-    }
+    taken = own | options_of(LayerStyle).keys() | options_of(ValuesFile).keys()
+    assert inspect.signature(av.Scene.add).parameters.keys() <= taken, "declare it in LayerStyle"
+
+
+@pytest.mark.parametrize("settings", [row[0] for row in FRONT_ENDS])
+def test_each_option_is_read_somewhere_and_is_a_field(settings):
+    source = "".join(path.read_text("utf-8") for path in Path(av.__file__).parent.rglob("*.py"))
+    for name in options_of(settings):
+        assert re.search(rf"\.{name}\b", source), f"nothing reads `{name}`"
+        is_annotated = name not in vars(settings) or name in inspect.get_annotations(settings)
+        assert is_annotated, f"without a type, the new default of `{name}` is ignored"
 
 
 @pytest.mark.parametrize(

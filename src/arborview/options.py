@@ -23,6 +23,7 @@ Kind = Literal["switch", "text", "number", "numbers", "rows", "names", "pairs"]
 _UNITS = {
     "_ms_per_cm2": ("mS/cm²", "G"),
     "_uf_per_cm2": ("µF/cm²", "C"),
+    "_m_per_s": ("m/s", "M_PER_S"),
     "_ohm_cm": ("Ω·cm", "R"),
     "_deg": ("°", "DEGREES"),
     "_um": ("µm", "UM"),
@@ -56,7 +57,7 @@ class Option:
     group: str = ""
     # These follow from the name and the label, unless they are given.
     flag: str = ""
-    """With a slash, an option of two choices is a switch that chooses the second."""
+    """After a slash comes the flag that turns it off. Of two choices, such a switch chooses the second."""
     metavar: str = ""
     """A blank in it makes two words of a value, and "[," lets commas join names."""
     repeatable: bool = False
@@ -226,7 +227,7 @@ def items_of(value: Any) -> list[Any]:
 
 def _completed(declared: Option, own: Any) -> Option:
     suffix = next(filter(own.name.endswith, _UNITS), "")
-    shape = _shape_of(own.type)
+    shape, word = _shape_of(own.type), own.name.removesuffix(suffix).replace("_", "-")
     unit, metavar = _UNITS.get(suffix, ("", {"number": "FACTOR"}.get(shape["kind"], "NAME")))
     metavar = "X,Y,Z" if shape["count"] == 3 else "N" if shape["whole"] else metavar
     metavar += f"[,{metavar}...]" * (shape["kind"] == "numbers" and not shape["count"])
@@ -236,7 +237,7 @@ def _completed(declared: Option, own: Any) -> Option:
         default=own.default if own.default_factory is MISSING else own.default_factory(),
         unit=unit,
         repeatable=declared.repeatable or shape["kind"] in ("rows", "names", "pairs"),
-        flag=declared.flag or "--" + own.name.removesuffix(suffix).replace("_", "-"),
+        flag=declared.flag or f"--{word}" + f"/--no-{word}" * (own.default is True),
         metavar=declared.metavar or metavar,
         noun=declared.noun or "the " + re.sub(r"^[A-Z](?=[a-z])", lambda x: x[0].lower(), declared.label),
         **shape,

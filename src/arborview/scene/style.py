@@ -75,7 +75,6 @@ class LayerStyle(Options):
     auto_style: bool = _color(
         True, "Suit the other layers",
         "Beside a spike, other arbors turn grey and positions light up. Arbors are grey under faults.",
-        flag="--auto-style/--no-auto-style",
     )  # fmt: skip
     thickness: str = _shape(
         "data", "Thickness", "Traced diameters, one width, or wider when nearer.", choices=_THICKNESSES
