@@ -1,18 +1,15 @@
 """A morphology while its links are being changed, and the way back to a sorted, read-only one."""
 
 from dataclasses import replace
-from typing import Any, TypeVar
 
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError, Notice, counted
 from arborview.morphology.arbor import Morphology, cell_of, notices_by_cell
-from arborview.morphology.parts import Boutons, Markers, Spheres
+from arborview.morphology.parts import Boutons, Markers, spheres_at
 from arborview.morphology.selection import cell_of_each
 from arborview.morphology.walks import depth_first_order, on_paths_to_root, reroot, root_of
-
-S = TypeVar("S", bound=Spheres)
 
 _POINT_ARRAYS = ("xyz_um", "diameter_um", "kind", "point_id", "detached", "tissue_section")
 
@@ -98,7 +95,7 @@ class Draft:
             parent=parent,
             cell_offsets=np.append(0, np.cumsum(sizes)),
             somata=replace(old.somata, point=new_row[old.somata.point]),
-            boutons=_some(boutons, boutons.point >= 0),
+            boutons=spheres_at(boutons, np.flatnonzero(boutons.point >= 0)),
             markers=_markers(old, boutons, new_row),
         )
         fragments = np.flatnonzero(edited.detached & (parent < 0))
@@ -117,15 +114,6 @@ class Draft:
         return np.append(place[self.heir], -1)
 
 
-def _some(spheres: S, chosen: Mask) -> S:
-    rows = np.flatnonzero(chosen)
-    values: dict[str, Any] = {
-        name: tuple(old[row] for row in rows) if isinstance(old, tuple) else old[rows]
-        for name, old in vars(spheres).items()
-    }
-    return type(spheres)(**values)
-
-
 def _markers(old: Morphology, boutons: Boutons, new_row: Ints) -> Markers:
     """A marker that is a bouton shares the bouton's fate. Any other shares that of the point it follows."""
     markers, free = old.markers, old.markers.point < 0
@@ -136,7 +124,8 @@ def _markers(old: Morphology, boutons: Boutons, new_row: Ints) -> Markers:
     )
     bouton_point, point = np.append(boutons.point, -1)[bouton], new_row[markers.point]
     stays = np.where(bouton >= 0, bouton_point >= 0, free | (point >= 0))
-    return _some(replace(markers, point=np.where(free | (point >= 0), point, bouton_point)), stays)
+    moved = replace(markers, point=np.where(free | (point >= 0), point, bouton_point))
+    return spheres_at(moved, np.flatnonzero(stays))
 
 
 def _first_equal(wanted: Floats, among: Floats) -> Ints:

@@ -4,15 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 from itertools import chain, pairwise
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from arborview.arrays import Ints
 from arborview.morphology.arbor import Morphology, cell_of
-from arborview.morphology.parts import Spheres
-
-S = TypeVar("S", bound=Spheres)
+from arborview.morphology.parts import S, Spheres, spheres_at
 
 _POINT_ARRAYS = ("xyz_um", "diameter_um", "kind", "point_id", "detached")
 
@@ -52,9 +50,7 @@ def split(cells: Morphology) -> list[Morphology]:
     if count == 1:
         return [cells]
     markers = cells.markers
-    owner = cell_of(cells, markers.point)
-    if (free := markers.point < 0).any():
-        owner[free] = markers.cell[free]
+    owner = np.where(markers.point < 0, markers.cell, cell_of(cells, markers.point))
     parts = {
         "somata": _split_spheres(cells.somata, cell_of(cells, cells.somata.point), cells.cell_offsets),
         "boutons": _split_spheres(cells.boutons, cell_of(cells, cells.boutons.point), cells.cell_offsets),
@@ -86,14 +82,10 @@ def split(cells: Morphology) -> list[Morphology]:
 def _split_spheres(spheres: Spheres, owner: Ints, offsets: Ints) -> list[Any]:
     order = np.argsort(owner, kind="stable")
     groups = np.split(order, np.searchsorted(owner[order], np.arange(1, len(offsets) - 1)))
-    pieces = []
-    for rows, offset in zip(groups, offsets, strict=False):
-        piece: dict[str, Any] = {
-            name: tuple(values[row] for row in rows) if isinstance(values, tuple) else values[rows]
-            for name, values in vars(spheres).items()
-        }
-        pieces.append(type(spheres)(**{**piece, "point": np.maximum(piece["point"] - offset, -1)}))
-    return pieces
+    return [
+        replace(spheres_at(spheres, rows), point=np.maximum(spheres.point[rows] - offset, -1))
+        for rows, offset in zip(groups, offsets, strict=False)
+    ]
 
 
 def _join(pieces: Sequence[Any]) -> Any:

@@ -1,16 +1,14 @@
 """Many turned and moved copies of a few cells."""
 
-from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError
-from arborview.morphology.arbor import Morphology
-from arborview.morphology.parts import Spheres
-
-S = TypeVar("S", bound=Spheres)
+from arborview.morphology.arbor import Morphology, cell_of
+from arborview.morphology.parts import Markers, S, spheres_at
 
 MOST_POINTS = 100_000_000
 """In anything grown, copied or unpacked. That many take 5 GB."""
@@ -62,15 +60,9 @@ def copied(
         rows = by_point[
             np.arange(len(copy)) - (np.cumsum(counts) - counts - bounds[placements.template])[copy]
         ]
-        new: dict[str, Any] = {}
-        for item in fields(old):
-            values = getattr(old, item.name)
-            new[item.name] = (
-                tuple(np.array(values, object)[rows]) if isinstance(values, tuple) else values[rows]
-            )
-        if "cell" in new:
-            new["cell"] = copy
-        return type(old)(**{**new, "xyz_um": moved(new["xyz_um"], copy), "point": new["point"] + shift[copy]})
+        new = spheres_at(old, rows)
+        new = replace(new, xyz_um=moved(new.xyz_um, copy), point=new.point + shift[copy])
+        return replace(new, cell=copy) if isinstance(new, Markers) else new
 
     arrays: dict[str, Any] = {
         name: np.empty((offsets[-1], *getattr(templates, name).shape[1:]), getattr(templates, name).dtype)
@@ -105,7 +97,6 @@ def _centres_um(cells: Morphology) -> Floats:
     centres_um = np.zeros((len(cells.cell_names), 3))
     filled = np.diff(cells.cell_offsets) > 0
     centres_um[filled] = cells.xyz_um[cells.cell_offsets[:-1][filled]]
-    owners = np.searchsorted(cells.cell_offsets, cells.somata.point, side="right") - 1
-    with_soma, first = np.unique(owners, return_index=True)
+    with_soma, first = np.unique(cell_of(cells, cells.somata.point), return_index=True)
     centres_um[with_soma] = cells.somata.xyz_um[first]
     return centres_um

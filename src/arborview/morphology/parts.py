@@ -1,6 +1,7 @@
 """What a tracing holds beside its trees: somata, markers, boutons and contours."""
 
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,28 +15,27 @@ def is_dendrite(kind: Ints) -> Mask:
     return (kind == BASAL_DENDRITE) | (kind == APICAL_DENDRITE)
 
 
-def _no_points() -> Floats:
-    return np.empty((0, 3))
-
-
-def _no_numbers() -> Floats:
-    return np.empty(0)
-
-
-def _no_indices() -> Ints:
-    return np.empty(0, np.int64)
-
-
 @dataclass(frozen=True, eq=False)
 class Spheres:
     """Objects with a centre and a size, each tied to a row of the point arrays."""
 
-    xyz_um: Floats = field(default_factory=_no_points)
-    diameter_um: Floats = field(default_factory=_no_numbers)
-    point: Ints = field(default_factory=_no_indices)
+    xyz_um: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    diameter_um: Floats = field(default_factory=lambda: np.empty(0))
+    point: Ints = field(default_factory=lambda: np.empty(0, np.int64))
 
     def __len__(self) -> int:
         return len(self.point)
+
+
+S = TypeVar("S", bound=Spheres)
+
+
+def spheres_at(spheres: S, rows: Ints) -> S:
+    chosen: dict[str, Any] = {
+        name: tuple(map(values.__getitem__, rows.tolist())) if isinstance(values, tuple) else values[rows]
+        for name, values in vars(spheres).items()
+    }
+    return type(spheres)(**chosen)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Markers(Spheres):
     """Every marker of the file. `point` is the traced point that it follows, or -1 for a free marker."""
 
     name: tuple[str, ...] = ()
-    cell: Ints = field(default_factory=_no_indices)
+    cell: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     """Whose file each came from. Left out, all are the first cell's."""
 
     def __post_init__(self) -> None:
@@ -60,7 +60,7 @@ class Markers(Spheres):
 class Boutons(Spheres):
     """Each joins the segment that ends at `point`, at `fraction` of the way from the segment's start."""
 
-    fraction: Floats = field(default_factory=_no_numbers)
+    fraction: Floats = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass(frozen=True, eq=False)
