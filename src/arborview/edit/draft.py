@@ -6,12 +6,10 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError, Notice, counted
-from arborview.morphology.arbor import Morphology, cell_of, notices_by_cell
+from arborview.morphology.arbor import POINT_ARRAYS, Morphology, cell_of, notices_by_cell
 from arborview.morphology.parts import Boutons, Markers, spheres_at
 from arborview.morphology.selection import cell_of_each
 from arborview.morphology.walks import depth_first_order, on_paths_to_root, reroot, root_of
-
-_POINT_ARRAYS = ("xyz_um", "diameter_um", "kind", "point_id", "detached", "tissue_section")
 
 
 class Draft:
@@ -19,7 +17,7 @@ class Draft:
 
     def __init__(self, original: Morphology) -> None:
         self.original = original
-        self.points = {name: getattr(original, name).copy() for name in _POINT_ARRAYS}
+        self.points = {name: getattr(original, name).copy() for name in POINT_ARRAYS if name != "parent"}
         self.parent = original.parent.astype(np.int64)
         self.cell = cell_of_each(original)
         self.rank = np.arange(len(original))

@@ -11,6 +11,8 @@ from arborview.morphology.parts import AXON, SOMA, Boutons, Contour, Markers, So
 from arborview.morphology.source import Source
 from arborview.morphology.structure import Structure, find_structure
 
+POINT_ARRAYS = ("xyz_um", "diameter_um", "parent", "kind", "point_id", "detached", "tissue_section")
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Morphology:

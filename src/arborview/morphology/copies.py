@@ -7,7 +7,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError
-from arborview.morphology.arbor import Morphology, cell_of
+from arborview.morphology.arbor import POINT_ARRAYS, Morphology, cell_of
 from arborview.morphology.parts import Markers, S, spheres_at
 
 MOST_POINTS = 100_000_000
@@ -66,7 +66,7 @@ def copied(
 
     arrays: dict[str, Any] = {
         name: np.empty((offsets[-1], *getattr(templates, name).shape[1:]), getattr(templates, name).dtype)
-        for name in ("xyz_um", "diameter_um", "parent", "kind", "point_id", "detached", "tissue_section")
+        for name in POINT_ARRAYS
     }
     for start in range(0, offsets[-1], _ROWS_AT_ONCE):
         rows = np.arange(start, min(start + _ROWS_AT_ONCE, offsets[-1]))

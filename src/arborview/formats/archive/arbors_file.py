@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from arborview.errors import ArborviewError, Notice
 from arborview.formats.archive.checks import check_cells, check_placements, require
 from arborview.formats.archive.packing import pack, unpack
-from arborview.morphology.arbor import Morphology
+from arborview.morphology.arbor import POINT_ARRAYS, Morphology
 from arborview.morphology.copies import Copies, Placements, copied, require_room
 from arborview.morphology.parts import Boutons, Contour, Markers, Somata
 from arborview.system.atomic_write import atomic_file
@@ -24,7 +24,6 @@ _FORMAT, _VERSION = "arborview-arbors", 1
 _HEADER = "arborview.json"
 _LONGEST_HEADER_BYTES = 1 << 28
 _DEFLATES_BEST_RATIO = 1032
-_POINT_ARRAYS = ("xyz_um", "diameter_um", "parent", "kind", "point_id", "detached", "tissue_section")
 _SPHERES = {"somata": Somata, "markers": Markers, "boutons": Boutons}
 _OUTLINES = ("contours", "soma_outlines")
 _COLUMNS = {"xyz_um": (3,), "turn": (2,)}
@@ -72,7 +71,7 @@ def write_archive(morphology: Morphology, path: Path, inputs: Iterable[str] = ()
     """The same morphology gives the same bytes. Neither its own files nor `inputs` are overwritten."""
     source = morphology.source if isinstance(morphology, Copies) else None
     cells = source[0] if source else morphology
-    arrays = {name: getattr(cells, name) for name in (*_POINT_ARRAYS, "cell_offsets")}
+    arrays = {name: getattr(cells, name) for name in (*POINT_ARRAYS, "cell_offsets")}
     owners = {name: getattr(cells, name) for name in _SPHERES} | ({"copies": source[1]} if source else {})
     for owner, part in owners.items():
         arrays |= {f"{owner}.{name}": values for name, values in vars(part).items() if name != "name"}
@@ -168,7 +167,7 @@ def _read(archive: zipfile.ZipFile, header: _Header, file: str, size_bytes: int)
             for (name, closed, cell, _), piece in zip(lines, pieces, strict=False)
         )
 
-    content: dict[str, Any] = {name: array(name) for name in (*_POINT_ARRAYS, "cell_offsets")}
+    content: dict[str, Any] = {name: array(name) for name in (*POINT_ARRAYS, "cell_offsets")}
     content |= {owner: part(owner, kind) for owner, kind in _SPHERES.items()}
     content |= {owner: outlines(owner) for owner in _OUTLINES}
     cells = Morphology(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.morphology.arbor import Morphology
+from arborview.morphology.arbor import POINT_ARRAYS, Morphology
 from arborview.morphology.copies import Placements
 from arborview.system.jit import jit
 
@@ -17,14 +17,7 @@ def require(condition: object, fault: str) -> None:
 
 def check_cells(cells: Morphology) -> None:
     count, offsets = len(cells), cells.cell_offsets
-    columns = (
-        cells.xyz_um,
-        cells.diameter_um,
-        cells.kind,
-        cells.point_id,
-        cells.detached,
-        cells.tissue_section,
-    )
+    columns = [getattr(cells, name) for name in POINT_ARRAYS]
     require(all(len(column) == count for column in columns), "the points' arrays differ in length")
     require(len(offsets) == len(cells.cell_names) + 1 > 1, "cells and names differ in number")
     divides = offsets[0] == 0 and offsets[-1] == count and (offsets[:-1] <= offsets[1:]).all()
