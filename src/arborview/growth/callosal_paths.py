@@ -36,12 +36,10 @@ class Branch:
     xyz_um: Floats
     """Without the mother's last point, from which it starts."""
     heading: Floats
-    length_um: float = 0.0
 
 
 def _unit(vector: Floats) -> Floats:
-    unit: Floats = vector / max(float(np.linalg.norm(vector)), 1e-12)
-    return unit
+    return vector / max(float(np.linalg.norm(vector)), 1e-12)
 
 
 class Grower:
@@ -60,9 +58,8 @@ class Grower:
             stems = [branch for branch in generation if not branch.in_tuft]
             twigs = [branch for branch in generation if branch.in_tuft]
             mean_um = self._mean_length_um(generation[0].order)
-            for stem in stems:
-                self._grow_stem(stem, mean_um)
-            left_um = mean_um * len(generation) - sum(stem.length_um for stem in stems)
+            stems_um = sum(self._grow_stem(stem, mean_um) for stem in stems)
+            left_um = mean_um * len(generation) - stems_um
             for twig in twigs:
                 self._grow_twig(twig, max(left_um / len(twigs), _SHORTEST_SHARE * mean_um))
             branches += generation
@@ -107,9 +104,7 @@ class Grower:
 
         path_um, _ = self._wander(node_um, backward, compass, plan.trunk_length_um, 40.0, 0.035, 0.06)
         xyz_um = np.vstack([path_um[::-1], node_um])
-        return Branch(
-            None, 0, columns, int(plan.terminals.sum()), False, xyz_um, -backward, plan.trunk_length_um
-        )
+        return Branch(None, 0, columns, int(plan.terminals.sum()), False, xyz_um, -backward)
 
     def _buds(self, mother: Branch) -> list[Branch]:
         if mother.terminals == 1:
@@ -143,7 +138,8 @@ class Grower:
             for (part, count), sign in zip(shares, (1, -1), strict=True)
         ]
 
-    def _grow_stem(self, stem: Branch, mean_um: float) -> None:
+    def _grow_stem(self, stem: Branch, mean_um: float) -> float:
+        """Returns its length."""
         goal_um = self._goal(stem.columns, stem.order) + self._rng.normal(0, 45, 3)
         length_um = max(1.04 * float(np.linalg.norm(goal_um - stem.xyz_um[0])), _SHORTEST_SHARE * mean_um)
 
@@ -153,7 +149,9 @@ class Grower:
             sag = 0.3 if len(stem.columns) == 1 else 0.12
             return _unit(goal_um - sag * gap_um * tissue.outward_at(goal_um) - xyz_um)
 
-        self._extend(stem, compass, length_um, 20.0, 0.08, 0.2)
+        path = self._wander(stem.xyz_um[0], stem.heading, compass, length_um, 20.0, 0.08, 0.2)
+        stem.xyz_um, stem.heading = path
+        return length_um
 
     def _grow_twig(self, twig: Branch, mean_um: float) -> None:
         column = twig.columns[0]
@@ -163,26 +161,11 @@ class Grower:
             depth_um = float(tissue.depth_of(xyz_um))
             to_axis = (tissue.place(along_um, depth_um, z_um) - xyz_um) / _COLUMN_RADIUS_UM
             rise = np.clip((depth_um - 2 * _LAYER_ONE_UM) / _LAYER_ONE_UM, -8, 1)
-            pull: Floats = rise * tissue.outward_at(xyz_um) + 0.45 * to_axis * min(
-                float(np.linalg.norm(to_axis)), 2
-            )
-            return pull
+            return rise * tissue.outward_at(xyz_um) + 0.45 * to_axis * min(float(np.linalg.norm(to_axis)), 2)
 
-        self._extend(twig, compass, gamma(self._rng, mean_um, _LENGTH_SPREAD), 8.0, 0.15, 0.06)
-
-    def _extend(
-        self,
-        branch: Branch,
-        compass: Compass,
-        length_um: float,
-        step_um: float,
-        wobble: float,
-        steering: float,
-    ) -> None:
-        branch.xyz_um, branch.heading = self._wander(
-            branch.xyz_um[0], branch.heading, compass, length_um, step_um, wobble, steering
-        )
-        branch.length_um = length_um
+        length_um = gamma(self._rng, mean_um, _LENGTH_SPREAD)
+        path = self._wander(twig.xyz_um[0], twig.heading, compass, length_um, 8.0, 0.15, 0.06)
+        twig.xyz_um, twig.heading = path
 
     def _wander(
         self,

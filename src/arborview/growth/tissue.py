@@ -24,13 +24,11 @@ def place(along_um: float, depth_um: float, z_um: float) -> Floats:
 
 
 def depth_of(xyz_um: Floats) -> Floats:
-    depth_um: Floats = _PIA_RADIUS_UM - np.linalg.norm((xyz_um - _CENTRE_UM)[..., :2], axis=-1)
-    return depth_um
+    return _PIA_RADIUS_UM - np.linalg.norm((xyz_um - _CENTRE_UM)[..., :2], axis=-1)
 
 
 def along_of(xyz_um: Floats) -> Floats:
-    along_um: Floats = _PIA_RADIUS_UM * np.arctan2(xyz_um[..., 0], xyz_um[..., 1] + _PIA_RADIUS_UM)
-    return along_um
+    return _PIA_RADIUS_UM * np.arctan2(xyz_um[..., 0], xyz_um[..., 1] + _PIA_RADIUS_UM)
 
 
 def outward_at(xyz_um: Floats) -> Floats:
