@@ -72,8 +72,8 @@ def sections(
     require_positive("the sections' thickness", thickness_um)
     tissue, size_um = parameters or Parameters(), np.array([*field_size_um(field_um), thickness_um])
     turning, tilting = random_streams(seed, 5)[3:]
-    rotations_deg = _drawn("the rotation", rotation_deg, turning, count)
-    tilts_deg = _drawn("the tilt", tilt_deg, tilting, count)
+    rotations_deg = turning.uniform(*angle_range_deg("the rotation", rotation_deg), count)
+    tilts_deg = tilting.uniform(*angle_range_deg("the tilt", tilt_deg), count)
     cells = cut(tissue, step, size_um, rotations_deg, tilts_deg, seed)
     sizes = zip((*FIELD_COLUMNS, THICKNESS_COLUMN), size_um, strict=True)
     return Positions(
@@ -162,7 +162,3 @@ def angle_range_deg(name: str, angles_deg: Angles) -> tuple[float, float]:
     if len(ends) not in (1, 2) or ends[0] > ends[-1]:
         raise ArborviewError(f"{name} must be one angle, or a range from low to high")
     return float(ends[0]), float(ends[-1])
-
-
-def _drawn(name: str, angles_deg: Angles, random: np.random.Generator, count: int) -> Floats:
-    return random.uniform(*angle_range_deg(name, angles_deg), count)

@@ -20,12 +20,9 @@ from arborview.system.workers.session import part_count, spread
 _Writer = Callable[[Morphology, str], tuple[str, list[Notice]]]
 
 CELL_WRITERS: dict[str, _Writer] = {"swc": write_swc, "asc": write_asc, "hoc": write_hoc}
-WHOLE_WRITERS: dict[str, Callable[[Morphology, Path, Iterable[str]], Iterable[Notice] | None]] = {
-    ARCHIVE_SUFFIX[1:]: write_archive,
-    "npz": write_archive,
-}
-"""Formats that hold any number of cells in one file. Each writes atomically, and spares the inputs."""
-FILE_FORMATS = (*CELL_WRITERS, *WHOLE_WRITERS)
+_ARCHIVE_FORMATS = (ARCHIVE_SUFFIX[1:], "npz")
+"""These hold any number of cells in one file."""
+FILE_FORMATS = (*CELL_WRITERS, *_ARCHIVE_FORMATS)
 _UNSAFE_IN_A_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^\.')
 _LONGEST_NAME = 100
 _MOST_CELLS_A_BATCH = 8
@@ -51,8 +48,9 @@ def save(
     if suffix in FILE_FORMATS and not is_folder:
         if format not in (None, suffix):
             raise ArborviewError(f"the name ends in .{suffix}, but the format is {format}", str(target))
-        if suffix in WHOLE_WRITERS:
-            return tuple(WHOLE_WRITERS[suffix](morphology, target, inputs) or ())
+        if suffix in _ARCHIVE_FORMATS:
+            write_archive(morphology, target, inputs)
+            return ()
         if (count := len(morphology.cell_names)) != 1:
             cause = f"one file takes one cell; for {count:,}, name a folder and the format {suffix}"
             raise ArborviewError(cause, str(target))

@@ -64,11 +64,6 @@ def print_style(background: str = "white") -> Iterator[None]:
         yield
 
 
-def new_figure(width_mm: float, height_mm: float) -> Figure:
-    require_positive("the figure's size", width_mm, height_mm)
-    return Figure(figsize=(width_mm / MM_PER_INCH, height_mm / MM_PER_INCH), layout="constrained")
-
-
 @contextmanager
 def page(
     path: Path,
@@ -88,7 +83,8 @@ def page(
     check_output(path, inputs, "figure")
     suffix = path.suffix.lower()
     with atomic_file(path, inputs) as draft, print_style(background):
-        figure = new_figure(width_mm, height_mm)
+        require_positive("the figure's size", width_mm, height_mm)
+        figure = Figure(figsize=(width_mm / MM_PER_INCH, height_mm / MM_PER_INCH), layout="constrained")
         yield figure
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from font")

@@ -70,7 +70,9 @@ def perform(client_program: str, name: str, job: bytes | None, item: bytes) -> R
     except MemoryError:
         return "failed", pickle.dumps(ArborviewError(f"the worker {address} ran out of memory"))
     except Exception as error:
-        return "failed", pickle.dumps(_with_traceback(error, address))
+        if not isinstance(error, ArborviewError):
+            error.add_note(f"On the worker {address}:\n{''.join(traceback.format_tb(error.__traceback__))}")
+        return "failed", pickle.dumps(error)
 
 
 def forget(name: str) -> None:
@@ -91,9 +93,3 @@ def _perform(name: str, job: bytes | None, item: bytes) -> Reply:
 def _release(name: str) -> None:
     if release := getattr(_jobs.pop(name, None), "release", None):
         release()
-
-
-def _with_traceback(error: Exception, address: str) -> Exception:
-    if not isinstance(error, ArborviewError):
-        error.add_note(f"On the worker {address}:\n{''.join(traceback.format_tb(error.__traceback__))}")
-    return error
