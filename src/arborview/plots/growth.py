@@ -1,7 +1,8 @@
 """Grown cells beside real ones: their statistics after Burke and Marks's figures, and their portraits."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,6 +19,7 @@ from arborview.morphology.parts import AXON, SOMA
 from arborview.plots.pages import DOUBLE_COLUMN_MM, TEXT_PT, page
 
 BLUE, ORANGE, INK = "#0072B2", "#D55E00", "#222222"
+OPEN_MARKERS: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 0.7}
 BY_ORDER = ("count.order", "length_um.order", "diameter_um.order")
 BY_DISTANCE = ("share.distance", "length_um.distance", "diameter_um.distance")
 ANGLES = ("weight_error", "percent.axis", "percent.daughters")
@@ -51,10 +53,9 @@ def save_curves(
     grown: Curves,
     *,
     width_mm: float = DOUBLE_COLUMN_MM,
-    inputs: Iterable[str] = (),
 ) -> None:
     """Real cells are lines and grown ones symbols, as in the chapter."""
-    with page(path, width_mm, _ROW_MM * len(rows) + 14, inputs=inputs) as figure:
+    with page(path, width_mm, _ROW_MM * len(rows) + 14) as figure:
         grid = figure.subplots(len(rows), len(rows[0]), squeeze=False)
         names = [name for row in rows for name in row if name != "weight_error" or name in grown]
         for axes, name, letter in zip(grid.flat, names, "ABCDEFGHI", strict=False):
@@ -68,7 +69,7 @@ def save_curves(
 
 def _draw_curves(axes: Axes, name: str, real: Curves, grown: Curves) -> None:
     if name == "weight_error":
-        axes.plot(*grown[name], "o", color=INK, markerfacecolor="white", markeredgewidth=0.7)
+        axes.plot(*grown[name], "o", color=INK, **OPEN_MARKERS)
         axes.set(
             xlabel="Weight of the parent's direction, P",
             ylabel="RMS error of the angles (%)",
@@ -77,7 +78,7 @@ def _draw_curves(axes: Axes, name: str, real: Curves, grown: Curves) -> None:
         for ends, (color, marker, _) in _SERIES.items():
             if (key := f"{ends}.{name}") in real:
                 axes.plot(*real[key], color=color)
-                axes.plot(*grown[key], marker, color=color, markerfacecolor="white", markeredgewidth=0.7)
+                axes.plot(*grown[key], marker, color=color, **OPEN_MARKERS)
         quantity, by = name.split(".")
         axes.set(xlabel=_LABELS[by], ylabel=_LABELS[quantity])
         if name in ANGLES:
@@ -95,9 +96,7 @@ def _draw_curves(axes: Axes, name: str, real: Curves, grown: Curves) -> None:
 def _add_legend(figure: Figure, with_ends: bool) -> None:
     handles = [
         Line2D([], [], color=INK, label="Real"),
-        Line2D(
-            [], [], color=INK, marker="o", markerfacecolor="white", markeredgewidth=0.7, ls="", label="Grown"
-        ),
+        Line2D([], [], color=INK, marker="o", ls="", label="Grown", **OPEN_MARKERS),
     ]
     for color, marker, label in _SERIES.values():
         if with_ends and label:
@@ -105,14 +104,14 @@ def _add_legend(figure: Figure, with_ends: bool) -> None:
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))
 
 
-def save_portraits(path: Path, rows: Mapping[str, Sequence[Morphology]], inputs: Iterable[str] = ()) -> None:
+def save_portraits(path: Path, rows: Mapping[str, Sequence[Morphology]]) -> None:
     """The dendrites of each row's first cells, seen from +z at one scale."""
     shown = {label: cells[:_MOST_PORTRAITS] for label, cells in rows.items()}
     boxes = [np.ptp(cell.xyz_um[cell.kind != AXON, :2], axis=0) for cells in shown.values() for cell in cells]
     box_um, columns = 1.04 * np.max(boxes, axis=0).clip(1), max(map(len, shown.values()))
     panel_mm = DOUBLE_COLUMN_MM / columns
     row_mm = np.clip(panel_mm * box_um[1] / box_um[0], 25, 90)
-    with page(path, DOUBLE_COLUMN_MM, len(shown) * (row_mm + 6) + 4, dpi=400, inputs=inputs) as figure:
+    with page(path, DOUBLE_COLUMN_MM, len(shown) * (row_mm + 6) + 4, dpi=400) as figure:
         grid = figure.subplots(len(shown), columns, squeeze=False)
         pt_per_um = min(panel_mm / box_um[0], row_mm / box_um[1]) * 72 / 25.4
         for row, (label, cells) in zip(grid, shown.items(), strict=True):

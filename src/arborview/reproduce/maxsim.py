@@ -1,6 +1,7 @@
 """Tettoni, Lehmann, Houzel and Innocenti (1996): Maxsim's rule, and its ways to show an arbor."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -94,9 +95,9 @@ def _errors(axon: Morphology) -> Section:
     )
 
 
-def _draw(axes: Axes, title: str, scene: Scene, time_ms: float | None = None) -> None:
+def _draw(axes: Axes, title: str, camera: Camera, cells: Morphology, **style: Any) -> None:
     axes.set_title(title)
-    scene.draw(axes, time_ms=time_ms, dpi=_DPI)
+    Scene(camera=camera, background="white").add(cells, **style).draw(axes, dpi=_DPI)
 
 
 def _panels(figure: Figure) -> list[Axes]:
@@ -123,21 +124,14 @@ def _draw_displays(path: Path, axon: Morphology) -> None:
             (front, "A   A synthetic axon from the front", "front"),
             (top, "B   From above", "top"),
         ):
-            scene = Scene(camera=Camera(view=view), background="white")
-            _draw(axes, title, scene.add(axon, color="black", thickness="constant", hide="boutons"))
+            _draw(axes, title, Camera(view=view), axon, color="black", thickness="constant", hide="boutons")
         camera = _on_arbors(by_depth, axon)
         for axes, title, thickness in (
             (by_diameter, "C   Width from the diameter, enlarged 20 times", "data"),
             (by_depth, "D   Width from the depth", "depth"),
         ):
-            scene = Scene(camera=camera, background="white")
-            _draw(
-                axes,
-                title,
-                scene.add(
-                    axon, color="black", thickness=thickness, exaggeration=20, hide=("boutons", "contours")
-                ),
-            )
+            hidden = ("boutons", "contours")
+            _draw(axes, title, camera, axon, color="black", thickness=thickness, exaggeration=20, hide=hidden)
         plots.binary_tree(whole, axon, color="black")
         plots.binary_tree(first_orders, edit.prune(axon, above_order=2), color="black")
         whole.set(title="E   As a binary tree", xlabel="")
@@ -158,9 +152,9 @@ def _grafted(axon: Morphology) -> Morphology:
 def _draw_activation(path: Path, axon: Morphology, three: Morphology) -> None:
     with page(path, DOUBLE_COLUMN_MM, _PAGE_HEIGHT_MM) as figure:
         addresses, early, late, grafted, isochrones, boutons = _panels(figure)
-        scene = Scene(camera=_on_arbors(addresses, axon, room=_BESIDE_A_KEY), background="white")
-        scene.add(axon, color_by="address", hide="contours")
-        _draw(addresses, "A   A synthetic axon's structural addresses", scene)
+        camera = _on_arbors(addresses, axon, room=_BESIDE_A_KEY)
+        title = "A   A synthetic axon's structural addresses"
+        _draw(addresses, title, camera, axon, color_by="address", hide="contours")
         # The paper's times suit a shorter trunk, so the spike starts where it will light the arbor at them.
         arrival_ms = simulate(axon).arrival_ms
         lead_in_ms = np.median(arrival_ms[axon.structure.axon_terminals]) - 0.85
@@ -175,22 +169,14 @@ def _draw_activation(path: Path, axon: Morphology, three: Morphology) -> None:
                 camera=_on_arbors(axes, axon), background="white", wave_style="highlight", window_ms=0.3
             )
             scene.add(cells, activation=simulate(cells, start=start), color="gray", hide="contours")
-            _draw(axes, title, scene, time_ms)
+            axes.set_title(title)
+            scene.draw(axes, time_ms=time_ms, dpi=_DPI)
         bouton_ms = simulate(three).bouton_arrival_ms
         span_ms = (np.floor(10 * bouton_ms.min()) / 10, np.ceil(10 * bouton_ms.max()) / 10)
         for axes, title, hidden in (
             (isochrones, "E   Isochrones of three synthetic axons, from above", ("contours",)),
             (boutons, "F   Their boutons alone", ("contours", "axons")),
         ):
-            scene = Scene(camera=_on_arbors(axes, three, "top", _BESIDE_A_KEY), background="white")
-            _draw(
-                axes,
-                title,
-                scene.add(
-                    three,
-                    color_by="arrival",
-                    color_range=span_ms,
-                    hide=hidden,
-                    bouton_scale=1 + (axes is boutons),
-                ),
-            )
+            camera = _on_arbors(axes, three, "top", _BESIDE_A_KEY)
+            style = {"color_range": span_ms, "hide": hidden, "bouton_scale": 1 + (axes is boutons)}
+            _draw(axes, title, camera, three, color_by="arrival", **style)

@@ -1,6 +1,6 @@
 """The chapter's Figures 2 to 4, 7 and 12, redrawn from grown cells."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ from arborview.growth.observed import Branches
 from arborview.growth.parameters import GrowthParameters
 from arborview.measure.tables import Table, tree_numbers
 from arborview.morphology.arbor import Morphology
-from arborview.plots.growth import BLUE, INK, ORANGE
+from arborview.plots.growth import BLUE, INK, OPEN_MARKERS, ORANGE
 from arborview.plots.pages import DOUBLE_COLUMN_MM, page
 from arborview.plots.shells import shell_map
 
@@ -43,12 +43,9 @@ def save_rules(path: Path, cell: GrowthParameters, runs: Branches) -> None:
         )
         text = f"r = {correlation(ratios):.2f}".replace("-", "−")
         daughters.text(0.97, 0.97, text, ha="right", va="top", transform=daughters.transAxes)
-        _entitle(
-            (lengths, rates, daughters),
-            "Figure 2: branch lengths",
-            "Figure 3: rates",
-            "Figure 4: daughters' diameters",
-        )
+        lengths.set_title("Figure 2: branch lengths")
+        rates.set_title("Figure 3: rates")
+        daughters.set_title("Figure 4: daughters' diameters")
 
 
 def _draw_rates(axes: Axes, cell: GrowthParameters, runs: Branches) -> None:
@@ -67,15 +64,8 @@ def _draw_rates(axes: Axes, cell: GrowthParameters, runs: Branches) -> None:
         enough = events >= _FEWEST_EVENTS
         per_um = np.min([rate.per_um * np.exp(rate.diameter * line_um) for rate in rules], axis=0)
         axes.plot(line_um, per_um * cell.step_um, color=color)
-        axes.plot(
-            middle_um[enough],
-            (events / segments)[enough],
-            marker,
-            color=color,
-            mfc="white",
-            mew=0.7,
-            label=label,
-        )
+        chance = events / segments
+        axes.plot(middle_um[enough], chance[enough], marker, color=color, label=label, **OPEN_MARKERS)
     axes.set(
         xlabel="Local diameter (µm)", ylabel="Chance in 25 µm", yscale="log", xlim=(0, 12), ylim=(5e-4, 1)
     )
@@ -100,11 +90,8 @@ def save_territories(path: Path, cell: Morphology) -> None:
         front.plot(centers["x_um"][0], centers["y_um"][0], "o", color=INK, markersize=6)
         front.set(xlabel="x (µm)", ylabel="y (µm)", aspect=1)
         shell_map(shell, cell, radius_um=_SHELL_UM, key=False)
-        _entitle(
-            (front, shell),
-            "A  Centres of mass: each tree's, and the cell's",
-            "B  Where its branches pierce a shell",
-        )
+        front.set_title("A  Centres of mass: each tree's, and the cell's")
+        shell.set_title("B  Where its branches pierce a shell")
 
 
 def save_packing(path: Path, shells: Table, fit: Table, arrays: Mapping[int, Table]) -> None:
@@ -117,20 +104,12 @@ def save_packing(path: Path, shells: Table, fit: Table, arrays: Mapping[int, Tab
         single, array = figure.subplots(1, 2)
         fitted = 100 * fit["gamma"] * (fit["beta_um"] / line_um - 1) ** fit["alpha"]
         single.plot(line_um, fitted, color=INK, label="The chapter's curve, fitted")
-        single.plot(radii_um, percent, "s", color=INK, mfc="white", mew=0.7, label="Grown cells")
+        single.plot(radii_um, percent, "s", color=INK, label="Grown cells", **OPEN_MARKERS)
         single.set(xlabel="Distance from the soma (µm)", ylabel="Volume filled (%)", yscale="log")
         single.set(xlim=(0, 1700), ylim=(1e-6, 10))
         for (side, table), color in zip(arrays.items(), (ORANGE, BLUE), strict=True):
-            filled = 100 * table["volume_fraction"]
-            array.plot(
-                table["spacing_um"],
-                filled,
-                "o-",
-                color=color,
-                mfc="white",
-                mew=0.7,
-                label=f"{side} cells a side",
-            )
+            filled, label = 100 * table["volume_fraction"], f"{side} cells a side"
+            array.plot(table["spacing_um"], filled, "o-", color=color, label=label, **OPEN_MARKERS)
         array.errorbar(125, 14.5, 3.5, color=INK, capsize=2, lw=0.8, ls="", label="Published, with boutons")
         array.set(
             xlabel="Spacing (µm)", ylabel="Volume filled (%)", xscale="log", yscale="log", ylim=(None, 100)
@@ -139,7 +118,8 @@ def save_packing(path: Path, shells: Table, fit: Table, arrays: Mapping[int, Tab
         for axes in (single, array):
             _plain_numbers(axes)
             axes.legend()
-        _entitle((single, array), "A  One cell's dendrites, by shell", "B  The middle of a cubic array")
+        single.set_title("A  One cell's dendrites, by shell")
+        array.set_title("B  The middle of a cubic array")
 
 
 def _plain_numbers(axes: Axes) -> None:
@@ -148,8 +128,3 @@ def _plain_numbers(axes: Axes) -> None:
     )
     axes.yaxis.set_minor_formatter(ticker.NullFormatter())
     axes.xaxis.set_minor_formatter(ticker.NullFormatter())
-
-
-def _entitle(panels: Iterable[Axes], *titles: str) -> None:
-    for axes, title in zip(panels, titles, strict=True):
-        axes.set_title(title)

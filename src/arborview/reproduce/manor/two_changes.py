@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Mask
 from arborview.conduction.simulation import simulate
 from arborview.plots.pages import DOUBLE_COLUMN_MM, SINGLE_COLUMN_MM, page
 from arborview.reproduce.cables import delay_ms, scaled_tree
@@ -26,7 +26,6 @@ _FINE = replace(MODEL, compartments_per_lambda=1 / _STEP)
 # The ends of the segments, in λ. The cable runs on beyond what is shown.
 _PLACE = np.arange(-100, 361) * _STEP
 _MIDDLE = _PLACE[1:] - _STEP / 2
-_APART_LABEL = "Apart (λ)"
 
 
 def _from_zero(arrival_ms: Floats) -> Floats:
@@ -38,20 +37,28 @@ def _in_a_row_ms(first: float, second: float, apart: float) -> Floats:
     return _from_zero(simulate(scaled_tree(_FINE, np.diff(_PLACE), load), _FINE).arrival_ms)
 
 
-def in_a_row(profiles_path: Path, delays_path: Path) -> Section:
-    shown = (_PLACE >= 2) & (_PLACE <= 5)
-    with page(profiles_path, DOUBLE_COLUMN_MM, HEIGHT_MM) as figure:
-        panels = figure.subplots(1, 2, sharey=True)
-        for axes, title, second in zip(
-            panels, ("A   GR 3, then 3", "B   GR 3, then 1/3"), (3, 1 / 3), strict=True
-        ):
-            for apart in (0, 0.1, 0.5, 2):
-                axes.plot(_PLACE[shown], _in_a_row_ms(3, second, apart)[shown], label=f"{apart:g}")
-            axes.plot(_PLACE[shown], _in_a_row_ms(1, 1, 0)[shown], "--", color=INK, label="Uniform")
+def _draw_profiles(
+    path: Path, panels: dict[str, dict[float, Floats]], uniform_ms: Floats, shown: Mask, change: float
+) -> None:
+    """Under each of two titles, a curve for each distance between the changes."""
+    with page(path, DOUBLE_COLUMN_MM, HEIGHT_MM) as figure:
+        left, right = figure.subplots(1, 2, sharey=True)
+        for axes, (title, runs) in zip((left, right), panels.items(), strict=True):
+            for apart, arrival_ms in runs.items():
+                axes.plot(_PLACE[shown], arrival_ms[shown], label=f"{apart:g}")
+            axes.plot(_PLACE[shown], uniform_ms[shown], "--", color=INK, label="Uniform")
             axes.set(title=title, xlabel=DISTANCE_LABEL)
-            mark_change(axes, 2.5)
-        panels[0].set_ylabel(PEAK_TIME_LABEL)
-        panels[1].legend(title=_APART_LABEL, loc="lower right")
+            mark_change(axes, change)
+        left.set_ylabel(PEAK_TIME_LABEL)
+        right.legend(title="Apart (λ)", loc="lower right")
+
+
+def in_a_row(profiles_path: Path, delays_path: Path) -> Section:
+    panels = {
+        title: {apart: _in_a_row_ms(3, second, apart) for apart in (0, 0.1, 0.5, 2)}
+        for title, second in (("A   GR 3, then 3", 3), ("B   GR 3, then 1/3", 1 / 3))
+    }
+    _draw_profiles(profiles_path, panels, _in_a_row_ms(1, 1, 0), (_PLACE >= 2) & (_PLACE <= 5), 2.5)
     with page(delays_path, SINGLE_COLUMN_MM, HEIGHT_MM) as figure:
         axes, distances = figure.add_subplot(), np.linspace(0, np.sqrt(2), 25) ** 2
         for label, ratios in {
@@ -101,22 +108,11 @@ def _in_daughters_ms(ratio: float, apart: float) -> tuple[Floats, Floats]:
 def in_one_daughter(path: Path) -> Section:
     shown, control_ms = (_PLACE >= 1.5) & (_PLACE <= 3.5), _in_daughters_ms(1, 0)[0]
     runs = {apart: _in_daughters_ms(3, apart) for apart in (0, 0.1, 0.5)}
-    with page(path, DOUBLE_COLUMN_MM, HEIGHT_MM) as figure:
-        panels = figure.subplots(1, 2, sharey=True)
-        for side, title in enumerate(
-            ("A   Into the daughter that widens by GR 3", "B   Into its uniform sister")
-        ):
-            for apart, run in runs.items():
-                panels[side].plot(_PLACE[shown], run[side][shown], label=f"{apart:g}")
-            panels[side].plot(_PLACE[shown], control_ms[shown], "--", color=INK, label="Uniform")
-            panels[side].set(title=title, xlabel=DISTANCE_LABEL)
-            mark_change(panels[side], 2)
-        panels[0].set_ylabel(PEAK_TIME_LABEL)
-        panels[1].legend(title=_APART_LABEL, loc="lower right")
+    widened, sister = ({apart: run[side] for apart, run in runs.items()} for side in (0, 1))
+    panels = {"A   Into the daughter that widens by GR 3": widened, "B   Into its uniform sister": sister}
+    _draw_profiles(path, panels, control_ms, shown, 2)
     far = np.searchsorted(_PLACE, 5)
-    widened_ms, sister_ms = (
-        np.array([[run[side][far] for run in runs.values()] for side in (0, 1)]) - control_ms[far]
-    )
+    widened_ms, sister_ms = np.array(list(runs.values()))[:, :, far].T - control_ms[far]
     single_ms = delay_ms(_FINE, 2)
     return Section(
         "Figure 7: a change in one daughter of a matched fork",
