@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from arborview import measure
+from arborview.arrays import Floats
 from arborview.conduction.activation import Activation
 from arborview.conduction.cable.models import Myelinated
 from arborview.conduction.simulation import simulate
@@ -85,20 +86,14 @@ def _trunks() -> Section:
 
 
 def _arbors(groups: dict[str, Activation], tables: dict[str, Table]) -> Section:
-    def extent(values_ms: list[float]) -> str:
+    def extent(values_ms: Floats) -> str:
         return f"{np.nanmin(values_ms):.1f}–{np.nanmax(values_ms):.1f}"
 
     rows, published = [], np.split(np.array(list(_TABLE_2.values())), [_SHOWN["normal"]])
     for (rearing, table), paper in zip(tables.items(), published, strict=True):
         for label, name, column in (("twice the SD", "two_sd_ms", 3), ("range", "range_ms", 4)):
-            rows.append(
-                Comparison(
-                    f"{rearing.capitalize()}: {label}, ms",
-                    extent(paper[:, column].tolist()),
-                    extent(table[name].tolist()),
-                    None,
-                )
-            )
+            quantity = f"{rearing.capitalize()}: {label}, ms"
+            rows.append(Comparison(quantity, extent(paper[:, column]), extent(table[name]), None))
     (p,) = measure.compare(*({"range_ms": table["range_ms"]} for table in tables.values()))["p"]
     rows.append(Comparison("Ranges of the two groups, rank-sum test", "alike", f"p = {p:.2g}", None))
     normal = groups["normal"]

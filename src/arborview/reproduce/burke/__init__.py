@@ -58,6 +58,10 @@ def _holds(claim: str, holds: object) -> Comparison:
     return Comparison(claim, "yes", "yes" if holds else "no", bool(holds))
 
 
+def _falls(quantity: str, before: float, after: float, digits: int) -> Comparison:
+    return Comparison(quantity, "falls", f"{before:.{digits}f}, {after:.{digits}f}", bool(after < before))
+
+
 def _within(quantity: str, published: float, ours: float, low: float, high: float, digits: int) -> Comparison:
     return Comparison(
         f"{quantity} ({low:g} to {high:g})", f"{published:g}", f"{ours:.{digits}f}", bool(low <= ours <= high)
@@ -103,12 +107,7 @@ def _model_2(
     )
     before, after = (branch_counts(cell, STEMS_UM, seed, _MANY_RUNS).std() for cell in (model_1, corrected))
     rows = [
-        Comparison(
-            "SD of a run's branches: Model 1, then corrected",
-            "falls",
-            f"{before:.0f}, {after:.0f}",
-            bool(after < before),
-        ),
+        _falls("SD of a run's branches: Model 1, then corrected", before, after, 0),
         compared("Tips", 1019, second.statistics["Tips a cell"], 70),
         compared(
             "Highest order in a run", _HIGHEST_REAL_ORDER, second.statistics["Highest order in a cell"], 0.7
@@ -122,11 +121,7 @@ def _model_2(
             np.abs(np.interp(x_um, *runs.curves[f"{ends}.share.distance"]) - share).max()
             for runs in (first, second)
         )
-        rows.append(
-            Comparison(
-                f"KS distance of {name}: Model 1, then 2", "falls", f"{one:.2f}, {two:.2f}", bool(two < one)
-            )
-        )
+        rows.append(_falls(f"KS distance of {name}: Model 1, then 2", one, two, 2))
     note = (
         "The chapter prints no equations for Model 2 or the correction, so these are our forms, fitted to "
         "the same six cells that they are compared with. KS distances are from the real cells' path "
