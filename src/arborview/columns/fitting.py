@@ -215,8 +215,7 @@ def _reported(
             misfit = math.sqrt((count * misfit**2 + density_miss**2) / (count + 1))
     if None in (errors[UNKNOWNS[0]], errors[UNKNOWNS[1]]) or model.density_per_um2 is None:
         errors["omitted_fraction"] = None
-    how = {"thickness_um": model.thickness_um, "tilt_deg": model.tilt_deg}
-    cut: dict[str, Any] = {**how, "rotation_deg": model.rotation_deg, "field_um": model.field_um}
+    cut = {name: getattr(model, name) for name in ("thickness_um", "tilt_deg", "rotation_deg", "field_um")}
     fresh = measure(sections(tissue, seed=model.seed + 1, **cut), expected_um=model.windows_um)
     misses_density = abs(density_miss) >= _POOR_DENSITY_MISS
     statement = f"The model matches the target{' poorly' * (misfit >= _POOR_MISFIT or misses_density)}."

@@ -15,17 +15,10 @@ from arborview.columns.density_map import DensityMap, Sections, density_map, poo
 from arborview.columns.diagnostics import diagnostics_of, traces_a_line, why_too_crowded
 from arborview.columns.measurement import Measurement
 from arborview.columns.measures import CALIBRATED_UM, FEWEST_PAIRS, LEAST_STRENGTH, NAMES, SHAPE
-from arborview.columns.samples import (
-    Sample,
-    chosen_rows,
-    column_of,
-    given_outline,
-    section_fields,
-    sorted_sample,
-)
+from arborview.columns.samples import Sample, chosen_rows, given_outline, section_fields, sorted_sample
 from arborview.columns.search import Z_AFTER_SEARCH, find_angle_deg, find_spacings_um
 from arborview.errors import ArborviewError, Notice, require_finite, require_positive
-from arborview.morphology.positions import Positions, as_text
+from arborview.morphology.positions import Positions
 
 _Z_OF_COLUMNS = 3.5
 _WINDOWS_SUIT = 1.2
@@ -205,7 +198,7 @@ def _groups(sample: Sample, known: Ints, group_by: str | None, count: int) -> di
             raise ArborviewError(f"the number of groups must be from 1 to {_MOST_GROUPS:,}, not {count}")
         runs = np.array_split(np.arange(len(known)), count)
         return {str(number): run for number, run in enumerate(runs, 1) if len(run)}
-    labels = as_text(column_of(sample.cells, group_by)[sample.rows[sample.starts[known]]])
+    labels = sample.group_labels[known]
     names = list(dict.fromkeys(labels.tolist()))
     if len(names) > _MOST_GROUPS:
         raise ArborviewError(f"the column {group_by!r} makes over {_MOST_GROUPS:,} groups", sample.file)

@@ -50,6 +50,13 @@ class Sample:
     def xy_um(self) -> Floats:
         return self.cells.xyz_um.take(self.rows, axis=0)[:, :2]
 
+    @property
+    def group_labels(self) -> NDArray[Any]:
+        """For each section; empty without `group_by`."""
+        if self.group_by is None:
+            return np.full(len(self.starts), "", object)
+        return as_text(column_of(self.cells, self.group_by)[self.rows[self.starts]])
+
     def by_section(self, name: str) -> Floats:
         """A column that has one number for each section."""
         values = column_of(self.cells, name)[self.rows]
@@ -163,9 +170,7 @@ def _filled(
     fields: list[Field | None] = list(given)
     if sample.group_by is None and not sample.is_selection:
         return fields
-    labels = np.full(len(given), "", object)
-    if sample.group_by is not None:
-        labels = as_text(column_of(sample.cells, sample.group_by)[sample.rows[sample.starts]])
+    labels = sample.group_labels
     group, cells_um = label_codes(labels), np.split(sample.xy_um, sample.starts[1:])
     for members in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1]):
         found = filled_parts([cells_um[each] for each in members], [given[each] for each in members], outline)

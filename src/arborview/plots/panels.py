@@ -21,6 +21,7 @@ from arborview.conduction.sites import default_sites
 from arborview.errors import ArborviewError
 from arborview.layout.figure_layout import FigureLayout, PlotPanel
 from arborview.layout.grid import Rect
+from arborview.measure.tables import select
 from arborview.morphology.selection import cell_of_each
 from arborview.plots.arrivals import draw_histogram
 from arborview.plots.colors import MOST_IN_A_LEGEND, SegmentColors, shortened
@@ -111,9 +112,7 @@ def _histogram(axes: Axes, compiled: CompiledScene, layer: Layer, run: Activatio
     counted = np.isfinite(table["arrival_ms"]) & np.array([name in colors for name in table["cell"]], bool)
     if not counted.any():
         raise ArborviewError("the spike reaches no bouton or terminal, so there is no histogram")
-    draw_histogram(
-        axes, {name: rows[counted] for name, rows in table.items()}, default_sites(cells), colors, None
-    )
+    draw_histogram(axes, select(table, counted), default_sites(cells), colors, None)
     if 1 < len(colors) <= MOST_IN_A_LEGEND:
         handles = [Line2D([], [], color=color, linewidth=2.5) for color in colors.values()]
         legend = axes.legend(handles, ["."] * len(colors), handlelength=1, frameon=False)
