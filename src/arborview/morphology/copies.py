@@ -1,6 +1,6 @@
 """Many turned and moved copies of a few cells."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError
 from arborview.morphology.arbor import POINT_ARRAYS, Morphology, cell_of
-from arborview.morphology.parts import Markers, S, spheres_at
+from arborview.morphology.parts import S
 
 MOST_POINTS = 100_000_000
 """In anything grown, copied or unpacked. That many take 5 GB."""
@@ -60,9 +60,15 @@ def copied(
         rows = by_point[
             np.arange(len(copy)) - (np.cumsum(counts) - counts - bounds[placements.template])[copy]
         ]
-        new = spheres_at(old, rows)
-        new = replace(new, xyz_um=moved(new.xyz_um, copy), point=new.point + shift[copy])
-        return replace(new, cell=copy) if isinstance(new, Markers) else new
+        new: dict[str, Any] = {}
+        for item in fields(old):
+            values = getattr(old, item.name)
+            new[item.name] = (
+                tuple(np.array(values, object)[rows]) if isinstance(values, tuple) else values[rows]
+            )
+        if "cell" in new:
+            new["cell"] = copy
+        return type(old)(**{**new, "xyz_um": moved(new["xyz_um"], copy), "point": new["point"] + shift[copy]})
 
     arrays: dict[str, Any] = {
         name: np.empty((offsets[-1], *getattr(templates, name).shape[1:]), getattr(templates, name).dtype)

@@ -32,7 +32,7 @@ S = TypeVar("S", bound=Spheres)
 
 def spheres_at(spheres: S, rows: Ints) -> S:
     chosen: dict[str, Any] = {
-        name: tuple(map(values.__getitem__, rows.tolist())) if isinstance(values, tuple) else values[rows]
+        name: tuple(values[row] for row in rows) if isinstance(values, tuple) else values[rows]
         for name, values in vars(spheres).items()
     }
     return type(spheres)(**chosen)
