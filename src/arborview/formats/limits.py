@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError
 
 LARGEST_FILE_BYTES = 1 << 30
@@ -28,3 +28,8 @@ def first_unusable(points: Floats) -> tuple[int, str] | None:
     value = points[row, column]
     fault = "which is too large" if np.isfinite(value) else "not a finite number"
     return int(row), f"{('x', 'y', 'z', 'the diameter')[column]} is {value:g}, {fault}"
+
+
+def require_usable(points: Floats, file: str, lines: Ints | list[int]) -> None:
+    if found := first_unusable(points):
+        raise ArborviewError(found[1], file, int(lines[found[0]]))

@@ -62,6 +62,5 @@ def point_table(points: Sequence[Sequence[str]], lines: list[int], file: str) ->
     # XML has no marks for thousands, so a comma is a decimal one.
     columns = [[cell.strip().replace(",", ".") for cell in column] for column in zip(*points, strict=True)]
     table = delimited.number_table(("x", "y", "z", "the diameter"), columns, ".", file, lines)
-    if found := limits.first_unusable(table):
-        raise ArborviewError(found[1], file, lines[found[0]])
+    limits.require_usable(table, file, lines)
     return table

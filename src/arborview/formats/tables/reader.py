@@ -69,7 +69,10 @@ class Table:
 
 
 def read_table(path: str | os.PathLike[str]) -> Table:
-    text, file = read_text(Path(path)), str(path)
+    return parse_table(read_text(Path(path)), str(path))
+
+
+def parse_table(text: str, file: str) -> Table:
     every = unicodedata.normalize("NFC", text).split("\n")
     if '"' in text:
         _join_quoted_lines(every)
