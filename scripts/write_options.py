@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from arborview.conduction.models import MODELS
 from arborview.conduction.protocol import Protocol
+from arborview.conduction.registry import MODELS
 from arborview.options import Option, options_of
 from arborview.scene.camera import Camera
 from arborview.scene.layer_inputs import Correction, ValuesFile
@@ -19,6 +19,9 @@ _INTRODUCTION = """\
 A key has the same name in Python and in a [scene file](scene-files.md). [Pictures](pictures.md) and
 [Conduction](conduction.md) explain what the options do. `scripts/write_options.py` writes this page.
 """
+_OF_THE_SPIKE = """\
+`simulate`, and a layer's `spike`. The last two flags are for `simulate`'s and `measure`'s tables.
+`--spike`, `--no-spike` or a `spike` of true or false say [whether there is one](pictures.md#defaults)."""
 _SECTIONS = (
     ("A layer", "`Scene.add`, and `[[layers]]`.", (LayerStyle, ValuesFile)),
     ("Shrinkage", "`[[layers]]`. In Python, use `Morphology.corrected`.", (Correction,)),
@@ -27,7 +30,7 @@ _SECTIONS = (
     ("The slab", "`Slab`, and `[slab]`.", (Slab,)),
     ("The output", "`Scene.save_figure`, and `[output]`.", (Output,)),
     ("A movie", "`Scene.save_movie`, and `[movie]`.", (Movie,)),
-    ("The spike", "`simulate`, and a layer's `spike`.", (Protocol,)),
+    ("The spike", _OF_THE_SPIKE, (Protocol,)),
 )
 
 
@@ -40,7 +43,8 @@ def _table(options: dict[str, Option], defaults: dict[str, dict[str, Option]]) -
     for name, own in options.items():
         usual = [(each[name].default_text or "none") if name in each else "" for each in defaults.values()]
         usual = [text.replace("none", "off") if own.kind == "switch" else text for text in usual]
-        flags = ", ".join(f"`{flag}`" for flag in own.flag.split("/"))
+        takes_words = not (own.kind == "switch" or "/" in own.flag or (own.kind == "text" and own.choices))
+        flags = ", ".join(f"`{flag}{f' {own.metavar}' * takes_words}`" for flag in own.flag.split("/"))
         lines.append(_row(f"`{name}`", flags, own.help, own.range_text, *usual))
     return lines
 

@@ -12,8 +12,8 @@ from samples import FORK
 
 import arborview as av
 from arborview.cli.main import app
-from arborview.conduction.models import MODELS
 from arborview.conduction.protocol import Protocol
+from arborview.conduction.registry import MODELS
 from arborview.options import options_of
 from arborview.scene.layer_inputs import Correction, ValuesFile
 from arborview.scene.settings import Movie, Output, Settings
@@ -100,8 +100,24 @@ def test_the_reference_page_is_up_to_date():
         ("--cell-color red", "--cell-color takes CELL=COLOUR"),
         ("--model hh --temperature 99", "--temperature: the temperature must be from -10 to 60 °C, not 99"),
         ("--no-spike --model hh", "--no-spike goes with no option of the simulation"),
+        ("--no-spike --time 1", "this needs a spike, and the layers are to have none; --spike sends one"),
     ],
 )
 def test_a_wrong_value_names_its_flag(command, write, tmp_path, flags, message):
     status, _, errors = command("render", write(FORK), "-o", tmp_path / "a.png", *flags.split())
     assert status == 1 and errors.startswith(f"error: {message}")
+
+
+@pytest.mark.parametrize(
+    ("flags", "warning"),
+    [
+        ("--eye-distance 500", "without --projection perspective there is no use for --eye-distance"),
+        ("--surface 3", "without --color-by tissue-depth there is no use for --surface"),
+        ("--eye-distance 500 --projection perspective --no-show-slab", ""),
+    ],
+)
+def test_an_option_without_effect_draws_a_warning(command, write, tmp_path, flags, warning):
+    status, _, errors = command(
+        "render", write(FORK), "-o", tmp_path / "a.png", "--size", "64x64", *flags.split()
+    )
+    assert (status, errors.strip().removeprefix("warning: ")) == (0, warning)

@@ -1,29 +1,20 @@
-from . import columns as columns
-from . import edit as edit
-from . import measure as measure
-from . import plots as plots
+from . import columns as columns, edit as edit, measure as measure, plots as plots
 from .api import Scene as Scene
 from .conduction.activation import Activation as Activation
-from .conduction.cable.models import HodgkinHuxley as HodgkinHuxley
-from .conduction.cable.models import Myelinated as Myelinated
+from .conduction.cable.models import HodgkinHuxley as HodgkinHuxley, Myelinated as Myelinated
 from .conduction.comparison import compare_models as compare_models
-from .conduction.contacts import Contacts as Contacts
-from .conduction.contacts import contacts as contacts
+from .conduction.contacts import Contacts as Contacts, contacts as contacts
 from .conduction.rules.models import Maxsim as Maxsim
 from .conduction.simulation import simulate as simulate
-from .edit.checks import Fault as Fault
-from .edit.checks import check as check
-from .errors import ArborviewError as ArborviewError
-from .errors import Notice as Notice
+from .edit.checks import Fault as Fault, check as check
+from .errors import ArborviewError as ArborviewError, Notice as Notice
 from .formats.inputs import load as load
 from .formats.outputs import save as save
 from .formats.positions import load_positions as load_positions
 from .growth.callosal import grow_axons as grow_axons
 from .growth.cells import grow_cells as grow_cells
-from .growth.fitting import GrowthFit as GrowthFit
-from .growth.fitting import fit_growth as fit_growth
-from .growth.forest import Forest as Forest
-from .growth.forest import grow_forest as grow_forest
+from .growth.fitting import GrowthFit as GrowthFit, fit_growth as fit_growth
+from .growth.forest import Forest as Forest, grow_forest as grow_forest
 from .growth.parameters import GrowthParameters as GrowthParameters
 from .morphology.arbor import Morphology as Morphology
 from .morphology.measures import info as info

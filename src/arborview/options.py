@@ -52,7 +52,7 @@ class Option:
     """A further test, which raises."""
     convert: Callable[[Any], Any] | None = None
     """From what a caller may give, where the type does not tell how."""
-    needs: tuple[str, Collection[object]] | None = None
+    needs: tuple[str, Collection[str]] | None = None
     """It has an effect only while that other option has one of these values."""
     group: str = ""
     # These follow from the name and the label, unless they are given.

@@ -4,8 +4,7 @@ import matplotlib
 import numpy as np
 import pytest
 import trimesh
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from samples import FORK_ASC, random_cell
 
 import arborview as av

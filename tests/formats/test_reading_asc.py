@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from samples import FORK, FORK_ASC, SOMA_ASC, SPEED, codes
 
 import arborview as av

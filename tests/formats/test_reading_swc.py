@@ -3,8 +3,7 @@ import gzip
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from samples import FORK, by_id, codes
 
 import arborview as av

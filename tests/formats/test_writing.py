@@ -7,8 +7,7 @@ import sys
 import morphio
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from samples import FORK, FORK_ASC, SOMA_ASC, cell, codes, random_cell
 
 import arborview as av

@@ -193,9 +193,14 @@ def test_a_version_1_file_keeps_its_look(write):
 def test_a_version_1_file_keeps_its_spikes(write, from_command):
     assert from_file(write, ["axon.swc"], version=1, color_by="order")._spec.activations
     assert from_file(write, ["axon.swc"], version=1, faults=["all"])._spec.layers[0].mode == "arrival"
-    assert len(from_file(write, ["dendrite.swc"], version=1).frame_times_ms()) == 0
-    assert not from_command("movie", "scene.toml", "--orbit", 30).activations
-    assert from_command("movie", "scene.toml").activations
+    scene = from_file(write, ["dendrite.swc"], version=1)
+    assert not scene._spec.activations and not from_command("movie", "scene.toml", "--orbit", 30).activations
+    scene.save("again.toml")
+    assert from_command("movie", "scene.toml").activations and from_command("movie", "again.toml").activations
+    orbiting = write("version = 1\nmovie.orbit_deg = 9\nlayers = [{input = 'dendrite.swc'}]", "b.toml")
+    assert len(av.Scene.load(orbiting).frame_times_ms()) == 0
+    write("version = 1\nlayers = [{input = 'axon.swc', color = 'red', spike = false}]", "c.toml")
+    assert from_command("movie", "c.toml").activations and not from_command("render", "c.toml").activations
 
 
 @pytest.mark.parametrize("somata", ["block.csv", "forest.arbors"])

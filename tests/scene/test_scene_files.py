@@ -201,7 +201,7 @@ def test_a_layer_without_a_spike_stays_without_until_one_is_asked_for(command, f
     av.Scene().add(av.load("cells/fork.swc"), color="red", spike=False).save("a.toml")
     assert len(av.Scene.load("a.toml").frame_times_ms()) == 0
     movie = ("movie", "a.toml", "-o", "m/", "--frames", 2, "--size", "64x64")
-    assert "nothing would move" in command(*movie)[2]
+    assert "--spike sends one" in command(*movie)[2]
     assert command(*movie, "--spike")[0] == 0
     assert (
         command("render", "a.toml", "-o", "a.png", "--color-by", "voltage", "--save-scene", "b.toml")[0] == 0

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QSize
-from samples import tube
+from PySide6.QtCore import QSize, Qt
+from samples import FORK, tube
 from windows import open_window, pixels_of, qapp_args  # noqa: F401
 
 import arborview as av
-from arborview.conduction.models import MODELS
 from arborview.conduction.protocol import Protocol
+from arborview.conduction.registry import MODELS
 from arborview.morphology.combine import combine
 from arborview.options import options_of
 from arborview.scene.panels import Panel
@@ -104,3 +104,14 @@ def test_rows_take_names_places_and_lists(open_window):  # noqa: F811
     assert (layer.style.focus, layer.style.guides) == (("2",), ("box",))
     assert layer.activation.starts.train_ms.tolist() == [0, 2.5]
     assert layer.morphology.xyz_um[layer.activation.traces.rows].tolist() == [[300, 0, 0], [300, 100, 0]]
+
+
+def test_a_layer_that_was_hidden_goes_on_following_its_defaults(open_window, write):  # noqa: F811
+    user = open_window(av.Scene().add(tube((0, 0, 0), (300, 0, 0), kind=3)))
+    for state in (Qt.CheckState.Unchecked, Qt.CheckState.Checked):
+        user.window.layers.layers.item(0).setCheckState(state)
+        user.settle()
+        assert user.session.spec.layers[0].opacity == (state == Qt.CheckState.Checked)
+    user.window.files.open([write(FORK)])
+    user.settle()
+    assert user.session.spec.layers[0].opacity == 0.4

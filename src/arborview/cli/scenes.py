@@ -9,21 +9,22 @@ from pathlib import Path
 from typing import Any
 
 from arborview.cli.console import complain, report
-from arborview.cli.options.groups import Typed
+from arborview.cli.options.groups import Typed, warn_of_idle
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.picture import PictureFlags
 from arborview.cli.options.simulation import Simulation, run_reporting
 from arborview.cli.options.tables import CoordinateColumns
 from arborview.compile.geometry.batches import chosen_cells
-from arborview.conduction.models import MODELS
+from arborview.conduction.registry import MODELS
 from arborview.errors import ArborviewError, sole_file
 from arborview.scene.builder import Builder, entries_for
-from arborview.scene.defaults import Purpose, carriers, usual_model, with_defaults
+from arborview.scene.defaults import Purpose, carriers, shows_time, usual_model, with_defaults
 from arborview.scene.file.paths import read_entry
 from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry
 from arborview.scene.file.writing import write_scene
 from arborview.scene.layer import NEEDS_VOLTAGE, Layer
 from arborview.scene.layer_inputs import ValuesFile
+from arborview.scene.panels import Panel
 from arborview.scene.spec import SceneSpec
 from arborview.scene.style import NO_COLORING, TIMED_MODES, USUAL_CONTACT_UM
 from arborview.system.output_checks import check_output
@@ -58,12 +59,9 @@ def scene_of(
     if picture.values_file:
         spec = _with_values(spec, picture.values_file, builder)
     # Version 1 says `spike = false` of every still that needed none, and its movie got one all the same.
-    plays = (purpose != "still" or spec.output.time_ms is not None) and spec.movie.animate is None
-    must_play = entry.version == 1 and plays and not (spec.movie.orbit_deg or spec.keyframes)
-    spec = _with_spikes(
-        _with_style(_woken(spec, picture, simulation, must_play), picture, simulation), simulation
-    )
-    return _finished(spec, picture, purpose)
+    must_play = entry.version == 1 and shows_time(spec, purpose) and not spec.camera_moves
+    spec = _with_style(_woken(spec, picture, simulation, must_play), picture, simulation)
+    return _finished(_with_spikes(spec, simulation), picture, purpose)
 
 
 def save_scene_of(inputs: Inputs, simulation: Simulation, picture: PictureFlags) -> None:
@@ -166,6 +164,19 @@ def _finished(spec: SceneSpec, picture: PictureFlags, purpose: Purpose) -> Scene
     if "color_range" in picture.style:
         ranged = partial(_with_range, picture.style["color_range"])
         spec = with_defaults(_where_valid(spec, ranged), purpose, run_reporting)
+    warn_of_idle(picture.style, [layer.style for layer in spec.layers])
+    warn_of_idle(picture.camera, [panel.camera or spec.camera for panel in spec.panels or [Panel()]])
+    still_movie = purpose == "movie" and not (spec.camera_moves or spec.movie.animate)
+    needed = (
+        still_movie
+        or (purpose == "still" and spec.output.time_ms is not None)
+        or "contact_um" in picture.style
+    )
+    silent = not any(layer.activation or layer.values for layer in spec.layers)
+    if needed and silent and any(layer.spike is False for layer in carriers(spec.layers)):
+        raise ArborviewError(
+            "this needs a spike, and the layers are to have none; --spike sends one", spec.file
+        )
     if "contact_um" in picture.style and not spec.activations:
         raise ArborviewError("--contact-distance needs a spike, and there is no axon to carry one")
     if any("contact_um" in layer.defaults for layer in spec.layers):

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.membrane import membrane_of
 from arborview.conduction.cable.playback import play
-from arborview.conduction.model import Model
-from arborview.conduction.models import as_cable
+from arborview.conduction.interface import Model
 from arborview.conduction.protocol import Protocol
+from arborview.conduction.registry import as_cable
 from arborview.conduction.sites import Table, default_sites, place_columns, site_rows, site_table
 from arborview.conduction.spike_times import SpikeTimes
 from arborview.conduction.starts import Starts

@@ -7,8 +7,8 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.conduction.activation import Activation, sent_ms
-from arborview.conduction.model import Model
-from arborview.conduction.models import as_cable
+from arborview.conduction.interface import Model
+from arborview.conduction.registry import as_cable
 from arborview.conduction.rules.propagation import propagate
 from arborview.conduction.spike_times import SiteValues
 from arborview.morphology.smoothing import smoothed_diameters

@@ -35,7 +35,7 @@ class Protocol(Options):
         (), "Start", "Start an axon's spike at this point: an id, or CELL:ID.", unset="its first point",
         convert=_point_names, metavar="[CELL:]ID",
     )  # fmt: skip
-    start_near_um: tuple[Place, ...] = option((), "Start place", "Or at the axon point nearest to here.")
+    start_near_um: tuple[Place, ...] = option((), "Start place", "Start at the axon point nearest to here.")
     both_directions: bool = option(
         False, "Also run towards the soma", "Also run towards the soma, and from there into other branches."
     )
@@ -55,16 +55,16 @@ class Protocol(Options):
     train_ms: tuple[float, ...] | None = option(
         None, "Spike times", "Send a spike at each time.", unset="one at 0"
     )
-    rate_hz: float | None = option(None, "Rate", "Or send a regular train.", positive=True)
+    rate_hz: float | None = option(None, "Rate", "Send a regular train.", positive=True)
     spike_count: int | None = option(
-        None, "Spike count", "How many at that rate.", unset=str(DEFAULT_SPIKE_COUNT),
+        None, "Spike count", "How many in a regular train.", unset=str(DEFAULT_SPIKE_COUNT),
         limits=(1, _MOST_SPIKES), flag="--spikes",
     )  # fmt: skip
     trace: tuple[PointName, ...] = option(
         (), "Trace", "Record a cable model's voltage at this point.", convert=_point_names,
         metavar="[CELL:]ID",
     )  # fmt: skip
-    trace_near_um: tuple[Place, ...] = option((), "Trace place", "Or at the axon point nearest to here.")
+    trace_near_um: tuple[Place, ...] = option((), "Trace place", "Record at the axon point nearest to here.")
     class_width_um: float | None = option(
         None, "Diameter class width", "Bound the times, with diameters half of this thicker and thinner.",
         positive=True,

@@ -11,9 +11,9 @@ from arborview.conduction.bounds import with_bounds
 from arborview.conduction.cable.threads import PROGRESS_TOTAL
 from arborview.conduction.delays import with_delays_split
 from arborview.conduction.diameters import conducting_diameters
-from arborview.conduction.model import Model, Progress
-from arborview.conduction.models import MODELS, USUAL_MODEL, as_cable
+from arborview.conduction.interface import Model, Progress
 from arborview.conduction.protocol import Places, Protocol
+from arborview.conduction.registry import MODELS, USUAL_MODEL, as_cable
 from arborview.conduction.starts import choose_starts, chosen_rows
 from arborview.conduction.traces import record_traces
 from arborview.errors import ArborviewError, Notice, counted, sole_file

@@ -7,8 +7,8 @@ import numpy as np
 from arborview.conduction.activation import Activation, Traces
 from arborview.conduction.cable.threads import PROGRESS_TOTAL
 from arborview.conduction.cable.travelling import travelling_spike
-from arborview.conduction.model import Progress
-from arborview.conduction.models import as_cable
+from arborview.conduction.interface import Progress
+from arborview.conduction.registry import as_cable
 from arborview.morphology.arbor import cell_of
 
 _FINEST_STEP_MS = 0.005

@@ -4,23 +4,6 @@ A point is named by its id or, among several cells, by a mapping such as {"cell3
 sense, a list of ids serves for one. `part` is all, axon, dendrite, basal or apical.
 """
 
-from arborview.edit.diameters import scale_diameter, set_diameter, smooth_diameters
-from arborview.edit.joining import join
-from arborview.edit.links import graft, prune, reroot
-from arborview.edit.placing import correct_shrinkage, mirror, move, rotate
-from arborview.edit.repairs import repair
+import lazy_loader
 
-__all__ = [
-    "correct_shrinkage",
-    "graft",
-    "join",
-    "mirror",
-    "move",
-    "prune",
-    "repair",
-    "reroot",
-    "rotate",
-    "scale_diameter",
-    "set_diameter",
-    "smooth_diameters",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -28,7 +28,7 @@ Format = Literal[
 START_BYTES = 1 << 16
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
-_NOTHING_ELSE: dict[str, Format] = {".swc": "swc", ".eswc": "swc", ".asc": "asc", ".hoc": "hoc"}
+_FORMAT_BY_SUFFIX: dict[str, Format] = {".swc": "swc", ".eswc": "swc", ".asc": "asc", ".hoc": "hoc"}
 _MAY_BE_ARBORS = (".xml", ".json", ".nml", ".h5", ".hdf5", ".dat")
 _XML_ROOTS: dict[str, Format] = {"mbf": "neurolucida-xml", "neuroml": "neuroml", "morphml": "neuroml"}
 _XML_ROOT = re.compile(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]++:)?([A-Za-z][\w.-]*+)", re.DOTALL)
@@ -55,7 +55,7 @@ def recognise(data: bytes, path: Path) -> Format:
         return "mouselight"
     if _OPENS_AS_ASC.match(start) and not (suffix in (".swc", ".csv", ".tsv") and is_swc(start)):
         return "asc"
-    named = _NOTHING_ELSE.get(suffix)
+    named = _FORMAT_BY_SUFFIX.get(suffix)
     if named == "swc" and start.lstrip()[:1] in "#0123456789":
         return "swc"
     if named == "hoc" or _HOC_STATEMENT.search(start):
@@ -96,7 +96,7 @@ def files_in(folder: Path) -> dict[Path, Format | None]:
         # Hidden files include the "._name.swc" that macOS leaves on other systems' disks.
         if entry.name.startswith(".") or entry.is_dir():
             continue
-        if suffix in (*_NOTHING_ELSE, ARCHIVE_SUFFIX):
+        if suffix in (*_FORMAT_BY_SUFFIX, ARCHIVE_SUFFIX):
             found[entry] = "hoc" if suffix == ".hoc" else None
         elif suffix in _MAY_BE_ARBORS and entry.is_file() and (format := _arbor_format(entry)):
             found[entry] = format

@@ -3,20 +3,6 @@
 Those that show the arbor take the colour keywords of `Scene.add`, such as `color_by` and `cmap`.
 """
 
-from arborview.plots.arrivals import arrival_distance, histogram, profiles
-from arborview.plots.shells import shell_map, sholl
-from arborview.plots.trees import binary_tree, dendrogram, space_time
-from arborview.plots.voltages import traces, voltage
+import lazy_loader
 
-__all__ = [
-    "arrival_distance",
-    "binary_tree",
-    "dendrogram",
-    "histogram",
-    "profiles",
-    "shell_map",
-    "sholl",
-    "space_time",
-    "traces",
-    "voltage",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

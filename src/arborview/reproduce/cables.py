@@ -7,7 +7,7 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.conduction.cable.membrane import membrane_of
 from arborview.conduction.cable.models import HodgkinHuxley, Myelinated
-from arborview.conduction.model import Model
+from arborview.conduction.interface import Model
 from arborview.conduction.simulation import simulate
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import AXON

@@ -50,9 +50,7 @@ class Builder:
         for number, layer in enumerate(entry.layers, 1):
             with blaming(file, number):
                 spec = self.added(spec, layer)
-        if entry.version == 1:
-            spec = replace(spec, layers=tuple(map(from_version_1, spec.layers)))
-        return self.added(spec, *entry.meshes)
+        return self.added(from_version_1(spec) if entry.version == 1 else spec, *entry.meshes)
 
     def added(self, spec: SceneSpec, *entries: LayerEntry | MeshEntry) -> SceneSpec:
         for entry in entries:

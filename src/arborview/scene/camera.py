@@ -38,14 +38,14 @@ class Camera(Options):
         metavar="UM",
     )  # fmt: skip
     field_um: float | None = _camera(
-        None, "Field", "Or the picture's height in the tissue, at any size.", positive=True,
+        None, "Field", "The picture's height in the tissue, in place of a scale.", positive=True,
         flag="--field-of-view",
     )  # fmt: skip
     zoom: float = _camera(1.0, "Zoom", "Magnify the fit, the scale or the field.", positive=True)
     center_um: Vector | None = _camera(None, "Centre", "The point to look at and orbit.", unset="the middle")
     distance_um: float | None = _camera(
         None, "Eye's distance", "From the eye to the centre, in perspective.", unset="automatic",
-        positive=True, flag="--eye-distance",
+        positive=True, flag="--eye-distance", needs=("projection", ["perspective"]),
     )  # fmt: skip
     axes_deg: Vector | None = _camera(
         None, "Axes' turn", "Turn the axes that define the views, about x, y, then z.",

@@ -11,9 +11,9 @@ from typing import Any, Literal
 import numpy as np
 
 from arborview.conduction.activation import Activation
-from arborview.conduction.model import Model
-from arborview.conduction.models import USUAL_MODEL, USUAL_VOLTAGE_MODEL
+from arborview.conduction.interface import Model
 from arborview.conduction.protocol import Protocol
+from arborview.conduction.registry import USUAL_MODEL, USUAL_VOLTAGE_MODEL
 from arborview.conduction.simulation import run_protocol
 from arborview.errors import ArborviewError
 from arborview.formats.archive.arbors_file import is_archive
@@ -58,6 +58,10 @@ def carriers(layers: Sequence[Layer]) -> list[Layer]:
     return [layer for layer in arbors if layer.morphology.has_axon] or arbors
 
 
+def shows_time(spec: SceneSpec, purpose: Purpose) -> bool:
+    return spec.movie.animate is None and (purpose != "still" or spec.output.time_ms is not None)
+
+
 def usual_model(layer: Layer, spec: SceneSpec) -> type[Model]:
     needs_voltage = layer.chosen.color_by == "voltage" or "traces" in _plots_of(layer, spec)
     return USUAL_VOLTAGE_MODEL if needs_voltage else USUAL_MODEL
@@ -67,6 +71,9 @@ def styled(layer: Layer, scene_has_spike: bool = False) -> Layer:
     chosen, filled = layer.chosen, dict[str, Any]()
     if chosen.color_by == "voltage" and layer.positions is None and layer.activation is None:
         raise ArborviewError(NEEDS_VOLTAGE)
+    is_still = layer.spike is False and layer.positions is None and layer.activation is None
+    if is_still and chosen.color_by == "arrival" and chosen.auto_style and not chosen.contact_um:
+        raise ArborviewError("colouring by arrival needs a spike, and this layer is to have none")
     if scene_has_spike and _lights_up(layer):
         filled["contact_um"] = USUAL_CONTACT_UM
     elif _is_plain(layer) and chosen.faults and chosen.cmap is None:
@@ -95,8 +102,7 @@ def _firing(spec: SceneSpec, purpose: Purpose) -> set[Layer]:
     """The layers that need a spike. An axon goes without only where nothing would show one."""
     free = [x for x in spec.layers if x.positions is None and (x.activation is None or x.fires_by_default)]
     asked = {x for x in free if x.spike not in (None, False) or x.chosen.color_by in TIMED_MODES}
-    plays = spec.movie.animate is None and (purpose != "still" or spec.output.time_ms is not None)
-    possible = set(carriers(spec.layers))
+    plays, possible = shows_time(spec, purpose), set(carriers(spec.layers))
     # Other layers would show it: as a context, or by somata that light up.
     shown = any(
         x.chosen.contact_um or _lights_up(x) or (x not in possible and _is_plain(x) and not x.chosen.color)
@@ -106,7 +112,7 @@ def _firing(spec: SceneSpec, purpose: Purpose) -> set[Layer]:
         (x.activation and not x.fires_by_default) or (x.values and x.values.times_ms is not None)
         for x in spec.layers
     )
-    must_move = purpose != "window" and not (spec.movie.orbit_deg or spec.keyframes)
+    must_move = purpose != "window" and not spec.camera_moves
 
     def fires(layer: Layer) -> bool:
         plots = _plots_of(layer, spec)

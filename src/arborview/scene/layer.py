@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from arborview.arrays import Floats
 from arborview.conduction.activation import Activation
-from arborview.conduction.models import VOLTAGE_MODEL_NAMES
+from arborview.conduction.registry import VOLTAGE_MODEL_NAMES
 from arborview.errors import ArborviewError, require_choice, sole_file, suggestion
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import SOMA, Somata

@@ -138,3 +138,7 @@ class Settings(Options):
     insets: tuple[Inset, ...] = ()
     labels: tuple[Label, ...] = ()
     keyframes: tuple[Keyframe, ...] = ()
+
+    @property
+    def camera_moves(self) -> bool:
+        return bool(self.movie.orbit_deg or self.keyframes)

@@ -24,7 +24,7 @@ class Slab(Options):
         flag="--slab-normal", metavar="AXIS|X,Y,Z", noun="the slab's normal",
     )  # fmt: skip
     center_um: float | None = _slab(
-        None, "Centre", "Its place that way.", unset="the middle", flag="--slab-center"
+        None, "Centre", "Where its middle lies along the normal.", unset="the middle", flag="--slab-center"
     )
     outside: str = _slab(
         "hidden", "Outside", "Show the slab as a pane among the other cells, which are then muted.",

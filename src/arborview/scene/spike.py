@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from arborview.conduction.model import Model
-from arborview.conduction.models import MODELS, USUAL_MODEL
+from arborview.conduction.interface import Model
 from arborview.conduction.protocol import Protocol
+from arborview.conduction.registry import MODELS, USUAL_MODEL
 from arborview.errors import ArborviewError, require_choice, suggestion
 from arborview.formats.settings import changed_values, convert_settings
 from arborview.options import options_of

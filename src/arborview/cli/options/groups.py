@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from arborview.cli.console import complain
 from arborview.cli.options import parsing
 from arborview.errors import ArborviewError
 from arborview.options import Option, options_of
@@ -54,8 +55,17 @@ class Flags:
         return {name: _parsed(self.options[name], x) for name, x in given.items() if x not in (None, [])}
 
 
-def flag_of(own: Option) -> str:
+def _flag_of(own: Option) -> str:
     return own.flag.partition("/")[0]
+
+
+def warn_of_idle(typed: Typed, settings: Collection[Any]) -> None:
+    """Of the typed options that have no effect in any of the `settings`, since their `needs` are not met."""
+    known = {name: own for each in settings for name, own in options_of(each.__class__).items()}
+    for own in filter(None, map(known.get, typed)):
+        if own.needs and not any(own.applies(each) for each in settings if hasattr(each, own.name)):
+            needed = f"{known[own.needs[0]].flag} {' or '.join(own.needs[1])}"
+            complain("warning", f"without {needed} there is no use for {own.flag}")
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -95,7 +105,7 @@ def _called(function: Any, arguments: dict[str, Any]) -> Any:
 
 
 def _key(own: Option) -> str:
-    return flag_of(own).removeprefix("--").replace("-", "_")
+    return _flag_of(own).removeprefix("--").replace("-", "_")
 
 
 def _type_of(own: Option) -> tuple[Any, str | None]:
@@ -109,7 +119,7 @@ def _type_of(own: Option) -> tuple[Any, str | None]:
 
 
 def _parsed(own: Option, value: Any) -> Any:
-    flag = flag_of(own)
+    flag = _flag_of(own)
     if isinstance(value, bool) and own.choices:
         value = list(own.choices)[value]
     elif own.kind == "numbers" and not isinstance(value, tuple) and value not in own.choices:

@@ -84,6 +84,7 @@ class PictureFlags:
             panels = [_panel(camera, name) for name in parsing.words(self.panels)]
         if "size" in self.screen:
             output = {"height_mm": None, "dpi": None} | output
+        settings: Typed = {"axes": scene.axes or "axes_at_um" in changes, **self.settings}
         return replace(
             scene,
             camera=camera,
@@ -93,15 +94,15 @@ class PictureFlags:
             panels=tuple(panels),
             insets=tuple(map(_inset, self.inset or ())) or scene.insets,
             labels=tuple(map(_label, self.label or ())) or scene.labels,
-            **self.settings,
+            **settings,
         )
 
     def _slab(self, slab: Slab | None) -> Slab | None:
-        if slab is None and self.slab_shape and "thickness_um" not in self.slab_shape:
+        if slab is not None or "thickness_um" in self.slab_shape:
+            return replace(slab, **self.slab_shape) if slab else Slab(**self.slab_shape)
+        if self.slab_shape not in ({}, {"outside": "hidden"}):
             raise ArborviewError("a slab needs its thickness: --slab UM")
-        return (
-            replace(slab, **self.slab_shape) if slab else Slab(**self.slab_shape) if self.slab_shape else None
-        )
+        return None
 
 
 def _panel(camera: Camera, name: str) -> Panel:

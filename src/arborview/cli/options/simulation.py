@@ -10,10 +10,10 @@ import typer
 
 import arborview as av
 from arborview.cli.console import complain, progress_bar, report
-from arborview.cli.options.groups import Flags, Typed, flag_of
-from arborview.conduction.model import Model
-from arborview.conduction.models import MODELS, USUAL_MODEL
+from arborview.cli.options.groups import Flags, Typed, warn_of_idle
+from arborview.conduction.interface import Model
 from arborview.conduction.protocol import RIVALS, Protocol
+from arborview.conduction.registry import MODELS, USUAL_MODEL
 from arborview.options import changed, options_of
 from arborview.scene.layer_inputs import Correction
 
@@ -86,18 +86,10 @@ class Simulation:
         return runs
 
     def _warn_of_idle(self, models: Sequence[Model]) -> None:
-        idle: dict[str, list[str]] = {}
-        for own in map(_PARAMETERS.options.__getitem__, self.parameters):
-            owners = [model for model in models if own.name in options_of(type(model))]
-            if not owners:
-                idle.setdefault(f"the model {models[0].name} has no use for {{}}; see --model", []).append(
-                    own.flag
-                )
-            elif own.needs and not any(map(own.applies, owners)):
-                other = f"{flag_of(_PARAMETERS.options[own.needs[0]])} {getattr(owners[0], own.needs[0])}"
-                idle.setdefault(f"with {other} there is no use for {{}}", []).append(own.flag)
-        for message, flags in idle.items():
-            complain("warning", message.format(", ".join(flags)))
+        known = {name for model in models for name in options_of(type(model))}
+        if idle := [_PARAMETERS.options[name].flag for name in self.parameters if name not in known]:
+            complain("warning", f"the model {models[0].name} has no use for {', '.join(idle)}; see --model")
+        warn_of_idle(self.parameters, models)
 
 
 def run_reporting(cells: "av.Morphology", model: Model, protocol: Protocol) -> "av.Activation":

@@ -8,7 +8,7 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.compile.animation.playback import needs_playback, shows_changing_values
 from arborview.compile.animation.timeline import Span, Wave, arrival_span, time_range_ms, wave_for
-from arborview.conduction.models import as_cable
+from arborview.conduction.registry import as_cable
 from arborview.scene.layer import Layer
 
 _GROWING_TIP_SHARE = 0.06

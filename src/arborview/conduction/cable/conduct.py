@@ -6,7 +6,7 @@ from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.parameters import CableParameters
 from arborview.conduction.cable.travelling import step_error, travelling_spike
 from arborview.conduction.cable.volley import Fired, Volley
-from arborview.conduction.model import Progress
+from arborview.conduction.interface import Progress
 from arborview.conduction.spike_times import SiteValues, SpikeTimes
 from arborview.conduction.starts import Starts
 from arborview.errors import Notice, sole_file

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from arborview.conduction.cable.parameters import CableParameters, cable_option
-from arborview.conduction.model import Model, Progress
+from arborview.conduction.interface import Model, Progress
 from arborview.options import documented
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from threading import Event
 import numba
 import numpy as np
 
-from arborview.conduction.model import Progress
+from arborview.conduction.interface import Progress
 
 Job = Callable[[Callable[[float], None]], None]
 """It is given a function to call now and then with the share that it has done."""

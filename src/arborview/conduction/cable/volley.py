@@ -12,7 +12,7 @@ from arborview.conduction.cable.cylinders import Axon, axons_of
 from arborview.conduction.cable.firing import Arrivals, Firing
 from arborview.conduction.cable.parameters import CableParameters
 from arborview.conduction.cable.threads import PROGRESS_TOTAL, run_jobs
-from arborview.conduction.model import Progress
+from arborview.conduction.interface import Progress
 from arborview.conduction.starts import Starts
 from arborview.morphology.arbor import Morphology
 from arborview.system.workers.session import part_count, spread

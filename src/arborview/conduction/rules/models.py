@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from arborview.conduction.model import Model, Progress
+from arborview.conduction.interface import Model, Progress
 from arborview.options import documented, option
 
 if TYPE_CHECKING:

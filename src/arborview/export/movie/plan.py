@@ -15,7 +15,7 @@ def compile_movie(spec: SceneSpec) -> tuple[CompiledScene, list[FrameState]]:
 
 def lay_out_movie(spec: SceneSpec) -> tuple[FigureLayout, list[FrameState]]:
     compiled, states = compile_movie(spec)
-    if compiled.timing.span is None and not (spec.movie.orbit_deg or spec.keyframes or compiled.animation):
+    if compiled.timing.span is None and not (spec.camera_moves or compiled.animation):
         cause = "nothing would move: give an activation that starts on an axon, an orbit or keyframes"
         raise ArborviewError(cause, sole_file(spec.input_files))
     return FigureLayout(spec, compiled, spec.output.size or DEFAULT_SIZE, states), states

@@ -3,15 +3,22 @@
 from dataclasses import replace
 
 from arborview.scene.layer import Layer
+from arborview.scene.spec import SceneSpec
 from arborview.scene.style import TIMED_MODES
 
 
-def from_version_1(layer: Layer) -> Layer:
-    """There, neither the other layers nor the kind of output had a say in a layer's spike or its style."""
-    style = layer.chosen
-    if layer.spike is None and layer.positions is None and style.color_by not in TIMED_MODES:
-        if layer.values is not None or not layer.morphology.has_axon:
-            layer = replace(layer, spike=False)
-        elif style.color or style.color_by:
-            layer = replace(layer, spike=True)
-    return layer.restyled(auto_style=False)
+def from_version_1(spec: SceneSpec) -> SceneSpec:
+    """There, no layer changed its look for another, and an axon fired whatever its colours."""
+
+    def spike_of(layer: Layer) -> bool | None:
+        if layer.values is not None:
+            return False
+        if layer.morphology.has_axon:
+            return True if layer.chosen.color or layer.chosen.color_by else None
+        return False if spec.camera_moves or layer.uncorrected is not None else None
+
+    def migrated(layer: Layer) -> Layer:
+        unsaid = layer.spike is None and layer.positions is None and layer.chosen.color_by not in TIMED_MODES
+        return replace(layer, spike=spike_of(layer) if unsaid else layer.spike).restyled(auto_style=False)
+
+    return replace(spec, layers=tuple(map(migrated, spec.layers)))

@@ -10,9 +10,9 @@ from arborview import edit
 from arborview.arrays import Ints
 from arborview.compile.geometry.batches import chosen_cells
 from arborview.conduction.activation import Activation
-from arborview.conduction.model import Model
-from arborview.conduction.models import USUAL_MODEL, USUAL_VOLTAGE_MODEL
+from arborview.conduction.interface import Model
 from arborview.conduction.protocol import PointName, Protocol
+from arborview.conduction.registry import USUAL_MODEL, USUAL_VOLTAGE_MODEL
 from arborview.conduction.simulation import run_protocol
 from arborview.conduction.starts import choose_starts
 from arborview.errors import ArborviewError

@@ -78,7 +78,7 @@ class LayersPanel(QWidget):
     def __init__(self, session: Session, navigator: Navigator) -> None:
         super().__init__()
         self._session, self._navigator = session, navigator
-        self._opacities: dict[str, float] = {}
+        self._opacities: dict[str, float | None] = {}
         """Of hidden layers, to give back."""
         self.layers = QListWidget()
         self.layers.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -158,7 +158,7 @@ class LayersPanel(QWidget):
             self._session.spec.names[self.layers.row(item)],
             item.checkState() == Qt.CheckState.Checked,
         )
-        opacity = self._opacities.get(name, 1.0) if shown else 0.0
+        opacity = self._opacities.get(name) if shown else 0.0
         self._navigator.hold()
         self._session.change(
             "Show the layer" if shown else "Hide the layer", changes.restyled(name, opacity=opacity)
@@ -167,7 +167,9 @@ class LayersPanel(QWidget):
     def _follow(self) -> None:
         spec = self._session.spec
         opacities = {x.name: x.opacity for x in spec.layers} | {x.name: x.opacity for x in spec.meshes}
-        self._opacities |= {name: opacity for name, opacity in opacities.items() if opacity > 0}
+        # As chosen, so that a layer that is shown again goes on following its defaults.
+        chosen = opacities | {x.name: x.chosen.opacity for x in spec.layers}
+        self._opacities |= {name: opacity for name, opacity in chosen.items() if opacity != 0}
         with QSignalBlocker(self.layers):
             self.layers.clear()
             for name, opacity in opacities.items():

@@ -7,8 +7,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
 
 from arborview.conduction.activation import Activation
-from arborview.conduction.models import MODELS
 from arborview.conduction.protocol import RIVALS, Protocol
+from arborview.conduction.registry import MODELS
 from arborview.morphology.arbor import cell_of
 from arborview.viewer.model import changes
 from arborview.viewer.model.session import Session

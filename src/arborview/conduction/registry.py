@@ -3,7 +3,7 @@
 from typing import cast
 
 from arborview.conduction.cable.models import CableModel, HodgkinHuxley, Myelinated
-from arborview.conduction.model import Model
+from arborview.conduction.interface import Model
 from arborview.conduction.rules.models import Maxsim
 from arborview.errors import ArborviewError
 
