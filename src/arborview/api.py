@@ -128,10 +128,8 @@ class Scene:
         spike: without an activation, whether to simulate one. By default, where it would show.
         values_times_ms: `values` may be an array with one for each point, or a row of those for each time.
         """
-        chosen, positions = (
-            built(LayerStyle, locals()),
-            morphology if isinstance(morphology, Positions) else None,
-        )
+        chosen = built(LayerStyle, locals())
+        positions = morphology if isinstance(morphology, Positions) else None
         if positions is not None and (activation is not None or values is not None or spike):
             raise ArborviewError("positions take no activation or values; see contact_um and color_by")
         usual, *others = ("somata",) if isinstance(morphology, Positions) else morphology.cell_names

@@ -99,10 +99,8 @@ def _laid_out(spec: SceneSpec, usual_dpi: float) -> tuple[FigureLayout, FrameSta
         )
     dpi = output.dpi or (output.size[0] * MM_PER_INCH / output.width_mm if output.size else usual_dpi)
     px_per_mm = dpi / MM_PER_INCH
-    width_px, em_px = (
-        round(output.width_mm * px_per_mm),
-        max(round(_EM_PT * dpi / _PT_PER_INCH), _SMALLEST_EM_PX),
-    )
+    width_px = round(output.width_mm * px_per_mm)
+    em_px = max(round(_EM_PT * dpi / _PT_PER_INCH), _SMALLEST_EM_PX)
 
     def at_height(height_px: float) -> FigureLayout:
         check_size(size := (width_px, round(height_px)))

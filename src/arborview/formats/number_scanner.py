@@ -54,10 +54,8 @@ def scan_number(data: Bytes, start: int, decimal_comma: bool) -> tuple[int, floa
     value = float(mantissa) / scale if exponent < 0 else mantissa * scale
     if mantissa > _EXACT_MANTISSA and -_LAST_EXACT_POWER <= exponent < 0:
         # The mantissa was rounded before the division. Dekker's exact product tells what is left over.
-        a, b = (
-            _SPLITTER * value - (_SPLITTER * value - value),
-            _SPLITTER * scale - (_SPLITTER * scale - scale),
-        )
+        a = _SPLITTER * value - (_SPLITTER * value - value)
+        b = _SPLITTER * scale - (_SPLITTER * scale - scale)
         product = value * scale
         error = (a * b - product) + a * (scale - b) + (value - a) * b + (value - a) * (scale - b)
         value += (float(mantissa - int(product)) - error) / scale

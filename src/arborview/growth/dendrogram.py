@@ -61,10 +61,8 @@ def grow_dendrograms(rules: Records, plans: Records) -> Dendrograms:
 def grow_on_stems(trees: Trees, step_um: float, stems_um: Floats, stream_numbers: Ints) -> Records:
     """One dendrogram, with a tree on each stem."""
     plans = np.zeros(len(stems_um), PLAN)
-    plans["only_stem_um"], plans["dendrogram_stream"] = (
-        np.maximum(stems_um, trees.least_diameter_um),
-        stream_numbers,
-    )
+    plans["only_stem_um"] = np.maximum(stems_um, trees.least_diameter_um)
+    plans["dendrogram_stream"] = stream_numbers
     grown = grow_dendrograms(rules_for_trees(trees, step_um), plans)
     parent = grown.branches["parent"]
     parent += np.repeat(grown.offsets[:-1], np.diff(grown.offsets)) * (parent >= 0)
@@ -151,13 +149,7 @@ def _stem_count(rule: Any, quantile: float) -> int:
 
 @jit_inner
 def _grow_tree(
-    rules: Records,
-    family: int,
-    stem_um: float,
-    parent: int,
-    branches: Records,
-    count: int,
-    waiting: Floats,
+    rules: Records, family: int, stem_um: float, parent: int, branches: Records, count: int, waiting: Floats
 ) -> int:
     """Add a tree after `count` branches, and return the new count. A negative one tells of a cap."""
     rule = rules[family]

@@ -46,10 +46,8 @@ def calibrate_meander(trees: Trees, branches: Branches, step_um: float, seed: in
     straight = Meander(run_um=rounded(run_um), reach_um=rounded(reach_um(branches, step_um)))
 
     steps = np.rint(branches.traced_um / step_um).astype(np.int64).clip(1)
-    shuffled, behind_um = (
-        np.random.default_rng(seed).permutation(len(steps)),
-        branches.distance_um - branches.traced_um,
-    )
+    shuffled = np.random.default_rng(seed).permutation(len(steps))
+    behind_um = branches.distance_um - branches.traced_um
     few, many = (np.resize(shuffled, math.ceil(total / steps.mean())) for total in _TRIAL_STEPS)
     rule, stream = rules_for_trees(trees, step_um)[STEMMED], streams(seed, SHAPES, 1)[0]
 
@@ -104,10 +102,8 @@ def _grown_shapes(
             middle = blend(1.0, middle, min(max(count / 2 - step, 0.0), 1.0), direction)
             flat_length += math.sqrt(direction[0] ** 2 + direction[1] ** 2)
         flat_chord = math.sqrt(chord[0] ** 2 + chord[1] ** 2) + 1e-12
-        chords, length, flat_chords = (
-            chords + math.sqrt(dot(chord, chord)),
-            length + count,
-            flat_chords + flat_chord,
-        )
+        chords = chords + math.sqrt(dot(chord, chord))
+        length = length + count
+        flat_chords = flat_chords + flat_chord
         bows += abs(middle[0] * chord[1] - middle[1] * chord[0]) / flat_chord
     return chords / length, flat_chords / flat_length, bows / flat_length

@@ -21,12 +21,10 @@ _PANEL_BAR_SHARE = 0.28
 
 def panel_overlays(layout: FigureLayout, panel: ViewPanel, state: FrameState) -> Iterator[Placed]:
     """Those of one view, placed within it. They are clipped at its edges."""
-    spec, compiled, style, view = (
-        layout.spec,
-        layout.compiled,
-        layout.style,
-        panel.view(state.pose),
-    )
+    spec = layout.spec
+    compiled = layout.compiled
+    style = layout.style
+    view = panel.view(state.pose)
     marks = [own for own in compiled.marks if own.layer in panel.names and layout.opacity(own.layer, state)]
     taken: list[Box] = []
     yield from labels.mark_overlays(marks, view, compiled.band, state.time_ms, style, taken)

@@ -70,10 +70,7 @@ def save_curves(
 def _draw_curves(axes: Axes, name: str, real: Curves, grown: Curves) -> None:
     if name == "weight_error":
         axes.plot(*grown[name], "o", color=INK, **OPEN_MARKERS)
-        axes.set(
-            xlabel="Weight of the parent's direction, P",
-            ylabel="RMS error of the angles (%)",
-        )
+        axes.set(xlabel="Weight of the parent's direction, P", ylabel="RMS error of the angles (%)")
     else:
         for ends, (color, marker, _) in _SERIES.items():
             if (key := f"{ends}.{name}") in real:

@@ -25,10 +25,8 @@ def sholl(
     key: bool = True,
 ) -> None:
     """Crossings against radius: a line for each of up to eight cells, else their mean and SD."""
-    table, names = (
-        measure.sholl(morphology, step_um=step_um, part=part, center_um=center_um),
-        morphology.cell_names,
-    )
+    table = measure.sholl(morphology, step_um=step_um, part=part, center_um=center_um)
+    names = morphology.cell_names
     crossings = table["crossings"].reshape(len(names), -1)
     radius_um = table["radius_um"][: crossings.shape[1]]
     what = (

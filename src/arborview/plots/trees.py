@@ -83,10 +83,8 @@ def binary_tree(
     **colors: Unpack[Colors],
 ) -> None:
     """The branching alone, with first children on the left. A small tree shows its addresses."""
-    coloring, diagram = (
-        SegmentColors.of(morphology, activation, **colors),
-        binary_tree_diagram(morphology, part),
-    )
+    coloring = SegmentColors.of(morphology, activation, **colors)
+    diagram = binary_tree_diagram(morphology, part)
     _draw_tree(axes, morphology, diagram, coloring, across=0)
     _label_addresses(axes, morphology, diagram)
     axes.set_ylabel("Branch order")

@@ -43,10 +43,8 @@ def voltage(
     arrivals_ms = np.concatenate([spike.arrival_ms[path] for spike in activation.spikes])
     if np.isnan(arrivals_ms).all():
         raise ArborviewError(f"no spike runs towards point {cells.point_id[last]}", file_of(cells, last))
-    first_ms, last_ms = (
-        np.nanmin(arrivals_ms) - _AFTER_THE_LAST_MS / 4,
-        np.nanmax(arrivals_ms) + _AFTER_THE_LAST_MS,
-    )
+    first_ms = np.nanmin(arrivals_ms) - _AFTER_THE_LAST_MS / 4
+    last_ms = np.nanmax(arrivals_ms) + _AFTER_THE_LAST_MS
     times_ms = first_ms + (np.arange(_TIMES) + 0.5) * (last_ms - first_ms) / _TIMES
     image = axes.imshow(
         np.column_stack(list(activation.voltages(times_ms, rows, fractions))),

@@ -136,10 +136,7 @@ class Geometry:
                 np.maximum(*capsules[:, :, RADIUS].T) <= self._line_width(batch) / side * lod.pixel_um * 0.7
             )
             thin &= (capsules[:, 0, 0] != capsules[:, 1, 0]) | (capsules[:, 0, 1] != capsules[:, 1, 1])
-            yield from (
-                (True, _lengthened(capsules[thin], lod.pixel_um / side)),
-                (False, capsules[~thin]),
-            )
+            yield from ((True, _lengthened(capsules[thin], lod.pixel_um / side)), (False, capsules[~thin]))
 
     def _line_width(self, batch: DrawBatch) -> float:
         """In samples."""

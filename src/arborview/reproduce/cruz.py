@@ -89,11 +89,9 @@ def _fitted_parameters(seed: int) -> Section:
     fitted, by_hand = columns.fit(_TABLE_3[-1], seed=seed), columns.Parameters()
     rows = []
     for name in (*UNKNOWNS, "omitted_fraction"):
-        theirs, ours, error = (
-            getattr(by_hand, name),
-            getattr(fitted.parameters, name),
-            fitted.standard_errors[name],
-        )
+        theirs = getattr(by_hand, name)
+        ours = getattr(fitted.parameters, name)
+        error = fitted.standard_errors[name]
         if error is None:
             rows.append(Comparison(name, f"{theirs:g}", "not determined", None))
         else:

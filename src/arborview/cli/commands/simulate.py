@@ -24,8 +24,7 @@ def simulate(
     output: TableOutput = None,
     at: TableSites = None,
     error_bounds: Annotated[
-        bool,
-        typer.Option("--error-bounds", help=f"The same as --class-width {MAXSIM_CLASS_WIDTH_UM}."),
+        bool, typer.Option("--error-bounds", help=f"The same as --class-width {MAXSIM_CLASS_WIDTH_UM}.")
     ] = False,
     failures: Annotated[
         Path | None, typer.Option(metavar="TABLE", help="Write the places where a spike failed.")

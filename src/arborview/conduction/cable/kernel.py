@@ -46,13 +46,11 @@ def advance(
     """
     mv, midstep_mv, m, h, n = state[0], state[1], state[2], state[3], state[4]
     diagonal, source = state[5], state[6]
-    axial, area_cm2, capacitive, passive, distance = (
-        circuit[0],
-        circuit[1],
-        circuit[2],
-        circuit[3],
-        circuit[4],
-    )
+    axial = circuit[0]
+    area_cm2 = circuit[1]
+    capacitive = circuit[2]
+    passive = circuit[3]
+    distance = circuit[4]
     g_na, g_k, e_na, e_k, leak_current, rest_mv, threshold_mv, gate_step_ms = membrane
     low, first_active, last_awake, high = front
     kept_behind, kept_ahead, retiring_from = margins

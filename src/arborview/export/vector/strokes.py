@@ -79,10 +79,8 @@ def _rows(
     # Some viewers draw no round cap on a stroke of no length.
     ends_px[:, 1, 0] += 0.01 * (np.abs(ends_px[:, 1] - ends_px[:, 0]).max(axis=1, initial=0) < 0.01)
     strength = (opacity * (1 - compiled.fog * (not batch.stands_out) * fog_share(remoteness)))[:, None]
-    colors, ground = (
-        colors_of(compiled, batch, middles, view, state.time_ms),
-        np.array(compiled.theme.background),
-    )
+    colors = colors_of(compiled, batch, middles, view, state.time_ms)
+    ground = np.array(compiled.theme.background)
 
     def rows(width_px: Floats, colors: Floats, nearer_um: Floats | float) -> Floats:
         faded = ground + strength * (colors - ground)

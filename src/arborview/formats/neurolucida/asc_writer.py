@@ -138,10 +138,8 @@ def _trees_of_one_type(cell: Morphology) -> tuple[Ints, Ints, Ints]:
     parent = np.where((cell.parent < 0) | is_soma | is_soma[cell.parent], -1, cell.parent)
     parent[changes] = len(cell) + np.arange(len(changes))
     parent = np.append(parent, np.full(len(changes), -1))
-    rows, kind = (
-        np.append(np.arange(len(cell)), cell.parent[changes]),
-        np.append(kind, kind[changes]),
-    )
+    rows = np.append(np.arange(len(cell)), cell.parent[changes])
+    kind = np.append(kind, kind[changes])
     order = depth_first_order(parent)
     order = order[kind[order] != SOMA]
     place = np.full(len(parent) + 1, -1)

@@ -21,12 +21,7 @@ class Cache:
         layers = 2 if quality.smooth and has_times else 1
         self._occlusion = Occlusion(grid) if quality.smooth else None
         self._resolve = Pass(
-            "gbuffer.glsl",
-            "palette.glsl",
-            "resolve.frag",
-            SIDE=side,
-            OCCLUSION=quality.smooth,
-            LAYERS=layers,
+            "gbuffer.glsl", "palette.glsl", "resolve.frag", SIDE=side, OCCLUSION=quality.smooth, LAYERS=layers
         )
         self.layers = [RenderTarget(grid.size) for _ in range(layers)]
         """The front layer and, where a wave meets smoothed edges, the back one. Valid only where occupied."""

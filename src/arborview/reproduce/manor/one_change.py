@@ -55,10 +55,8 @@ def profiles(path: Path) -> Section:
             cable = scaled_tree(model, np.diff(place), np.where(np.arange(steps) < steps // 2, 1.0, ratio))
             spike = simulate(cable, model)
             heights_mv[ratio] = np.max(list(spike.voltages(np.arange(0, 5, model.step_ms))), axis=0) - rest_mv
-            color, style = (
-                (INK if ratio == 1 else f"C{number - (ratio > 1)}"),
-                (":" if len(spike.failures) else "-"),
-            )
+            color = INK if ratio == 1 else f"C{number - (ratio > 1)}"
+            style = ":" if len(spike.failures) else "-"
             label = f"{ratio:g}" + " (fails)" * len(spike.failures)
             height.plot(place[shown], heights_mv[ratio][shown], style, color=color, label=label)
             if not len(spike.failures):

@@ -24,11 +24,7 @@ class Workers:
     """`expected` may still be starting. `check_alive` raises once no worker can come any more."""
 
     def __init__(
-        self,
-        client: Any,
-        wait_s: float,
-        expected: int = 0,
-        check_alive: Callable[[], None] = lambda: None,
+        self, client: Any, wait_s: float, expected: int = 0, check_alive: Callable[[], None] = lambda: None
     ) -> None:
         self.client, self.address = client, client.scheduler.address
         self._wait_s, self._expected, self._check_alive = wait_s, expected, check_alive

@@ -38,10 +38,8 @@ def of_layer(name: str, change: LayerChange) -> Change:
 def removed(name: str) -> Change:
     def changed(spec: SceneSpec, _: Progress) -> SceneSpec:
         keys = [replace(k, opacity={n: x for n, x in k.opacity.items() if n != name}) for k in spec.keyframes]
-        layers, meshes = (
-            (x for x in spec.layers if x.name != name),
-            (x for x in spec.meshes if x.name != name),
-        )
+        layers = (x for x in spec.layers if x.name != name)
+        meshes = (x for x in spec.meshes if x.name != name)
         spec = replace(spec, layers=tuple(layers), meshes=tuple(meshes), keyframes=tuple(keys))
         return _out_of_panels(spec, name) if any(name in panel.layers for panel in spec.panels) else spec
 

@@ -143,10 +143,8 @@ class TimeBar(QWidget):
                 reading.clear()
                 slider.follow(0)
             return
-        shown_ms, window_ms = (
-            clock.last_ms if time_ms is None else time_ms,
-            prepared.compiled.timing.wave.window_ms,
-        )
+        shown_ms = clock.last_ms if time_ms is None else time_ms
+        window_ms = prepared.compiled.timing.wave.window_ms
         self._reading.setText(f"{number_label(shown_ms, decimals_for(clock.step_ms))} ms")
         self._window_reading.setText(f"{window_ms:g} ms")
         self.position.follow(np.interp(shown_ms, (clock.first_ms, clock.last_ms), (0, 1)))

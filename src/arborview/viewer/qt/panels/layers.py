@@ -41,10 +41,8 @@ class _Cells(QAbstractListModel):
     def show(self, layer: Layer | None, search: str) -> None:
         names = layer.morphology.cell_names if layer is not None and layer.positions is None else ()
         if layer is not None and names:
-            self._hidden, self._colors = (
-                chosen_cells(layer, layer.style.hide_cells),
-                changes.own_colors(layer),
-            )
+            self._hidden = chosen_cells(layer, layer.style.hide_cells)
+            self._colors = changes.own_colors(layer)
         wanted = search.strip().casefold()
         folded = enumerate(map(str.casefold, names))
         numbers = [number for number, name in folded if wanted in name or fnmatchcase(name, wanted)]
@@ -154,10 +152,8 @@ class LayersPanel(QWidget):
             self._session.make_current(name, self._model.numbers[index.row()])
 
     def _toggle_layer(self, item: QListWidgetItem) -> None:
-        name, shown = (
-            self._session.spec.names[self.layers.row(item)],
-            item.checkState() == Qt.CheckState.Checked,
-        )
+        name = self._session.spec.names[self.layers.row(item)]
+        shown = item.checkState() == Qt.CheckState.Checked
         opacity = self._opacities.get(name) if shown else 0.0
         self._navigator.hold()
         self._session.change(
