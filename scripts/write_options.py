@@ -4,10 +4,11 @@ from pathlib import Path
 
 from arborview.conduction.protocol import Protocol
 from arborview.conduction.registry import MODELS
+from arborview.growth.planting import Forest
 from arborview.options import Option, options_of
 from arborview.scene.camera import Camera
 from arborview.scene.layer_inputs import Correction, ValuesFile
-from arborview.scene.settings import Movie, Output, Settings
+from arborview.scene.settings import Movie, Output, Settings, Tubes
 from arborview.scene.slab import Slab
 from arborview.scene.style import LayerStyle
 
@@ -30,6 +31,8 @@ _SECTIONS = (
     ("The slab", "`Slab`, and `[slab]`.", (Slab,)),
     ("The output", "`Scene.save_figure`, and `[output]`.", (Output,)),
     ("A movie", "`Scene.save_movie`, and `[movie]`.", (Movie,)),
+    ("A mesh", "`Scene.save_mesh`, and `arborview convert`.", (Tubes,)),
+    ("A forest", "`Forest`, a layer's `forest`, and `arborview grow forest`.", (Forest,)),
     ("The spike", _OF_THE_SPIKE, (Protocol,)),
 )
 

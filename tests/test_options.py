@@ -4,6 +4,7 @@ import inspect
 import re
 import runpy
 from dataclasses import MISSING
+from functools import reduce
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,7 @@ from arborview.conduction.protocol import Protocol
 from arborview.conduction.registry import MODELS
 from arborview.options import options_of
 from arborview.scene.layer_inputs import Correction, ValuesFile
-from arborview.scene.settings import Movie, Output, Settings
+from arborview.scene.settings import Movie, Output, Settings, Tubes
 from arborview.scene.style import LayerStyle
 
 # For each class of options, a command and a function that must take them all.
@@ -28,6 +29,8 @@ FRONT_ENDS = [
     (av.Slab, "render", av.Slab),
     (Output, "render", av.Scene.save_figure),
     (Movie, "movie", av.Scene.save_movie),
+    (Tubes, "convert", av.Scene.save_mesh),
+    (av.Forest, "grow forest", av.Forest),
     (Protocol, "simulate", av.simulate),
     *((model, "simulate", getattr(av, model.__name__)) for model in MODELS.values()),
 ]
@@ -35,8 +38,8 @@ FRONT_ENDS = [
 
 @pytest.mark.parametrize(("settings", "name"), [*(row[:2] for row in FRONT_ENDS), (Correction, "render")])
 def test_the_command_has_a_flag_for_each_option(settings, name):
-    parameters = typer.main.get_command(app).commands[name].params
-    flags = [flag for own in parameters for flag in (*own.opts, *own.secondary_opts)]
+    command = reduce(lambda group, word: group.commands[word], name.split(), typer.main.get_command(app))
+    flags = [flag for own in command.params for flag in (*own.opts, *own.secondary_opts)]
     for own in options_of(settings).values():
         assert [flags.count(flag) for flag in own.flag.split("/")] in ([1], [1, 1]), own.flag
         assert own.default is not True or "/" in own.flag, f"{own.flag} cannot be turned off"

@@ -14,8 +14,9 @@ from .formats.positions import load_positions as load_positions
 from .growth.callosal import grow_axons as grow_axons
 from .growth.cells import grow_cells as grow_cells
 from .growth.fitting import GrowthFit as GrowthFit, fit_growth as fit_growth
-from .growth.forest import Forest as Forest, grow_forest as grow_forest
+from .growth.forest import grow_forest as grow_forest
 from .growth.parameters import GrowthParameters as GrowthParameters
+from .growth.planting import Forest as Forest
 from .morphology.arbor import Morphology as Morphology
 from .morphology.measures import info as info
 from .morphology.positions import Positions as Positions

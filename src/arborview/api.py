@@ -17,9 +17,8 @@ from arborview.errors import ArborviewError, Notice
 from arborview.export.movie.plan import compile_movie
 from arborview.export.movie.writer import save_movie
 from arborview.export.still import draw_into, draw_still, save_figure
-from arborview.formats.tables.point_values import read_values
 from arborview.morphology.arbor import Morphology
-from arborview.morphology.point_values import PointValues, values_from_array
+from arborview.morphology.point_values import values_from_array
 from arborview.morphology.positions import Positions
 from arborview.options import built, changed, documented
 from arborview.scene.builder import Builder
@@ -34,7 +33,7 @@ from arborview.scene.layer_inputs import ValuesFile
 from arborview.scene.meshes import DEFAULT_MESH_OPACITY, Mesh, MeshStyle, placed_vertices
 from arborview.scene.origin import Block, Origin, Placing
 from arborview.scene.panels import Inset, Label, Panel
-from arborview.scene.settings import Movie, Output, Settings
+from arborview.scene.settings import Movie, Output, Settings, Tubes
 from arborview.scene.slab import Slab
 from arborview.scene.spec import SceneSpec, unused_name
 from arborview.scene.style import LayerStyle
@@ -134,13 +133,19 @@ class Scene:
             raise ArborviewError("positions take no activation or values; see contact_um and color_by")
         usual, *others = ("somata",) if isinstance(morphology, Positions) else morphology.cell_names
         name = unused_name(name, "cells" if others else usual, self._spec.names)
+        cells = as_morphology(morphology, name)
+        if values is None or isinstance(values, str | os.PathLike):
+            table = built(ValuesFile, locals() | {"values": values and os.fspath(values)})
+            by_point = Builder(self._note).values(cells, table)
+        else:
+            by_point = values_from_array(cells, values, values_times_ms, values_title or "Value")
         layer = Layer(
             name=name,
-            morphology=(cells := as_morphology(morphology, name)),
+            morphology=cells,
             chosen=chosen,
             spike=None if spike is None else bool(spike),
             activation=activation,
-            values=self._values(cells, values, values_times_ms, values_column, values_title),
+            values=by_point,
             positions=positions,
         )
         self._take(self._ready("still", replace(self._spec, layers=(*self._spec.layers, layer))))
@@ -309,13 +314,14 @@ class Scene:
         states = compile_movie(spec)[1] if spec.names else []
         return np.array([state.time_ms for state in states if state.time_ms is not None])
 
+    @documented(Tubes)
     def save_mesh(
-        self, path: PathLike, *, sides: int = 12, least_diameter_um: float = 0.05
+        self, path: PathLike, *, sides: int = Tubes.sides, least_diameter_um: float = Tubes.least_diameter_um
     ) -> tuple[Notice, ...]:
         """Write the cells as closed surfaces in .glb, .ply, .obj or .stl, and return what that drops."""
         from arborview.export.mesh.writer import save_mesh
 
-        return save_mesh(self._ready("still"), Path(path), sides=sides, least_diameter_um=least_diameter_um)
+        return save_mesh(self._ready("still"), Path(path), built(Tubes, locals()))
 
     def show(self) -> None:
         """Open the window, and return when it closes. What is changed there changes this scene."""
@@ -367,14 +373,3 @@ class Scene:
 
     def _note(self, notices: Iterable[Notice]) -> None:
         self.notices = tuple(dict.fromkeys([*self.notices, *notices]))
-
-    def _values(
-        self, cells: Morphology, values: Any, times_ms: Any, column: str | None, title: str | None
-    ) -> PointValues | None:
-        if values is None:
-            return None
-        if not isinstance(values, str | os.PathLike):
-            return values_from_array(cells, values, times_ms, title or "Value")
-        table = read_values(cells, Path(values), column, title)
-        self._note(table.notices)
-        return table

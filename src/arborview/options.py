@@ -82,8 +82,8 @@ class Option:
     def default_text(self) -> str:
         if self.kind == "switch":
             return "on" * self.default
-        if isinstance(self.default, int | float):
-            return self._with_unit(f"{self.default:g}")
+        if self.kind in ("number", "numbers") and self.default not in (None, MISSING, (), *self.choices):
+            return self._with_unit(",".join(f"{number:g}" for number in items_of(self.default)))
         return self.default if isinstance(self.default, str) else self.unset
 
     @property

@@ -8,7 +8,6 @@ from hypothesis import given, settings, strategies as st
 from samples import FORK_ASC, random_cell
 
 import arborview as av
-from arborview.export.mesh.writer import save_mesh
 
 ROD = "1 2 1000 0 0 1 -1\n2 2 1000 100 0 1 1\n"
 
@@ -53,7 +52,7 @@ def test_a_helix_is_one_untwisted_tube_with_the_volume_of_the_arbor(convert, loa
 @given(seed=st.integers(0, 2**32))
 def test_any_cell_is_closed_and_faces_outwards(tmp_path_factory, seed):
     path = tmp_path_factory.getbasetemp() / "cell.stl"
-    save_mesh(av.Scene().add(random_cell(seed), color="red")._spec, path)
+    av.Scene().add(random_cell(seed), color="red").save_mesh(path)
     assert trimesh.load_mesh(path).is_volume
 
 
@@ -89,7 +88,7 @@ def test_what_a_mesh_drops_is_said(command, write, tmp_path):
 @pytest.mark.parametrize("file", ["lfpy-markram/C010398B-P2.asc", "mouselight-legacy-frame/AA1507.swc"])
 def test_a_real_cell_has_the_volume_of_its_tracing(public_data, tmp_path, file):
     cell = av.load(public_data / file)
-    save_mesh(av.Scene().add(cell, hide=["somata", "boutons"])._spec, tmp_path / "cell.ply")
+    av.Scene().add(cell, hide=["somata", "boutons"]).save_mesh(tmp_path / "cell.ply")
     mesh = trimesh.load_mesh(tmp_path / "cell.ply")
     # The links from the soma's centre are drawn, but `info` does not count them.
     links = np.flatnonzero((cell.kind != 1) & (cell.parent >= 0) & (cell.kind[cell.parent] == 1))

@@ -46,12 +46,10 @@ class Subject:
 
 
 def subject_of(inputs: Inputs, layer: str | None, simulation: Simulation | None = None) -> Subject:
-    from arborview.formats.recognition import input_kind
     from arborview.morphology.combine import combine
 
     simulation = simulation or Simulation()
-    scene = next((path for path in inputs.paths if input_kind(path) == "scene"), None)
-    if scene is None:
+    if not inputs.has_scene():
         if layer is not None:
             raise ArborviewError("--layer goes with a scene file")
         return Subject(simulation.corrected(inputs.load()), simulation)
@@ -60,7 +58,7 @@ def subject_of(inputs: Inputs, layer: str | None, simulation: Simulation | None 
     spec = scene_of(inputs, CoordinateColumns(), PictureFlags(), simulation, "still")
     layers = tuple(each for each in spec.layers if each.positions is None)
     if not layers:
-        raise ArborviewError("the scene holds no arbors", str(scene))
+        raise ArborviewError("the scene holds no arbors", spec.file)
     if layer is not None:
         require_choice("--layer", layer, [each.name for each in layers])
         layers = tuple(each for each in layers if each.name == layer)

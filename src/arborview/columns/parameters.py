@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from arborview.errors import ArborviewError, require_positive
+from arborview.formats.settings import FileKind, read_settings, settings_text
 from arborview.options import documented, option
 from arborview.system import PathLike
 from arborview.system.atomic_write import atomic_file
@@ -29,7 +30,7 @@ STEP_NAMES = (
 )
 LAST_STEP = len(STEP_NAMES) - 1
 
-_FILE_KIND = ("arborview-columns", 1)
+_FILE_KIND = FileKind("arborview-columns", 1)
 _SPACING_LIMITS_UM = (1e-3, 1e6)
 _MOST_SPACINGS_OF_JITTER = 5
 
@@ -83,9 +84,7 @@ class Parameters:
     @classmethod
     def load(cls, path: PathLike) -> "Parameters":
         """Read a parameter file. Keys that it leaves out take their defaults."""
-        from arborview.formats.settings import FileKind, read_settings
-
-        return read_settings(Path(path), FileKind(*_FILE_KIND), cls)
+        return read_settings(Path(path), _FILE_KIND, cls)
 
     def save(self, path: PathLike) -> None:
         """Write a parameter file, in TOML."""
@@ -93,10 +92,8 @@ class Parameters:
 
 
 def write_parameters(path: Path, tissue: Parameters, comment: str = "", inputs: Iterable[str] = ()) -> None:
-    from arborview.formats.settings import FileKind, settings_text
-
     with atomic_file(path, inputs) as draft:
-        draft.write_text(settings_text(tissue, FileKind(*_FILE_KIND), comment), encoding="utf-8")
+        draft.write_text(settings_text(tissue, _FILE_KIND, comment), encoding="utf-8")
 
 
 def site_volume_um3(tissue: Parameters) -> float:

@@ -27,11 +27,7 @@ class Model(Options, ABC):
 
     @abstractmethod
     def conduct(
-        self,
-        morphology: "Morphology",
-        diameter_um: "Floats",
-        starts: "Starts",
-        progress: Progress | None = None,
+        self, morphology: "Morphology", diameter_um: "Floats", starts: "Starts", progress: Progress | None
     ) -> "list[SpikeTimes]":
         """For each spike of the train. The first holds the notices."""
 

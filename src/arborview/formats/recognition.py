@@ -79,9 +79,13 @@ def suffix_of(path: Path) -> str:
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
+def is_scene_file(path: Path) -> bool:
+    return suffix_of(path) == ".toml" and not path.is_dir()
+
+
 def input_kind(path: Path) -> Literal["arbors", "positions", "scene"]:
     """A folder, and whatever cannot be told, counts as arbors, whose reader says what is wrong."""
-    if suffix_of(path) == ".toml" and not path.is_dir():
+    if is_scene_file(path):
         return "scene"
     if is_archive(path) and suffix_of(path) != ".xlsx":
         return "arbors"

@@ -12,7 +12,6 @@ import msgspec
 from msgspec import inspect
 
 from arborview.errors import ArborviewError, suggestion
-from arborview.formats.text import read_text
 
 T = TypeVar("T")
 
@@ -37,6 +36,8 @@ class FileKind:
 
 def read_settings(path: Path, kind: FileKind, schema: type[T]) -> T:
     """The file as a `schema`. Keys that it leaves out take their defaults. A field `version` gets its own."""
+    from arborview.formats.text import read_text  # It needs numpy, which the command's help does not.
+
     file = str(path)
     try:
         content = tomllib.loads(read_text(path))

@@ -2,71 +2,22 @@
 
 import math
 import os
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from arborview import columns
 from arborview.arrays import Floats, Ints, Mask
-from arborview.errors import ArborviewError, require_choice, require_finite, require_positive, sole_file
+from arborview.errors import ArborviewError, sole_file
 from arborview.growth.cells import GrowthSites, cell_names, grow_at, require_cell_count
 from arborview.growth.chance import CHOOSING, COPYING
-from arborview.growth.parameters import GrowthParameters, as_parameters, require_whole
+from arborview.growth.parameters import GrowthParameters, as_parameters
+from arborview.growth.planting import DEFAULT_PRESET, USUAL_COUNTS, Forest
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.copies import Placements, copied
 from arborview.morphology.parts import APICAL_DENDRITE
 from arborview.morphology.positions import DEFAULT_SOMA_DIAMETER_UM, Positions
 
-LAYOUTS = ("cubic", "columns", "positions")
-DEFAULT_PRESET = "cortical"
-_DEFAULT_COUNTS = (10, 2, 3)
 _LEAST_UNDER_PIA_UM = 150.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Forest:
-    """What to plant, and where. Columns run along y, and the pia is at +y."""
-
-    layout: Literal["cubic", "columns", "positions"] | None = None
-    """By default, positions if they are given, else cubic."""
-    counts: tuple[int, int, int] | None = None
-    """Cubic: the cells along x, y and z. By default the least cube that holds `count`, or 10 by 2 by 3."""
-    spacing_um: float = 125.0
-    """Cubic: between neighbours. The default is the chapter's, for motoneurons."""
-    block: columns.Parameters | None = None
-    """Columns: the tissue. By default the published one."""
-    box_um: tuple[float, float, float] = (400.0, 200.0, 100.0)
-    """Columns: the size of the block of somata."""
-    count: int | None = None
-    """Plant at only so many of the places, chosen at random."""
-    offset_um: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    """Added to every place. Arrays and blocks are otherwise centred on the origin."""
-    parameters: GrowthParameters | str | None = None
-    """Or a preset's name, or a file's. By default cortical."""
-    variants: int | None = None
-    """Grow only so many cells, and plant copies of them. By default each cell is unique."""
-    pia_um: float | None = None
-    """The y that no unique cell grows above. By default, the usual apical height above the somata."""
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        if self.layout is not None:
-            require_choice("the layout", self.layout, LAYOUTS)
-        if not isinstance(self.block, columns.Parameters | None):
-            raise ArborviewError("block takes columns.Parameters; read a file with columns.Parameters.load")
-        if not isinstance(self.parameters, GrowthParameters | str | os.PathLike | None):
-            raise ArborviewError("parameters takes GrowthParameters, or the name of a preset or a file")
-        for name in ("counts", "box_um", "offset_um"):
-            if getattr(self, name) is not None and np.shape(getattr(self, name)) != (3,):
-                raise ArborviewError(f"{name} takes three numbers, for x, y and z")
-        for count in (*(() if self.counts is None else self.counts), self.count, self.variants):
-            require_cell_count(1 if count is None else count)
-        require_whole("seed", self.seed, 0)
-        require_positive("the spacing", self.spacing_um)
-        require_positive("the box's size", *self.box_um)
-        require_finite("the offset", *self.offset_um)
-        require_finite("the pia's height", self.pia_um or 0)
 
 
 def grow_forest(
@@ -137,7 +88,7 @@ def _cubic_array(forest: Forest) -> Floats:
     counts = forest.counts
     if counts is None:
         side = math.ceil((forest.count or 0) ** (1 / 3) - 1e-9)
-        counts = (side, side, side) if side else _DEFAULT_COUNTS
+        counts = (side, side, side) if side else USUAL_COUNTS
     require_cell_count(math.prod(map(int, counts)))
     return (np.indices(counts).reshape(3, -1).T - (np.array(counts) - 1) / 2) * forest.spacing_um
 

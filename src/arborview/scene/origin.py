@@ -8,7 +8,7 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.columns.parameters import LAST_STEP, Parameters
 from arborview.errors import ArborviewError
-from arborview.growth.forest import Forest
+from arborview.growth.planting import Forest
 from arborview.morphology.source import Source
 from arborview.options import Options, option
 from arborview.scene.camera import Vector

@@ -14,6 +14,7 @@ from arborview.scene.theme import theme_for
 
 QUALITY_NAMES = ("draft", "standard", "best")
 DEFAULT_SIZE = (1920, 1080)
+MESH_FORMATS = ("glb", "ply", "obj", "stl")
 DEFAULT_FRAMES = 240
 DEFAULT_WINDOW_MS = 0.3
 CROWD_FOG = 0.55
@@ -142,3 +143,13 @@ class Settings(Options):
     @property
     def camera_moves(self) -> bool:
         return bool(self.movie.orbit_deg or self.keyframes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tubes(Options):
+    """Those of an exported mesh."""
+
+    sides: int = option(12, "Number of sides", "Around each tube.", limits=(3, 64), group="Meshes")
+    least_diameter_um: float = option(
+        0.05, "Least diameter", "Thicken whatever is thinner.", positive=True, group="Meshes"
+    )

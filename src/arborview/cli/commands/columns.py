@@ -10,12 +10,15 @@ import typer
 
 from arborview.cli.commands import columns_movie
 from arborview.cli.console import complain, progress_bar, report
-from arborview.cli.options.columns import FieldOptions, TableUnits, Tissue, angles_deg, sizes_um
+from arborview.cli.options.columns import FieldOptions, TableUnits, Tissue, angles_deg
 from arborview.cli.options.common import Seed, TableOutput
 from arborview.cli.options.groups import with_option_groups
+from arborview.cli.options.parsing import sizes
 from arborview.cli.options.tables import CoordinateColumns
 from arborview.cli.options.workers import with_workers
+from arborview.columns.parameters import write_parameters
 from arborview.errors import ArborviewError, counted, sole_file
+from arborview.system.atomic_write import atomic_file
 from arborview.system.output_checks import check_output
 
 app = typer.Typer(help="Build, section, measure and fit cortical microcolumns.")
@@ -43,7 +46,7 @@ def build(
     from arborview.formats.positions import write_positions
 
     check_output(output, tissue.files, "table")
-    box_um = None if box is None else sizes_um("--box", box, "500x800x300")
+    box_um = None if box is None else sizes("--box", box, "500x800x300")
     block = columns.build(tissue.load(), step=step, box_um=box_um, seed=seed)
     write_positions(output, block, tissue.files)
     scattered = int((block.columns["column"] < 0).sum())
@@ -81,7 +84,7 @@ def sections(
         tissue.load(),
         step=step,
         count=count,
-        field_um=sizes_um("--field", field, "341x341"),
+        field_um=sizes("--field", field, "341x341"),
         thickness_um=thickness,
         rotation_deg=angles_deg("--rotation", rotation),
         tilt_deg=angles_deg("--tilt", tilt),
@@ -114,7 +117,6 @@ def measure(
     """Measure microcolumns in sections: S, T, W, P, L, Y and density, with their spread over groups."""
     from arborview.columns.summaries import group_table, measurement_text
     from arborview.formats.tables.writer import write_table
-    from arborview.system.atomic_write import atomic_file
 
     cells = units.load(tables, coordinates)
     inputs = measuring.files(cells)
@@ -168,7 +170,6 @@ def fit(
 ) -> None:
     """Fit the 3D model's parameters to sections, or to target values of the measures."""
     from arborview import columns
-    from arborview.columns.parameters import write_parameters
     from arborview.columns.summaries import fit_text
 
     if bool(tables) == bool(target):

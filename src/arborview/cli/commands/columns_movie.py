@@ -5,13 +5,15 @@ from typing import Annotated
 import typer
 
 from arborview.cli.commands.movie import MoviePath, write_movie
-from arborview.cli.options.columns import Tissue, sizes_um
+from arborview.cli.options import parsing
+from arborview.cli.options.columns import Tissue
 from arborview.cli.options.common import Seed
 from arborview.cli.options.groups import Flags, Typed
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.picture import PictureFlags
 from arborview.cli.options.simulation import Simulation
 from arborview.cli.options.tables import CoordinateColumns
+from arborview.scene.camera import Camera
 from arborview.scene.settings import Movie
 
 
@@ -25,12 +27,10 @@ def movie(
 ) -> None:
     """Film a lattice as it becomes a tissue, through the seven steps."""
     from arborview.cli.scenes import scene_of
-    from arborview.scene.camera import Camera
     from arborview.scene.file.schema import LayerEntry, SceneEntry
     from arborview.scene.origin import Block
 
-    sizes = sizes_um("--box", box, "500x800x300")
-    x_um, y_um, z_um = sizes if len(sizes) == 3 else sizes * 3
+    x_um, y_um, z_um = parsing.sizes("--box", box, "500x800x300")
     block = Block(parameters=tissue.load(), box_um=(x_um, y_um, z_um), seed=seed)
     entry = SceneEntry(
         layers=(LayerEntry(block=block, guides=("box",)),),

@@ -39,10 +39,9 @@ def contacts(
     import numpy as np
 
     from arborview.conduction.contacts import contacts as find_contacts
-    from arborview.formats.recognition import input_kind
 
     check_output(output, map(str, with_tables_listed(inputs.paths)[0]), "table")
-    if any(input_kind(path) == "scene" for path in inputs.paths):
+    if inputs.has_scene():
         spike, somata = _of_scene(inputs, coordinates, simulation, layer)
     elif layer is not None:
         raise ArborviewError("--layer goes with a scene file")

@@ -1,6 +1,5 @@
 """arborview convert"""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -13,13 +12,11 @@ from arborview.cli.options.picture import PictureFlags, SaveScene
 from arborview.cli.options.simulation import Simulation
 from arborview.cli.options.tables import CoordinateColumns
 from arborview.errors import ArborviewError, counted
-from arborview.scene.settings import Settings
+from arborview.scene.settings import MESH_FORMATS, Settings, Tubes
 from arborview.scene.style import LayerStyle
 
-_mesh = partial(typer.Option, rich_help_panel="Meshes")
 _STYLE = Flags(LayerStyle, only=["color_by", "color", "cmap", "color_range", "exaggeration", "hide"])
-_GROUND = Flags(Settings, only=["background"])
-_MESH_SUFFIXES = (".glb", ".ply", ".obj", ".stl")
+_GROUND, _TUBES = Flags(Settings, only=["background"]), Flags(Tubes)
 _OUTPUT = (
     "An .swc, .asc or .hoc file for one cell, or a folder for several; "
     "an .arbors file or a mesh (.glb, .ply, .obj, .stl) for any number."
@@ -33,37 +30,31 @@ def convert(
     style: Annotated[Typed, _STYLE],
     ground: Annotated[Typed, _GROUND],
     simulation: Simulation,
+    tubes: Annotated[Typed, _TUBES],
     format: Annotated[
         Literal["swc", "asc", "hoc"] | None,
         typer.Option(case_sensitive=False, help="The format of the files in a folder, one for each cell."),
     ] = None,
-    least_diameter: Annotated[
-        float | None, _mesh(metavar="UM", help="Thicken whatever is thinner. 0.05.")
-    ] = None,
-    sides: Annotated[int | None, _mesh(metavar="N", help="Around each tube. 12.")] = None,
     save_scene: SaveScene = None,
 ) -> None:
     """Write reconstructions in another format or as a mesh, and say what it drops."""
-    if format is None and Path(output).suffix.lower() in _MESH_SUFFIXES:
+    if format is None and Path(output).suffix.lower()[1:] in MESH_FORMATS:
         from arborview.cli.scenes import save_if_asked, scene_of
         from arborview.export.mesh.writer import save_mesh
 
         picture = PictureFlags(style=style, settings=ground, save_scene=save_scene)
         scene = scene_of(inputs, headings, picture, simulation, "still")
-        shape = {"sides": sides, "least_diameter_um": least_diameter}
-        given: Typed = {name: value for name, value in shape.items() if value is not None}
-        report(save_mesh(scene, Path(output), **given))
+        report(save_mesh(scene, Path(output), Tubes(**tubes)))
         print(f"Wrote {output}")
         save_if_asked(scene, picture)
         return
     from arborview.formats.outputs import FILE_FORMATS, save
 
     if format is None and Path(output).suffix.lower()[1:] not in FILE_FORMATS:
-        endings = ", ".join([*(f".{name}" for name in FILE_FORMATS), *_MESH_SUFFIXES])
+        endings = ", ".join(f".{name}" for name in (*FILE_FORMATS, *MESH_FORMATS))
         raise ArborviewError(f"name a file that ends in {endings}, or a folder and a --format", output)
-    others = {"--sides": sides, "--least-diameter": least_diameter, "--save-scene": save_scene}
-    typed = [(_STYLE.options | _GROUND.options)[name].flag for name in style | ground] + simulation.flags
-    for flag in typed + [flag for flag, value in others.items() if value is not None]:
+    typed = [(_STYLE.options | _GROUND.options | _TUBES.options)[key].flag for key in style | ground | tubes]
+    for flag in typed + simulation.flags + ["--save-scene"] * bool(save_scene):
         raise ArborviewError(f"{flag} is for meshes; `arborview edit` changes a reconstruction")
     cells = inputs.load()
     report(save(cells, output, format=format, comment="Converted by Arborview. Lengths are in micrometres."))

@@ -45,12 +45,8 @@ class Links:
     prune: Annotated[_Points, _link(help="Remove this point and all beyond it.")] = None
     prune_branch: Annotated[_Points, _link(help="Remove this point's whole branch and all beyond.")] = None
     prune_above_order: Annotated[int | None, _link(metavar="N", help="Remove the higher orders.")] = None
-    prune_shorter: Annotated[float | None, _link(metavar="UM", help="Remove shorter terminal branches.")] = (
-        None
-    )
-    prune_fragments: Annotated[bool, _link("--prune-fragments", metavar="", help="Remove the fragments.")] = (
-        False
-    )
+    prune_shorter: Annotated[float | None, _link(metavar="UM", help="Remove shorter end branches.")] = None
+    prune_fragments: Annotated[bool, _link("--prune-fragments", metavar="", help="Remove them all.")] = False
 
     def applied(self, cells: "av.Morphology", part: str) -> "av.Morphology":
         from arborview import edit
@@ -93,9 +89,7 @@ class Diameters:
         float | None, _size("--set-diameter", "--diameter", metavar="UM", help="Set them.")
     ] = None
     scale_diameter: Annotated[float | None, _size(metavar="FACTOR", help="Multiply them.")] = None
-    smooth_diameters: Annotated[float | None, _size(metavar="UM", help="Average them over this length.")] = (
-        None
-    )
+    smooth_diameters: Annotated[float | None, _size(metavar="UM", help="Average over this length.")] = None
     branch: Annotated[_Points, _size(metavar="POINT", help="Only in this point's branch.")] = None
     subtree: Annotated[_Points, _size(metavar="POINT", help="Only at this point and beyond it.")] = None
     order: Annotated[list[int] | None, _size(metavar="N", help="Only in branches of this order.")] = None

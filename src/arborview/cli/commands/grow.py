@@ -9,6 +9,7 @@ from arborview.cli.commands import grow_dendrites, grow_forest
 from arborview.cli.options.common import Seed
 from arborview.cli.options.groups import with_option_groups
 from arborview.errors import ArborviewError, counted
+from arborview.system.atomic_write import atomic_file, atomic_folder
 
 _LABEL = "A synthetic callosal axon, not a reconstruction."
 
@@ -33,7 +34,6 @@ def axons(
     """Generate synthetic callosal axons as ASC, with boutons and outlines."""
     from arborview.formats.neurolucida.asc_writer import asc_text
     from arborview.growth.callosal import grow_each
-    from arborview.system.atomic_write import atomic_file, atomic_folder
 
     one_file = output.suffix.lower() == ".asc"
     if output.suffix.lower() == ".swc":

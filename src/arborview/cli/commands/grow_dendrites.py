@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -14,10 +14,9 @@ from arborview.cli.console import complain, report
 from arborview.cli.options.common import FigureFormat, Seed
 from arborview.cli.options.inputs import Inputs
 from arborview.errors import ArborviewError, counted
+from arborview.growth.parameters import GrowthParameters, write_parameters
+from arborview.system.atomic_write import atomic_folder
 from arborview.system.output_checks import check_output
-
-if TYPE_CHECKING:
-    from arborview.growth.parameters import GrowthParameters
 
 _option = partial(typer.Option, rich_help_panel="Growth")
 _NUMBERED = re.compile(r"(.+)_\d+\.(?:swc|asc|hoc)")
@@ -39,13 +38,9 @@ class GrowthOptions:
         bool | None,
         _option("--grandparent/--no-grandparent", help="The correction; on in Model 2, off in Model 1."),
     ] = None
-    taper: Annotated[float | None, _option(metavar="UM/UM", help="In place of the preset's, as -0.0015.")] = (
-        None
-    )
+    taper: Annotated[float | None, _option(metavar="UM/UM", help="Over the preset's, as -0.0015.")] = None
 
-    def parameters(self, default: str) -> "GrowthParameters":
-        from arborview.growth.parameters import GrowthParameters
-
+    def parameters(self, default: str) -> GrowthParameters:
         if self.model and self.preset not in (None, "motoneuron"):
             raise ArborviewError("--model chooses between the motoneurons' models; leave out --preset")
         source = ("motoneuron-model1", "motoneuron")[self.model - 1] if self.model else self.preset or default
@@ -138,8 +133,6 @@ def fit(
     from arborview.growth.comparison import compare
     from arborview.growth.fitting import fit_growth
     from arborview.growth.observed import observe
-    from arborview.growth.parameters import write_parameters
-    from arborview.system.atomic_write import atomic_folder
 
     if output.is_dir() or not output.suffix:
         output, report_folder = output / "parameters.toml", report_folder or output

@@ -1,7 +1,6 @@
 """The options that the microcolumn commands share."""
 
 import dataclasses
-import re
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -22,17 +21,6 @@ if TYPE_CHECKING:
 
 _reading = partial(typer.Option, rich_help_panel="Reading")
 _measuring = partial(typer.Option, rich_help_panel="Measuring")
-
-
-def sizes_um(option: str, text: str, example: str) -> list[float]:
-    """One number, or as many as in the `example`, joined by x or commas."""
-    try:
-        sizes = [float(part) for part in re.split("[xX×,]", text)]
-    except ValueError:
-        sizes = []
-    if len(sizes) not in (1, example.count("x") + 1):
-        raise ArborviewError(f"{option} takes a side in µm, or sizes such as {example}, not {text!r}")
-    return sizes
 
 
 def angles_deg(option: str, text: str) -> tuple[float, float]:
@@ -124,7 +112,7 @@ class FieldOptions:
             where.setdefault(name.strip(), []).append(value.strip())
         measured = measure(
             cells,
-            field_um=None if self.field is None else sizes_um("--field", self.field, "341x341"),
+            field_um=None if self.field is None else parsing.sizes("--field", self.field, "341x341"),
             outline_um=self._outline(units, coordinates),
             angle_deg=self._angle(),
             expected_um=None if self.expect is None else parsing.numbers("--expect", self.expect, 2),

@@ -122,6 +122,8 @@ def _parsed(own: Option, value: Any) -> Any:
     flag = _flag_of(own)
     if isinstance(value, bool) and own.choices:
         value = list(own.choices)[value]
+    elif own.metavar == "XxYxZ":
+        value = parsing.sizes(flag, value, "8x2x4")
     elif own.kind == "numbers" and not isinstance(value, tuple) and value not in own.choices:
         text = ",".join(value) if own.repeatable else value
         value = parsing.size(text) if own.whole else parsing.numbers(flag, text, own.count or None)

@@ -61,6 +61,11 @@ class Inputs:
             axis_order=_by_file(self.axis_order),
         )
 
+    def has_scene(self) -> bool:
+        from arborview.formats.recognition import is_scene_file
+
+        return any(map(is_scene_file, self.paths))
+
     def typed(self) -> "dict[str, object]":
         """The options for reading that were given, as the first input has them."""
         given = {
@@ -75,19 +80,19 @@ class Inputs:
         from arborview.formats.inputs import load_sources
         from arborview.morphology.combine import combine
 
-        sources = self.sources()
-        if any(map(_is_scene, sources)):
+        if self.has_scene():
             return combine([cells for _, cells in self.load_each()])
-        cells = load_sources(sources, run_hoc=self.run_hoc, skip_bad=self.skip_bad)
+        cells = load_sources(self.sources(), run_hoc=self.run_hoc, skip_bad=self.skip_bad)
         report(cells.notices)
         return cells
 
     def load_each(self) -> "list[tuple[str, av.Morphology]]":
         """Each file's name and cells. A scene file is one file, with the cells of all its layers."""
         from arborview.formats.inputs import load_each
+        from arborview.formats.recognition import is_scene_file
 
         found, options = [], {"run_hoc": self.run_hoc, "skip_bad": self.skip_bad}
-        for are_scenes, sources in groupby(self.sources(), _is_scene):
+        for are_scenes, sources in groupby(self.sources(), lambda x: is_scene_file(Path(x.path))):
             if are_scenes:
                 from arborview.cli.options.scene_inputs import scene_arbors
 
@@ -97,10 +102,6 @@ class Inputs:
             report(notice for cells in files for notice in cells.notices)
             found += [(cells.sources[0].path, cells) for cells in files]
         return found
-
-
-def _is_scene(source: "Source") -> bool:
-    return source.path.lower().endswith(".toml") and not Path(source.path).is_dir()
 
 
 def _by_file(values: list[str] | None) -> dict[str, str]:

@@ -37,9 +37,7 @@ class ArborMeasuring:
     bin_ms: Annotated[
         float | None, _sites("--bin", metavar="MS", help="The width of a histogram's bins.")
     ] = None
-    cluster_reach: Annotated[float | None, _sites(metavar="UM", help="Neighbours lie this near. 150 µm.")] = (
-        None
-    )
+    cluster_reach: Annotated[float | None, _sites(metavar="UM", help="Between neighbours. 150 µm.")] = None
     cluster_least: Annotated[
         int | None, _sites(metavar="N", help="So many neighbours make a cluster. 5.")
     ] = None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from arborview.errors import ArborviewError
 
@@ -35,6 +36,15 @@ def size(text: str) -> tuple[int, int]:
     if match is None:
         raise ArborviewError(f"--size takes a width and a height in pixels, such as 1920x1080, not {text!r}")
     return int(match[1]), int(match[2])
+
+
+def sizes(option: str, text: str, example: str) -> list[float]:
+    """As many as in the `example`, joined by x or commas. One number stands for all."""
+    count, word = (3, "three") if example.count("x") == 2 else (2, "two")
+    with suppress(ValueError):
+        if len(values := [float(part) for part in re.split("[xX×,]", text)]) in (1, count):
+            return (values * count)[:count]
+    raise ArborviewError(f"{option} takes one size or {word}, such as {example}, not {text!r}")
 
 
 def with_pairs_split(arguments: Sequence[str]) -> list[str]:

@@ -20,11 +20,7 @@ class CableModel(CableParameters, Model):
     """How long before and after its arrival a spike shows in the voltage."""
 
     def conduct(
-        self,
-        morphology: "Morphology",
-        diameter_um: "Floats",
-        starts: "Starts",
-        progress: Progress | None = None,
+        self, morphology: "Morphology", diameter_um: "Floats", starts: "Starts", progress: Progress | None
     ) -> "list[SpikeTimes]":
         from arborview.conduction.cable.conduct import conduct
 

@@ -17,11 +17,7 @@ _M_PER_S_PER_UM_OF_FIBRE = 5.5
 
 class Rule(Model):
     def conduct(
-        self,
-        morphology: "Morphology",
-        diameter_um: "Floats",
-        starts: "Starts",
-        progress: Progress | None = None,
+        self, morphology: "Morphology", diameter_um: "Floats", starts: "Starts", progress: Progress | None
     ) -> "list[SpikeTimes]":
         """A rule has no memory, so all the spikes of a train are alike."""
         first = self._first_spike(morphology, diameter_um, starts)

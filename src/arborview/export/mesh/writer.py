@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -15,35 +14,28 @@ from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import RADIUS, VALUE, divided
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS
 from arborview.compile.vertex_colors import colored_capsules, colors_of
-from arborview.errors import ArborviewError, Notice, counted, require_positive
+from arborview.errors import ArborviewError, Notice, counted
 from arborview.export.mesh.surfaces import Surface, spheres, tubes, with_short_tapers
 from arborview.layout.figure_layout import FigureLayout
-from arborview.scene.settings import DEFAULT_SIZE
+from arborview.scene.settings import DEFAULT_SIZE, MESH_FORMATS, Tubes
 from arborview.scene.spec import SceneSpec
 from arborview.system.atomic_write import atomic_file
 
-MESH_FORMATS = ("glb", "ply", "obj", "stl")
 MOST_TRIANGLES = 20_000_000
 
-_FEWEST_SIDES, _MOST_SIDES = 3, 64
 _COLOR_STEPS = 32
 _MANY_SOMATA = 200
 
 
-def save_mesh(
-    spec: SceneSpec, path: Path, *, sides: int = 12, least_diameter_um: float = 0.05
-) -> tuple[Notice, ...]:
+def save_mesh(spec: SceneSpec, path: Path, shape: Tubes) -> tuple[Notice, ...]:
     """Write .glb, .ply, .obj or .stl in µm: closed tubes and spheres that overlap where they meet."""
     format = path.suffix.lower().removeprefix(".")
     if format not in MESH_FORMATS:
         raise ArborviewError(f"a mesh's name must end in .{', .'.join(MESH_FORMATS)}", str(path))
-    if not (isinstance(sides, Integral) and _FEWEST_SIDES <= int(sides) <= _MOST_SIDES):
-        raise ArborviewError(f"a tube has from {_FEWEST_SIDES} to {_MOST_SIDES} sides, not {sides}")
-    require_positive("the least diameter", least_diameter_um)
     with atomic_file(path, spec.input_files) as draft:
         spec = replace(spec, panels=(), insets=(), labels=())
         compiled = CompiledScene(spec, timed=False)
-        mesh = _joined(spec, compiled, sides, least_diameter_um, format)
+        mesh = _joined(spec, compiled, shape.sides, shape.least_diameter_um, format)
         draft.write_bytes(_encoded(mesh, format))
     return tuple(Notice("dropped", message, str(path)) for message in _losses(spec, compiled, format))
 

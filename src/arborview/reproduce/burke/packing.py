@@ -6,8 +6,9 @@ import numpy as np
 
 from arborview import measure
 from arborview.growth.cells import grow_cells
-from arborview.growth.forest import Forest, grow_forest
+from arborview.growth.forest import grow_forest
 from arborview.growth.parameters import GrowthParameters
+from arborview.growth.planting import Forest
 from arborview.morphology.arbor import Morphology, segment_lengths_um
 from arborview.reproduce.burke.figures import save_packing
 from arborview.reproduce.report import Comparison, Section, compared

@@ -15,10 +15,6 @@ from arborview.viewer.model.jobs import Progress
 from arborview.viewer.model.session import Change
 
 
-def is_scene_file(path: Path) -> bool:
-    return path.suffix.lower() == ".toml" and not path.is_dir()
-
-
 def opened(paths: Sequence[Path], run_hoc: bool) -> Change:
     """A scene file takes the scene's place, and other inputs add to it as on the command line."""
 

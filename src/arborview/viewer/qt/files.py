@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 from arborview.columns.parameters import BLOCK_SIDE_UM, LAST_STEP, STEP_NAMES, Parameters
 from arborview.errors import ArborviewError
 from arborview.formats.outputs import save
-from arborview.growth.forest import DEFAULT_PRESET, Forest
-from arborview.options import values_of
+from arborview.formats.recognition import is_scene_file
+from arborview.growth.planting import DEFAULT_PRESET, Forest
 from arborview.resources import dendrite_presets, example_axons
 from arborview.scene.origin import Block
 from arborview.viewer.model import opening
@@ -32,7 +32,7 @@ class Files:
 
     def open(self, paths: list[Path]) -> None:
         change = opening.opened(paths, self._run_hoc)
-        if any(map(opening.is_scene_file, paths)):
+        if any(map(is_scene_file, paths)):
             self.unless_unsaved(lambda: self._session.begin("Open", change))
         else:
             self._add("Open", change)
@@ -67,13 +67,9 @@ class Files:
         form = Form(show_layout)
         form.choice("parameters", "Cells", {name: name.capitalize() for name in dendrite_presets()})
         form.choice("layout", "Planted", {"cubic": "On a cubic array", "columns": "In microcolumns"})
-        form.number("counts", "Along x, y and z", count=3, whole=True)
-        form.number("spacing_um", "Spacing (µm)")
-        form.number("box_um", "Size (µm)", count=3)
-        form.number("variants", "Distinct cells", "all", whole=True)
+        form.options(Forest, only=("counts", "spacing_um", "box_um", "variants"))
         form.number("seed", "Seed", whole=True)
-        form.show_values(values_of(Forest(layout="cubic", counts=(5, 1, 3), parameters=DEFAULT_PRESET)))
-        show_layout("layout", "cubic")
+        form.show_settings(Forest(layout="cubic", counts=(5, 1, 3), parameters=DEFAULT_PRESET))
 
         def generate(values: dict[str, Any]) -> None:
             values["counts"] = values["counts"] if values["layout"] == "cubic" else None
