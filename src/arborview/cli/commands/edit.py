@@ -45,8 +45,10 @@ class Links:
     prune: Annotated[_Points, _link(help="Remove this point and all beyond it.")] = None
     prune_branch: Annotated[_Points, _link(help="Remove this point's whole branch and all beyond.")] = None
     prune_above_order: Annotated[int | None, _link(metavar="N", help="Remove the higher orders.")] = None
-    prune_shorter: Annotated[float | None, _link(metavar="UM", help="Remove shorter end branches.")] = None
-    prune_fragments: Annotated[bool, _link("--prune-fragments", metavar="", help="Remove them all.")] = False
+    prune_shorter: Annotated[float | None, _link(metavar="UM", help="Remove shorter terminal branches.")] = (
+        None
+    )
+    prune_fragments: Annotated[bool, _link("--prune-fragments", metavar="", help="Remove fragments.")] = False
 
     def applied(self, cells: "av.Morphology", part: str) -> "av.Morphology":
         from arborview import edit
