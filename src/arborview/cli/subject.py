@@ -1,5 +1,6 @@
 """What check, edit, measure and plot work on: the inputs' cells, or those of a scene file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -32,9 +33,8 @@ class Subject:
     def own_spike(self) -> "av.Activation | None":
         """A scene's, with the command's options over its settings."""
         own = [layer.activation for layer in self.layers if layer.activation is not None]
-        if own and len(self.layers) > 1:
-            names = ", ".join(layer.name for layer in self.layers)
-            raise ArborviewError(f"each layer of a scene has its own spike; choose one with --layer: {names}")
+        if own:
+            require_one_layer(self.layers)
         return next(iter(own), None)
 
     def spike(self, **changes: Any) -> "av.Activation":
@@ -49,9 +49,7 @@ def subject_of(inputs: Inputs, layer: str | None, simulation: Simulation | None 
     from arborview.morphology.combine import combine
 
     simulation = simulation or Simulation()
-    if not inputs.has_scene():
-        if layer is not None:
-            raise ArborviewError("--layer goes with a scene file")
+    if not takes_scene(inputs, layer):
         return Subject(simulation.corrected(inputs.load()), simulation)
     from arborview.cli.scenes import scene_of
 
@@ -60,6 +58,26 @@ def subject_of(inputs: Inputs, layer: str | None, simulation: Simulation | None 
     if not layers:
         raise ArborviewError("the scene holds no arbors", spec.file)
     if layer is not None:
-        require_choice("--layer", layer, [each.name for each in layers])
-        layers = tuple(each for each in layers if each.name == layer)
+        layers = (named_layer(layers, layer),)
     return Subject(combine([each.measured for each in layers]), simulation, layers)
+
+
+def takes_scene(inputs: Inputs, layer: str | None) -> bool:
+    if layer is not None and not inputs.has_scene():
+        raise ArborviewError("--layer goes with a scene file")
+    return inputs.has_scene()
+
+
+def named_layer(layers: "Sequence[Layer]", name: str) -> "Layer":
+    """Of those that hold arbors."""
+    arbors = {layer.name: layer for layer in layers if layer.positions is None}
+    require_choice("--layer", name, list(arbors))
+    return arbors[name]
+
+
+def require_one_layer(layers: "Sequence[Layer]", file: str | None = None) -> None:
+    if len(layers) > 1:
+        names = ", ".join(layer.name for layer in layers)
+        raise ArborviewError(
+            f"each layer of a scene has its own spike; choose one with --layer: {names}", file
+        )

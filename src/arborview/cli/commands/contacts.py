@@ -13,8 +13,8 @@ from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.picture import PictureFlags
 from arborview.cli.options.simulation import Simulation
 from arborview.cli.options.tables import CoordinateColumns, with_tables_listed
-from arborview.cli.subject import LayerName, Subject
-from arborview.errors import ArborviewError, counted, require_choice
+from arborview.cli.subject import LayerName, Subject, named_layer, require_one_layer, takes_scene
+from arborview.errors import ArborviewError, counted
 from arborview.system.output_checks import check_output
 
 if TYPE_CHECKING:
@@ -41,10 +41,8 @@ def contacts(
     from arborview.conduction.contacts import contacts as find_contacts
 
     check_output(output, map(str, with_tables_listed(inputs.paths)[0]), "table")
-    if inputs.has_scene():
+    if takes_scene(inputs, layer):
         spike, somata = _of_scene(inputs, coordinates, simulation, layer)
-    elif layer is not None:
-        raise ArborviewError("--layer goes with a scene file")
     else:
         spike, somata = _of_files(inputs, coordinates, simulation)
     found = find_contacts(spike, somata, within_um=within, measured_to=measured_to)
@@ -71,13 +69,8 @@ def _of_scene(
     spec = scene_of(inputs, coordinates, PictureFlags(style={"auto_style": False}), simulation, "still")
     axons = [x for x in spec.layers if x.activation is not None] or carriers(spec.layers)
     if name is not None:
-        require_choice("--layer", name, [x.name for x in spec.layers if x.positions is None])
-        axons = [x for x in spec.layers if x.name == name]
-    if len(axons) > 1:
-        names = ", ".join(x.name for x in axons)
-        raise ArborviewError(
-            f"each layer of a scene has its own spike; choose one with --layer: {names}", spec.file
-        )
+        axons = [named_layer(spec.layers, name)]
+    require_one_layer(axons, spec.file)
     others = [(x.positions, x.uncorrected or x.morphology) for x in spec.layers if x not in axons]
     tables = [replace(table, xyz_um=cells.xyz_um) for table, cells in others if table is not None]
     forests = [cells for _, cells in others if len(cells.somata)]
