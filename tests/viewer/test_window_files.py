@@ -15,6 +15,7 @@ from windows import ARBOR, LEFT, ON_LEFT, PLAIN, open_window, pixels_of, qapp_ar
 
 import arborview as av
 from arborview.viewer.model import changes
+from arborview.viewer.qt.forms import Form
 
 
 def drop(user, *paths):
@@ -57,6 +58,10 @@ def test_a_block_and_a_forest_come_from_dialogs(open_window):
     expected = av.columns.build(box_um=(120, 120, 60), seed=3)
     assert np.array_equal(user.session.layer.positions.xyz_um, expected.xyz_um)
     user.keys("Ctrl+G")
+    form = user.dialog().findChild(Form)
+    for layout, rows in (("columns", ["box_um"]), ("cubic", ["counts", "spacing_um"])):
+        user.choose(form, "layout", layout)
+        assert [x for x in ("counts", "spacing_um", "box_um") if form.fields[x].widget.isVisible()] == rows
     user.fill(counts="2,1,1")
     user.push("Generate")
     assert user.session.layer.name == "forest" and len(user.session.layer.morphology.cell_names) == 2

@@ -62,7 +62,7 @@ class Files:
     def generate_forest(self) -> None:
         def show_layout(key: str, value: Any) -> None:
             if key == "layout":
-                form.show_rows(counts=value == "cubic", spacing_um=value == "cubic", box_um=value != "cubic")
+                form.show_rows_for(Forest(layout=value))
 
         form = Form(show_layout)
         form.choice("parameters", "Cells", {name: name.capitalize() for name in dendrite_presets()})

@@ -171,8 +171,12 @@ class Form(QWidget):
         return self
 
     def show_settings(self, settings: object, values: Mapping[str, Any] | None = None, **shown: bool) -> None:
-        """With `values` in place of some. A row shows where its option has an effect and `shown` allows."""
+        """With `values` in place of some."""
         self.show_values({**values_of(settings), **(values or {})})
+        self.show_rows_for(settings, **shown)
+
+    def show_rows_for(self, settings: object, **shown: bool) -> None:
+        """A row shows where its option has an effect and `shown` allows."""
         self.show_rows(
             **{key: own.applies(settings) and shown.get(key, True) for key, own in self._options.items()}
         )
