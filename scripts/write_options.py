@@ -31,7 +31,7 @@ _SECTIONS = (
     ("The slab", "`Slab`, and `[slab]`.", (Slab,)),
     ("The output", "`Scene.save_figure`, and `[output]`.", (Output,)),
     ("A movie", "`Scene.save_movie`, and `[movie]`.", (Movie,)),
-    ("A mesh", "`Scene.save_mesh`, and `arborview convert`.", (Tubes,)),
+    ("A mesh", "`Scene.save_mesh`, and `arborview convert`. No scene file holds these.", (Tubes,)),
     ("A forest", "`Forest`, a layer's `forest`, and `arborview grow forest`.", (Forest,)),
     ("The spike", _OF_THE_SPIKE, (Protocol,)),
 )

@@ -96,3 +96,10 @@ def test_a_real_cell_has_the_volume_of_its_tracing(public_data, tmp_path, file):
     links_um3 = (np.pi / 4 * cell.diameter_um[links] ** 2 * length_um).sum()
     assert mesh.is_volume
     assert mesh.volume == pytest.approx(av.info(cell)["volume_um3"] + links_um3, rel=0.01)
+
+
+def test_options_that_a_saved_scene_drops_draw_a_warning(command, write, tmp_path):
+    words = "convert", write(FORK_ASC), "-o", tmp_path / "a.ply", "--save-scene", tmp_path / "a.toml"
+    assert "does not hold" not in command(*words)[2]
+    status, _, error = command(*words, "--sides", "5")
+    assert status == 0 and "a scene file does not hold --sides" in error

@@ -33,20 +33,23 @@ class Forest(Options):
     counts: tuple[int, int, int] | None = _cubic(
         None, "Cells each way", "Cubic: the cells along x, y and z.", flag="--grid", metavar="XxYxZ",
         unset=f"the least cube that holds the count, or {'x'.join(map(str, USUAL_COUNTS))}",
+        noun="`counts`, the cells along x, y and z,",
     )  # fmt: skip
     spacing_um: float = _cubic(125.0, "Spacing", "Cubic: between neighbours. The usual suits motoneurons.")
     block: Parameters | None = None
     box_um: tuple[float, float, float] = _columns(
-        (400.0, 200.0, 100.0), "Size", "Columns: the size of the block of somata.", metavar="XxYxZ"
-    )
+        (400.0, 200.0, 100.0), "Size", "Columns: the size of the block of somata.", metavar="XxYxZ",
+        noun="`box_um`, the box's size,",
+    )  # fmt: skip
     count: int | None = _option(None, "Count", "Plant at so many places, chosen at random.", positive=True)
     offset_um: tuple[float, float, float] = _option(
         (0.0, 0.0, 0.0), "Offset", "Move the forest. Arrays and blocks are otherwise centred on the origin."
     )
     parameters: GrowthParameters | str | None = None
     variants: int | None = _option(
-        None, "Distinct cells", "Grow only so many cells, and plant copies.", unset="all", positive=True
-    )
+        None, "Distinct cells", "Grow only so many cells, and plant copies.", unset="all", positive=True,
+        noun="the number of variants",
+    )  # fmt: skip
     pia_um: float | None = _option(
         None, "Pia", "The y that no unique cell grows above.", unset="the usual height above the somata"
     )

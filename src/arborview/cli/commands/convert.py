@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from arborview.cli.console import report
+from arborview.cli.console import complain, report
 from arborview.cli.options.groups import Flags, Typed
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.picture import PictureFlags, SaveScene
@@ -47,6 +47,9 @@ def convert(
         report(save_mesh(scene, Path(output), Tubes(**tubes)))
         print(f"Wrote {output}")
         save_if_asked(scene, picture)
+        if save_scene and tubes:
+            flags = " or ".join(_TUBES.options[key].flag for key in tubes)
+            complain("warning", f"a scene file does not hold {flags}; repeat that when you convert it")
         return
     from arborview.formats.outputs import FILE_FORMATS, save
 
