@@ -63,6 +63,7 @@ class Scene:
         self,
         *,
         camera: Camera | None = None,
+        style: str = "tubes",
         background: Color | None = None,
         wave_style: str = "trail",
         window_ms: float | None = None,

@@ -173,7 +173,7 @@ def test_the_version_1_file_opens_whole(tmp_path):
     )
     assert [layer.pop("auto_style") for layer in after["layers"]] == [False] * 6
     assert after["layers"][4].pop("spike") is False
-    assert after == before | {"version": 2}
+    assert after == before | {"version": 2, "style": "plain"}
     assert scene.frame_times_ms()[[0, 10, 20]] == pytest.approx([0, 0.025, 0.05])
     assert len(np.unique(rgb(scene.to_image()).reshape(-1, 3), axis=0)) > 200
 

@@ -56,7 +56,7 @@ class CompiledScene:
         spec.check_references()
         points = sum(len(layer.morphology) for layer in spec.layers)
         require_memory(_BYTES_A_POINT * points, f"drawing {points:,} points", "draw fewer cells")
-        self.timed, self.animation = timed, animation
+        self.timed, self.animation, self.look = timed, animation, spec.look
         self.background = spec.background or SCREEN_BACKGROUND
         self.theme = theme_for(self.background)
         self.wave_style = "trail" if animation else spec.wave_style

@@ -9,6 +9,7 @@ from arborview.options import Options, as_text, option
 from arborview.scene.camera import Camera, Size
 from arborview.scene.colors import Color, alpha_of, as_color_name
 from arborview.scene.keyframes import Keyframe
+from arborview.scene.looks import LOOKS, Look
 from arborview.scene.panels import Inset, Label, Panel
 from arborview.scene.slab import Slab
 from arborview.scene.theme import TRANSPARENT, theme_for
@@ -113,6 +114,11 @@ class Movie(Options):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Settings(Options):
     title: str = _picture("", "Title", "Above the picture.", metavar="TEXT", convert=as_text)
+    style: str = _picture(
+        "tubes", "Style",
+        "Plain is flat. Cover adds shadows and a depth of field. Ink is for print, and xray for crowds.",
+        choices={name: look.label for name, look in LOOKS.items()},
+    )  # fmt: skip
     background: str | None = _picture(
         None, "Background", "A colour, or transparent.", unset="dark; white in print",
         offers=("black", "white", "transparent"), convert=_background_name, check=theme_for,
@@ -150,6 +156,10 @@ class Settings(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_field_types(self, "camera", "slab")
+
+    @property
+    def look(self) -> Look:
+        return LOOKS[self.style]
 
     @property
     def camera_moves(self) -> bool:
