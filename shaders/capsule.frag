@@ -3,13 +3,31 @@
 //
 // Terms:
 //   core    samples wholly inside the outline; they take the near half of the depth range
-//   fringe  samples on the outline; they take the far half, ranked by coverage and then by depth, so they
-//           smooth an edge against the background and never cut a seam into another capsule
+//   fringe  samples on the outline. In the plain style they take the far half, ranked by coverage and then by
+//           depth, so they smooth an edge against the background and never cut a seam into another capsule
+//   gap     empty samples beside a tube, after Everts et al. 2009. They and the fringe count as the deeper the
+//           further out they lie, so they hide only what is well behind, and more of what is far behind
+//
+//           viewer      gap  fringe  core  fringe  gap
+//             |                     .----.
+//             v                     '----'
+//                               _.-        -._
+//                           _.-'              '-._      <- the depth at which they count
 
 varying vec4 v_start;
 varying vec4 v_step;
 varying vec4 v_data;
 varying vec2 v_solidity;
+
+#if REFINED
+uniform float u_gap;     // its width, in samples
+uniform float u_outline; // likewise
+uniform float u_setback; // how far behind a line must be for any gap, in samples
+
+varying vec4 v_first_course;
+varying vec4 v_last_course;
+varying vec2 v_joined;
+#endif
 
 const float FRINGE_RANKS = 16.0;
 
@@ -22,10 +40,16 @@ void main() {
     vec4 widest = v_start + passage.deepest * v_step;
     float um_per_sample = u_um_per_sample * spread_at(widest.z);
     float inside = (widest.w - length(offset_at(passage, passage.deepest))) / um_per_sample;
-    if (inside < -FRINGE) {
+#if REFINED
+    // Past its ends, a gap would cut the tube's own continuation where that dives.
+    float gap = passage.deepest > 0.0 && passage.deepest < 1.0 ? u_gap : 0.0;
+#else
+    const float gap = 0.0;
+#endif
+    if (inside < -FRINGE - gap) {
         discard;
     }
-    float coverage = SMOOTH == 0 || inside >= FRINGE ? 1.0 : 0.5 + inside;
+    float coverage = inside >= FRINGE ? 1.0 : max(FRINGE + inside, 0.0);
 
     // A widened tube keeps the depth and the bulge of the true one. Otherwise the floor would decide which
     // of two close axons is in front.
@@ -35,10 +59,25 @@ void main() {
     vec3 normal = entry_normal(passage, ray, t, sphere.w);
     float depth = sphere.z + normal.z * sphere.w * solidity;
 
-    float rank = clamp((depth - u_clip_depths.x) / (u_clip_depths.y - u_clip_depths.x), 0.0, 0.9999);
+    float per_um = 1.0 / (u_clip_depths.y - u_clip_depths.x);
+    float rank = clamp((depth - u_clip_depths.x) * per_um, 0.0, 0.9999);
     float fringe_rank = (floor((1.0 - coverage) * (FRINGE_RANKS - 0.001)) + rank) / FRINGE_RANKS;
-    gl_FragDepth = 0.5 * (coverage < 1.0 ? 1.0 + fringe_rank : rank);
+    fringe_rank = 1.0 + fringe_rank;
+#if REFINED
+    vec2 across = shading_normal(normal, mix(v_first_course, v_last_course, t), v_joined, t, solidity);
+    float setback = u_setback * um_per_sample * per_um;
+    float gap_rank = min(rank + setback * (1.0 + GAP_SLOPE * (FRINGE - inside) / (1.0 + u_gap)), 1.9999);
+    fringe_rank = gap > 0.0 ? gap_rank : fringe_rank;
+#if OUTLINED
+    // A line too thin for an outline and a filling keeps its colour, if it has one.
+    float outline = u_outline * (v_data.x > MISSING ? 1.0 : smoothstep(1.5, 3.0, widest.w / (um_per_sample * u_outline)));
+    across = outline > 0.0 && inside < outline - FRINGE ? vec2(1.0) : 0.95 * across;
+#endif
+#else
+    vec2 across = normal.xy * solidity;
+#endif
+    gl_FragDepth = 0.5 * (coverage < 1.0 ? fringe_rank : rank);
 
     vec2 value_and_time = mix(v_data.xz, v_data.yw, t);
-    gl_FragColor = vec4(palette_index(value_and_time.x), value_and_time.y, pack_surface(normal.xy * solidity, coverage), depth);
+    gl_FragColor = vec4(palette_index(value_and_time.x), value_and_time.y, pack_surface(across, coverage), depth);
 }

@@ -1,10 +1,22 @@
-// Draws: one screen-aligned triangle around each capsule (capsule_outline.glsl), for the G-buffer.
+// Draws: one screen-aligned triangle around each capsule (capsule_outline.glsl).
 // Spaces: see view.glsl.
 
 varying vec4 v_start;
 varying vec4 v_step;
 varying vec4 v_data;
 varying vec2 v_solidity;
+
+uniform float u_gap; // see capsule.frag
+
+#if REFINED
+varying vec4 v_first_course;
+varying vec4 v_last_course;
+varying vec2 v_joined;
+
+vec4 eye_course(vec4 course) {
+    return vec4($to_eye(vec4(course.xyz, 0.0)).xyz, course.w);
+}
+#endif
 
 const float LEAST_SPREAD = 0.01;
 
@@ -26,7 +38,17 @@ void main() {
     v_step = vec4(end, end_size.x) - v_start;
     v_solidity = vec2(start_size.y, end_size.y);
     v_data = shown_data(traced.data, vec2(start.z, end.z));
+#if REFINED
+    vec4 courses = texel(3.0);
+    v_first_course = eye_course(course_of(courses.xy, traced.end - traced.start));
+    v_last_course = eye_course(course_of(courses.zw, traced.end - traced.start));
+    v_joined = step(0.0, courses.xz);
+#endif
 
-    vec2 corner = corner_around(bounding_circle(start, start_size.x, LEAST_SPREAD), bounding_circle(end, end_size.x, LEAST_SPREAD));
+    vec2 corner = corner_around(bounding_circle(start, start_size.x, LEAST_SPREAD), bounding_circle(end, end_size.x, LEAST_SPREAD), u_gap);
+#if SEE_THROUGH
+    vec2 in_wave = vec2(wave_depth(v_data.z), wave_depth(v_data.w));
+    in_view *= step(-1.0, max(in_wave.x, in_wave.y)) * step(min(in_wave.x, in_wave.y), 1.0);
+#endif
     gl_Position = vec4(in_view * (2.0 * corner / u_buffer_size - 1.0), 0.0, 1.0);
 }

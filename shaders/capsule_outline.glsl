@@ -5,15 +5,18 @@
 //
 // Terms:
 //   solidity  the true radius over the drawn one; below 1 where the floor in samples has widened a tube
+//   course    the change of centre and radius for each micrometre along a run of capsules, smoothed over its joints
 
 attribute vec3 a_slot; // the capsule's column and row in its chunk, and the corner: -1 or 1 at the base, 0 at the apex
 
 // Three texels a capsule hold six numbers for its start and six for its end: position, radius, colour value and
-// arrival time. A negative radius marks an empty slot.
+// arrival time. A negative radius marks an empty slot. A fourth texel has the course at both (compile/geometry/courses.py).
 uniform sampler2D u_capsules;
 uniform vec2 u_capsule_texel;
 
 uniform float u_floor_radius;    // in samples
+uniform vec3 u_trunk;            // how much higher the floor is for a trunk, and the roots of a twig's and a trunk's radius
+uniform float u_spacing_um;      // of beads, whose floor is gone where they would run together
 uniform float u_fixed_radius;    // in samples; 0 takes radii from the data
 uniform float u_depth_taper;     // 1 makes the fixed radius fall with depth
 uniform float u_always_solid;
@@ -26,7 +29,7 @@ struct Capsule {
 };
 
 vec4 texel(float index) {
-    vec2 place = vec2(3.0 * a_slot.x + index, a_slot.y) + 0.5;
+    vec2 place = vec2(float(3 + REFINED) * a_slot.x + index, a_slot.y) + 0.5;
     return texture2D(u_capsules, place * u_capsule_texel);
 }
 
@@ -35,6 +38,15 @@ Capsule traced_capsule() {
     vec4 rest = texel(2.0);
     return Capsule(texel(0.0), vec4(middle.zw, rest.xy), vec4(middle.x, rest.z, middle.y, rest.w));
 }
+
+#if REFINED
+// A free end has none, and gets its capsule's own.
+vec4 course_of(vec2 pair, vec4 stride) {
+    vec2 high = floor(pair * (1.0 / 4096.0));
+    vec4 course = vec4(pair - 4096.0 * high, high).xzyw * (1.0 / 2047.0) - 1.0;
+    return pair.x < 0.0 ? stride / max(length(stride.xyz), 1e-9) : course;
+}
+#endif
 
 vec4 shown_data(vec4 data, vec2 depths) {
     return u_value_is_depth > 0.5 ? vec4(depths - u_cell_depths.x, data.zw) : data;
@@ -47,6 +59,10 @@ vec2 widened(float radius, float depth, float floor_radius) {
     float remoteness = NEAR_DISTANCE + (FAR_DISTANCE - NEAR_DISTANCE) * clamp((depth - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
     float fixed_radius = u_fixed_radius * um_per_sample / mix(1.0, remoteness, u_depth_taper);
     float wanted = u_fixed_radius > 0.0 ? fixed_radius : radius;
+#if REFINED
+    floor_radius *= 1.0 + u_trunk.x * clamp((sqrt(max(radius, 0.0)) - u_trunk.y) / (u_trunk.z - u_trunk.y), 0.0, 1.0);
+    floor_radius *= max(smoothstep(BEADS_MERGED, BEADS_APART, u_spacing_um / (2.0 * floor_radius * um_per_sample)), 1e-3);
+#endif
     float drawn = max(wanted, floor_radius * um_per_sample);
     return vec2(drawn, max(wanted / drawn, u_always_solid));
 }
@@ -58,11 +74,11 @@ vec3 bounding_circle(vec3 centre, float radius, float least_spread) {
     return vec3(projected, radius * stretch) / u_um_per_sample + vec3(u_target, 0.0);
 }
 
-// This vertex of the triangle around two such circles, in sample space.
-vec2 corner_around(vec3 first, vec3 last) {
+// This vertex of the triangle around two such circles and a margin, in sample space.
+vec2 corner_around(vec3 first, vec3 last, float margin) {
     float span = distance(first.xy, last.xy);
     vec2 along = span > 0.001 ? (last.xy - first.xy) / span : vec2(1.0, 0.0);
-    float reach = max(first.z, last.z) + 1.5 * FRINGE + 0.02;
+    float reach = max(first.z, last.z) + 1.5 * FRINGE + 0.02 + margin;
 
     // The base touches the start's circle and the sides touch the end's. This is equilateral for a sphere, and
     // twice a long tube's area. Against a quad it saves a vertex, a triangle's set-up and the indices.

@@ -51,3 +51,14 @@ vec3 entry_normal(Passage passage, vec3 ray, float t, float radius) {
     vec3 across = offset_at(passage, t) / radius;
     return -(across + ray * sqrt(max(1.0 - dot(across, across), 0.0)));
 }
+
+// The x and y of the normal that a smooth tube on this course (capsule_outline.glsl) would have. A widened one
+// is lit by its course too, as in Zoeckler et al. 1996, but less, so that a thin line keeps its colour.
+vec2 shading_normal(vec3 normal, vec4 course, vec2 joined, float t, float solidity) {
+    float on_run = t <= 0.0 ? joined.x : t >= 1.0 ? joined.y : 1.0;
+    // Seen end on, there is no direction across the tube to keep.
+    vec3 across = normal - dot(normal, course.xyz) * course.xyz;
+    float taper = course.w * solidity;
+    vec3 smoothed = across * sqrt(max(1.0 - taper * taper, 0.0) / max(dot(across, across), 0.02)) - taper * course.xyz;
+    return mix(normal, smoothed, on_run).xy * mix(THIN_RELIEF, 1.0, solidity);
+}

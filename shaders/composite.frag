@@ -3,20 +3,20 @@
 
 uniform sampler2D u_cells;
 uniform vec4 u_tile; // left, top, width and height of the cells, in the target's pixels
-uniform vec4 u_ground;
 
 #if BLOOM
 uniform sampler2D u_bloom;
 uniform vec2 u_bloom_pixel; // a pixel in the bloom's texture coordinates
-uniform vec3 u_bloom_color;
+#else
+uniform vec4 u_ground;
 #endif
 
 void main() {
     vec2 pixel = gl_FragCoord.xy - u_tile.xy;
-    vec4 behind = u_ground;
 #if BLOOM
-    float bloom = texture2D(u_bloom, vec2(pixel.x, u_tile.w - pixel.y) * u_bloom_pixel).r;
-    behind = mix(behind, vec4(u_bloom_color, 1.0), bloom);
+    vec4 behind = texture2D(u_bloom, vec2(pixel.x, u_tile.w - pixel.y) * u_bloom_pixel);
+#else
+    vec4 behind = u_ground;
 #endif
     vec4 cells = texture2D(u_cells, pixel / u_tile.zw);
     gl_FragColor = cells + (1.0 - cells.a) * behind;

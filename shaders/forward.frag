@@ -15,6 +15,9 @@ varying vec4 v_step;
 varying vec4 v_data;
 varying vec2 v_solidity;
 varying vec4 v_squash_and_share;
+varying vec4 v_first_course;
+varying vec4 v_last_course;
+varying vec2 v_joined;
 
 vec3 rounded(vec3 eye) {
     return (eye * u_squash_axes) / v_squash_and_share.xyz;
@@ -54,7 +57,8 @@ void main() {
     vec2 value_and_time = mix(v_data.xz, v_data.yw, t);
     vec2 now = u_animated > 0.5 ? played(value_and_time.y) : vec2(value_and_time.y, -1.0);
     vec3 color = palette_color(now.y < 0.0 ? abs(palette_index(value_and_time.x)) : now.y);
-    float light = lit(facing_normal(normalize(eye_normal(normal)).xy * solidity));
+    vec4 course = mix(v_first_course, v_last_course, t);
+    float light = lit(facing_normal(shading_normal(normalize(eye_normal(normal)), course, v_joined, t, solidity)));
     color = wave_shaded(color, now.x, now.x < MISSING, u_index_sign < 0.0, light);
 
     float coverage = min(FRINGE + inside, 2.0 * widest.w / um_per_sample);

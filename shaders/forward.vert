@@ -13,6 +13,14 @@ varying vec4 v_step;
 varying vec4 v_data;
 varying vec2 v_solidity;
 varying vec4 v_squash_and_share;
+varying vec4 v_first_course;
+varying vec4 v_last_course;
+varying vec2 v_joined;
+
+vec4 eye_course(vec4 course) {
+    vec3 along = mat3(u_to_eye) * course.xyz;
+    return vec4(along, course.w) / max(length(along), 1e-9);
+}
 
 // Narrows a stretch of t to where a quantity, given at t = 0 and t = 1, is not negative.
 vec2 narrowed(vec2 stretch, vec2 quantity) {
@@ -62,6 +70,10 @@ void main() {
     v_step = vec4(end.xyz, end_size.x) - v_start;
     v_solidity = vec2(start_size.y, end_size.y);
     v_squash_and_share = vec4(squash, edge_share(u_um_per_sample * max(spread_at(0.5 * (start.z + end.z)), 1e-9)));
+    vec4 courses = texel(3.0);
+    v_first_course = eye_course(course_of(courses.xy, traced.end - traced.start));
+    v_last_course = eye_course(course_of(courses.zw, traced.end - traced.start));
+    v_joined = step(0.0, courses.xz);
 
     // A camera's near plane may almost touch the eye, where outlines grow without bound.
     vec2 seen = within_side(vec2(0.0, 1.0), vec2(-1.0, 0.0), u_target.x);
@@ -71,7 +83,7 @@ void main() {
     vec4 first = v_start + seen.x * v_step;
     vec4 last = v_start + seen.y * v_step;
     bool beside_eye = spread_at(min(first.z - 1.5 * first.w, last.z - 1.5 * last.w)) <= 0.0;
-    vec2 corner = corner_around(bounding_circle(first.xyz, first.w, 0.0), bounding_circle(last.xyz, last.w, 0.0));
+    vec2 corner = corner_around(bounding_circle(first.xyz, first.w, 0.0), bounding_circle(last.xyz, last.w, 0.0), 0.0);
     vec2 place = beside_eye ? vec2(3.0 * a_slot.z, a_slot.z == 0.0 ? 3.0 : -1.0) : 2.0 * corner / u_buffer_size - 1.0;
     bool in_view = traced.end.w >= 0.0 && ahead.x <= ahead.y && seen.x <= seen.y;
     gl_Position = vec4(in_view ? place : vec2(0.0), 0.0, 1.0);

@@ -1,4 +1,4 @@
-// Defines what the buffers hold, and the lamp.
+// Defines what the buffers hold.
 //
 // A sample of the G-buffer:  (palette index, arrival time, packed normal and coverage, eye depth)
 // A texel of a cache layer:        (packed colour, arrival time, coverage, light)
@@ -7,7 +7,7 @@
 //   index     the number of a texel of the palette, row by row
 //   sphere    a bouton or soma, which flashes; shown by a negative index in the G-buffer, and a negative coverage in the cache
 //   coverage  the share of the sample or pixel that the surface fills; 0 where there is none
-//   light     below 1 it darkens the colour, above 1 it adds white
+//   light     see lighting.glsl
 
 const float MISSING = 1e29; // values and times above this stand for none
 
@@ -37,13 +37,4 @@ vec3 facing_normal(vec2 across) {
 
 vec3 normal_of(vec4 surface) {
     return facing_normal(mod(floor(surface.z / vec2(1.0, 256.0)), 256.0) / 127.0 - 1.0);
-}
-
-const vec3 LAMP = vec3(-0.36, 0.48, 0.8);
-
-// Exactly 1 on a surface that faces the viewer, so the middle of a tube has the colour bar's colour.
-float lit(vec3 normal) {
-    float diffuse = 0.3 + 0.7 * max(dot(normal, LAMP), 0.0) / LAMP.z;
-    float gloss = smoothstep(0.955, 1.0, dot(normal, normalize(LAMP + vec3(0.0, 0.0, 1.0))));
-    return min(diffuse, 1.0) + 0.22 * gloss * gloss;
 }

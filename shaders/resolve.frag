@@ -11,9 +11,16 @@ uniform vec2 u_sample;        // in texture coordinates
 uniform float u_back;         // 0 draws the front layer, 1 the back
 uniform float u_alike_ms;     // times this close are drawn as one
 uniform float u_fog;          // how much of the background shows through the farthest cells
+uniform float u_paper;        // see inked in lighting.glsl
 uniform vec2 u_cell_depths;
 
-#if OCCLUSION
+#if PHOTOGRAPHIC && OCCLUSION
+uniform sampler2D u_shadows; // see shadow.frag
+
+float openness(float depth) {
+    return 1.0;
+}
+#elif OCCLUSION
 uniform sampler2D u_near_moments;
 uniform sampler2D u_wide_moments;
 uniform vec2 u_moments_pixel; // a pixel in the moments' texture coordinates
@@ -32,7 +39,8 @@ float openness(float depth) {
     vec2 place = gl_FragCoord.xy * u_moments_pixel;
     float near = hidden_by(texture2D(u_near_moments, place).xyz, depth, u_reach_um.x);
     float wide = hidden_by(texture2D(u_wide_moments, place).xyz, depth, u_reach_um.y);
-    return (1.0 - 0.5 * near) * (1.0 - 0.45 * wide);
+    vec2 darkest = REFINED == 0 ? vec2(0.5, 0.45) : OUTLINED == 1 ? vec2(0.1, 0.05) : vec2(0.5, 0.55);
+    return (1.0 - darkest.x * near) * (1.0 - darkest.y * wide);
 }
 #else
 float openness(float depth) {
@@ -67,6 +75,13 @@ void main() {
         largest_ms = max(gap_ms, largest_ms);
     }
 
+#if PHOTOGRAPHIC && OCCLUSION
+    vec4 shadows = texture2D(u_shadows, gl_FragCoord.xy * u_sample * float(SIDE));
+    vec2 seen = shadows.xz / max(shadows.yw, 1e-6);
+#else
+    vec2 seen = vec2(1.0);
+#endif
+
     vec4 color = vec4(0.0);
     vec2 light_and_depth = vec2(0.0);
     for (int index = 0; index < COUNT; index++) {
@@ -74,7 +89,14 @@ void main() {
         float is_back = LAYERS > 1 && apart_ms(surface, back) < apart_ms(surface, front) ? 1.0 : 0.0;
         float weight = is_back == u_back ? coverage_of(surface) : 0.0;
         color += weight * vec4(palette_color(abs(surface.x)), 1.0);
+#if PHOTOGRAPHIC && REFINED
+        light_and_depth += weight * vec2(lit_in_shadow(normal_of(surface), seen), surface.w);
+#elif OUTLINED && REFINED
+        bool has_value = mod(abs(surface.x), PALETTE_WIDTH) > 0.5;
+        light_and_depth += weight * vec2(inked(normal_of(surface), has_value, u_paper), surface.w);
+#else
         light_and_depth += weight * vec2(lit(normal_of(surface)), surface.w);
+#endif
     }
     float total = max(color.a, 1e-6);
     light_and_depth /= total;

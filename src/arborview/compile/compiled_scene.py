@@ -1,6 +1,6 @@
 """CompiledScene: a scene's layers worked out into what is drawn, whatever the camera and the size."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -19,13 +19,19 @@ from arborview.compile.geometry.guides import bounds_um, guide_shapes, layer_box
 from arborview.compile.geometry.marks import marks_of
 from arborview.compile.geometry.shapes import TUBE_PARTS, Shape
 from arborview.compile.geometry.slab import band_of
-from arborview.compile.geometry.thickness import Thickness, thickness_of
+from arborview.compile.geometry.thickness import (
+    Thickness,
+    bouton_spacing_um,
+    diameter_scale,
+    thickness_of,
+    twig_and_trunk_um,
+)
 from arborview.compile.quantities import Values, arrival_times, distances
 from arborview.compile.shading import RAMP_LENGTH
 from arborview.errors import ArborviewError, sole_file
 from arborview.morphology.positions import Positions
 from arborview.scene.colors import Rgb
-from arborview.scene.defaults import SCREEN_BACKGROUND, fog_of, is_crowd
+from arborview.scene.defaults import background_of, fog_of, is_crowd
 from arborview.scene.layer import Layer
 from arborview.scene.spec import SceneSpec
 from arborview.scene.theme import theme_for
@@ -57,8 +63,8 @@ class CompiledScene:
         points = sum(len(layer.morphology) for layer in spec.layers)
         require_memory(_BYTES_A_POINT * points, f"drawing {points:,} points", "draw fewer cells")
         self.timed, self.animation, self.look = timed, animation, spec.look
-        self.background = spec.background or SCREEN_BACKGROUND
-        self.theme = theme_for(self.background)
+        self.background = background_of(spec)
+        self.theme = theme_for(self.background, self.look)
         self.wave_style = "trail" if animation else spec.wave_style
         self.files = spec.input_files
         self.layers = [_with_contacts(layer, spec) for layer in spec.layers]
@@ -112,13 +118,37 @@ class CompiledScene:
         return places_um[self.band.holds(places_um)] if self.band is not None and hidden else places_um
 
     def thickness(self, batch: DrawBatch, picture_scale: float, pixel_um: float) -> Thickness:
-        usual, style = thickness_of(batch.layer, batch.shape.part, picture_scale), batch.layer.style
-        if batch.shape.part not in TUBE_PARTS or style.line_width_px or usual.fixed_px:
+        layer, part = batch.layer, batch.shape.part
+        usual = thickness_of(layer, part, picture_scale, self.look.refined)
+        if part == "boutons" and self.look.refined:
+            return replace(usual, spacing_um=self._bouton_spacings_um[layer.name])
+        if part not in TUBE_PARTS or layer.style.line_width_px or usual.fixed_px:
             return usual
+        usual = replace(usual, twig_and_trunk_um=self._twig_and_trunk_um)
         if batch.stands_out:
             return replace(usual, floor_px=_STANDING_OUT * usual.floor_px)
         widest_px = self._widest_um[batch.layer.name] / pixel_um
         return replace(usual, floor_px=min(usual.floor_px, max(widest_px, _THINNEST_PX)))
+
+    def spheres_of(self, batches: Iterable[DrawBatch]) -> Floats:
+        """The bounding spheres of their layers' cells."""
+        names = dict.fromkeys(batch.layer.name for batch in batches)
+        return np.vstack([np.empty((0, 4)), *(self._spheres(name, False) for name in names)])
+
+    def can_light_up(self, batch: DrawBatch) -> bool:
+        layer = batch.layer
+        has_times = layer.activation is not None or layer.soma_ms is not None
+        return has_times or self.animation == "growth" or layer.name in self.playbacks
+
+    @cached_property
+    def _twig_and_trunk_um(self) -> tuple[float, float]:
+        """Of all layers, so that equal diameters are drawn alike."""
+        tubes = (batch for batch in self.batches if batch.shape.is_traced_tubes)
+        return twig_and_trunk_um((x.shape, diameter_scale(x.layer.style, x.shape.part)) for x in tubes)
+
+    @cached_property
+    def _bouton_spacings_um(self) -> dict[str, float]:
+        return {layer.name: bouton_spacing_um(layer) for layer in self.layers}
 
     def _spheres(self, name: str, contours: bool) -> Floats:
         if (name, contours) not in self._known_spheres:

@@ -1,4 +1,4 @@
-"""The wave, the fog and the taper with depth: the constants that shaders get, and the same in numpy."""
+"""The wave, the lamp, the fog and the widths: the constants that shaders get, and the same in numpy."""
 
 import numpy as np
 
@@ -9,11 +9,31 @@ RAMP_LENGTH = 1023
 BLOOM_STRENGTH, DENSEST_BLOOM = 4.0, 0.85
 _TUBE_FLASH, _SPHERE_FLASH = 1.6, 3.0
 _AFTERGLOW = 0.42
+_HEAD_SHARE = 0.22  # Of the crest.
+_TUBE_WARMTH, _SPHERE_WARMTH = 0.3, 0.85
 _FADE_START = 0.6  # A share of the wave's window.
 _FOG_START, _FOG_END = 0.1, 0.9  # Shares of the cells' depth.
 _NEAR_DISTANCE, _FAR_DISTANCE = 0.5, 2.0
+_BEADS_MERGED, _BEADS_APART = 0.8, 2.4  # Their spacing, in their least widths.
+LAMP = (-0.5, 0.6, 0.6245)
+"""Towards it: right, up and to the viewer."""
+OUTLINE_LIGHT, OUTLINE_PX = 0.25, 1.6
+PAPER_LIGHTS = (1.93, 0.16)
+"""What turns ink into the filling of its outline, on a light ground and on a dark one."""
+GAP_SETBACK_PX, GAP_SLOPE = 5.0, 4.0
+"""A gap opens for what lies so far behind, and is whole after so many times as far again."""
 
 GLSL_CONSTANTS = {
+    **{f"LAMP_{axis}": part for axis, part in zip("XYZ", LAMP, strict=True)},
+    "OUTLINE_LIGHT": OUTLINE_LIGHT,
+    "GAP_SLOPE": GAP_SLOPE,
+    "THIN_RELIEF": 0.72,
+    "STRONGEST_EMITTER": 2.0,
+    "HEAD_SHARE": _HEAD_SHARE,
+    "TUBE_WARMTH": _TUBE_WARMTH,
+    "SPHERE_WARMTH": _SPHERE_WARMTH,
+    "BEADS_MERGED": _BEADS_MERGED,
+    "BEADS_APART": _BEADS_APART,
     "PALETTE_WIDTH": RAMP_LENGTH + 1.0,
     "TUBE_FLASH": _TUBE_FLASH,
     "SPHERE_FLASH": _SPHERE_FLASH,
@@ -28,11 +48,20 @@ GLSL_CONSTANTS = {
 }
 
 
-def wave_heat(age_ms: Floats, window_ms: float, crest_ms: float, is_sphere: bool) -> Floats:
+def wave_heat(age_ms: Floats, window_ms: float, crest_ms: float, is_sphere: bool, refined: bool) -> Floats:
     """How far a colour turns into the wave's, once the spike has arrived. See wave.glsl."""
-    crest = (_SPHERE_FLASH if is_sphere else _TUBE_FLASH) * np.clip(1 - age_ms / crest_ms, 0, 1) ** 2
+    crest = np.clip(1 - age_ms / crest_ms, 0, 1) ** 2
+    if refined:
+        head = 1 - _smoothstep(0, _HEAD_SHARE, age_ms / crest_ms)
+        return np.nan_to_num(np.maximum(head, (_SPHERE_WARMTH if is_sphere else _TUBE_WARMTH) * crest))
     afterglow = _AFTERGLOW * (1 - _smoothstep(_FADE_START, 1, age_ms / window_ms))
-    return np.nan_to_num(np.maximum(np.minimum(crest, 1), afterglow))
+    flash = np.minimum((_SPHERE_FLASH if is_sphere else _TUBE_FLASH) * crest, 1)
+    return np.nan_to_num(np.maximum(flash, afterglow))
+
+
+def bead_share(spacing_in_widths: Floats) -> Floats:
+    """How much of their least width beads keep. See capsule_outline.glsl."""
+    return _smoothstep(_BEADS_MERGED, _BEADS_APART, spacing_in_widths)
 
 
 def fog_share(remoteness: Floats) -> Floats:

@@ -102,5 +102,7 @@ def colors_of(
     if compiled.wave_style == "highlight":
         lit = (age_ms >= 0) & (age_ms <= wave.window_ms)
         return np.where(np.isnan(age_ms), colors, np.where(lit, theme.highlight, theme.resting))
-    heat = wave_heat(age_ms, wave.window_ms, wave.crest_ms, batch.shape.part in SPHERE_PARTS)
+    heat = wave_heat(
+        age_ms, wave.window_ms, wave.crest_ms, batch.shape.part in SPHERE_PARTS, compiled.look.refined
+    )
     return np.where(age_ms < 0, theme.resting, colors + heat * (theme.wave - colors))

@@ -75,7 +75,7 @@ class Compositor:
 
     @property
     def can_pick(self) -> bool:
-        return not any(renderer.is_tiled for renderer in self._renderers.values())
+        return all(renderer.can_pick for renderer in self._renderers.values())
 
     def pick(self, panel: ViewPanel, x_px: float, y_px: float, reach_px: float) -> "Hit | None":
         with self.context.current():

@@ -1,51 +1,37 @@
-"""DeferredPipeline: the buffers for pictures of one size, and the passes from geometry to pixels."""
+"""Pipeline: the buffers for pictures of one size, and the last passes, which every style shares."""
 
-from collections.abc import Callable, Iterable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from arborview.arrays import Floats, Pixels
-from arborview.compile.animation.timeline import Wave
+from arborview.arrays import Pixels
 from arborview.compile.camera.view import View
 from arborview.compile.compiled_scene import CompiledScene
+from arborview.compile.geometry.batches import DrawBatch
 from arborview.layout.grid import Rect
 from arborview.render.context import Steps
 from arborview.render.occupancy import Grid
 from arborview.render.passes.composite import Composite
 from arborview.render.passes.cpu_composite import composite_on_cpu
-from arborview.render.passes.resolve import Cache
-from arborview.render.passes.shade import Shading
 from arborview.render.passes.targets import RenderTarget
 from arborview.render.passes.transparency import TransparencyPass
 from arborview.render.quality import Quality
+from arborview.render.scene_graph import Geometry
 from arborview.scene.camera import Size
 from arborview.system.memory import require_memory
 
-_BYTES_A_SAMPLE, _BYTES_A_PIXEL = 20, 48
+_BYTES_A_PIXEL = 48
 
 
 class Moment(NamedTuple):
     time_ms: float | None
-    opacities: tuple[float, ...]
-    """One for each level, falling."""
-    playback: dict[str, Any]
-    """The uniforms of playback.glsl."""
+    opacities: Mapping[DrawBatch, float]
+    textures: dict[str, Any]
+    """The uniforms of palette.glsl and, where sites play, of playback.glsl."""
 
 
-class _Shown(NamedTuple):
-    """The last frame's cells, which the next need only change where the wave has been."""
-
-    cells: Pixels
-    time_ms: float
-    wave: Wave
-
-
-class DeferredPipeline:
-    """Translucent cells take a cache for each opacity: of themselves with all that is more opaque.
-
-    A frame mixes those pictures, so a layer fades exactly as if it were there in some and not in others.
-    """
+class Pipeline(ABC):
+    bytes_a_sample: int
 
     def __init__(
         self, compiled: CompiledScene, size: Size, quality: Quality, picture_scale: float, on_gpu: bool
@@ -53,40 +39,28 @@ class DeferredPipeline:
         """`on_gpu` it reads nothing back, and is used through `draw_onto`; otherwise through `pixels`."""
         self.size, self.on_gpu, self._compiled, self._quality = size, on_gpu, compiled, quality
         self._grid, side = Grid(size, picture_scale), quality.samples_per_side
-        needed_bytes = size[0] * size[1] * (_BYTES_A_SAMPLE * side**2 + _BYTES_A_PIXEL)
+        needed_bytes = size[0] * size[1] * (self.bytes_a_sample * side**2 + _BYTES_A_PIXEL)
         require_memory(needed_bytes, f"a picture of {size[0]}x{size[1]}", "lower its size or quality")
-        self._gbuffer = RenderTarget((side * size[0], side * size[1]), depth=True)
+        self._samples = (side * size[0], side * size[1])
         self._cells = RenderTarget(size, "rgba8")
-        self._emission = RenderTarget(self._grid.blocks, "r32f", filtered=on_gpu)
+        self._emission = RenderTarget(self._grid.blocks, filtered=on_gpu)
         self._composite = Composite(self._grid, compiled.theme) if on_gpu else None
-        self._levels: list[tuple[Cache, Shading]] = []
         self._transparency: TransparencyPass | None = None
-        self._shown: _Shown | None = None
+        self._drawn_meshes: object = None
+        self._filled: object = None
+        """What the buffers were drawn for."""
 
-    def fill(
-        self,
-        view: View,
-        levels: Sequence[tuple[Iterable[Callable[[], None]], float]],
-        uniforms: dict[str, Any],
-    ) -> Steps:
-        """Each of `levels` has the calls that draw more geometry over that before, and its amount of fog."""
-        self._shown = None
-        self._gbuffer.clear()
-        for index, (draws, fog) in enumerate(levels):
-            for draw in draws:
-                with self._gbuffer:
-                    draw()
-                yield
-            if index == len(self._levels):
-                cache = Cache(self._grid, self._quality, self._compiled.timing.runs, not self.on_gpu)
-                self._levels.append((cache, Shading(cache, self._grid, self._compiled)))
-            cache, shading = self._levels[index]
-            cache.fill(self._gbuffer, view, {**uniforms, "u_fog": fog})
-            shading.follow_cache()
+    @abstractmethod
+    def fill(self, geometry: Geometry, view: View, whole: View, moment: Moment) -> Steps:
+        """Draw what the moment needs and the buffers lack. The `view` may be a tile of the `whole`."""
 
-    def fill_meshes(self, view: View, mesh_nodes: Sequence[tuple[Any, float]]) -> None:
-        self._transparency = self._transparency or TransparencyPass(self.size, self._quality.smooth)
-        self._transparency.fill(mesh_nodes, view, self._gbuffer)
+    def fill_meshes(self, geometry: Geometry, view: View, mesh_nodes: Sequence[tuple[Any, float]]) -> None:
+        if mesh_nodes and self._drawn_meshes != (self._filled, mesh_nodes):
+            self._transparency = self._transparency or TransparencyPass(self.size, self._quality.smooth)
+            geometry.aim(view)
+            shown = [(node, opacity) for node, opacity in mesh_nodes if opacity > 0]
+            self._transparency.fill(shown, view, self._occluders)
+            self._drawn_meshes = self._filled, mesh_nodes
 
     def draw_onto(self, target: RenderTarget, moment: Moment, tile: Rect, kept: Rect) -> None:
         """The picture lies at `tile` in the target, and replaces what is at `kept`."""
@@ -95,61 +69,39 @@ class DeferredPipeline:
 
     def pixels(self, moment: Moment) -> Pixels:
         """RGBA with straight alpha."""
-        time_ms, wave, before = moment.time_ms, self._compiled.timing.wave, self._shown
-        plain = moment.opacities == (1,) and self._transparency is None
-        if plain and time_ms is not None and before is not None and before.wave == wave:
-            cells = before.cells
-            self._levels[0][1].advance(cells, before.time_ms, time_ms, moment.playback)
-        else:
-            cells = self._shaded(moment).read_color()
-        self._shown = _Shown(cells, time_ms, wave) if plain and time_ms is not None else None
-        emitted = self._emitted(moment)
-        emission = None if emitted is None else emitted.read_red()
+        cells, emitted = self._cell_pixels(moment), self._emitted(moment)
+        emission = None if emitted is None else emitted.read_patch(0, 0, *emitted.size)
         return composite_on_cpu(cells, emission, self._grid.block_px, self._compiled.theme)
 
-    def samples_near(self, x_px: float, y_px: float, reach_px: float) -> Floats:
-        """Rows of x and y in pixels from the top left, then the four numbers of gbuffer.glsl."""
-        side, (width, height) = self._quality.samples_per_side, self._gbuffer.size
-        middle = side * np.array([x_px, self.size[1] - y_px])
-        left, bottom = np.clip(middle - side * reach_px, 0, (width, height)).astype(int).tolist()
-        right, top = np.clip(middle + side * reach_px + 1, 0, (width, height)).astype(int).tolist()
-        patch = self._gbuffer.read_patch(left, bottom, right - left, top - bottom)
-        rows, columns = np.nonzero(patch[..., 2])
-        places_px = (columns + left + 0.5) / side, self.size[1] - (rows + bottom + 0.5) / side
-        return np.column_stack([*places_px, patch[rows, columns]])
-
     def release(self) -> None:
-        levels = (part for level in self._levels for part in level)
-        for item in (
-            self._gbuffer,
-            self._cells,
-            self._emission,
-            self._composite,
-            self._transparency,
-            *levels,
-        ):
+        for item in (self._cells, self._emission, self._composite, self._transparency):
             if item is not None:
                 item.release()
 
-    def _shares(self, opacities: tuple[float, ...]) -> Iterable[tuple[Shading, float]]:
-        """How much each level replaces of those before it."""
-        for (_, shading), opacity, below in zip(self._levels, opacities, (*opacities[1:], 0.0), strict=False):
-            yield shading, (opacity - below) / (1 - below)
+    @property
+    @abstractmethod
+    def _occluders(self) -> RenderTarget:
+        """A G-buffer of what hides meshes."""
+
+    @abstractmethod
+    def _shade(self, moment: Moment) -> None:
+        """Into `_cells`."""
+
+    @abstractmethod
+    def _emit(self, time_ms: float, moment: Moment) -> None:
+        """Into `_emission`."""
+
+    def _cell_pixels(self, moment: Moment) -> Pixels:
+        return self._shaded(moment).read_color()
 
     def _shaded(self, moment: Moment) -> RenderTarget:
-        self._cells.clear()
-        for shading, share in self._shares(moment.opacities):
-            shading.run(self._cells, moment.time_ms, moment.playback, share)
+        self._shade(moment)
         if self._transparency is not None:
             self._transparency.lay_over(self._cells)
         return self._cells
 
     def _emitted(self, moment: Moment) -> RenderTarget | None:
-        if moment.time_ms is None or not (
-            moment.opacities and self._quality.smooth and self._compiled.has_bloom
-        ):
+        if moment.time_ms is None or not (self._quality.smooth and self._compiled.has_bloom):
             return None
-        self._emission.clear()
-        for shading, share in self._shares(moment.opacities):
-            shading.emit(self._emission, moment.time_ms, moment.playback, share)
+        self._emit(moment.time_ms, moment)
         return self._emission

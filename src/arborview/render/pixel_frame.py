@@ -12,7 +12,7 @@ from arborview.scene.camera import Size
 from arborview.scene.theme import Theme
 
 if TYPE_CHECKING:
-    from arborview.render.pipeline import DeferredPipeline, Moment
+    from arborview.render.pipeline import Moment, Pipeline
 
 
 class PixelFrame:
@@ -24,7 +24,7 @@ class PixelFrame:
         self._size, self._theme = size, theme
         self._pixels: Pixels | None = None
 
-    def add_cells(self, pipeline: "DeferredPipeline", moment: "Moment", tile: Rect, kept: Rect) -> None:
+    def add_cells(self, pipeline: "Pipeline", moment: "Moment", tile: Rect, kept: Rect) -> None:
         """The pipeline's picture lies at `tile`, and replaces what is at `kept`."""
         pixels = pipeline.pixels(moment)
         if tile == kept == (0, 0, *self._size):

@@ -16,12 +16,15 @@ from arborview.compile.geometry.preview_lod import PreviewLod
 from arborview.compile.shading import RAMP_LENGTH
 from arborview.layout.grid import Rect
 from arborview.render.context import Context, Steps
+from arborview.render.deferred_pipeline import DeferredPipeline
+from arborview.render.density_pipeline import DensityPipeline
 from arborview.render.occupancy import WIDE_BLOCKS, block_px_for
-from arborview.render.pipeline import DeferredPipeline, Moment
+from arborview.render.pipeline import Moment, Pipeline
 from arborview.render.pixel_frame import PixelFrame
 from arborview.render.quality import QUALITIES
 from arborview.render.scene_graph import Geometry
 from arborview.render.texture_frame import TextureFrame
+from arborview.scene.camera import Size
 from arborview.system.memory import require_memory
 from arborview.visuals.mesh import MeshNode
 from arborview.visuals.uniforms import SceneTextures
@@ -29,7 +32,6 @@ from arborview.visuals.uniforms import SceneTextures
 # At 20 bytes a sample, larger pictures are drawn in tiles.
 MOST_SAMPLES = 36_000_000
 _TILE_MARGIN_BLOCKS = 32
-_ALIKE_SHARE = 1 / 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +63,11 @@ class Renderer:
         self._textures = SceneTextures(compiled)
         self._geometry: Geometry | None = None
         self._mesh_nodes: list[Any] = []
-        self._pipeline: DeferredPipeline | None = None
+        self._pipeline: Pipeline | None = None
         self._view: View | None = None
         """Of what the G-buffer holds."""
-        self.is_tiled = False
-        """If so, the G-buffer holds only the last tile, and is no use for picking."""
-        self._filled: object = None
-        self._drawn_meshes: object = None
+        self.can_pick = not compiled.look.see_through
+        """That takes a G-buffer, and one that holds more than the last tile."""
 
     def draw(
         self,
@@ -79,10 +79,9 @@ class Renderer:
         preview: PreviewLod | None = None,
     ) -> Steps:
         """At its `place` in the frame. A `preview` stands in for the full geometry."""
-        yield from self._prepare(view, state, preview)
+        geometry = self._geometry_for(perspective=view.spread_per_um > 0)
+        yield from geometry.fill(lod_for(view.finest_um, self._quality.error_px), state.phase, preview)
         opacities = {d: opacity_of(d.layer.name) * d.opacity for d in self._batches}
-        levels = tuple(sorted(set(opacities.values()) - {0}, reverse=True))
-        groups = tuple(tuple(d for d in self._batches if opacities[d] == level) for level in levels)
         mesh_nodes = [
             (mesh_node, opacity_of(m.name) if m.name else m.opacity)
             for mesh_node, m in zip(self._mesh_nodes, self._meshes, strict=True)
@@ -92,22 +91,24 @@ class Renderer:
             if self._compiled.animation == "growth"
             else state.time_ms
         )
-        playback = self._textures.playback_uniforms(time_ms or 0.0) if self._compiled.playbacks else {}
-        moment, tiles = Moment(time_ms, levels, playback), list(self._tiles(view))
-        self.is_tiled = len(tiles) > 1
-        if self.is_tiled:
+        moment = Moment(time_ms, opacities, self._textures.playback_uniforms(time_ms or 0.0))
+        tiles = list(self._tiles(view))
+        self.can_pick = len(tiles) == 1 and not self._compiled.look.see_through
+        if len(tiles) > 1:
             width, height = view.size
             # Saving it takes two copies more.
             require_memory(12 * width * height, f"a picture of {width}x{height}", "lower its size")
         for tile, kept in tiles:
             part = view.tile(tile.left, tile.top, tile.size)
-            yield from self._fill_pipeline(part, frame.on_gpu, groups, (state.phase, preview), mesh_nodes)
-            assert self._pipeline is not None
-            frame.add_cells(self._pipeline, moment, tile.moved(*place[:2]), kept.moved(*place[:2]))
+            pipeline, self._view = self._pipeline_for(part.size, frame.on_gpu), None
+            yield from pipeline.fill(geometry, part, view, moment)
+            pipeline.fill_meshes(geometry, part, mesh_nodes)
+            self._view = part
+            frame.add_cells(pipeline, moment, tile.moved(*place[:2]), kept.moved(*place[:2]))
 
     def pick(self, x_px: float, y_px: float, reach_px: float) -> Hit | None:
         """The surface drawn nearest to this pixel in the last frame. It draws nothing."""
-        if self._pipeline is None or self._view is None:
+        if not isinstance(self._pipeline, DeferredPipeline) or self._view is None:
             return None
         samples = self._pipeline.samples_near(x_px, y_px, reach_px)
         rows = (np.abs(samples[:, 2]) // (RAMP_LENGTH + 1)).astype(int)
@@ -132,8 +133,8 @@ class Renderer:
             item.release()
         self._geometry, self._mesh_nodes = None, []
 
-    def _prepare(self, view: View, state: FrameState, preview: PreviewLod | None) -> Steps:
-        compiled, perspective = self._compiled, view.spread_per_um > 0
+    def _geometry_for(self, perspective: bool) -> Geometry:
+        compiled = self._compiled
         if self._geometry is None or perspective != self._geometry.perspective:
             self._release_geometry()
             self._geometry = Geometry(
@@ -145,42 +146,15 @@ class Renderer:
                 )
                 for mesh in self._meshes
             ]
-        yield from self._geometry.fill(lod_for(view.finest_um, self._quality.error_px), state.phase, preview)
+        return self._geometry
 
-    def _fill_pipeline(
-        self,
-        view: View,
-        on_gpu: bool,
-        groups: tuple[tuple[DrawBatch, ...], ...],
-        variant: object,
-        mesh_nodes: list[tuple[Any, float]],
-    ) -> Steps:
-        compiled, geometry = self._compiled, self._geometry
-        assert geometry is not None
-        if self._pipeline is None or (self._pipeline.size, self._pipeline.on_gpu) != (view.size, on_gpu):
+    def _pipeline_for(self, size: Size, on_gpu: bool) -> Pipeline:
+        if self._pipeline is None or (self._pipeline.size, self._pipeline.on_gpu) != (size, on_gpu):
             if self._pipeline is not None:
                 self._pipeline.release()
-            self._pipeline = DeferredPipeline(compiled, view.size, self._quality, self._picture_scale, on_gpu)
-            self._filled = None
-        if self._filled != (view, groups, variant):
-            self._filled = self._drawn_meshes = self._view = None
-            geometry.aim(view)
-            uniforms = {
-                **self._textures.palette_uniforms(),
-                # Times this close may be merged in a pixel.
-                "u_alike_ms": min(
-                    _ALIKE_SHARE * compiled.timing.duration_ms, compiled.timing.wave.window_ms / 16
-                ),
-            }
-            fogs = [compiled.fog * (not any(batch.stands_out for batch in group)) for group in groups]
-            levels = [(geometry.draws(group), fog) for group, fog in zip(groups, fogs, strict=True)]
-            yield from self._pipeline.fill(view, levels, uniforms)
-            self._filled, self._view = (view, groups, variant), view
-        if mesh_nodes and self._drawn_meshes != mesh_nodes:
-            self._pipeline.fill_meshes(
-                view, [(mesh_node, opacity) for mesh_node, opacity in mesh_nodes if opacity > 0]
-            )
-            self._drawn_meshes = mesh_nodes
+            kind = DensityPipeline if self._compiled.look.see_through else DeferredPipeline
+            self._pipeline = kind(self._compiled, size, self._quality, self._picture_scale, on_gpu)
+        return self._pipeline
 
     def _tiles(self, view: View) -> Iterator[tuple[Rect, Rect]]:
         """Each tile, and the part of it to keep.

@@ -1,6 +1,6 @@
 """The branch of the scene graph that holds one panel's cells: a node for each batch."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,11 +13,14 @@ from arborview.compile.camera.view import View
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import CHUNK, DrawBatch
 from arborview.compile.geometry.capsules import RADIUS, XYZ
+from arborview.compile.geometry.crowds import overdraw
 from arborview.compile.geometry.lod import Lod, simplified
 from arborview.compile.geometry.preview_lod import PreviewLod, thinned
 from arborview.compile.geometry.shapes import TUBE_PARTS
 from arborview.compile.geometry.thickness import Thickness, enlarged
+from arborview.compile.shading import GAP_SETBACK_PX, OUTLINE_PX
 from arborview.render.context import Context, Steps, flush
+from arborview.render.passes.targets import RenderTarget
 from arborview.render.quality import Quality
 from arborview.visuals.capsule import CapsuleNode
 from arborview.visuals.line import LineNode
@@ -29,6 +32,7 @@ _MANY_LINES = 20_000
 _WIDEST_LINE = 2.1
 # Without smoothing, a thinner line falls between the pixels.
 _UNBROKEN_PX = 1.0
+_LEAST_EDGE_SCALE = 0.7
 
 
 class Geometry:
@@ -48,14 +52,15 @@ class Geometry:
         self._picture_scale = picture_scale
         self._thickness: dict[DrawBatch, Thickness] = {}
         self._branches = {d: scene.Node(self.node, d.shape.part) for d in batches}
-        self._visuals: dict[tuple[DrawBatch, bool], Any] = {}
-        self._filled: tuple[Lod, float | None, PreviewLod | None] | None = None
+        self._visuals: dict[tuple[DrawBatch, int], Any] = {}
+        """By the width of their lines in samples, which is 0 for capsules."""
+        self.filled: tuple[Lod, float | None, PreviewLod | None] | None = None
 
     def fill(self, lod: Lod, phase: float | None, preview: PreviewLod | None = None) -> Steps:
         """Upload the capsules, unless these are there already."""
-        if self._filled == (lod, phase, preview):
+        if self.filled == (lod, phase, preview):
             return
-        self._filled = None
+        self.filled = None
         for visual in self._visuals.values():
             visual.clear()
         total = sum(len(batch.shape) for batch in self._branches)
@@ -66,36 +71,50 @@ class Geometry:
             self._thickness[batch] = thickness
             share = 1.0 if preview is None else preview.capsules / total
             chunks = self._chunks(batch, lod, phase, preview, share)
-            for is_line, capsules in _refilled(self._sorted(batch, chunks, lod, total)):
-                flush(self._visual(batch, is_line).add(capsules))
+            for width, capsules in _refilled(self._sorted(batch, chunks, lod, total)):
+                flush(self._visual(batch, width).add(capsules, lod.pixel_um))
                 yield
-        self._filled = (lod, phase, preview)
+        self.filled = (lod, phase, preview)
 
-    def aim(self, view: View) -> None:
+    def aim(self, view: View, as_drawn_in: View | None = None) -> None:
+        """A light's view has one sample a pixel, and lines as wide in µm as the camera draws them."""
         matrix = np.eye(4)
         matrix[:3, :3] = view.axes.T  # VisPy multiplies row vectors from the left.
         matrix[3, :3] = view.axes @ (self._compiled.origin_um - view.target_um)
         self.node.transform.matrix = matrix
-        side = self._quality.samples_per_side
-        uniforms = view_uniforms(view, side)
-        for (batch, is_line), visual in self._visuals.items():
+        side, camera = 1 if as_drawn_in else self._quality.samples_per_side, as_drawn_in or view
+        uniforms, samples_a_px = view_uniforms(view, side), side * camera.um_per_pixel / view.um_per_pixel
+        for (batch, width), visual in self._visuals.items():
             visual.set_uniforms(uniforms | color_uniforms(self._compiled, batch, view.cell_depths_um))
             thickness = self._thickness[batch]
-            if is_line:
-                visual.update_gl_state(line_width=self._line_width(batch))
+            if width:
+                visual.update_gl_state(line_width=1 if as_drawn_in else width)
             else:
-                visual.set_uniforms(width_uniforms(batch, thickness, side))
-            visual.cull(
-                view, self._compiled.origin_um, margin_px=1 + max(thickness.floor_px, thickness.fixed_px)
-            )
+                visual.set_uniforms(width_uniforms(batch, thickness, samples_a_px) | self._edges(batch, side))
+            widest_px = max(thickness.floor_px * thickness.trunk_gain, thickness.fixed_px)
+            visual.cull(view, self._compiled.origin_um, margin_px=2 + widest_px)
 
-    def draws(self, batches: Iterable[DrawBatch]) -> Iterator[Callable[[], None]]:
-        """A call for each chunk in view."""
+    def set_uniforms(self, batch: DrawBatch, uniforms: Mapping[str, Any]) -> None:
+        for visual in self._branches[batch].children:
+            visual.set_uniforms(uniforms)
+
+    def draw(self, target: RenderTarget, batches: Iterable[DrawBatch]) -> Steps:
+        """A step for each chunk in view."""
         for batch in batches:
             for visual in self._branches[batch].children:
                 for chunk in visual.seen:
-                    yield partial(visual.draw_chunk, chunk)
+                    with target:
+                        visual.draw_chunk(chunk)
                     self._context.keep_queue_short()
+                    yield
+
+    def overdraw(self, view: View, opacities: Mapping[DrawBatch, float]) -> float:
+        """About how many lines and spheres lie over a pixel in the cells' bulk."""
+        side = self._quality.samples_per_side
+        widths_px = {
+            x: max(self._thickness[x].floor_px, self._thickness[x].fixed_px, 1 / side) for x in opacities
+        }
+        return sum(opacities[x] * overdraw(x, widths_px[x] * view.um_per_pixel) for x in opacities)
 
     def release(self) -> None:
         for visual in self._visuals.values():
@@ -118,33 +137,50 @@ class Geometry:
 
     def _sorted(
         self, batch: DrawBatch, chunks: Iterable[Floats], lod: Lod, total: int
-    ) -> Iterator[tuple[bool, Floats]]:
-        """In a large scene, tubes that stay at a floor of a sample or two become lines."""
+    ) -> Iterator[tuple[int, Floats]]:
+        """In a large scene, tubes that stay at a floor of a sample or two become lines; trunks, one wider."""
         thickness, side = self._thickness[batch], self._quality.samples_per_side
+        narrowest = max(1, round(side * thickness.floor_px))
+        widths = range(narrowest, narrowest + 1 + (thickness.trunk_gain > 1 and side > 1))
         as_lines = self._quality.error_px > 0 and total > _MANY_LINES and batch.shape.part in TUBE_PARTS
         as_lines &= thickness.fixed_px == 0 and side * thickness.floor_px <= _WIDEST_LINE
-        as_lines &= self._line_width(batch) <= self._context.driver.widest_line
+        as_lines &= widths[-1] <= self._context.driver.widest_line
         for capsules in chunks:
             if not as_lines:
-                yield False, capsules
+                yield 0, capsules
                 continue
-            thin = (
-                np.maximum(*capsules[:, :, RADIUS].T) <= self._line_width(batch) / side * lod.pixel_um * 0.7
-            )
+            radius_um = np.maximum(*capsules[:, :, RADIUS].T)
+            thin = radius_um <= narrowest / side * lod.pixel_um * 0.7
             thin &= (capsules[:, 0, 0] != capsules[:, 1, 0]) | (capsules[:, 0, 1] != capsules[:, 1, 1])
-            yield from ((True, _lengthened(capsules[thin], lod.pixel_um / side)), (False, capsules[~thin]))
+            is_trunk = (2 * radius_um > np.mean(thickness.twig_and_trunk_um)) * (len(widths) > 1)
+            for width in widths:
+                own = capsules[thin & (is_trunk == (width > narrowest))]
+                yield width, _lengthened(own, lod.pixel_um / side)
+            yield 0, capsules[~thin]
 
-    def _line_width(self, batch: DrawBatch) -> float:
-        """In samples."""
-        return max(1, round(self._quality.samples_per_side * self._thickness[batch].floor_px))
+    def _edges(self, batch: DrawBatch, side: int) -> dict[str, Any]:
+        """For capsule.frag. A crowd's thinner lines have thinner gaps, or those would be all that is seen."""
+        look, thickness = self._compiled.look, self._thickness[batch]
+        scale = max(self._picture_scale, _LEAST_EDGE_SCALE)
+        gap_px = look.gap_px * min(scale, max(thickness.floor_px, thickness.fixed_px) ** 2 / 2)
+        has_gap = self._quality.smooth and batch.shape.part in TUBE_PARTS
+        return {
+            "u_gap": side * gap_px * has_gap,
+            "u_setback": side * scale * GAP_SETBACK_PX,
+            "u_outline": side * scale * OUTLINE_PX,
+        }
 
-    def _visual(self, batch: DrawBatch, is_line: bool) -> Any:
-        if (batch, is_line) not in self._visuals:
-            kind = LineNode if is_line else partial(CapsuleNode, smooth=self._quality.smooth)
-            self._visuals[batch, is_line] = kind(
-                self.perspective, parent=self._branches[batch], name=batch.shape.part
+    def _visual(self, batch: DrawBatch, width: int) -> Any:
+        if (batch, width) not in self._visuals:
+            self._visuals[batch, width] = (LineNode if width else CapsuleNode)(
+                self._compiled.look,
+                PERSPECTIVE=self.perspective,
+                SMOOTH=self._quality.smooth and not width,
+                PLAYBACK=bool(self._compiled.playbacks),
+                parent=self._branches[batch],
+                name=batch.shape.part,
             )
-        return self._visuals[batch, is_line]
+        return self._visuals[batch, width]
 
 
 def _lengthened(capsules: Floats, by_um: float) -> Floats:
@@ -157,11 +193,11 @@ def _lengthened(capsules: Floats, by_um: float) -> Floats:
     return capsules
 
 
-def _refilled(pieces: Iterable[tuple[bool, Floats]]) -> Iterator[tuple[bool, Floats]]:
+def _refilled(pieces: Iterable[tuple[int, Floats]]) -> Iterator[tuple[int, Floats]]:
     """The pieces of each kind gathered into full chunks, since each chunk costs a call."""
-    waiting = dict.fromkeys((False, True), np.empty((0, 2, 6), np.float32))
+    waiting: dict[int, Floats] = {0: np.empty((0, 2, 6), np.float32)}
     for kind, capsules in pieces:
-        waiting[kind] = np.concatenate([waiting[kind], capsules]) if len(waiting[kind]) else capsules
+        waiting[kind] = np.concatenate([waiting[kind], capsules]) if len(waiting.get(kind, ())) else capsules
         while len(waiting[kind]) >= CHUNK:
             yield kind, waiting[kind][:CHUNK]
             waiting[kind] = waiting[kind][CHUNK:]

@@ -11,7 +11,7 @@ from arborview.layout.grid import Rect
 from arborview.layout.rasterize import overlay_picture
 from arborview.render.passes.cpu_composite import with_straight_alpha
 from arborview.render.passes.targets import RenderTarget, paste
-from arborview.render.pipeline import DeferredPipeline, Moment
+from arborview.render.pipeline import Moment, Pipeline
 from arborview.scene.camera import Size
 from arborview.scene.theme import Theme
 
@@ -40,7 +40,7 @@ class TextureFrame:
         self._used, self._opaque = set(), theme.opaque
         self._target.clear(theme.premultiplied_ground)
 
-    def add_cells(self, pipeline: DeferredPipeline, moment: Moment, tile: Rect, kept: Rect) -> None:
+    def add_cells(self, pipeline: Pipeline, moment: Moment, tile: Rect, kept: Rect) -> None:
         pipeline.draw_onto(self.target, moment, tile, kept)
 
     def paste(self, pixels: Pixels, place: Rect) -> None:

@@ -90,8 +90,15 @@ def usual_cmap(mode: str, on_dark: bool) -> str:
     return _COLOR_MAPS.get(mode, _COLOR_MAPS[None])[not on_dark]
 
 
+def background_of(spec: SceneSpec) -> str:
+    """On a screen."""
+    return spec.background or (PRINT_BACKGROUND if spec.look.outlined else SCREEN_BACKGROUND)
+
+
 def fog_of(spec: SceneSpec) -> float:
-    return CROWD_FOG * is_crowd(spec.layers) if spec.fog is None else spec.fog
+    if spec.look.see_through:
+        return 0.0
+    return CROWD_FOG * (spec.look.outlined or is_crowd(spec.layers)) if spec.fog is None else spec.fog
 
 
 def is_crowd(layers: Sequence[Layer]) -> bool:

@@ -8,12 +8,19 @@ class Look:
     label: str
     refined: bool = True
     """Curved tubes, shaped somata, beads, and all else that the plain style must do without."""
+    gap_px: float = 1.25
+    """How wide a gap a line cuts into what lies far behind it, on each side, at 1920×1080."""
+    photographic: bool = False
+    """Shadows, a depth of field and tone mapping."""
+    outlined: bool = False
+    see_through: bool = False
+    """Cable adds up to a density, and hides nothing."""
 
 
 LOOKS = {
-    "plain": Look(label="Plain", refined=False),
+    "plain": Look(label="Plain", refined=False, gap_px=0),
     "tubes": Look(label="Lit tubes"),
-    "cover": Look(label="Cover"),
-    "ink": Look(label="Ink"),
-    "xray": Look(label="X-ray"),
+    "cover": Look(label="Cover", gap_px=0, photographic=True),
+    "ink": Look(label="Ink", gap_px=1.6, outlined=True),
+    "xray": Look(label="X-ray", gap_px=0, see_through=True),
 }

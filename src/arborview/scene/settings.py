@@ -120,7 +120,7 @@ class Settings(Options):
         choices={name: look.label for name, look in LOOKS.items()},
     )  # fmt: skip
     background: str | None = _picture(
-        None, "Background", "A colour, or transparent.", unset="dark; white in print",
+        None, "Background", "A colour, or transparent.", unset="dark; white in print and for ink",
         offers=("black", "white", "transparent"), convert=_background_name, check=theme_for,
     )  # fmt: skip
     wave_style: str = _wave(
@@ -133,7 +133,7 @@ class Settings(Options):
         unset=f"{DEFAULT_WINDOW_MS} ms, or more for a slow spike", positive=True,
     )  # fmt: skip
     fog: float | None = _picture(
-        None, "Fog", "How far the farthest cells fade.", unset=f"{CROWD_FOG} in a crowd, else 0",
+        None, "Fog", "How far the farthest cells fade.", unset=f"{CROWD_FOG} in a crowd and for ink, else 0",
         limits=(0, 1), metavar="0-1",
     )  # fmt: skip
     axes: bool = _picture(False, "Show the axes", "Show the x, y and z directions.", flag="--axes/--no-axes")

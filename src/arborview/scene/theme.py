@@ -1,9 +1,10 @@
 """The colours that go with a background."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from arborview.scene.colors import Rgb, rgb
+from arborview.scene.looks import LOOKS, Look
 
 TRANSPARENT = "transparent"
 
@@ -28,6 +29,7 @@ class Theme:
     mesh: Rgb
     wave: Rgb
     bloom: Rgb
+    """It multiplies the hue of what glows, which in the plain style has none."""
     highlight: Rgb
     categories: tuple[str, ...]
 
@@ -37,7 +39,7 @@ class Theme:
 
 
 @cache
-def theme_for(background: str) -> Theme:
+def theme_for(background: str, look: Look = LOOKS["plain"]) -> Theme:
     """A transparent picture is assumed to end up on a light page."""
     opaque = background.lower() not in (TRANSPARENT, "none")
     ground = rgb(background if opaque else "white")
@@ -50,7 +52,7 @@ def theme_for(background: str) -> Theme:
         red, green, blue = (low + share * (high - low) for low, high in zip(ground, color, strict=True))
         return red, green, blue
 
-    return Theme(
+    theme = Theme(
         background=ground,
         opaque=opaque,
         dark=dark,
@@ -72,4 +74,14 @@ def theme_for(background: str) -> Theme:
         categories=("#f0a520", "#56b4e9", "#14b386", "#dc86b8", "#f0e442", "#4d86f0", "#e8641c", "#c8c8c8")
         if dark
         else ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a6a00", "#444444"),
+    )
+    if not look.refined:
+        return theme
+    body = pick("#d9d2c6", "#15130f") if look.outlined else pick("#a5a6ad", "#96949a")
+    return replace(
+        theme,
+        dendrite=body,
+        soma=body,
+        wave=pick("#ffffff", "#1a0710"),
+        bloom=pick("#ffffff", "#f4f4f4"),
     )

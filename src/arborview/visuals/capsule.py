@@ -1,4 +1,4 @@
-"""Tubes and spheres in the G-buffer."""
+"""Tubes and spheres, for the renderer."""
 
 from typing import Any
 
@@ -7,49 +7,44 @@ from vispy import gloo, scene
 
 from arborview.arrays import Floats
 from arborview.compile.geometry.batches import CHUNK
+from arborview.compile.geometry.courses import packed_courses
+from arborview.scene.looks import Look
 from arborview.visuals.chunked import Chunk, ChunkedVisual
 from arborview.visuals.gl_state import per_context
-from arborview.visuals.shaders import shader_source
 
-_COLUMNS, _TEXELS = 256, 3
+_COLUMNS = 256
+# Over less than this, the jitter of a tracing would make a thin line glitter.
+_COURSE_REACH_PX = 5.0
 
 
 class CapsuleVisual(ChunkedVisual):
-    """Ray-cast capsules. They live in textures, 48 bytes each, and one buffer of corners draws them all."""
+    """Ray-cast capsules. They live in textures, 64 bytes each, and one buffer of corners draws them all."""
 
-    def __init__(self, perspective: bool, smooth: bool) -> None:
-        variant = {"PERSPECTIVE": perspective, "SMOOTH": smooth}
-        fragment_files = (
-            "view.glsl",
-            "gbuffer.glsl",
-            "palette_index.glsl",
-            "capsule_ray.glsl",
-            "capsule.frag",
-        )
-        super().__init__(
-            shader_source("view.glsl", "capsule_outline.glsl", "capsule.vert", **variant),
-            shader_source(*fragment_files, **variant),
-        )
+    def __init__(self, look: Look, **switches: int) -> None:
+        vertex, solid = ("capsule_outline.glsl", "capsule.vert"), ("capsule_ray.glsl", "capsule.frag")
+        super().__init__(vertex, solid, "density_capsule.frag", look, **switches)
         self._draw_mode = "triangles"
 
-    def _upload(self, capsules: Floats) -> Any:
-        return capsule_texture(capsules)
+    def _upload(self, capsules: Floats, pixel_um: float) -> Any:
+        return capsule_texture(capsules, self._look.refined, pixel_um)
 
     def _bind(self, chunk: Chunk) -> None:
         self.set_uniforms(capsule_inputs(chunk.data))
 
 
-def capsule_texture(capsules: Floats) -> Any:
-    texels = np.full((-(-len(capsules) // _COLUMNS) * _COLUMNS, 2, 6), -1, np.float32)
-    texels[: len(capsules)] = capsules
-    return gloo.Texture2D(texels.reshape(-1, _TEXELS * _COLUMNS, 4), internalformat="rgba32f")
+def capsule_texture(capsules: Floats, with_courses: bool, pixel_um: float) -> Any:
+    rows = -(-len(capsules) // _COLUMNS)
+    texels = np.full((rows * _COLUMNS, 12 + 4 * with_courses), -1, np.float32)
+    texels[: len(capsules), :12] = capsules.reshape(-1, 12)
+    if with_courses:
+        texels[: len(capsules), 12:] = packed_courses(capsules, _COURSE_REACH_PX * pixel_um)
+    return gloo.Texture2D(texels.reshape(rows, -1, 4), internalformat="rgba32f")
 
 
 def capsule_inputs(texture: Any) -> dict[str, Any]:
     """For capsule_outline.glsl, in the current canvas."""
-    rows = texture.shape[0]
-    texel = (1 / (_TEXELS * _COLUMNS), 1 / rows)
-    return {"a_slot": _corners(rows), "u_capsules": texture, "u_capsule_texel": texel}
+    rows, columns = texture.shape[:2]
+    return {"a_slot": _corners(rows), "u_capsules": texture, "u_capsule_texel": (1 / columns, 1 / rows)}
 
 
 @per_context

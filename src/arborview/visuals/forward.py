@@ -12,11 +12,12 @@ from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.crowds import bulk_of
 from arborview.compile.geometry.shapes import SPHERE_PARTS
 from arborview.compile.geometry.thickness import Enlargement, enlarged, enlarging, picture_scale_of
+from arborview.scene.settings import Settings
 from arborview.visuals.capsule import capsule_inputs
 from arborview.visuals.chunked import MISSING
 from arborview.visuals.eye_space import EyeSpace, eye_space
 from arborview.visuals.gl_state import attributes_disabled
-from arborview.visuals.shaders import shader_source
+from arborview.visuals.shaders import look_switches, shader_source
 from arborview.visuals.uniforms import color_uniforms, width_uniforms
 from arborview.visuals.uploaded_layer import UploadedLayer
 
@@ -47,11 +48,12 @@ _PICKED = (_Band((0, MISSING), color=True, depth=True),)
 
 def forward_sources() -> tuple[str, str]:
     """The vertex and the fragment shader. This one variant serves every camera and every colouring."""
-    source = partial(shader_source, "view.glsl", PERSPECTIVE=True, SMOOTH=True, PLAYBACK=True)
+    switches = {"PERSPECTIVE": True, "SMOOTH": True, "PLAYBACK": True, **look_switches(Settings().look)}
+    source = partial(shader_source, "view.glsl", **switches)
     color_files = ("gbuffer.glsl", "palette_index.glsl", "palette.glsl", "wave.glsl", "playback.glsl")
     return (
         source("capsule_outline.glsl", "forward.vert"),
-        source(*color_files, "capsule_ray.glsl", "forward.frag"),
+        source(*color_files, "lighting.glsl", "wave_shading.glsl", "capsule_ray.glsl", "forward.frag"),
     )
 
 

@@ -1,4 +1,4 @@
-"""Lines in the G-buffer."""
+"""Lines, for the renderer."""
 
 from typing import Any
 
@@ -6,22 +6,22 @@ import numpy as np
 from vispy import gloo, scene
 
 from arborview.arrays import Floats
+from arborview.compile.geometry.capsules import RADIUS
+from arborview.compile.geometry.courses import packed_directions
+from arborview.scene.looks import Look
 from arborview.visuals.chunked import Chunk, ChunkedVisual
-from arborview.visuals.shaders import shader_source
 
 
 class LineVisual(ChunkedVisual):
     """Tubes too thin to show any shape, as plain lines. The driver rejects their hidden fragments early."""
 
-    def __init__(self, perspective: bool) -> None:
-        variant = {"PERSPECTIVE": perspective, "SMOOTH": False}
-        super().__init__(
-            shader_source("view.glsl", "line.vert", **variant),
-            shader_source("gbuffer.glsl", "palette_index.glsl", "line.frag"),
-        )
+    def __init__(self, look: Look, **switches: int) -> None:
+        super().__init__(["line.vert"], ["line.frag"], "density_line.frag", look, **switches)
         self._draw_mode = "lines"
 
-    def _upload(self, capsules: Floats) -> Any:
+    def _upload(self, capsules: Floats, pixel_um: float) -> Any:
+        if self._look.refined:
+            capsules[:, :, RADIUS] = packed_directions(capsules)[:, None]
         vertices = capsules.reshape(-1, 6).view([("a_sphere", np.float32, 4), ("a_data", np.float32, 2)])
         return gloo.VertexBuffer(vertices.ravel())
 

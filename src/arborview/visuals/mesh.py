@@ -15,10 +15,10 @@ from arborview.visuals.shaders import shader_source
 
 class MeshVisual(Visual):  # type: ignore[misc]
     def __init__(self, mesh: Mesh, origin_um: Floats, color: Rgb, perspective: bool) -> None:
-        variant = {"PERSPECTIVE": perspective, "SMOOTH": False}
+        variant = {"PERSPECTIVE": perspective, "SMOOTH": False, "REFINED": False}
         super().__init__(
             vcode=shader_source("view.glsl", "mesh.vert", **variant),
-            fcode=shader_source("view.glsl", "gbuffer.glsl", "mesh.frag", **variant),
+            fcode=shader_source("view.glsl", "gbuffer.glsl", "lighting.glsl", "mesh.frag", **variant),
         )
         corners = (mesh.vertices_um[mesh.faces] - origin_um, mesh.corner_normals)
         self._buffers = [gloo.VertexBuffer(data.reshape(-1, 3).astype(np.float32)) for data in corners]

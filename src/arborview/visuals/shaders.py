@@ -5,6 +5,7 @@ from typing import Any
 from arborview.compile.camera.view import View
 from arborview.compile.shading import GLSL_CONSTANTS
 from arborview.resources import data_folder
+from arborview.scene.looks import Look
 
 
 def view_uniforms(view: View, side: int) -> dict[str, Any]:
@@ -17,6 +18,11 @@ def view_uniforms(view: View, side: int) -> dict[str, Any]:
         "u_clip_depths": view.clip_depths_um,
         "u_cell_depths": view.cell_depths_um,
     }
+
+
+def look_switches(look: Look) -> dict[str, Any]:
+    """The #defines of the shaders that differ by style."""
+    return {x.upper(): getattr(look, x) for x in ("refined", "outlined", "photographic", "see_through")}
 
 
 def shader_source(*names: str, **defines: int) -> str:

@@ -29,10 +29,12 @@ def color_uniforms(
     }
 
 
-def width_uniforms(batch: DrawBatch, thickness: Thickness, side: int = 1) -> dict[str, Any]:
+def width_uniforms(batch: DrawBatch, thickness: Thickness, side: float = 1) -> dict[str, Any]:
     """For capsule_outline.glsl, with `side` samples along a pixel's edge."""
     return {
         "u_floor_radius": side * thickness.floor_px / 2,
+        "u_trunk": (thickness.trunk_gain - 1, *np.sqrt(np.array(thickness.twig_and_trunk_um) / 2)),
+        "u_spacing_um": min(thickness.spacing_um, MISSING),
         "u_fixed_radius": side * thickness.fixed_px / 2,
         "u_depth_taper": float(thickness.falls_with_depth),
         "u_always_solid": float(batch.shape.part in SPHERE_PARTS),

@@ -28,7 +28,9 @@ class UploadedLayer:
             if batch.layer is self._timed.layers[-1]:
                 chunks = list(self._timed.chunks(batch, batch.shape))
                 (contours_um if batch.shape.part == "contours" else cells_um).extend(map(_box_um, chunks))
-                self.textures[index] = [capsule_texture(np.nan_to_num(x, nan=MISSING)) for x in chunks]
+                self.textures[index] = [
+                    capsule_texture(np.nan_to_num(x, nan=MISSING), True, 0.0) for x in chunks
+                ]
         if not (cells_um or contours_um):
             raise self._timed.nothing_to_draw()
         # As in a picture, the outline of a whole section must not shrink the cell to a speck.

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from arborview.arrays import Floats
+from arborview.compile.geometry.batches import DrawBatch
+from arborview.compile.geometry.shapes import TUBE_PARTS
 from arborview.scene.defaults import is_crowd
 from arborview.scene.layer import Layer
 
@@ -32,3 +34,16 @@ def widest_line_um(layer: Layer) -> float:
     sides_um = np.sort(np.ptp(bulk_of(sample_um([layer])), axis=0))
     length_um = layer.morphology.structure.length_um.sum()
     return float(_INK_SHARE * sides_um[1] * sides_um[2] / length_um) if length_um else np.inf
+
+
+def overdraw(batch: DrawBatch, least_width_um: float) -> float:
+    """How many times over its capsules cover the broad side of their layer's bulk."""
+    shape, step = batch.shape, len(batch.shape) // _SAMPLE + 1
+    if shape.part not in TUBE_PARTS and shape.part != "somata":
+        return 0.0
+    start, end = shape.start[::step], shape.end[::step]
+    width_um = np.maximum(shape.diameter_um[end], least_width_um)
+    length_um = np.linalg.norm(shape.xyz_um[end] - shape.xyz_um[start], axis=1)
+    area_um2 = np.pi / 4 * step * (width_um * (width_um if shape.part == "somata" else length_um)).sum()
+    sides_um = np.sort(np.ptp(bulk_of(sample_um([batch.layer])), axis=0)) + width_um.max()
+    return float(area_um2 / (sides_um[1] * sides_um[2]))

@@ -1,13 +1,17 @@
 """How wide each part is drawn: Maxsim's three modes, and floors that keep thin things visible."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from arborview.compile.geometry.shapes import TUBE_PARTS
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.compile.geometry.shapes import TUBE_PARTS, Shape
+from arborview.compile.shading import bead_share
 from arborview.scene.camera import Size
 from arborview.scene.layer import Layer
 from arborview.scene.style import LayerStyle
@@ -25,6 +29,14 @@ _FLOORS_PX = {
     "guides": (1.5, 1.1),
     "columns": (1.1, 1.0),
 }
+_REFINED_FLOORS_PX = _FLOORS_PX | {
+    "axons": (2.4, 1.5),
+    "dendrites": (1.9, 1.25),
+    "sleeves": (4.6, 2.8),
+    "boutons": (6.0, 3.8),
+}
+_TRUNK_GAIN = {"axons": 2.1, "dendrites": 2.65, "sleeves": 1.6}
+_TWIG_AND_TRUNK_QUANTILES, _LEAST_TRUNK_IN_TWIGS, _SAMPLE = (0.1, 0.995), 4.0, 20_000
 _FIXED_WIDTH_PX = (2.5, 2.0)
 _UNBROKEN_WIDTH_PX = 1.0
 _CROWD = 200
@@ -37,6 +49,20 @@ class Thickness:
     fixed_px: float = 0.0
     """Above zero, it replaces the traced diameters."""
     falls_with_depth: bool = False
+    trunk_gain: float = 1.0
+    """The floor rises to so many times its height, from the diameter of a twig to that of a trunk."""
+    twig_and_trunk_um: tuple[float, float] = (0.0, 1.0)
+    spacing_um: float = math.inf
+    """Between beads. They lose their floor where it would run them together."""
+
+    def floors_px(self, diameter_um: Floats, pixel_um: Floats | float) -> Floats:
+        """See capsule_outline.glsl."""
+        low, high = np.sqrt(self.twig_and_trunk_um)
+        trunk_share = np.clip((np.sqrt(np.maximum(diameter_um, 0)) - low) / (high - low), 0, 1)
+        floors_px = self.floor_px * (1 + (self.trunk_gain - 1) * trunk_share)
+        if self.spacing_um < math.inf:
+            floors_px *= bead_share(self.spacing_um / (floors_px * pixel_um))
+        return np.asarray(floors_px)
 
 
 class Enlargement(NamedTuple):
@@ -85,7 +111,27 @@ def diameter_scale(style: LayerStyle, part: str) -> float:
     return exaggeration if part in (*TUBE_PARTS, "nodes") else style.soma_scale
 
 
-def thickness_of(layer: Layer, part: str, picture_scale: float) -> Thickness:
+def twig_and_trunk_um(tubes: Iterable[tuple[Shape, float]]) -> tuple[float, float]:
+    """The diameters of the thin and of the thickest among these tubes, each with its exaggeration."""
+    tubes = list(tubes)
+    step = sum(len(shape) for shape, _ in tubes) // _SAMPLE + 1
+    sample_um = np.concatenate(
+        [[], *(shape.diameter_um[shape.end[::step]] * scale for shape, scale in tubes)]
+    )
+    low_um, high_um = np.quantile(sample_um if len(sample_um) else 0, _TWIG_AND_TRUNK_QUANTILES)
+    return float(low_um), float(max(high_um, _LEAST_TRUNK_IN_TWIGS * low_um, 1e-6))
+
+
+def bouton_spacing_um(layer: Layer) -> float:
+    """From one to the next, if they are beads on an axon; boutons that were asked for keep their size."""
+    boutons, style = layer.morphology.boutons, layer.style
+    if len(boutons) < 2 or "axons" in style.hide or style.bouton_scale > 1 or layer.mode == "type":
+        return math.inf
+    order = np.lexsort((boutons.fraction[:_SAMPLE], boutons.point[:_SAMPLE]))
+    return float(np.median(np.linalg.norm(np.diff(boutons.xyz_um[order], axis=0), axis=1)))
+
+
+def thickness_of(layer: Layer, part: str, picture_scale: float, refined: bool) -> Thickness:
     """`picture_scale` is 1 at 1920×1080."""
 
     def width_px(widths: tuple[float, float]) -> float:
@@ -94,13 +140,15 @@ def thickness_of(layer: Layer, part: str, picture_scale: float) -> Thickness:
     style = layer.style
     # A crowd of somata at a lone soma's least size would merge into a wall.
     in_crowd = part == "somata" and (layer.positions is not None or len(layer.morphology.somata) > _CROWD)
-    floor_px = width_px(_FLOORS_PX["positions" if in_crowd else part])
+    floor_px = width_px((_REFINED_FLOORS_PX if refined else _FLOORS_PX)["positions" if in_crowd else part])
     if part == "boutons":
         return Thickness(floor_px * style.bouton_scale)
     if part not in TUBE_PARTS:
         return Thickness(floor_px)
     around = _FLOORS_PX["sleeves"][0] / _FLOORS_PX["axons"][0] if part == "sleeves" else 1
+    if style.thickness == "data" and style.line_width_px:
+        return Thickness(around * style.line_width_px)
     if style.thickness == "data":
-        return Thickness(around * style.line_width_px if style.line_width_px else floor_px)
+        return Thickness(floor_px, trunk_gain=_TRUNK_GAIN[part] if refined else 1.0)
     fixed_px = around * (style.line_width_px or width_px(_FIXED_WIDTH_PX))
     return Thickness(min(fixed_px, _UNBROKEN_WIDTH_PX), fixed_px, style.thickness == "depth")

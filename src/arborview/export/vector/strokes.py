@@ -77,7 +77,9 @@ def _rows(
         width_px = thickness.fixed_px / (
             taper_distance(remoteness) if thickness.falls_with_depth else np.ones_like(remoteness)
         )
-    width_px = np.maximum(width_px, thickness.floor_px)
+    width_px = np.maximum(
+        width_px, thickness.floors_px(2 * middles[:, RADIUS], view.um_per_pixel * view.spread_at(depth_um))
+    )
     # Some viewers draw no round cap on a stroke of no length.
     ends_px[:, 1, 0] += 0.01 * (np.abs(ends_px[:, 1] - ends_px[:, 0]).max(axis=1, initial=0) < 0.01)
     strength = (opacity * (1 - compiled.fog * (not batch.stands_out) * fog_share(remoteness)))[:, None]

@@ -11,7 +11,7 @@ from arborview.scene.theme import Theme
 
 class Composite:
     def __init__(self, grid: Grid, theme: Theme) -> None:
-        self._grid, self._theme, self._bloom = grid, theme, Bloom(grid)
+        self._grid, self._theme, self._bloom = grid, theme, Bloom(grid, theme)
 
     def run(
         self, target: RenderTarget, tile: Rect, kept: Rect, cells: RenderTarget, emission: RenderTarget | None
@@ -26,7 +26,6 @@ class Composite:
             uniforms |= {
                 "u_bloom": self._bloom.run(emission),
                 "u_bloom_pixel": self._grid.pixel_in_blocks,
-                "u_bloom_color": self._theme.bloom,
             }
         Pass("composite.frag", BLOOM=emission is not None).run(
             target, everywhere(), (1, 1), within=kept, **uniforms

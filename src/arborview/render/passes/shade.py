@@ -8,19 +8,22 @@ from arborview.render.occupancy import Grid
 from arborview.render.passes.arrival_index import ArrivalIndex
 from arborview.render.passes.resolve import Cache
 from arborview.render.passes.targets import Pass, Region, RenderTarget
+from arborview.visuals.shaders import look_switches
 from arborview.visuals.uniforms import wave_uniforms
 
 
 class Shading:
-    """`playback` arguments are the uniforms of playback.glsl, or none."""
+    """`playback` arguments are the uniforms of palette.glsl and playback.glsl."""
 
     def __init__(self, cache: Cache, grid: Grid, compiled: CompiledScene) -> None:
         plays = bool(compiled.playbacks)
         self._cache, self._grid, self._compiled = cache, grid, compiled
         shared = ("gbuffer.glsl", "palette.glsl", "wave.glsl", "playback.glsl")
-        self._shade = Pass(*shared, "shade.frag", top_down=True, LAYERS=len(cache.layers), PLAYBACK=plays)
-        self._find_emitters = Pass(*shared, "emitters.frag", PLAYBACK=plays)
-        self._emit = Pass("wave.glsl", "emit.frag")
+        switches = {"PLAYBACK": plays, **look_switches(compiled.look)}
+        shading = (*shared, "lighting.glsl", "wave_shading.glsl", "shade.frag")
+        self._shade = Pass(*shading, top_down=True, LAYERS=len(cache.layers), **switches)
+        self._find_emitters = Pass(*shared, "emitters.frag", **switches)
+        self._emit = Pass("gbuffer.glsl", "wave.glsl", "emit.frag", REFINED=compiled.look.refined)
         self._emitters = RenderTarget(grid.blocks)
         self._has_emitters = False
         self._arrivals: ArrivalIndex | None = None
@@ -43,7 +46,7 @@ class Shading:
         arrivals = self._arrivals = self._arrivals or ArrivalIndex(self._cache)
         first_ms, last_ms = sorted((before_ms, now_ms))
         first, end = arrivals.rows_between(first_ms - self._compiled.timing.wave.window_ms, last_ms)
-        if playback:  # A site's number says nothing of when it changes.
+        if self._compiled.playbacks:  # A site's number says nothing of when it changes.
             first, end = 0, arrivals.size[1]
         self._stretch.cover_rows(arrivals.size[1] - end, arrivals.size[1] - first)
         uniforms = self._uniforms(arrivals.layers, now_ms) | playback
@@ -53,7 +56,7 @@ class Shading:
     def emit(self, emission: RenderTarget, time_ms: float, playback: dict[str, Any], share: float) -> None:
         """Mix a `share` of each block's light into `emission`."""
         cache, bin_size, clock = self._cache, self._grid.bin_in_blocks, wave_uniforms(self._compiled, time_ms)
-        if playback or not self._has_emitters:
+        if self._compiled.playbacks or not self._has_emitters:
             source: dict[str, Any] = {"u_front": cache.layers[0], "u_block": self._grid.block_in_picture}
             self._find_emitters.run(self._emitters, cache.occupied, bin_size, **source, **clock, **playback)
             self._has_emitters = True

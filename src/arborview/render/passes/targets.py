@@ -60,13 +60,8 @@ class RenderTarget:
         self._read(pixels, (0, first_row), GL.GL_RGBA, GL.GL_UNSIGNED_BYTE)
         return pixels
 
-    def read_red(self) -> NDArray[np.float32]:
-        values = np.empty((self.size[1], self.size[0]), np.float32)
-        self._read(values, (0, 0), GL.GL_RED, GL.GL_FLOAT)
-        return values
-
     def read_patch(self, left: int, bottom: int, width: int, height: int) -> NDArray[np.float32]:
-        patch = np.zeros((height, width, 4), np.float32)
+        patch = np.empty((height, width, 4), np.float32)
         if patch.size:
             self._read(patch, (left, bottom), GL.GL_RGBA, GL.GL_FLOAT)
         return patch
@@ -127,10 +122,11 @@ class Pass:
         bin_size: tuple[float, float],
         share: float = 1.0,
         over: bool = False,
+        added: bool = False,
         within: Rect | None = None,
         **uniforms: Any,
     ) -> None:
-        """The result replaces a `share` of what is there, or is laid `over` it.
+        """The result replaces a `share` of what is there, is laid `over` it, or is `added` to it.
 
         `bin_size` is the size of the region's bins, as a share of the target's, or of the part `within`
         which it runs. Without a target it draws on the screen.
@@ -145,9 +141,9 @@ class Pass:
         with target or nullcontext(), attributes_disabled():
             if within is not None:
                 gloo.set_viewport(*within)
-            gloo.set_state(depth_test=False, blend=over or share < 1, cull_face=False)
-            if over:
-                gloo.set_blend_func("one", "one_minus_src_alpha")
+            gloo.set_state(depth_test=False, blend=over or added or share < 1, cull_face=False)
+            if over or added:
+                gloo.set_blend_func("one", "one" if added else "one_minus_src_alpha")
             elif share < 1:
                 gloo.set_blend_func("constant_alpha", "one_minus_constant_alpha")
                 gloo.set_blend_color((0, 0, 0, share))

@@ -14,7 +14,7 @@ from arborview.errors import ArborviewError
 from arborview.export.movie.writer import save_movie
 from arborview.export.still import save_figure
 from arborview.options import options_of, values_of
-from arborview.scene.defaults import SCREEN_BACKGROUND, with_defaults
+from arborview.scene.defaults import background_of, with_defaults
 from arborview.scene.settings import Movie, Output
 from arborview.scene.spec import SceneSpec
 from arborview.viewer.model.jobs import CancelledError, Progress
@@ -47,7 +47,7 @@ class Exports:
             if values["height_mm"] is not None and values["width_mm"] is None:
                 raise ArborviewError("a printed height needs a printed width too")
             spec = self._spec(values, 1, **{key: values[key] for key in OF_PRINT})
-            spec = replace(spec, background=values["background"] or spec.background or SCREEN_BACKGROUND)
+            spec = replace(spec, background=values["background"] or background_of(spec))
             self._write(
                 "figure",
                 _FIGURE_KINDS,
