@@ -19,9 +19,10 @@ varying vec4 v_step;
 varying vec4 v_data;
 varying vec2 v_solidity;
 
+uniform float u_gap; // its width, in samples
+
 #if REFINED
-uniform float u_gap;     // its width, in samples
-uniform float u_outline; // likewise
+uniform float u_outline; // its width, in samples
 uniform float u_setback; // how far behind a line must be for any gap, in samples
 
 varying vec4 v_first_course;
@@ -40,13 +41,7 @@ void main() {
     vec4 widest = v_start + passage.deepest * v_step;
     float um_per_sample = u_um_per_sample * spread_at(widest.z);
     float inside = (widest.w - length(offset_at(passage, passage.deepest))) / um_per_sample;
-#if REFINED
-    // Past its ends, a gap would cut the tube's own continuation where that dives.
-    float gap = passage.deepest > 0.0 && passage.deepest < 1.0 ? u_gap : 0.0;
-#else
-    const float gap = 0.0;
-#endif
-    if (inside < -FRINGE - gap) {
+    if (inside < -FRINGE - u_gap) {
         discard;
     }
     float coverage = inside >= FRINGE ? 1.0 : max(FRINGE + inside, 0.0);
@@ -64,14 +59,24 @@ void main() {
     float fringe_rank = (floor((1.0 - coverage) * (FRINGE_RANKS - 0.001)) + rank) / FRINGE_RANKS;
     fringe_rank = 1.0 + fringe_rank;
 #if REFINED
-    vec2 across = shading_normal(normal, mix(v_first_course, v_last_course, t), v_joined, t, solidity);
-    float setback = u_setback * um_per_sample * per_um;
-    float gap_rank = min(rank + setback * (1.0 + GAP_SLOPE * (FRINGE - inside) / (1.0 + u_gap)), 1.9999);
-    fringe_rank = gap > 0.0 ? gap_rank : fringe_rank;
+    vec4 course = mix(v_first_course, v_last_course, t);
+    vec2 across = shading_normal(normal, ray, course, v_joined, t, solidity);
+
+    // A gap must not cut the tube's own continuation, which lies the further behind the steeper it dives.
+    float radius = widest.w / um_per_sample;
+    float steepness = abs(course.z) * inversesqrt(max(1.0 - course.z * course.z, 0.01));
+    float at_end = passage.deepest > 0.0 && passage.deepest < 1.0 ? 1.0 : 2.0;
+    float setback = at_end * (u_setback + steepness * (radius + u_gap + u_setback)) * um_per_sample * per_um;
+    float outward = (FRINGE - inside) / (1.0 + u_gap);
+    fringe_rank = u_gap > 0.0 ? min(rank + setback * (1.0 + GAP_SLOPE * outward), 1.9999) : fringe_rank;
 #if OUTLINED
-    // A line too thin for an outline and a filling keeps its colour, if it has one.
-    float outline = u_outline * (v_data.x > MISSING ? 1.0 : smoothstep(1.5, 3.0, widest.w / (um_per_sample * u_outline)));
-    across = outline > 0.0 && inside < outline - FRINGE ? vec2(1.0) : 0.95 * across;
+    // A line too thin for an outline and a filling is all of one colour: ink, or its own if it has one.
+    float room = radius / u_outline;
+    float outline = u_outline * (v_data.x > MISSING ? 2.0 - smoothstep(1.2, 1.7, room) : smoothstep(1.5, 3.0, room));
+    bool is_outline = outline > 0.0 && inside < outline - FRINGE;
+    across = is_outline ? vec2(1.0) : 0.95 * across;
+    // Or the round ends would show as rungs wherever they stick out of their neighbours.
+    rank += is_outline && room > 1.2 ? u_outline * (1.0 + 2.0 * steepness) * um_per_sample * per_um : 0.0;
 #endif
 #else
     vec2 across = normal.xy * solidity;

@@ -54,11 +54,15 @@ vec3 entry_normal(Passage passage, vec3 ray, float t, float radius) {
 
 // The x and y of the normal that a smooth tube on this course (capsule_outline.glsl) would have. A widened one
 // is lit by its course too, as in Zoeckler et al. 1996, but less, so that a thin line keeps its colour.
-vec2 shading_normal(vec3 normal, vec4 course, vec2 joined, float t, float solidity) {
-    float on_run = t <= 0.0 ? joined.x : t >= 1.0 ? joined.y : 1.0;
-    // Seen end on, there is no direction across the tube to keep.
-    vec3 across = normal - dot(normal, course.xyz) * course.xyz;
+vec2 shading_normal(vec3 normal, vec3 ray, vec4 course, vec2 joined, float t, float solidity) {
+    vec3 side = cross(course.xyz, ray);
+    float sideways = length(side);
+    side /= max(sideways, 1e-6);
     float taper = course.w * solidity;
-    vec3 smoothed = across * sqrt(max(1.0 - taper * taper, 0.0) / max(dot(across, across), 0.02)) - taper * course.xyz;
-    return mix(normal, smoothed, on_run).xy * mix(THIN_RELIEF, 1.0, solidity);
+    float lateral = dot(normal, side);
+    float front = sqrt(max(1.0 - taper * taper - lateral * lateral, 0.0));
+    vec3 smoothed = lateral * side + front * cross(course.xyz, side) - taper * course.xyz;
+    // Not at a free end, nor where the tube is seen end on and has no side.
+    float share = (t <= 0.0 ? joined.x : t >= 1.0 ? joined.y : 1.0) * smoothstep(0.1, 0.35, sideways - abs(taper));
+    return mix(normal, smoothed, share).xy * mix(THIN_RELIEF, 1.0, solidity);
 }

@@ -58,7 +58,7 @@ void main() {
     vec2 now = u_animated > 0.5 ? played(value_and_time.y) : vec2(value_and_time.y, -1.0);
     vec3 color = palette_color(now.y < 0.0 ? abs(palette_index(value_and_time.x)) : now.y);
     vec4 course = mix(v_first_course, v_last_course, t);
-    float light = lit(facing_normal(shading_normal(normalize(eye_normal(normal)), course, v_joined, t, solidity)));
+    float light = lit(facing_normal(shading_normal(normalize(eye_normal(normal)), normalize(eye_ray), course, v_joined, t, solidity)));
     color = wave_shaded(color, now.x, now.x < MISSING, u_index_sign < 0.0, light);
 
     float coverage = min(FRINGE + inside, 2.0 * widest.w / um_per_sample);

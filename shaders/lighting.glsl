@@ -33,8 +33,8 @@ float rim_of(vec3 normal) {
 // Exactly 1 on a surface that faces the viewer, so the middle of a tube has the colour bar's colour.
 float lit(vec3 normal) {
     float diffuse = max(dot(normal, LAMP) + 0.3, 0.0) * (1.0 / (LAMP.z + 0.3));
-    float turned = diffuse < 1.0 ? 1.0 - 0.78 * (1.0 - diffuse) * (1.0 - 0.45 * diffuse) : 1.0 + 0.36 * (diffuse - 1.0);
-    return turned + 0.3 * gloss_of(normal) + 0.55 * rim_of(normal);
+    float turned = diffuse < 1.0 ? 1.0 - 0.78 * (1.0 - diffuse) * (1.0 - 0.45 * diffuse) : 1.0 + 0.2 * (diffuse - 1.0);
+    return turned + 0.28 * gloss_of(normal) + 0.5 * rim_of(normal);
 }
 
 // capsule.frag marks an outline with a normal in the picture's plane. What has no value is drawn in ink, so its

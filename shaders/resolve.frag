@@ -25,6 +25,7 @@ uniform sampler2D u_near_moments;
 uniform sampler2D u_wide_moments;
 uniform vec2 u_moments_pixel; // a pixel in the moments' texture coordinates
 uniform vec2 u_reach_um;      // the radius of the near and the wide neighbourhood
+uniform vec2 u_darkest;       // how much light each can take away
 
 // How much of the sky the neighbourhood hides: its cover, as far as it lies in front of this depth.
 // On a lone slope the depth equals the mean, so nothing shades itself.
@@ -39,8 +40,7 @@ float openness(float depth) {
     vec2 place = gl_FragCoord.xy * u_moments_pixel;
     float near = hidden_by(texture2D(u_near_moments, place).xyz, depth, u_reach_um.x);
     float wide = hidden_by(texture2D(u_wide_moments, place).xyz, depth, u_reach_um.y);
-    vec2 darkest = REFINED == 0 ? vec2(0.5, 0.45) : OUTLINED == 1 ? vec2(0.1, 0.05) : vec2(0.5, 0.55);
-    return (1.0 - darkest.x * near) * (1.0 - darkest.y * wide);
+    return (1.0 - u_darkest.x * near) * (1.0 - u_darkest.y * wide);
 }
 #else
 float openness(float depth) {

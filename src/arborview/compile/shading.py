@@ -17,10 +17,10 @@ _NEAR_DISTANCE, _FAR_DISTANCE = 0.5, 2.0
 _BEADS_MERGED, _BEADS_APART = 0.8, 2.4  # Their spacing, in their least widths.
 LAMP = (-0.5, 0.6, 0.6245)
 """Towards it: right, up and to the viewer."""
-OUTLINE_LIGHT, OUTLINE_PX = 0.25, 1.6
+OUTLINE_LIGHT, OUTLINE_PX = 0.25, 1.8
 PAPER_LIGHTS = (1.93, 0.16)
 """What turns ink into the filling of its outline, on a light ground and on a dark one."""
-GAP_SETBACK_PX, GAP_SLOPE = 5.0, 4.0
+GAP_SETBACK_PX, GAP_SLOPE = 4.0, 3.0
 """A gap opens for what lies so far behind, and is whole after so many times as far again."""
 
 GLSL_CONSTANTS = {

@@ -19,7 +19,7 @@ from arborview.errors import ArborviewError
 from arborview.formats.archive.arbors_file import is_archive
 from arborview.morphology.arbor import Morphology, cell_of
 from arborview.scene.layer import Layer, require_model_for
-from arborview.scene.settings import CROWD_FOG
+from arborview.scene.settings import CROWD_FOG, INK_FOG
 from arborview.scene.spec import SceneSpec, blaming
 from arborview.scene.spike import spike_settings
 from arborview.scene.style import CONTEXT_OPACITY, USUAL_CONTACT_UM
@@ -98,7 +98,8 @@ def background_of(spec: SceneSpec) -> str:
 def fog_of(spec: SceneSpec) -> float:
     if spec.look.see_through:
         return 0.0
-    return CROWD_FOG * (spec.look.outlined or is_crowd(spec.layers)) if spec.fog is None else spec.fog
+    usual = CROWD_FOG if is_crowd(spec.layers) else INK_FOG * spec.look.outlined
+    return usual if spec.fog is None else spec.fog
 
 
 def is_crowd(layers: Sequence[Layer]) -> bool:

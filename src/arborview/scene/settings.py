@@ -20,7 +20,7 @@ DEFAULT_SIZE = (1920, 1080)
 MESH_FORMATS = ("glb", "ply", "obj", "stl")
 DEFAULT_FRAMES = 240
 DEFAULT_WINDOW_MS = 0.3
-CROWD_FOG = 0.55
+CROWD_FOG, INK_FOG = 0.55, 0.35
 MM_PER_INCH = 25.4
 IMAGE_DPI, PAGE_DPI, PAGE_WIDTH_MM = 300.0, 600.0, 183.0
 SMALLEST_SIDE_PX = 16
@@ -133,8 +133,8 @@ class Settings(Options):
         unset=f"{DEFAULT_WINDOW_MS} ms, or more for a slow spike", positive=True,
     )  # fmt: skip
     fog: float | None = _picture(
-        None, "Fog", "How far the farthest cells fade.", unset=f"{CROWD_FOG} in a crowd and for ink, else 0",
-        limits=(0, 1), metavar="0-1",
+        None, "Fog", "How far the farthest cells fade.",
+        unset=f"{CROWD_FOG} in a crowd, {INK_FOG} for ink, else 0", limits=(0, 1), metavar="0-1",
     )  # fmt: skip
     axes: bool = _picture(False, "Show the axes", "Show the x, y and z directions.", flag="--axes/--no-axes")
     bare: bool = _picture(

@@ -77,7 +77,7 @@ def theme_for(background: str, look: Look = LOOKS["plain"]) -> Theme:
     )
     if not look.refined:
         return theme
-    body = pick("#d9d2c6", "#15130f") if look.outlined else pick("#a5a6ad", "#96949a")
+    body = pick("#d9d2c6", "#15130f") if look.outlined else pick("#9da0ab", "#8b8a92")
     return replace(
         theme,
         dendrite=body,

@@ -31,11 +31,12 @@ _FLOORS_PX = {
 }
 _REFINED_FLOORS_PX = _FLOORS_PX | {
     "axons": (2.4, 1.5),
-    "dendrites": (1.9, 1.25),
+    "dendrites": (1.6, 1.15),
+    "somata": (11.0, 6.5),
     "sleeves": (4.6, 2.8),
     "boutons": (6.0, 3.8),
 }
-_TRUNK_GAIN = {"axons": 2.1, "dendrites": 2.65, "sleeves": 1.6}
+_TRUNK_GAIN = {"axons": 2.0, "dendrites": 2.6, "sleeves": 1.6}
 _TWIG_AND_TRUNK_QUANTILES, _LEAST_TRUNK_IN_TWIGS, _SAMPLE = (0.1, 0.995), 4.0, 20_000
 _FIXED_WIDTH_PX = (2.5, 2.0)
 _UNBROKEN_WIDTH_PX = 1.0

@@ -20,16 +20,18 @@ _BLUR_REACH_BINS = 2
 class Cache:
     def __init__(self, grid: Grid, quality: Quality, compiled: CompiledScene, skips_empty: bool) -> None:
         """To skip the empty bins it reads the depth buffer back, which pays only with a software driver."""
-        side = quality.samples_per_side
+        side, look = quality.samples_per_side, compiled.look
         self._grid, self._bin_samples = grid, side * grid.bin_px
         self._skips_empty, self._paper_light = skips_empty, PAPER_LIGHTS[compiled.theme.dark]
         layers = 2 if quality.smooth and compiled.timing.runs else 1
-        self._occlusion = Occlusion(grid) if quality.smooth and not compiled.look.photographic else None
+        self._occlusion = (
+            Occlusion(grid, look, compiled.theme.dark) if quality.smooth and not look.photographic else None
+        )
         switches = {
             "SIDE": side,
             "OCCLUSION": quality.smooth,
             "LAYERS": layers,
-            **look_switches(compiled.look),
+            **look_switches(look),
         }
         self._resolve = Pass("gbuffer.glsl", "lighting.glsl", "palette.glsl", "resolve.frag", **switches)
         self.layers = [RenderTarget(grid.size) for _ in range(layers)]
