@@ -31,6 +31,7 @@ varying vec2 v_joined;
 #endif
 
 const float FRINGE_RANKS = 16.0;
+const float GAP_SLOPE = 3.0; // a gap is whole for what lies so many setbacks further behind
 
 void main() {
     vec2 at_target = (gl_FragCoord.xy - u_target) * u_um_per_sample;

@@ -15,20 +15,19 @@ _FADE_START = 0.6  # A share of the wave's window.
 _FOG_START, _FOG_END = 0.1, 0.9  # Shares of the cells' depth.
 _NEAR_DISTANCE, _FAR_DISTANCE = 0.5, 2.0
 _BEADS_MERGED, _BEADS_APART = 0.8, 2.4  # Their spacing, in their least widths.
+_THIN_RELIEF = 0.72  # How far the normals of a widened tube lean.
+_STRONGEST_EMITTER = 2.0  # A bouton, beside a tube.
 LAMP = (-0.5, 0.6, 0.6245)
 """Towards it: right, up and to the viewer."""
-OUTLINE_LIGHT, OUTLINE_PX = 0.25, 1.8
+OUTLINE_LIGHT = 0.25
 PAPER_LIGHTS = (1.93, 0.16)
 """What turns ink into the filling of its outline, on a light ground and on a dark one."""
-GAP_SETBACK_PX, GAP_SLOPE = 4.0, 3.0
-"""A gap opens for what lies so far behind, and is whole after so many times as far again."""
 
 GLSL_CONSTANTS = {
     **{f"LAMP_{axis}": part for axis, part in zip("XYZ", LAMP, strict=True)},
     "OUTLINE_LIGHT": OUTLINE_LIGHT,
-    "GAP_SLOPE": GAP_SLOPE,
-    "THIN_RELIEF": 0.72,
-    "STRONGEST_EMITTER": 2.0,
+    "THIN_RELIEF": _THIN_RELIEF,
+    "STRONGEST_EMITTER": _STRONGEST_EMITTER,
     "HEAD_SHARE": _HEAD_SHARE,
     "TUBE_WARMTH": _TUBE_WARMTH,
     "SPHERE_WARMTH": _SPHERE_WARMTH,
@@ -52,21 +51,21 @@ def wave_heat(age_ms: Floats, window_ms: float, crest_ms: float, is_sphere: bool
     """How far a colour turns into the wave's, once the spike has arrived. See wave.glsl."""
     crest = np.clip(1 - age_ms / crest_ms, 0, 1) ** 2
     if refined:
-        head = 1 - _smoothstep(0, _HEAD_SHARE, age_ms / crest_ms)
+        head = 1 - smoothstep(0, _HEAD_SHARE, age_ms / crest_ms)
         return np.nan_to_num(np.maximum(head, (_SPHERE_WARMTH if is_sphere else _TUBE_WARMTH) * crest))
-    afterglow = _AFTERGLOW * (1 - _smoothstep(_FADE_START, 1, age_ms / window_ms))
+    afterglow = _AFTERGLOW * (1 - smoothstep(_FADE_START, 1, age_ms / window_ms))
     flash = np.minimum((_SPHERE_FLASH if is_sphere else _TUBE_FLASH) * crest, 1)
     return np.nan_to_num(np.maximum(flash, afterglow))
 
 
 def bead_share(spacing_in_widths: Floats) -> Floats:
     """How much of their least width beads keep. See capsule_outline.glsl."""
-    return _smoothstep(_BEADS_MERGED, _BEADS_APART, spacing_in_widths)
+    return smoothstep(_BEADS_MERGED, _BEADS_APART, spacing_in_widths)
 
 
 def fog_share(remoteness: Floats) -> Floats:
     """`remoteness` runs from 0 at the nearest cell to 1 at the farthest. See resolve.frag."""
-    return _smoothstep(_FOG_START, _FOG_END, remoteness)
+    return smoothstep(_FOG_START, _FOG_END, remoteness)
 
 
 def taper_distance(remoteness: Floats) -> Floats:
@@ -74,6 +73,6 @@ def taper_distance(remoteness: Floats) -> Floats:
     return _NEAR_DISTANCE + (_FAR_DISTANCE - _NEAR_DISTANCE) * remoteness
 
 
-def _smoothstep(low: float, high: float, values: Floats) -> Floats:
+def smoothstep(low: float, high: float, values: Floats) -> Floats:
     share = np.clip((values - low) / (high - low), 0, 1)
     return share**2 * (3 - 2 * share)

@@ -17,8 +17,7 @@ from arborview.compile.geometry.crowds import overdraw
 from arborview.compile.geometry.lod import Lod, simplified
 from arborview.compile.geometry.preview_lod import PreviewLod, thinned
 from arborview.compile.geometry.shapes import TUBE_PARTS
-from arborview.compile.geometry.thickness import Thickness, enlarged
-from arborview.compile.shading import GAP_SETBACK_PX, OUTLINE_PX
+from arborview.compile.geometry.thickness import Thickness, edges_of, enlarged
 from arborview.render.context import Context, Steps, flush
 from arborview.render.passes.targets import RenderTarget
 from arborview.render.quality import Quality
@@ -32,7 +31,6 @@ _MANY_LINES = 20_000
 _WIDEST_LINE = 2.1
 # Without smoothing, a thinner line falls between the pixels.
 _UNBROKEN_PX = 1.0
-_LEAST_EDGE_SCALE = 0.7
 
 
 class Geometry:
@@ -159,15 +157,12 @@ class Geometry:
             yield 0, capsules[~thin]
 
     def _edges(self, batch: DrawBatch, side: int) -> dict[str, Any]:
-        """For capsule.frag. A crowd's thinner lines have thinner gaps, or those would be all that is seen."""
-        look, thickness = self._compiled.look, self._thickness[batch]
-        scale = max(self._picture_scale, _LEAST_EDGE_SCALE)
-        gap_px = look.gap_px * min(scale, max(thickness.floor_px, thickness.fixed_px) ** 2 / 2)
-        has_gap = self._quality.smooth and batch.shape.part in TUBE_PARTS
+        """For capsule.frag."""
+        edges = edges_of(self._compiled.look, batch.shape.part, self._thickness[batch], self._picture_scale)
         return {
-            "u_gap": side * gap_px * has_gap,
-            "u_setback": side * scale * GAP_SETBACK_PX,
-            "u_outline": side * scale * OUTLINE_PX,
+            "u_gap": side * edges.gap_px * self._quality.smooth,
+            "u_setback": side * edges.setback_px,
+            "u_outline": side * edges.outline_px,
         }
 
     def _visual(self, batch: DrawBatch, width: int) -> Any:

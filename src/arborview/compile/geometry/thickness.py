@@ -14,6 +14,7 @@ from arborview.compile.geometry.shapes import TUBE_PARTS, Shape
 from arborview.compile.shading import bead_share
 from arborview.scene.camera import Size
 from arborview.scene.layer import Layer
+from arborview.scene.looks import Look
 from arborview.scene.style import LayerStyle
 
 # Widths in pixels: in a 1920×1080 picture, and the least in a smaller one.
@@ -40,6 +41,7 @@ _TRUNK_GAIN = {"axons": 2.0, "dendrites": 2.6, "sleeves": 1.6}
 _TWIG_AND_TRUNK_QUANTILES, _LEAST_TRUNK_IN_TWIGS, _SAMPLE = (0.1, 0.995), 4.0, 20_000
 _FIXED_WIDTH_PX = (2.5, 2.0)
 _UNBROKEN_WIDTH_PX = 1.0
+_GAP_SETBACK_PX, _OUTLINE_PX, _LEAST_EDGE_SCALE = 4.0, 1.8, 0.7
 _CROWD = 200
 _FULL_HD_PIXELS = 1920 * 1080
 
@@ -64,6 +66,21 @@ class Thickness:
         if self.spacing_um < math.inf:
             floors_px *= bead_share(self.spacing_um / (floors_px * pixel_um))
         return np.asarray(floors_px)
+
+
+class Edges(NamedTuple):
+    """See capsule.frag."""
+
+    gap_px: float
+    setback_px: float
+    outline_px: float
+
+
+def edges_of(look: Look, part: str, thickness: Thickness, picture_scale: float) -> Edges:
+    """A crowd's thinner lines have thinner gaps, or those would be all that is seen."""
+    scale = max(picture_scale, _LEAST_EDGE_SCALE)
+    gap_px = look.gap_px * min(scale, max(thickness.floor_px, thickness.fixed_px) ** 2 / 2)
+    return Edges(gap_px * (part in TUBE_PARTS), scale * _GAP_SETBACK_PX, scale * _OUTLINE_PX)
 
 
 class Enlargement(NamedTuple):

@@ -12,10 +12,11 @@ from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import RADIUS, TIME, VALUE, XYZ, divided
 from arborview.compile.geometry.lod import lod_for
 from arborview.compile.geometry.shapes import SPHERE_PARTS
-from arborview.compile.geometry.thickness import enlarged
+from arborview.compile.geometry.thickness import edges_of, enlarged
 from arborview.compile.shading import fog_share, taper_distance
 from arborview.compile.vertex_colors import colored_capsules, colors_of
 from arborview.errors import ArborviewError
+from arborview.export.vector.ink import Coat, inked
 from arborview.layout.figure_layout import FigureLayout, ViewPanel
 
 MOST_STROKES = 1_000_000
@@ -72,35 +73,34 @@ def _rows(
     depth_um, (near_um, far_um) = depths_um.mean(axis=1), view.cell_depths_um
     remoteness = np.clip((depth_um - near_um) / (far_um - near_um), 0, 1)
     thickness = enlarged(partial(compiled.thickness, batch), layout.picture_scale, view.finest_um)
-    width_px = 2 * middles[:, RADIUS] / (view.um_per_pixel * view.spread_at(depth_um))
+    pixel_um = view.um_per_pixel * view.spread_at(depth_um)
+    width_px = 2 * middles[:, RADIUS] / pixel_um
     if thickness.fixed_px:
         width_px = thickness.fixed_px / (
             taper_distance(remoteness) if thickness.falls_with_depth else np.ones_like(remoteness)
         )
-    width_px = np.maximum(
-        width_px, thickness.floors_px(2 * middles[:, RADIUS], view.um_per_pixel * view.spread_at(depth_um))
-    )
+    width_px = np.maximum(width_px, thickness.floors_px(2 * middles[:, RADIUS], pixel_um))
     # Some viewers draw no round cap on a stroke of no length.
     ends_px[:, 1, 0] += 0.01 * (np.abs(ends_px[:, 1] - ends_px[:, 0]).max(axis=1, initial=0) < 0.01)
     strength = (opacity * (1 - compiled.fog * (not batch.stands_out) * fog_share(remoteness)))[:, None]
     colors = colors_of(compiled, batch, middles, view, state.time_ms)
     ground = np.array(compiled.theme.background)
 
-    def rows(width_px: Floats, colors: Floats, nearer_um: Floats | float) -> Floats:
-        faded = ground + strength * (colors - ground)
-        columns = [
-            ends_px.reshape(-1, 4),
-            width_px,
-            faded,
-            depth_um - nearer_um,
-            np.full(len(faded), opacity),
-        ]
-        return np.column_stack(columns)[depths_um.min(axis=1, initial=np.inf) > view.clip_depths_um[0]]
+    def rows(coat: Coat) -> Floats:
+        faded = ground + strength * (coat.colors - ground)
+        return np.column_stack(
+            [ends_px.reshape(-1, 4), coat.width_px, faded, coat.depth_um, np.full(len(faded), opacity)]
+        )
 
-    if batch.shape.part not in SPHERE_PARTS:
-        return rows(width_px, colors, 0)
-    # A darker rim keeps touching spheres apart. Each face follows its own rim, whatever ties in depth.
-    radius_um = middles[:, RADIUS]
-    face_px = np.maximum(_FACE_SHARE * width_px, width_px - 1.5 * layout.style.rule_px)
-    pairs = (rows(width_px, _RIM_SHADE * colors, radius_um), rows(face_px, colors, radius_um))
-    return np.stack(pairs, axis=1).reshape(-1, 10)
+    is_sphere = batch.shape.part in SPHERE_PARTS
+    coats = [Coat(width_px, colors, depth_um - is_sphere * middles[:, RADIUS])]
+    if compiled.look.outlined:
+        edges = edges_of(compiled.look, batch.shape.part, thickness, layout.picture_scale)
+        coats = list(inked(coats[0], ends_px, pixel_um, ~np.isnan(middles[:, VALUE]), edges, compiled.theme))
+    elif is_sphere:
+        # A darker rim keeps touching spheres apart. Each face follows its own rim, whatever ties in depth.
+        face_px = np.maximum(_FACE_SHARE * width_px, width_px - 1.5 * layout.style.rule_px)
+        coats = [coats[0]._replace(colors=_RIM_SHADE * colors), coats[0]._replace(width_px=face_px)]
+    in_front = depths_um.min(axis=1, initial=np.inf) > view.clip_depths_um[0]
+    table = np.stack([rows(coat)[in_front] for coat in coats], axis=1).reshape(-1, 10)
+    return table[table[:, 4] > 0]

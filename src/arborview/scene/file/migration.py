@@ -8,7 +8,7 @@ from arborview.scene.style import SIMULATED_MODES
 
 
 def from_version_1(spec: SceneSpec) -> SceneSpec:
-    """There, all was plain, no layer changed its look for another, and an axon fired whatever its colours."""
+    """There, no layer changed its look for another, and an axon fired whatever its colours."""
 
     def spike_of(layer: Layer) -> bool | None:
         if layer.values is not None:
@@ -23,4 +23,4 @@ def from_version_1(spec: SceneSpec) -> SceneSpec:
         )
         return replace(layer, spike=spike_of(layer) if unsaid else layer.spike).restyled(auto_style=False)
 
-    return replace(spec, style="plain", layers=tuple(map(migrated, spec.layers)))
+    return replace(spec, layers=tuple(map(migrated, spec.layers)))

@@ -11,7 +11,7 @@ from arborview.scene.settings import Settings
 from arborview.scene.spike import spike_settings
 from arborview.scene.style import LayerStyle
 
-SCENE_FILE = FileKind("arborview-scene", 2)
+SCENE_FILE = FileKind("arborview-scene", 2, earlier_defaults={1: {"style": "plain"}})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,49 @@
+"""The ink style as strokes: a gap, an outline and a filling for each piece, as in capsule.frag."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from arborview.arrays import Floats, Mask
+from arborview.compile.geometry.thickness import Edges
+from arborview.compile.shading import OUTLINE_LIGHT, PAPER_LIGHTS, smoothstep
+from arborview.scene.theme import Theme
+
+
+class Coat(NamedTuple):
+    """A stroke for each piece. One of no width is left out."""
+
+    width_px: Floats
+    colors: Floats
+    depth_um: Floats
+
+
+def inked(
+    plain: Coat, ends_px: Floats, pixel_um: Floats, has_value: Mask, edges: Edges, theme: Theme
+) -> Iterator[Coat]:
+    width_px, colors, depth_um = plain
+    room = width_px / 2 / edges.outline_px
+    outline_px = edges.outline_px * np.where(
+        has_value, smoothstep(1.5, 3, room), 2 - smoothstep(1.2, 1.7, room)
+    )
+    filling_px = np.maximum(width_px - 2 * outline_px, 0)
+    behind_um = _deepest_nearby(ends_px, depth_um, width_px + 2 * edges.gap_px) + width_px / 2 * pixel_um
+    if edges.gap_px:
+        ground = np.broadcast_to(theme.background, colors.shape)
+        yield Coat(width_px + 2 * edges.gap_px, ground, behind_um + 2 * edges.setback_px * pixel_um)
+    outlines = np.where(has_value[:, None], OUTLINE_LIGHT * colors, colors)
+    yield Coat(width_px * (outline_px > 0), outlines, np.where(filling_px > 0, behind_um, depth_um))
+    light = PAPER_LIGHTS[theme.dark]
+    paper = colors * light if light < 1 else colors + (light - 1) * (1 - colors)
+    yield Coat(filling_px, np.where(has_value[:, None], colors, paper), depth_um)
+
+
+def _deepest_nearby(ends_px: Floats, depth_um: Floats, reach_px: Floats) -> Floats:
+    """Among the pieces of its own run that each overlaps. What is drawn around it must go behind them all."""
+    length_px = np.linalg.norm(ends_px[:, 1] - ends_px[:, 0], axis=1)
+    opens = np.append(True, np.abs(ends_px[1:, 0] - ends_px[:-1, 1]).max(axis=1, initial=0) > 0.1)
+    end_px = np.cumsum(length_px + opens[: len(length_px)] * 2 * reach_px.max(initial=0))
+    first = np.searchsorted(end_px, end_px - length_px - reach_px)
+    end = np.searchsorted(end_px - length_px, end_px + reach_px, side="right")
+    return np.maximum.reduceat(np.append(depth_um, 0), np.column_stack([first, end]).ravel())[::2]
