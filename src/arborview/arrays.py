@@ -20,3 +20,10 @@ def numbered(counts: Ints) -> tuple[Ints, Ints]:
     """For groups of these sizes: each member's group, and its place in it from 1."""
     group = np.repeat(np.arange(len(counts)), counts)
     return group, np.arange(1, len(group) + 1) - (counts.cumsum() - counts)[group]
+
+
+def read_only(array: Any, dtype: type) -> Any:
+    """Of one kind whatever it was, so that a kernel is compiled once."""
+    view: Any = np.ascontiguousarray(array, dtype).view()
+    view.flags.writeable = False
+    return view

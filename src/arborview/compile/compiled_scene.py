@@ -16,6 +16,7 @@ from arborview.compile.geometry.batches import DrawBatch, batches_of
 from arborview.compile.geometry.bounds import bounding_spheres_um
 from arborview.compile.geometry.capsules import TIME
 from arborview.compile.geometry.guides import bounds_um, guide_shapes, layer_box_um, slab_pane
+from arborview.compile.geometry.lod import ANY_SCALE, Lod
 from arborview.compile.geometry.marks import marks_of
 from arborview.compile.geometry.shapes import TUBE_PARTS, Shape
 from arborview.compile.geometry.slab import band_of
@@ -161,7 +162,7 @@ class CompiledScene:
         muted = spec.slab is not None and spec.slab.outside == "muted"
         batches = []
         for layer in self.layers:
-            batches += batches_of(layer, self.theme, self.band, muted)
+            batches += batches_of(layer, self.theme, self.band, muted, self.look.refined)
             bands = () if self.band is None or muted else (self.band,)
             batches += [DrawBatch(layer=layer, shape=shape, bands=bands) for shape in guide_shapes(layer)]
         if self.band is not None and muted and self.layers:
@@ -176,10 +177,17 @@ class CompiledScene:
         colorings = color_layers(self.layers, shapes, theme, over_time=self.timed and not self.animation)
         neutrals = {"dendrites": theme.dendrite, "somata": theme.soma, "contours": theme.contour}
         neutrals |= {"guides": theme.guide, "columns": theme.contour, "sleeves": theme.myelin}
+        with_dendrites = {batch.layer for batch in self.batches if batch.shape.part == "dendrites"}
         materials = {}
         for row, batch in enumerate(self.batches):
             coloring = colorings[self.layers.index(batch.layer)]
             scale, neutral = coloring.scale, neutrals.get(batch.shape.part, theme.unreached)
+            if (
+                batch.refinement is not None
+                and batch.shape.part == "somata"
+                and batch.layer in with_dendrites
+            ):
+                neutral = theme.dendrite  # Their flares are a part of its surface.
             if batch.color is not None:
                 scale, neutral = plain_scale(batch.color), batch.color
             materials[batch] = Material(coloring.values, scale, neutral, row)
@@ -208,15 +216,25 @@ class CompiledScene:
         plain = batch.color is not None and shows_changing_values(batch.layer)
         return None if plain else self.playbacks.get(batch.layer.name)
 
-    def chunks(self, batch: DrawBatch, shape: Shape, until_um: float | None = None) -> Iterator[Floats]:
+    def chunks(
+        self, batch: DrawBatch, shape: Shape, until_um: float | None = None, lod: Lod = ANY_SCALE
+    ) -> Iterator[Floats]:
         """The capsules of the batch's shape, or of one that stands in for it, as the shaders read them."""
         playback = self.playback_of(batch)
-        times = self.times_of(batch.layer) if playback is None else playback.sites
-        channels = (self.materials[batch].values, times)
-        for capsules in replace(batch, shape=shape).chunks(self.origin_um, channels, until_um):
+        for capsules in replace(batch, shape=shape).chunks(
+            self.origin_um, self.channels(batch), until_um, lod
+        ):
             if playback is not None:
                 capsules[:, :, TIME] = _SITE_UNIT * (capsules[:, :, TIME] + 1)
             yield capsules
+
+    def channels(self, batch: DrawBatch) -> tuple[Values, Values]:
+        """The batch's values, and its times or its sites that play."""
+        values, playback = self.materials[batch].values, self.playback_of(batch)
+        times = self.times_of(batch.layer) if playback is None else playback.sites
+        if batch.refinement is not None and batch.shape.part == "somata":
+            return batch.refinement.soma_channels(values, times)
+        return values, times
 
     def sites_at(self, time_ms: float) -> Floats:
         """The state of every site that plays; see `playback`."""

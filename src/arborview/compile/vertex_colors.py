@@ -13,7 +13,7 @@ from arborview.compile.color.scales import ColorScale, with_depth
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import TIME, VALUE, XYZ
-from arborview.compile.geometry.lod import Lod, simplified
+from arborview.compile.geometry.lod import ANY_SCALE, Lod, simplified
 from arborview.compile.geometry.shapes import SPHERE_PARTS
 from arborview.compile.shading import RAMP_LENGTH, wave_heat
 from arborview.conduction.activation import Activation
@@ -68,12 +68,10 @@ def layer_colors(compiled: CompiledScene, name: str) -> tuple[Floats, ColorScale
 
 def colored_capsules(compiled: CompiledScene, batch: DrawBatch, lod: Lod | None = None) -> Iterator[Floats]:
     """A batch's capsules, from the scene's origin, with what `colors_of` needs."""
-    playback = compiled.playback_of(batch)
-    times = compiled.times_of(batch.layer) if playback is None else playback.sites
-    values = compiled.materials[batch].values
-    if lod is not None and playback is None:
+    channels = compiled.channels(batch)
+    if lod is not None and compiled.playback_of(batch) is None:
         batch = replace(batch, shape=simplified(batch.layer, batch.shape, lod))
-    return batch.chunks(compiled.origin_um, (values, times))
+    return batch.chunks(compiled.origin_um, channels, lod=lod or ANY_SCALE)
 
 
 def colors_of(

@@ -131,7 +131,7 @@ class Geometry:
         elif playback is None:
             shape = simplified(layer, shape, lod)
         until_um = compiled.timing.grown_um(phase) if compiled.animation == "growth" else None
-        return compiled.chunks(batch, shape, until_um)
+        return compiled.chunks(batch, shape, until_um, lod)
 
     def _sorted(
         self, batch: DrawBatch, chunks: Iterable[Floats], lod: Lod, total: int

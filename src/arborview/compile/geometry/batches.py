@@ -8,6 +8,8 @@ import numpy as np
 
 from arborview.arrays import Floats, Mask
 from arborview.compile.geometry.capsules import TIME, XYZ, cut, packed
+from arborview.compile.geometry.lod import Lod
+from arborview.compile.geometry.refinement import Refinement, as_beads
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS, Shape, point_rows, visible_shapes
 from arborview.compile.geometry.slab import Band
 from arborview.compile.geometry.sleeves import myelin_shapes
@@ -35,30 +37,52 @@ class DrawBatch:
     """If there are any, only what lies in them is drawn."""
     stands_out: bool = False
     """From a muted crowd."""
+    refinement: Refinement | None = None
+    """Without it, tubes are straight and somata are spheres."""
 
     def chunks(
-        self, origin_um: Floats, channels: tuple[Values, ...] = (), until: float | None = None
+        self,
+        origin_um: Floats,
+        channels: tuple[Values, ...] = (),
+        until: float | None = None,
+        lod: Lod | None = None,
     ) -> Iterator[Floats]:
-        """Its capsules, a few thousand at a time. With `until`, only as far as their times are below it."""
+        """Its capsules, a few thousand at a time. With `until`, only as far as their times are below it.
+
+        They are refined for `lod`, and without one are as traced.
+        """
         scale = diameter_scale(self.layer.style, self.shape.part)
         for first in range(0, len(self.shape), CHUNK):
-            capsules = packed(self.shape, slice(first, first + CHUNK), origin_um, scale, channels)
+            rows = slice(first, first + CHUNK)
+            capsules = packed(self.shape, rows, origin_um, scale, channels)
+            if self.refinement is not None and lod is not None:
+                capsules = self.refinement.apply(capsules, self.shape.where(rows), origin_um, lod)
             if until is not None:
                 capsules = cut(capsules, np.nan_to_num(capsules[:, :, TIME]), -np.inf, until)
             if self.bands:
                 heights_um = (capsules[:, :, XYZ] + origin_um) @ self.bands[0].normal
                 capsules = np.vstack([cut(capsules, heights_um, b.low_um, b.high_um) for b in self.bands])
-            if len(capsules):
-                yield capsules
+            yield from (capsules[start : start + CHUNK] for start in range(0, len(capsules), CHUNK))
 
 
-def batches_of(layer: Layer, theme: Theme, band: Band | None, mute_outside: bool) -> list[DrawBatch]:
+def batches_of(
+    layer: Layer, theme: Theme, band: Band | None, mute_outside: bool, refined: bool
+) -> list[DrawBatch]:
     shapes = [*visible_shapes(layer), *myelin_shapes(layer)]
     batches = [d for shape in shapes for d in _by_cell(layer, shape, theme) if len(d.shape)]
+    if refined and layer.positions is None:
+        refinement = Refinement(layer)
+        batches = [_refined(batch, refinement) for batch in batches]
     if band is None:
         return batches
     outside = [_muted(replace(batch, bands=band.outside), theme) for batch in batches if mute_outside]
     return [replace(batch, bands=(band,)) for batch in batches] + outside
+
+
+def _refined(batch: DrawBatch, refinement: Refinement) -> DrawBatch:
+    if batch.shape.part == "boutons":
+        batch = replace(batch, shape=as_beads(batch.layer, batch.shape))
+    return batch if batch.shape.part == "contours" else replace(batch, refinement=refinement)
 
 
 def _muted(batch: DrawBatch, theme: Theme) -> DrawBatch:

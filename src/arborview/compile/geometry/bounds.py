@@ -1,19 +1,20 @@
 """A few thousand spheres that take up the same room as a whole scene, for the camera to fit."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
-from arborview.arrays import Floats, Ints
+from arborview.arrays import Floats, Ints, read_only
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import RADIUS, XYZ
+from arborview.compile.geometry.lod import ANY_SCALE
 from arborview.compile.geometry.shapes import TUBE_PARTS
 from arborview.compile.geometry.thickness import diameter_scale
 from arborview.system.jit import jit
 
 _GRID = 64
 _ALWAYS_WHOLE = 50_000
+_FEW_SOMATA = 8
 
 
 def bounding_spheres_um(batches: Iterable[DrawBatch], low_um: Floats, high_um: Floats) -> Floats:
@@ -29,10 +30,10 @@ def bounding_spheres_um(batches: Iterable[DrawBatch], low_um: Floats, high_um: F
                 kept.append(np.column_stack([xyz_um[rows], diameter_um[sizes] * scale / 2]))
             else:
                 arrays = (
-                    _plain(xyz_um, float),
-                    _plain(diameter_um, float),
-                    _plain(rows, np.int32),
-                    _plain(sizes, np.int32),
+                    read_only(xyz_um, float),
+                    read_only(diameter_um, float),
+                    read_only(rows, np.int32),
+                    read_only(sizes, np.int32),
                 )
                 _keep_outermost(*arrays, scale / 2, low_um, cells_per_um, outermost)
     found = outermost.reshape(-1, 4)
@@ -44,23 +45,18 @@ def _spheres(batch: DrawBatch, origin_um: Floats) -> Iterator[tuple[Floats, Floa
     shape, style = batch.shape, batch.layer.style
     # A tube whose width is in pixels takes no room in the tissue, whatever radius was traced.
     as_traced = shape.part not in TUBE_PARTS or style.thickness == "data"
-    if not batch.bands:
+    # Among many cells, what a soma's body adds to its sphere does not show.
+    is_shaped = batch.refinement is not None and shape.part == "somata" and len(shape) <= _FEW_SOMATA
+    if not (batch.bands or is_shaped):
         scale = diameter_scale(style, shape.part) * as_traced
         yield shape.xyz_um, shape.diameter_um, shape.end, shape.end, scale
         # Most capsules start where the last one ended.
         new = (shape.start != np.append(-1, shape.end[:-1])) & (shape.start != shape.end)
         yield shape.xyz_um, shape.diameter_um, shape.start[new], shape.start_size[new], scale
         return
-    for capsules in batch.chunks(origin_um):
+    for capsules in batch.chunks(origin_um, lod=ANY_SCALE if is_shaped else None):
         ends, rows = capsules.reshape(-1, 6), np.arange(2 * len(capsules))
         yield ends[:, XYZ] + origin_um, ends[:, RADIUS], rows, rows, 2.0 * as_traced
-
-
-def _plain(array: Any, dtype: type) -> Any:
-    """Of one kind whatever it was, so that the kernel is compiled once."""
-    view: Any = np.ascontiguousarray(array, dtype).view()
-    view.flags.writeable = False
-    return view
 
 
 @jit

@@ -49,3 +49,9 @@ def divided(capsules: Floats, pieces: Ints) -> Floats:
     owner = np.repeat(np.arange(len(capsules)), pieces)
     place = np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner]
     return between(capsules[owner], (place[:, None] + (0, 1)) / pieces[owner, None])
+
+
+def numbered_capsules(capsules: Floats) -> Floats:
+    """With its number as each one's value and 0 to 1 as its time, so that pieces tell where they are from."""
+    capsules[:, :, VALUE], capsules[:, :, TIME] = np.arange(len(capsules))[:, None], (0, 1)
+    return capsules

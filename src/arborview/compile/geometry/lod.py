@@ -31,6 +31,10 @@ class Lod:
     """How far a line may move. At 0 every segment is drawn."""
 
 
+ANY_SCALE = Lod(0.0, 0.0)
+"""For what has no pixels, such as a mesh: every segment, and curves as fine as their radii call for."""
+
+
 def lod_for(finest_um: float, error_px: float) -> Lod:
     """Levels are steps of √2 apart, so that a little zooming keeps the geometry."""
     factor = enlargement_factor()  # A crowd's lines follow the level, so an enlargement takes its original's.

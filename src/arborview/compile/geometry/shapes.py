@@ -67,7 +67,7 @@ class Shape:
             return picked, picked
         return np.full(len(rows), np.nan), np.full(len(rows), np.nan)
 
-    def where(self, kept: Mask | slice) -> "Shape":
+    def where(self, kept: Mask | Ints | slice) -> "Shape":
         indices = {name: getattr(self, name)[kept] for name in ("start", "start_size", "first", "end")}
         return replace(self, **indices)
 
@@ -103,14 +103,21 @@ def _shape(cells: Morphology, part: str) -> Shape:
     return Shape(part, spheres.xyz_um, spheres.diameter_um, rows, rows, rows, rows)
 
 
+def axon_mask(cells: Morphology, rows: Ints | slice = slice(None)) -> Mask:
+    return cells.structure.conducts[rows] & ~is_dendrite(cells.kind[rows])
+
+
 def _tubes(cells: Morphology, part: str) -> Shape:
-    structure = cells.structure
-    is_axon = structure.conducts & ~is_dendrite(cells.kind)
+    is_axon = axon_mask(cells)
     in_part = is_axon if part == "axons" else ~is_axon & (cells.kind != SOMA)
+    return segments(cells, part, np.flatnonzero(in_part).astype(np.int32))
+
+
+def segments(cells: Morphology, part: str, end: Ints) -> Shape:
+    """The segments of these points."""
     # A root has no segment, but is drawn as a dot so that a lone point shows.
-    end = np.flatnonzero(in_part).astype(np.int32)
     start = cells.parent[end].astype(np.int32)
     np.copyto(start, end, where=start < 0)
     # A link from a soma or a dendrite is as thin as the tree that it leads to.
-    start_size = np.where(structure.tree_parent[end] < 0, end, start)
+    start_size = np.where(cells.structure.tree_parent[end] < 0, end, start)
     return Shape(part, cells.xyz_um, cells.diameter_um, start, start_size, end, end)

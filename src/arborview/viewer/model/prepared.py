@@ -52,7 +52,7 @@ class Prepared:
             if shape.part in (*TUBE_PARTS, *SPHERE_PARTS):
                 as_traced = layer.style.thickness == "data" or shape.part in SPHERE_PARTS
                 self.indices[batch] = CapsuleIndex(
-                    shape, as_traced * diameter_scale(layer.style, shape.part) / 2
+                    shape, as_traced * diameter_scale(layer.style, shape.part) / 2, batch.refinement
                 )
             if shape.part in TUBE_PARTS:
                 point_errors_um(layer.morphology)
