@@ -67,7 +67,7 @@ void main() {
     float radius = widest.w / um_per_sample;
     float steepness = abs(course.z) * inversesqrt(max(1.0 - course.z * course.z, 0.01));
     float at_end = passage.deepest > 0.0 && passage.deepest < 1.0 ? 1.0 : 2.0;
-    float setback = at_end * (u_setback + steepness * (radius + u_gap + u_setback)) * um_per_sample * per_um;
+    float setback = at_end * (u_setback + radius + steepness * (radius + u_gap + u_setback)) * um_per_sample * per_um;
     float outward = (FRINGE - inside) / (1.0 + u_gap);
     fringe_rank = u_gap > 0.0 ? min(rank + setback * (1.0 + GAP_SLOPE * outward), 1.9999) : fringe_rank;
 #if OUTLINED

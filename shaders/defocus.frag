@@ -10,5 +10,6 @@ void main() {
     vec2 place;
     float depth = nearest_sample(u_gbuffer, u_buffer_size, place).w;
     float off = clamp((depth - u_focus_um) / u_field_depth_um, -1e3, 1e3);
+    off *= sqrt(abs(off)); // A band around the focus stays sharp.
     gl_FragColor = vec4(depth < MISSING ? float(REACH) * off * abs(off) / (1.0 + off * off) : 0.0);
 }

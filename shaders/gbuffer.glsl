@@ -35,6 +35,7 @@ vec3 facing_normal(vec2 across) {
     return normalize(vec3(across, sqrt(max(1.0 - dot(across, across), 0.0))));
 }
 
-vec3 normal_of(vec4 surface) {
-    return facing_normal(mod(floor(surface.z / vec2(1.0, 256.0)), 256.0) / 127.0 - 1.0);
+// The normal's x and y.
+vec2 across_of(vec4 surface) {
+    return mod(floor(surface.z / vec2(1.0, 256.0)), 256.0) / 127.0 - 1.0;
 }

@@ -48,19 +48,20 @@ float inked(vec3 normal, bool has_value, float paper) {
 #if PHOTOGRAPHIC
 // Light is linear here. `seen` holds how much of the lamp and of the sky a surface sees (shadow.frag).
 float lit_in_shadow(vec3 normal, vec2 seen) {
-    float sky = (0.24 + 0.1 * normal.y) * seen.y * seen.y;
-    float lamp = 1.15 * max(dot(normal, LAMP), 0.0) + 1.7 * gloss_of(normal);
-    return 0.02 + sky + lamp * seen.x + 0.9 * rim_of(normal) * seen.y;
+    float sky = (0.15 + 0.08 * normal.y) * seen.y * seen.y * seen.y;
+    float facing = max(dot(normal, LAMP), 0.0);
+    float lamp = facing * (0.55 + 0.85 * facing) + 1.3 * gloss_of(normal);
+    return 0.015 + sky + lamp * seen.x * seen.x + 1.1 * rim_of(normal) * seen.y;
 }
 
 // A warm lamp and a cool sky, on a film whose highlights roll off into white.
 vec3 under_light(vec3 color, float light) {
     vec3 tint = mix(vec3(0.8, 0.92, 1.25), vec3(1.04, 1.0, 0.93), smoothstep(0.1, 0.9, light));
-    vec3 exposure = pow(color, vec3(2.2)) * tint * light + 0.2 * max(light - 1.4, 0.0);
-    // Narkowicz's fit to the ACES curve, half of it on the brightest channel alone, which keeps the hue.
-    vec4 given = 0.72 * vec4(exposure, max(max(exposure.r, exposure.g), max(exposure.b, 1e-6)));
+    vec3 exposure = tint * (pow(color, vec3(2.2)) * light + 0.012 * light * light * light);
+    // Narkowicz's fit to the ACES curve, mostly on the brightest channel alone, which keeps the hue.
+    vec4 given = 0.9 * vec4(exposure, max(max(exposure.r, exposure.g), max(exposure.b, 1e-6)));
     vec4 film = given * (2.51 * given + 0.03) / (given * (2.43 * given + 0.59) + 0.14);
-    return pow(clamp(mix(film.rgb, given.rgb * film.a / given.a, 0.5), 0.0, 1.0), vec3(1.0 / 2.2));
+    return pow(clamp(mix(film.rgb, given.rgb * film.a / given.a, 0.7), 0.0, 1.0), vec3(1.0 / 2.2));
 }
 #else
 // Shade deepens a colour, as in a pigment. Darkening alone would turn yellow to olive.

@@ -13,14 +13,10 @@ uniform float u_alike_ms;     // times this close are drawn as one
 uniform float u_fog;          // how much of the background shows through the farthest cells
 uniform float u_paper;        // see inked in lighting.glsl
 uniform vec2 u_cell_depths;
+uniform sampler2D u_fillets;  // see fillet.frag
+uniform sampler2D u_shadows;  // see shadow.frag
 
-#if PHOTOGRAPHIC && OCCLUSION
-uniform sampler2D u_shadows; // see shadow.frag
-
-float openness(float depth) {
-    return 1.0;
-}
-#elif OCCLUSION
+#if OCCLUSION
 uniform sampler2D u_near_moments;
 uniform sampler2D u_wide_moments;
 uniform vec2 u_moments_pixel; // a pixel in the moments' texture coordinates
@@ -82,20 +78,28 @@ void main() {
     vec2 seen = vec2(1.0);
 #endif
 
+#if FILLETS
+    vec2 fillet = texture2D(u_fillets, gl_FragCoord.xy * u_sample * float(SIDE)).xy;
+#else
+    vec2 fillet = vec2(0.0);
+#endif
+
     vec4 color = vec4(0.0);
     vec2 light_and_depth = vec2(0.0);
     for (int index = 0; index < COUNT; index++) {
         vec4 surface = samples[index];
         float is_back = LAYERS > 1 && apart_ms(surface, back) < apart_ms(surface, front) ? 1.0 : 0.0;
         float weight = is_back == u_back ? coverage_of(surface) : 0.0;
+        vec2 across = across_of(surface);
+        vec3 normal = facing_normal(dot(across, across) < 1.5 ? across + fillet : across); // An outline stays one.
         color += weight * vec4(palette_color(abs(surface.x)), 1.0);
 #if PHOTOGRAPHIC && REFINED
-        light_and_depth += weight * vec2(lit_in_shadow(normal_of(surface), seen), surface.w);
+        light_and_depth += weight * vec2(lit_in_shadow(normal, seen), surface.w);
 #elif OUTLINED && REFINED
         bool has_value = mod(abs(surface.x), PALETTE_WIDTH) > 0.5;
-        light_and_depth += weight * vec2(inked(normal_of(surface), has_value, u_paper), surface.w);
+        light_and_depth += weight * vec2(inked(normal, has_value, u_paper), surface.w);
 #else
-        light_and_depth += weight * vec2(lit(normal_of(surface)), surface.w);
+        light_and_depth += weight * vec2(lit(normal), surface.w);
 #endif
     }
     float total = max(color.a, 1e-6);

@@ -13,7 +13,7 @@ uniform float u_is_sky;
 void main() {
     vec2 place;
     vec4 surface = nearest_sample(u_gbuffer, u_buffer_size, place);
-    vec3 normal = normal_of(surface) * vec3(1.0, 1.0, -1.0);
+    vec3 normal = facing_normal(across_of(surface)) * vec3(1.0, 1.0, -1.0);
     vec3 eye = vec3((place - u_target) * u_um_per_sample * spread_at(surface.w), surface.w);
     // Off the surface by more than a texel, so that nothing shades itself.
     vec3 in_map = (u_to_map * vec4(eye + 2.0 * u_texel_um * (normal + u_to_light), 1.0)).xyz;

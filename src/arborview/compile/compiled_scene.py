@@ -120,7 +120,7 @@ class CompiledScene:
 
     def thickness(self, batch: DrawBatch, picture_scale: float, pixel_um: float) -> Thickness:
         layer, part = batch.layer, batch.shape.part
-        usual = thickness_of(layer, part, picture_scale, self.look.refined)
+        usual = thickness_of(layer, part, picture_scale, self.look)
         if part == "boutons" and self.look.refined:
             return replace(usual, spacing_um=self._bouton_spacings_um[layer.name])
         if part not in TUBE_PARTS or layer.style.line_width_px or usual.fixed_px:
@@ -135,6 +135,18 @@ class CompiledScene:
         """The bounding spheres of their layers' cells."""
         names = dict.fromkeys(batch.layer.name for batch in batches)
         return np.vstack([np.empty((0, 4)), *(self._spheres(name, False) for name in names)])
+
+    def shaped_somata_um(self, batches: Iterable[DrawBatch]) -> Floats:
+        """The x, y, z and radius of those somata that are drawn as more than a sphere."""
+        own = {(x.layer, x.shape) for x in batches if x.shape.part == "somata" and x.layer.positions is None}
+        spheres_um = [
+            np.column_stack(
+                [shape.xyz_um[shape.end], layer.style.soma_scale * shape.diameter_um[shape.end] / 2]
+            )
+            for layer, shape in own
+            if self.look.refined
+        ]
+        return np.vstack([np.empty((0, 4)), *spheres_um])
 
     def can_light_up(self, batch: DrawBatch) -> bool:
         layer = batch.layer

@@ -4,7 +4,7 @@ import re
 import textwrap
 import tomllib
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from dataclasses import MISSING, dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -32,7 +32,7 @@ class FileKind:
 
     name: str
     version: int
-    earlier_defaults: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
+    earlier_defaults: Mapping[int, Mapping[str, Any]] | None = None
     """By version, the top keys whose defaults have changed since."""
 
 
@@ -62,7 +62,7 @@ def read_settings(path: Path, kind: FileKind, schema: type[T]) -> T:
     if version > kind.version:
         cause = f"it has version {version}, and this Arborview reads up to {kind.version}; upgrade Arborview"
         raise ArborviewError(cause, file)
-    content = {**kind.earlier_defaults.get(version, {}), **content}
+    content = {**(kind.earlier_defaults or {}).get(version, {}), **content}
     return convert_settings(
         content | {"version": version} if hasattr(schema, "version") else content, schema, file
     )

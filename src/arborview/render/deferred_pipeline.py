@@ -13,6 +13,7 @@ from arborview.compile.compiled_scene import CompiledScene
 from arborview.render.context import Steps
 from arborview.render.mixtures import Picture, mixture
 from arborview.render.passes.depth_of_field import DepthOfField
+from arborview.render.passes.fillets import Fillets
 from arborview.render.passes.resolve import Cache
 from arborview.render.passes.shade import Shading
 from arborview.render.passes.shadows import Shadows
@@ -46,6 +47,7 @@ class DeferredPipeline(Pipeline):
         self._caches: list[tuple[Cache, Shading]] = []
         self._weights: list[float] = []
         self._shown: _Shown | None = None
+        self._fillets = Fillets(self._grid, quality.samples_per_side)
         photographic = compiled.look.photographic and quality.smooth
         self._shadows = Shadows(self._grid, quality) if photographic else None
         self._lens = DepthOfField(self._grid, quality, picture_scale) if photographic else None
@@ -59,7 +61,6 @@ class DeferredPipeline(Pipeline):
         focus_um = focus_depth_um(whole, compiled.spheres_of(moment.opacities)) if self._lens else 0.0
         # Times this close may be merged in a pixel.
         alike_ms = min(_ALIKE_SHARE * compiled.timing.duration_ms, compiled.timing.wave.window_ms / 16)
-        uniforms = {name: moment.textures[name] for name in ("u_palette", "u_palette_texel")}
         drawn: Picture = ()
         self._gbuffer.clear()
         for index, picture in enumerate(list(pictures)[1:]):
@@ -71,6 +72,10 @@ class DeferredPipeline(Pipeline):
             drawn = picture
             cache, shading = self._cache(index)
             cache.find_occupied(self._gbuffer)
+            uniforms = {name: moment.textures[name] for name in ("u_palette", "u_palette_texel")}
+            shaped_um = compiled.shaped_somata_um(picture if self._quality.smooth else ())
+            if (fillets := self._fillets.run(self._gbuffer, view, whole, shaped_um)) is not None:
+                uniforms["u_fillets"] = fillets
             if self._shadows is not None:
                 yield from self._shadows.fill(
                     geometry, picture, view, whole, focus_um, self._gbuffer, cache.occupied
@@ -98,7 +103,13 @@ class DeferredPipeline(Pipeline):
 
     def release(self) -> None:
         super().release()
-        for item in (self._gbuffer, self._shadows, self._lens, *(x for pair in self._caches for x in pair)):
+        for item in (
+            self._gbuffer,
+            self._fillets,
+            self._shadows,
+            self._lens,
+            *(x for pair in self._caches for x in pair),
+        ):
             if item is not None:
                 item.release()
 

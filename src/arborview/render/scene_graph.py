@@ -24,7 +24,7 @@ from arborview.render.quality import Quality
 from arborview.visuals.capsule import CapsuleNode
 from arborview.visuals.line import LineNode
 from arborview.visuals.shaders import view_uniforms
-from arborview.visuals.uniforms import color_uniforms, width_uniforms
+from arborview.visuals.uniforms import color_uniforms, edge_uniforms, width_uniforms
 
 _MANY_LINES = 20_000
 # In samples. Any wider, a line would lack the smooth edge of a capsule.
@@ -88,7 +88,10 @@ class Geometry:
             if width:
                 visual.update_gl_state(line_width=1 if as_drawn_in else width)
             else:
-                visual.set_uniforms(width_uniforms(batch, thickness, samples_a_px) | self._edges(batch, side))
+                edges = edges_of(self._compiled.look, batch.shape.part, thickness, self._picture_scale)
+                has_gap = self._quality.smooth and as_drawn_in is None
+                visual.set_uniforms(width_uniforms(batch, thickness, samples_a_px))
+                visual.set_uniforms(edge_uniforms(edges if has_gap else edges._replace(gap_px=0), side))
             widest_px = max(thickness.floor_px * thickness.trunk_gain, thickness.fixed_px)
             visual.cull(view, self._compiled.origin_um, margin_px=2 + widest_px)
 
@@ -155,15 +158,6 @@ class Geometry:
                 own = capsules[thin & (is_trunk == (width > narrowest))]
                 yield width, _lengthened(own, lod.pixel_um / side)
             yield 0, capsules[~thin]
-
-    def _edges(self, batch: DrawBatch, side: int) -> dict[str, Any]:
-        """For capsule.frag."""
-        edges = edges_of(self._compiled.look, batch.shape.part, self._thickness[batch], self._picture_scale)
-        return {
-            "u_gap": side * edges.gap_px * self._quality.smooth,
-            "u_setback": side * edges.setback_px,
-            "u_outline": side * edges.outline_px,
-        }
 
     def _visual(self, batch: DrawBatch, width: int) -> Any:
         if (batch, width) not in self._visuals:

@@ -10,7 +10,7 @@ from arborview.compile.color.scales import with_depth
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS
-from arborview.compile.geometry.thickness import Thickness
+from arborview.compile.geometry.thickness import Edges, Thickness
 from arborview.visuals.chunked import MISSING
 
 _SITE_COLUMNS = 2048
@@ -38,6 +38,15 @@ def width_uniforms(batch: DrawBatch, thickness: Thickness, side: float = 1) -> d
         "u_fixed_radius": side * thickness.fixed_px / 2,
         "u_depth_taper": float(thickness.falls_with_depth),
         "u_always_solid": float(batch.shape.part in SPHERE_PARTS),
+    }
+
+
+def edge_uniforms(edges: Edges, side: int) -> dict[str, Any]:
+    """For capsule.frag."""
+    return {
+        "u_gap": side * edges.gap_px,
+        "u_setback": side * edges.setback_px,
+        "u_outline": side * edges.outline_px,
     }
 
 

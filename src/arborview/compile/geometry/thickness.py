@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.compile.geometry.shapes import TUBE_PARTS, Shape
+from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS, Shape
 from arborview.compile.shading import bead_share
 from arborview.scene.camera import Size
 from arborview.scene.layer import Layer
@@ -149,7 +149,7 @@ def bouton_spacing_um(layer: Layer) -> float:
     return float(np.median(np.linalg.norm(np.diff(boutons.xyz_um[order], axis=0), axis=1)))
 
 
-def thickness_of(layer: Layer, part: str, picture_scale: float, refined: bool) -> Thickness:
+def thickness_of(layer: Layer, part: str, picture_scale: float, look: Look) -> Thickness:
     """`picture_scale` is 1 at 1920×1080."""
 
     def width_px(widths: tuple[float, float]) -> float:
@@ -158,7 +158,10 @@ def thickness_of(layer: Layer, part: str, picture_scale: float, refined: bool) -
     style = layer.style
     # A crowd of somata at a lone soma's least size would merge into a wall.
     in_crowd = part == "somata" and (layer.positions is not None or len(layer.morphology.somata) > _CROWD)
-    floor_px = width_px((_REFINED_FLOORS_PX if refined else _FLOORS_PX)["positions" if in_crowd else part])
+    floor_px = width_px(
+        (_REFINED_FLOORS_PX if look.refined else _FLOORS_PX)["positions" if in_crowd else part]
+    )
+    floor_px *= look.line_gain if part in (*TUBE_PARTS, *SPHERE_PARTS) else 1
     if part == "boutons":
         return Thickness(floor_px * style.bouton_scale)
     if part not in TUBE_PARTS:
@@ -167,6 +170,6 @@ def thickness_of(layer: Layer, part: str, picture_scale: float, refined: bool) -
     if style.thickness == "data" and style.line_width_px:
         return Thickness(around * style.line_width_px)
     if style.thickness == "data":
-        return Thickness(floor_px, trunk_gain=_TRUNK_GAIN[part] if refined else 1.0)
+        return Thickness(floor_px, trunk_gain=_TRUNK_GAIN[part] if look.refined else 1.0)
     fixed_px = around * (style.line_width_px or width_px(_FIXED_WIDTH_PX))
     return Thickness(min(fixed_px, _UNBROKEN_WIDTH_PX), fixed_px, style.thickness == "depth")

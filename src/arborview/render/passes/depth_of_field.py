@@ -12,7 +12,7 @@ from arborview.render.quality import Quality
 
 # At 1920×1080, and in any picture.
 _WIDEST_PX, _MOST_PX = 8, 32
-_FIELD_DEPTH_SHARE = 0.75
+_FIELD_DEPTH_SHARE = 0.8
 """Of the picture's height, so that a close-up is shallower, as through a lens."""
 
 

@@ -1,5 +1,6 @@
 """The cache: what each pixel shows, smoothed, coloured, lit and occluded, before any wave runs over it."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,16 +25,16 @@ class Cache:
         self._grid, self._bin_samples = grid, side * grid.bin_px
         self._skips_empty, self._paper_light = skips_empty, PAPER_LIGHTS[compiled.theme.dark]
         layers = 2 if quality.smooth and compiled.timing.runs else 1
-        self._occlusion = (
-            Occlusion(grid, look, compiled.theme.dark) if quality.smooth and not look.photographic else None
-        )
+        self._occlusion = Occlusion(grid, look, compiled.theme.dark) if quality.smooth else None
         switches = {
             "SIDE": side,
             "OCCLUSION": quality.smooth,
             "LAYERS": layers,
             **look_switches(look),
         }
-        self._resolve = Pass("gbuffer.glsl", "lighting.glsl", "palette.glsl", "resolve.frag", **switches)
+        self._resolve = partial(
+            Pass, "gbuffer.glsl", "lighting.glsl", "palette.glsl", "resolve.frag", **switches
+        )
         self.layers = [RenderTarget(grid.size) for _ in range(layers)]
         """The front layer and, where a wave meets smoothed edges, the back one. Valid only where occupied."""
         self.bin_px = grid.bin_px
@@ -53,7 +54,7 @@ class Cache:
                 gbuffer, self.occupied, self._vicinity, view.um_per_pixel
             )
         for is_back, layer in enumerate(self.layers):
-            self._resolve.run(
+            self._resolve(FILLETS="u_fillets" in uniforms).run(
                 layer,
                 self.occupied,
                 self._grid.bin_in_picture,

@@ -16,9 +16,9 @@ from arborview.render.quality import Quality
 from arborview.render.scene_graph import Geometry
 from arborview.visuals.shaders import view_uniforms
 
-_LAMP_POINTS, _SKY_POINTS = 12, 24
+_LAMP_POINTS, _SKY_POINTS = 14, 40
 _LAMP_RADIUS_DEG, _SKY_RADIUS_DEG = 7.0, 105.0
-_LAMP_MAP_SIDE, _SKY_MAP_SIDE = 1024, 512
+_LAMP_MAP_SIDE, _SKY_MAP_SIDE = 1024, 384
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 

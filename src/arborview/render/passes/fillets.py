@@ -1,0 +1,58 @@
+"""Fillets: a large soma is lit as one smooth surface, though it is made of many capsules."""
+
+import numpy as np
+
+from arborview.arrays import Floats
+from arborview.compile.camera.view import View
+from arborview.layout.grid import Rect
+from arborview.render.occupancy import Grid
+from arborview.render.passes.targets import Pass, RenderTarget, everywhere
+from arborview.visuals.shaders import view_uniforms
+
+# In radii of the soma.
+_KERNEL, _REACH = 0.3, 2.3
+_LEAST_KERNEL_PX, _WIDEST_KERNEL_BLOCKS = 3.0, 16
+_MOST_SOMATA = 48
+
+
+class Fillets:
+    def __init__(self, grid: Grid, side: int) -> None:
+        self._grid, self._side = grid, side
+        self._changes: RenderTarget | None = None
+
+    def run(self, gbuffer: RenderTarget, view: View, whole: View, somata_um: Floats) -> RenderTarget | None:
+        """The changes of the normals, if any soma is large enough. `somata_um` has x, y, z and radius."""
+        somata_um = somata_um[whole.sees(somata_um[:, :3], _REACH * somata_um[:, 3], 0)]
+        places_px, depths_um = view.project(somata_um[:, :3])
+        radii_px = somata_um[:, 3] / (view.um_per_pixel * view.spread_at(depths_um))
+        largest = [
+            x for x in np.argsort(-radii_px)[:_MOST_SOMATA] if _KERNEL * radii_px[x] > _LEAST_KERNEL_PX
+        ]
+        if not largest:
+            return None
+        self._changes = self._changes or RenderTarget(self._grid.size)
+        self._changes.clear()
+        files = ("view.glsl", "gbuffer.glsl", "nearest_sample.glsl", "fillet.frag")
+        smooth = Pass(*files, PERSPECTIVE=True, SMOOTH=True, SIDE=self._side)
+        for soma in largest:
+            (x_px, y_px), reach_px = places_px[soma], int(_REACH * radii_px[soma]) + 2
+            box = Rect(int(x_px) - reach_px, view.size[1] - int(y_px) - reach_px, 2 * reach_px, 2 * reach_px)
+            if (seen := box.within(Rect(0, 0, *view.size))) is None:
+                continue
+            kernel_px = min(_KERNEL * radii_px[soma], _WIDEST_KERNEL_BLOCKS * self._grid.block_px)
+            smooth.run(
+                self._changes,
+                everywhere(),
+                (1, 1),
+                added=True,
+                within=seen,
+                **view_uniforms(view, self._side),
+                u_gbuffer=gbuffer,
+                u_soma=(*view.axes @ (somata_um[soma, :3] - view.target_um), _REACH * somata_um[soma, 3]),
+                u_kernel=self._side * kernel_px,
+            )
+        return self._changes
+
+    def release(self) -> None:
+        if self._changes is not None:
+            self._changes.release()
