@@ -4,9 +4,20 @@ from arborview.compile.animation.frames import FrameState
 from arborview.compile.animation.morph import step_caption
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.ticks import decimals_for, number_label
-from arborview.layout.display_list import LETTER_SCALE, NOTE_SCALE, DisplayList, Overlay, OverlayStyle
+from arborview.layout.display_list import (
+    LETTER_SCALE,
+    NOTE_SCALE,
+    DisplayList,
+    Overlay,
+    OverlayStyle,
+    Placed,
+    Point,
+    placed,
+)
+from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM
 
 CLOCK_SIZE_EM = (8.0, 3.6)
+CLOCK_NOTE_EM = 7.0
 _CLOCK_SCALE = 1.75
 _CLOCK_STEPS = 50
 
@@ -19,6 +30,17 @@ def clock_overlay(style: OverlayStyle, reading: str, note: str, large: bool) -> 
     items.text((left, 1.7 * em), reading, "ls", scale)
     items.text((left, 3 * em), note, "ls", NOTE_SCALE, style.theme.faint_ink)
     return items.finished()
+
+
+def clock_in_strip(style: OverlayStyle, reading: str, note: str, large: bool, corner_px: Point) -> Placed:
+    """On one line. The reading ends at the corner and the note starts there, so neither shifts the other."""
+    em, scale = style.em_px, _CLOCK_SCALE if large else LETTER_SCALE
+    end, baseline = round(style.text_width(reading, scale) + 0.3 * em), round(1.9 * em)
+    items = DisplayList(style, end + em + style.text_width(note, NOTE_SCALE), SCALE_BAR_HEIGHT_EM * em)
+    items.text((end, baseline), reading, "rs", scale)
+    items.text((end + 0.7 * em, baseline), note, "ls", NOTE_SCALE, style.theme.faint_ink)
+    overlay = items.finished()
+    return placed(overlay, round(corner_px[0]) - end, corner_px[1] - overlay.height)
 
 
 def clock_face(compiled: CompiledScene, state: FrameState) -> tuple[str, str] | None:

@@ -14,11 +14,13 @@ from arborview.compile.color.scales import with_depth
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.thickness import picture_scale_of
 from arborview.errors import ArborviewError
-from arborview.layout import grid
+from arborview.layout import grid, margins
+from arborview.layout.axes import AXES_SIZE_EM
 from arborview.layout.clock import CLOCK_SIZE_EM
-from arborview.layout.display_list import OverlayStyle, Placed, placed
-from arborview.layout.grid import Rect
+from arborview.layout.display_list import OverlayStyle, Placed, Point, placed
+from arborview.layout.grid import Place, Rect
 from arborview.layout.heading import HEADING_HEIGHT_EM, heading
+from arborview.layout.labels import in_picture
 from arborview.layout.legend import Legends
 from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM
 from arborview.scene.camera import Camera, Size
@@ -30,7 +32,8 @@ _EM_AT_FULL_HD_PX = 27
 _PRINT_WEIGHT = 0.75
 _SMALLEST_EM_PX = 11
 _MARGIN_SHARE = 0.04
-_TITLE_SCALE = 1.2
+_TITLE_SCALE, _LINE_EM = 1.2, 1.5
+_POSES_FOR_BORDERS = 24
 _ALIKE = 1.25
 
 
@@ -42,12 +45,19 @@ class NoRoomForPanels(ArborviewError):
 class ViewPanel:
     number: int
     rect: Rect
+    """The frame in which the cells are drawn."""
+    area: Rect
+    """The frame with its margins, in which the scale bar and the axes stand. The plain style has none."""
     names: tuple[str, ...]
     """The layers and meshes that it shows."""
     framing: Framing
     corners: Box
-    """Within the panel, the box in whose corners the scale bar and the axes stand."""
+    """From the frame's corner, the box in whose corners the scale bar and the axes stand."""
     inset: Inset | None = None
+
+    @property
+    def has_margins(self) -> bool:
+        return self.rect != self.area
 
     def view(self, pose: Pose) -> View:
         whole = self.framing.view(pose)
@@ -95,6 +105,8 @@ class FigureLayout:
     ) -> None:
         self.compiled, self.size, self.spec = compiled, size, spec
         self._panels = spec.panels or (Panel(),)
+        self._is_alone = len(self._panels) == 1 and self._panels[0].plot is None
+        self._is_framed, self._has_axes = spec.look.refined, spec.axes and not spec.bare
         self._poses = list(dict.fromkeys(state.pose for state in states))
         self._opacities = spec.opacities
         self.camera_moves = len(self._poses) > 1
@@ -110,10 +122,10 @@ class FigureLayout:
         self.picture_scale = on_screen if em_px is None else _PRINT_WEIGHT * em_px / _EM_AT_FULL_HD_PX
         em_px = em_px or int(min(max(_SMALLEST_EM_PX, round(_EM_AT_FULL_HD_PX * on_screen)), largest_em_px))
         cameras = [panel.camera or spec.camera for panel in self._panels if panel.plot is None]
-        close_up = any(camera.has_own_scale or camera.zoom != 1 for camera in cameras) or any(
+        self.is_close_up = any(camera.has_own_scale or camera.zoom != 1 for camera in cameras) or any(
             pose.zoom != 1 or pose.center_weight or pose.field_weight for pose in self._poses
         )
-        self.style = OverlayStyle(compiled.theme, em_px, panels=close_up)
+        self.style = OverlayStyle(compiled.theme, em_px, panels=self.is_close_up and not self._is_framed)
         self.margin_px = 0.4 * em_px if self.in_print else max(2.0, _MARGIN_SHARE * min(size))
 
         shown = [name for name in spec.names if any(self.opacity(name, state) > 0 for state in states)]
@@ -125,12 +137,28 @@ class FigureLayout:
         self.headings: list[Placed] = []
         self.views: list[ViewPanel] = []
         self.plots: list[PlotPanel] = []
+        self.clock_px: Point | None = None
+        """In the scale bar's strip, the lower right corner of the reading. Else the clock is at the top."""
         self._lay_out(names, extents)
         for inset in spec.insets:
             self.views.append(self._inset_panel(inset))
+        self.borders = [
+            side
+            for panel in self.views
+            if panel.has_margins and not (spec.bare or panel.inset) and self._cuts_cells(panel)
+            for side in margins.border(panel.rect, self.style)
+        ]
+        """A branch that ended at an unseen edge would look traced no further."""
 
     def opacity(self, name: str, state: FrameState) -> float:
         return state.opacity.get(name, self._opacities[name])
+
+    def centre_as(self, other: "FigureLayout") -> None:
+        """Text does not scale exactly with the picture, so a smaller copy would show the cells shifted."""
+        for own, model in zip(self.views, other.views, strict=True):
+            if own.has_margins and own.inset is None:
+                box = np.add(model.framing.box, model.rect[:2] * 2) * self.size[1] / other.size[1]
+                own.framing.box = tuple(box - own.rect[:2] * 2)
 
     @property
     def spare_height_px(self) -> float:
@@ -168,77 +196,111 @@ class FigureLayout:
         names = set() if self.spec.bare else names
         depth_um = max((float(np.ptp(extent.cell_depths_um)) for extent in extents.values()), default=1.0)
         scales = dict.fromkeys(p.scale for d, p in self.compiled.materials.items() if d.layer.name in names)
+        (width, height), em = self.size, self.style.em_px
+        if self._is_framed and self._is_alone:  # Below them stand the axes, and below those the clock.
+            height -= round((margins.STRIP_EM * self._has_clock + AXES_SIZE_EM * self._has_axes) * em)
         return Legends(
             [with_depth(scale, depth_um) for scale in scales if scale.mode],
             [marks for marks in self.compiled.marks if marks.layer in names],
             self.style,
-            self.size,
+            (width, height),
             self.margin_px,
+            compact=self._is_framed,
         )
 
     def _lay_out(self, names: Sequence[tuple[str, ...]], extents: dict[int, Extent]) -> None:
-        spec, style, em, margin = self.spec, self.style, self.style.em_px, self.margin_px
-        room: Box = (margin, margin, self.legends.left_px, self.size[1] - margin)
-        alone = len(self._panels) == 1 and 0 in extents
-        title = spec.title or (self._panels[0].title if alone else "")
-        clock_px = CLOCK_SIZE_EM[0] * em * self._has_clock
-        for line in style.wrapped(
-            title, max(self.size[0] - 2 * (margin + clock_px), self.size[0] / 2), _TITLE_SCALE
-        ):
-            overlay = heading(style, "", line, _TITLE_SCALE)
-            self.headings.append(placed(overlay, (self.size[0] - overlay.width) / 2, room[1]))
-            room = (room[0], room[1] + overlay.height, *room[2:])
-        axes = spec.axes and not spec.bare
-        if alone:
-            clock = self._has_clock or not self.in_print
-            rects, corners = [Rect(0, 0, *self.size)], [room]
-            boxes = [[room] if spec.bare else grid.whole_picture_boxes(self.size, room, em, clock, axes)]
-            if self.compiled.animation == "steps":  # Its captions are too long to stand beside the cells.
-                boxes = [boxes[0][-1:]]
-        else:
-            top = max(room[1], margin + CLOCK_SIZE_EM[1] * em * (self._has_clock and not spec.bare))
-            rects = grid.panel_rects(self._panels, spec.panel_columns, (room[0], top, *room[2:]), 0.6 * em)
-            corners = [(0, 0, *rect.size) for rect in rects]
-            header, footer = (HEADING_HEIGHT_EM * em, grid.footer_px(em, axes) * (not spec.bare))
-            inner = [(0.3 * em, header, rect.width - 0.3 * em, rect.height - footer - 2) for rect in rects]
-            boxes = [[grid.roomy(box, rect.size)] for box, rect in zip(inner, rects, strict=True)]
-            for index, (panel, rect) in enumerate(zip(self._panels, rects, strict=True)):
-                if rect.box[2] > self.size[0] or rect.box[3] > self.size[1]:
-                    raise NoRoomForPanels(
-                        f"{self.size[0]}x{self.size[1]} is too small for {len(rects)} panels"
-                    )
-                letter = "" if spec.bare or len(rects) == 1 else ascii_uppercase[index % 26]
-                first, *more = style.wrapped(panel.title, rect.width - 2 * em) or [""]
-                if letter or first:
-                    self.headings.append(placed(heading(style, letter, first), *rect[:2]))
-                for row, line in enumerate(more, 1):
-                    self.headings.append(
-                        placed(heading(style, "", line), rect.left, rect.top + 1.5 * em * row)
-                    )
-                if panel.plot is not None:
-                    below = grid.rect_of(rect.left, rect.top + header, *rect.box[2:])
-                    self.plots.append(PlotPanel(below, panel.plot, names[index]))
-        cameras = {index: self._panels[index].camera or spec.camera for index in extents}
-        fits = {index: best_box(extent, boxes[index]) for index, extent in extents.items()}
+        room = self._below_title()
+        places = [self._alone(room)] if self._is_alone else self._grid(room, names)
+        cameras = {index: self._panels[index].camera or self.spec.camera for index in extents}
+        fits = {index: best_box(extent, places[index].boxes) for index, extent in extents.items()}
         shared_um = max((fit[1] for n, fit in fits.items() if not cameras[n].has_own_scale), default=1.0)
         for index, extent in extents.items():
+            rect, area, corners, _ = places[index]
             framing = Framing(
-                cameras[index], extent, rects[index].size, fits[index][0], shared_um, self._poses
+                cameras[index], extent, rect.size, fits[index][0], shared_um, self._poses, area.height
             )
-            self.views.append(ViewPanel(index + 1, rects[index], names[index], framing, corners[index]))
+            self.views.append(ViewPanel(index + 1, rect, area, names[index], framing, corners))
+
+    def _below_title(self) -> Box:
+        """Sets the title, and returns the room that it and the legends leave."""
+        style, width, top = self.style, self.size[0], self.margin_px
+        title = self.spec.title or (self._panels[0].title if self._is_alone else "")
+        clock_px = CLOCK_SIZE_EM[0] * style.em_px * self._has_clock
+        for line in style.wrapped(
+            title, max(width - 2 * (self.margin_px + clock_px), width / 2), _TITLE_SCALE
+        ):
+            overlay = heading(style, "", line, _TITLE_SCALE)
+            self.headings.append(placed(overlay, (width - overlay.width) / 2, top))
+            top += overlay.height
+        return self.margin_px, top, self.legends.left_px, self.size[1] - self.margin_px
+
+    def _grid(self, room: Box, names: Sequence[tuple[str, ...]]) -> list[Place]:
+        spec, style, em = self.spec, self.style, self.style.em_px
+        top = max(room[1], self.margin_px + CLOCK_SIZE_EM[1] * em * (self._has_clock and not spec.bare))
+        areas = grid.panel_rects(self._panels, spec.panel_columns, (room[0], top, *room[2:]), 0.6 * em)
+        header, most_lines = HEADING_HEIGHT_EM * em, 0
+        for index, (panel, area) in enumerate(zip(self._panels, areas, strict=True)):
+            if area.box[2] > self.size[0] or area.box[3] > self.size[1]:
+                raise NoRoomForPanels(f"{self.size[0]}x{self.size[1]} is too small for {len(areas)} panels")
+            letter = "" if spec.bare or len(areas) == 1 else ascii_uppercase[index % 26]
+            first, *more = style.wrapped(panel.title, area.width - 2 * em) or [""]
+            if letter or first:
+                self.headings.append(placed(heading(style, letter, first), *area[:2]))
+                most_lines = max(most_lines, (1 + len(more)) * (panel.plot is None))
+            for row, line in enumerate(more, 1):
+                self.headings.append(
+                    placed(heading(style, "", line), area.left, area.top + _LINE_EM * em * row)
+                )
+            if panel.plot is not None:
+                below = grid.rect_of(area.left, area.top + header, *area.box[2:])
+                self.plots.append(PlotPanel(below, panel.plot, names[index]))
+
+        scale_bar, axes = not spec.bare, self._has_axes
+        if self._is_framed and most_lines:
+            above_px = header + _LINE_EM * em * (most_lines - 1) + style.rule_px + 1
+            return [margins.framed_panel(area, above_px, em, scale_bar, axes) for area in areas]
+        return [grid.open_panel(area, header, em, scale_bar, axes) for area in areas]
+
+    def _alone(self, room: Box) -> Place:
+        spec, em, axes = self.spec, self.style.em_px, self._has_axes
+        whole, long_captions = Rect(0, 0, *self.size), self.compiled.animation == "steps"
+        if spec.bare and not (self._is_framed and self.headings):
+            return Place(whole, whole, room, [room])
+        if not self._is_framed:
+            boxes = grid.whole_picture_boxes(self.size, room, em, self._has_clock or not self.in_print, axes)
+            return Place(whole, whole, room, boxes[-1:] if long_captions else boxes)
+        top = room[1] + 0.3 * em if self.headings else 0
+        if spec.bare:
+            return margins.framed(grid.rect_of(0, top, *self.size), whole, em)
+        edge_px = margins.EDGE_SHARE * self.margin_px
+        right = min(room[2] if self.legends else math.inf, whole.width - edge_px - AXES_SIZE_EM * em * axes)
+        if self._has_clock and not long_captions:
+            in_depth = (self._panels[0].camera or spec.camera).projection == "perspective"
+            self.clock_px = margins.clock_place(self.size, edge_px, right, em, in_depth)
+        if self._has_clock and not self.clock_px:
+            top = max(top, self.margin_px + (CLOCK_SIZE_EM[1] + 0.2) * em)
+        return margins.framed_picture(self.size, edge_px, top, right, em)
 
     def _inset_panel(self, inset: Inset) -> ViewPanel:
         host = next(panel for panel in self.views if panel.number == inset.panel)
         view, corner_px, em = host.view(self._poses[0]), np.array(host.rect[:2]), self.style.em_px
-        left, top, right, bottom = np.array(host.corners) + np.tile(corner_px, 2)
-        taken = [panel.rect.box for panel in self.views if panel.inset is not None]
-        if not self.spec.bare:
+        room = margins.fitting_box(host.rect, em) if host.has_margins else host.corners
+        left, top, right, bottom = np.array(room) + np.tile(corner_px, 2)
+        taken = [panel.area.box for panel in self.views if panel.inset is not None]
+        if not (self.spec.bare or host.has_margins):
             bottom -= SCALE_BAR_HEIGHT_EM * em
             if self._has_clock or len(self._panels) > 1:
                 taken.append((left, top, left + em, top + em))
         cells_px = view.project(self.compiled.bounding_spheres_um(host.names)[0][:, :3])[0] + corner_px
         source_px = view.project(np.array(inset.center_um))[0] + corner_px
-        rect = grid.inset_rect(inset, (left, top, right, bottom), cells_px, source_px, taken)
-        return replace(
-            host, rect=rect, corners=(0.2 * em, 0, rect.width, rect.height - 0.2 * em), inset=inset
-        )
+        strip_px = round(margins.STRIP_EM * em) * (self._is_framed and not self.spec.bare)
+        area = grid.inset_rect(inset, (left, top, right, bottom), cells_px, source_px, taken, strip_px)
+        rect = area._replace(height=max(area.height - strip_px, 1))
+        corners = (0.2 * em, 0, area.width, area.height - 0.2 * em)
+        return replace(host, rect=rect, area=area, corners=corners, inset=inset)
+
+    def _cuts_cells(self, panel: ViewPanel) -> bool:
+        """At any time, so that a movie's border neither comes nor goes."""
+        places_um = self.compiled.bounding_spheres_um(panel.names)[0][:, :3]
+        poses = [self._poses[-1], *self._poses[: -1 : len(self._poses) // _POSES_FOR_BORDERS + 1]]
+        return any(len(in_picture(panel.view(pose), places_um)) < len(places_um) for pose in poses)

@@ -44,6 +44,15 @@ class Rect(NamedTuple):
         return Rect(left, top, right - left, bottom - top) if right > left and bottom > top else None
 
 
+class Place(NamedTuple):
+    """For a view, as `ViewPanel` has it, with the `boxes` that the cells might be fitted into."""
+
+    rect: Rect
+    area: Rect
+    corners: Box
+    boxes: list[Box]
+
+
 def rect_of(left: float, top: float, right: float, bottom: float) -> Rect:
     sides = (
         max(round(high) - round(low), _SMALLEST_PANEL_PX) for low, high in ((left, right), (top, bottom))
@@ -61,6 +70,12 @@ def whole_picture_boxes(size: Size, room: Box, em: int, clock: bool, axes: bool)
     return [
         (x, min(max(y, top), low - 1), far, low) for x, y, far, low in (roomy(box, size) for box in boxes)
     ]
+
+
+def open_panel(area: Rect, header_px: float, em: int, scale_bar: bool, axes: bool) -> Place:
+    """The cells have all of it, and only a fit keeps them clear of the overlays."""
+    inner = (0.3 * em, header_px, area.width - 0.3 * em, area.height - footer_px(em, axes) * scale_bar - 2)
+    return Place(area, area, (0, 0, *area.size), [roomy(inner, area.size)])
 
 
 def footer_px(em: int, axes: bool) -> float:
@@ -104,11 +119,13 @@ def _grid(count: int, columns: int, room: Box, gap_px: float) -> list[Rect]:
     ]
 
 
-def inset_rect(inset: Inset, room: Box, cells_px: Floats, source_px: Floats, taken: Sequence[Box]) -> Rect:
-    """In the chosen corner of `room`, or else in the one that hides least."""
+def inset_rect(
+    inset: Inset, room: Box, cells_px: Floats, source_px: Floats, taken: Sequence[Box], strip_px: int
+) -> Rect:
+    """With the strip below it: in the chosen corner of `room`, or else in the one that hides least."""
     left, top, right, bottom = room
-    width = min(inset.size * (right - left), 0.9 * (bottom - top) * 4 / 3)
-    height = width * 3 / 4
+    width = min(inset.size * (right - left), 0.9 * (bottom - top - strip_px) * 4 / 3)
+    height = width * 3 / 4 + strip_px
     rects = {}
     for corner in CORNERS:
         x = left if corner.endswith("left") else right - width

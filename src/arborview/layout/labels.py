@@ -88,8 +88,8 @@ def label_overlay(
     return placed(items.finished(), *(place_px - half))
 
 
-def inset_frame(source: Box, inset: Box, style: OverlayStyle) -> Placed:
-    """Both rectangles, and a line between their nearest corners."""
+def inset_frame(source: Box, inset: Box, style: OverlayStyle, strip_top_px: float) -> Placed:
+    """Both rectangles, a line between their nearest corners, and one above the inset's strip, if any."""
     boxes = np.array([source, inset])
     corner = np.floor(boxes[:, :2].min(axis=0)) - style.em_px
     items = DisplayList(style, *(boxes[:, 2:].max(axis=0) - corner + style.em_px))
@@ -98,6 +98,9 @@ def inset_frame(source: Box, inset: Box, style: OverlayStyle) -> Placed:
     for rectangle in corners:
         for start, end in zip(rectangle, np.roll(rectangle, 1, axis=0), strict=True):
             items.line(tuple(start), tuple(end), style.rule_px, color)
+    if strip_top_px < inset[3]:
+        ends = np.array([(inset[0], strip_top_px), (inset[2], strip_top_px)]) - corner
+        items.line(tuple(ends[0]), tuple(ends[1]), style.rule_px, color)
     gaps_px = np.linalg.norm(corners[0][:, None] - corners[1], axis=2)
     first, second = np.unravel_index(gaps_px.argmin(), gaps_px.shape)
     items.line(tuple(corners[0, first]), tuple(corners[1, second]), style.rule_px, color)

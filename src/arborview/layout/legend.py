@@ -22,10 +22,13 @@ class Legends:
         style: OverlayStyle,
         size: Size,
         margin_px: float,
+        compact: bool = False,
     ) -> None:
+        """If `compact`, three or four colour bars are short enough to share a column."""
         self._style, (width, height) = style, size
         bars = sum(not scale.legend for scale in scales)
-        keys = [color_key(scale, style, height * (0.62 if bars > 1 else 1)) for scale in scales]
+        share = 1 if bars < 2 else 1.1 / min(bars, 4) if compact and bars > 2 else 0.62
+        keys = [color_key(scale, style, height * share) for scale in scales]
         if entries := list(dict.fromkeys((own.label, own.color) for own in marks if own.in_legend)):
             keys.append(marks_key(entries, style))
         columns: list[list[ColorKey]] = []
@@ -43,6 +46,9 @@ class Legends:
                 self._placed.append((key, placed(key.overlay, self.left_px, top)))
                 top += key.overlay.height
         self.left_px -= 0.5 * style.em_px * bool(keys)
+
+    def __len__(self) -> int:
+        return len(self._placed)
 
     def overlays(self, time_ms: float | None, highlight: bool) -> Iterator[Placed]:
         for key, shown in self._placed:

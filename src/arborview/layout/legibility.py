@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.view import Box
 from arborview.compile.compiled_scene import CompiledScene
@@ -19,7 +21,7 @@ from arborview.scene.spec import SceneSpec
 LEGIBLE_EM_PX = 6
 
 _LEAST_VIEW_EM, _LEAST_PLOT_EM = (2.5, 2.5), (8.0, 7.0)
-_LEAST_VIEW_SHARE = 0.2
+_LEAST_VIEW_SHARE, _LEAST_FRAME_SHARE = 0.2, 0.2
 _SLACK_EM, _WORD_GAP_EM = 0.1, 0.3
 _SHRINKING = 0.9
 _LARGEST_GROWTH = 4096
@@ -116,8 +118,10 @@ def _has_room(layout: FigureLayout) -> bool:
     needs = [(plot.rect.size, _LEAST_PLOT_EM) for plot in layout.plots]
     if layout.headings or not layout.spec.bare:
         for view in (view for view in layout.views if view.inset is None):
-            left, top, right, bottom = view.corners
+            left, top, right, bottom = view.rect.box if view.has_margins else view.corners
             needs.append(((round(right - left), round(bottom - top)), _LEAST_VIEW_EM))
+            if min(np.divide(view.rect.size, view.area.size)) < _LEAST_FRAME_SHARE:
+                return False
         if layout.legends.left_px < _LEAST_VIEW_SHARE * width:
             return False
     return all(has >= em * least for size, sides in needs for has, least in zip(size, sides, strict=True))
@@ -133,9 +137,9 @@ def _keeps_clear(layout: FigureLayout, state: FrameState) -> bool:
         for overlay in corner_overlays(layout, view, state.pose):
             boxes = list(ink_boxes([overlay], *view.rect[:2]))
             # The scale bar's length must show. The note after it may be cut off, with a warning.
-            if not lies_within(boxes[0], view.rect.box, slack_px):
+            if not lies_within(boxes[0], view.area.box, slack_px):
                 return False
-            inks.append([box for box in boxes if lies_within(box, view.rect.box, slack_px)])
+            inks.append([box for box in boxes if lies_within(box, view.area.box, slack_px)])
     return not any(
         min(one[2], other[2]) - max(one[0], other[0]) > -_WORD_GAP_EM * layout.style.em_px
         and min(one[3], other[3]) - max(one[1], other[1]) > slack_px

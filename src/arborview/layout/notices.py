@@ -73,8 +73,8 @@ def _cells_named_in(layout: FigureLayout, plot: PlotPanel) -> list[str]:
 
 def _cut_off_text(layout: FigureLayout, pose: Pose) -> Iterator[str]:
     for panel in layout.views:
-        boxes = ink_boxes(corner_overlays(layout, panel, pose))
-        if not all(lies_within(box, (0, 0, *panel.rect.size), 1) for box in boxes):
+        boxes = ink_boxes(corner_overlays(layout, panel, pose), *panel.rect[:2])
+        if not all(lies_within(box, panel.area.box, 1) for box in boxes):
             yield f"{_name_of(layout, panel)} is too small for its scale bar's text or its axes; enlarge it"
     for plot in layout.plots if layout.in_print else ():
         room_px = plot.rect.width - _PLOT_MARGINS_EM * layout.style.em_px
@@ -146,7 +146,7 @@ def _empty_views(layout: FigureLayout, poses: Sequence[Pose]) -> Iterator[str]:
     for panel in layout.views:
         batches = [batch for batch in layout.compiled.batches if batch.layer.name in panel.names]
         has_mesh = any(mesh.name in panel.names for mesh in layout.compiled.meshes)
-        if has_mesh or not (panel.inset or layout.style.panels):
+        if has_mesh or not (panel.inset or layout.is_close_up):
             continue
         if not any(_shows(layout, panel.view(pose), batch) for pose in poses for batch in batches):
             places_um = layout.compiled.bounding_spheres_um(panel.names)[0][:, :3]

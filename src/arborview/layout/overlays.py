@@ -11,10 +11,10 @@ from arborview.compile.camera.framing import Pose
 from arborview.compile.camera.view import Box, View
 from arborview.layout import labels
 from arborview.layout.axes import axes_overlay
-from arborview.layout.clock import clock_face, clock_overlay
+from arborview.layout.clock import clock_face, clock_in_strip, clock_overlay
 from arborview.layout.display_list import Overlay, OverlayStyle, Placed, placed
 from arborview.layout.figure_layout import FigureLayout, ViewPanel
-from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM, SCALE_BAR_SHARE, scale_bar
+from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM, SCALE_BAR_SHARE, depth_note, scale_bar
 from arborview.scene.orientation import reference_axes
 
 _PANEL_BAR_SHARE = 0.28
@@ -23,7 +23,7 @@ _last_corners: WeakKeyDictionary[ViewPanel, tuple[Pose, list[Placed]]] = WeakKey
 
 
 def panel_overlays(layout: FigureLayout, panel: ViewPanel, state: FrameState) -> Iterator[Placed]:
-    """Those of one view, placed within it. They are clipped at its edges."""
+    """Those of one view, placed from its frame's corner. They are clipped at the edges of its area."""
     spec = layout.spec
     compiled = layout.compiled
     style = layout.style
@@ -62,17 +62,23 @@ def _corner_overlays(layout: FigureLayout, panel: ViewPanel, pose: Pose) -> Iter
     if spec.bare:
         return
     if _needs_scale_bar(layout, panel, pose):
-        share = SCALE_BAR_SHARE if panel.rect.size == layout.size else _PANEL_BAR_SHARE
-        bar_style = replace(style, panels=True) if panel.inset else style
-        bar = scale_bar(bar_style, view, share * panel.rect.width, layout.camera_moves)
+        share = SCALE_BAR_SHARE if panel.area.size == layout.size else _PANEL_BAR_SHARE
+        bar_style = replace(style, panels=True) if panel.inset and not panel.has_margins else style
+        note = depth_note(view, layout.camera_moves, in_words=spec.look.refined)
+        bar = scale_bar(bar_style, view, share * panel.area.width, note)
         yield placed(bar, panel.corners[0], panel.corners[3] - bar.height)
     if spec.axes and panel.inset is None and panel.framing.camera.axes_at_um is None:
-        triad, (left, _, _, bottom) = _triad(style, panel, view), panel.corners
-        yield placed(triad, left, bottom - SCALE_BAR_HEIGHT_EM * style.em_px - triad.height)
+        triad, (left, _, right, bottom) = _triad(style, panel, view), panel.corners
+        if not panel.has_margins:
+            bottom -= SCALE_BAR_HEIGHT_EM * style.em_px
+        else:
+            left, bottom = right - triad.width + 1, panel.rect.height if layout.clock_px else bottom + 1
+        yield placed(triad, left, bottom - triad.height)
 
 
 def figure_overlays(layout: FigureLayout, state: FrameState) -> Iterator[Placed]:
     """Those of the whole picture."""
+    yield from layout.borders
     yield from (_inset_frame(layout, panel, state.pose) for panel in layout.views if panel.inset)
     yield from captions(layout, state)
 
@@ -83,7 +89,10 @@ def captions(layout: FigureLayout, state: FrameState) -> Iterator[Placed]:
     yield from layout.headings
     yield from layout.legends.overlays(state.time_ms, compiled.wave_style == "highlight")
     if not layout.spec.bare and (face := clock_face(compiled, state)):
-        yield placed(clock_overlay(layout.style, *face, large=not layout.in_print), margin_px, margin_px)
+        if layout.clock_px:
+            yield clock_in_strip(layout.style, *face, not layout.in_print, layout.clock_px)
+        else:
+            yield placed(clock_overlay(layout.style, *face, large=not layout.in_print), margin_px, margin_px)
 
 
 def _needs_scale_bar(layout: FigureLayout, panel: ViewPanel, pose: Pose) -> bool:
@@ -110,4 +119,4 @@ def _inset_frame(layout: FigureLayout, panel: ViewPanel, pose: Pose) -> Placed:
     half_px = half_um / (view.um_per_pixel * view.spread_at(depth_um))
     source = np.append(middle_px - half_px, middle_px + half_px) + np.tile(host.rect[:2], 2)
     source = np.clip(source, host.rect.box[:2] * 2, host.rect.box[2:] * 2)
-    return labels.inset_frame(tuple(source), panel.rect.box, layout.style)
+    return labels.inset_frame(tuple(source), panel.area.box, layout.style, panel.rect.box[3])

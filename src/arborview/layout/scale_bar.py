@@ -9,14 +9,14 @@ from arborview.layout.display_list import NOTE_SCALE, DisplayList, Overlay, Over
 SCALE_BAR_SHARE = 0.13
 """The most of the picture's width that the bar takes."""
 SCALE_BAR_HEIGHT_EM = 2.3
+NOTED_SCALE_BAR_EM = 17.5
+"""Its width with the note that it has in perspective."""
 
 
-def scale_bar(style: OverlayStyle, view: View, longest_px: float, turns: bool) -> Overlay:
-    """In perspective it says at which depth it holds. `turns` tells that the camera will move."""
+def scale_bar(style: OverlayStyle, view: View, longest_px: float, note: str) -> Overlay:
     em = style.em_px
     length_um = round_down(longest_px * view.um_per_pixel)
     length_px, label = length_um / view.um_per_pixel, length_label(length_um)
-    note = _depth_note(view, turns) if view.spread_per_um else ""
     left, note_left = round(0.3 * em), round(0.7 * em) + style.text_width(label)
     right = max(left + length_px, note_left + style.text_width(note, NOTE_SCALE))
     items = DisplayList(style, right + left, SCALE_BAR_HEIGHT_EM * em)
@@ -27,7 +27,12 @@ def scale_bar(style: OverlayStyle, view: View, longest_px: float, turns: bool) -
     return items.finished()
 
 
-def _depth_note(view: View, turns: bool) -> str:
+def depth_note(view: View, turns: bool, in_words: bool) -> str:
+    """Where a scale bar holds in perspective. `turns` tells that the camera will move."""
+    if not view.spread_per_um:
+        return ""
+    if in_words:
+        return "at the depth of the view's centre"
     axis = int(np.abs(view.axes[2]).argmax())
     if abs(view.axes[2, axis]) > 1 - 1e-9 and not turns:
         return f"at {'xyz'[axis]} = {number_label(view.target_um[axis], 0)} µm"

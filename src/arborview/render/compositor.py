@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Self, TypeAlias
 from arborview.arrays import Pixels
 from arborview.compile.animation.frames import FrameState
 from arborview.compile.geometry.preview_lod import PreviewLod
+from arborview.layout.display_list import Placed
 from arborview.layout.figure_layout import FigureLayout, PlotPanel, ViewPanel
 from arborview.layout.grid import Rect
 from arborview.layout.overlays import figure_overlays, panel_overlays
 from arborview.render.context import Context, Steps, hidden_context
-from arborview.render.pixel_frame import PixelFrame
+from arborview.render.pixel_frame import PixelFrame, ground_pixels
 from arborview.scene.camera import Size
 
 if TYPE_CHECKING:
@@ -55,9 +56,12 @@ class Compositor:
         layout = self.layout
         frame.begin(layout.size, layout.compiled.theme)
         for panel in layout.views:
+            if panel.inset and panel.has_margins:
+                frame.paste(ground_pixels(panel.area.size, layout.compiled.theme), panel.area)
             yield from self._cells(frame, panel, panel.rect, state, preview)
-            for overlay in panel_overlays(layout, panel, state):
-                frame.lay_over(overlay, panel.rect)
+            x, y = panel.rect.left - panel.area.left, panel.rect.top - panel.area.top
+            for overlay, left, top in panel_overlays(layout, panel, state):
+                frame.lay_over(Placed(overlay, left + x, top + y), panel.area)
         for plot in layout.plots:
             frame.paste(self._plot(plot).at(state.time_ms), plot.rect)
         for overlay in figure_overlays(layout, state):

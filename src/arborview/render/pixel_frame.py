@@ -43,12 +43,16 @@ class PixelFrame:
     def pixels(self) -> Pixels:
         """RGBA rows from the top, with straight alpha."""
         if self._pixels is None:
-            ground = np.rint(255 * np.array(self._theme.premultiplied_ground)).astype(np.uint8)
-            self._pixels = np.full((*self._size[::-1], 1), ground.view(np.uint32)[0]).view(np.uint8)
+            self._pixels = ground_pixels(self._size, self._theme)
         return self._pixels
 
     def release(self) -> None:
         self._pixels = None
+
+
+def ground_pixels(size: Size, theme: Theme) -> Pixels:
+    ground = np.rint(255 * np.array(theme.premultiplied_ground)).astype(np.uint8)
+    return np.full((*size[::-1], 1), ground.view(np.uint32)[0]).view(np.uint8)
 
 
 def _part(pixels: Pixels, place: Rect) -> Pixels:

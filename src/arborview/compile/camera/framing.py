@@ -103,15 +103,26 @@ def best_box(extent: Extent, boxes: Sequence[Box]) -> tuple[Box, float]:
 
 
 class Framing:
-    """One panel's camera, fitted. `poses` are all that it will be asked for."""
+    """One panel's camera, fitted. `poses` are all that it will be asked for.
+
+    A field spans `height_px`, the panel's height with its margins, so overlays never change the scale.
+    """
 
     def __init__(
-        self, camera: Camera, extent: Extent, size: Size, box: Box, fit_um: float, poses: Sequence[Pose]
+        self,
+        camera: Camera,
+        extent: Extent,
+        size: Size,
+        box: Box,
+        fit_um: float,
+        poses: Sequence[Pose],
+        height_px: int,
     ) -> None:
         self.camera, self.extent, self.size, self.box = camera, extent, size, box
+        self._height_px = height_px
         if camera.center_um is not None and camera.field_um is not None:
-            self.box = (0, 0, *size)  # Such a camera frames the same tissue, whatever the overlays.
-        self._um_per_pixel = camera.um_per_pixel or (camera.field_um or 0) / size[1] or fit_um
+            self.box = (0, 0, *size)  # Such a camera has its centre in the middle of the frame.
+        self._um_per_pixel = camera.um_per_pixel or (camera.field_um or 0) / height_px or fit_um
         self._finest_um = min(map(self._nearest_pixel_um, set(poses)))
 
     def view(self, pose: Pose) -> View:
@@ -138,7 +149,7 @@ class Framing:
 
     def _scale(self, pose: Pose) -> tuple[float, float]:
         """The µm a pixel and the spread. In perspective, zooming moves the eye."""
-        to_field = (pose.field_um / self.size[1] / self._um_per_pixel) ** pose.field_weight
+        to_field = (pose.field_um / self._height_px / self._um_per_pixel) ** pose.field_weight
         magnification = self.camera.zoom * pose.zoom / to_field
         return self._um_per_pixel / magnification, self.extent.spread_per_um * magnification
 

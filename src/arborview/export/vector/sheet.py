@@ -15,6 +15,7 @@ from arborview.compile.animation.frames import FrameState
 from arborview.export.vector.strokes import strokes_of
 from arborview.layout.display_list import Bar, Item, Placed, Polygon, Ramp, Text
 from arborview.layout.figure_layout import FigureLayout, ViewPanel
+from arborview.layout.grid import Rect
 from arborview.layout.overlays import figure_overlays, panel_overlays
 from arborview.layout.rasterize import PANEL_OPACITY
 from arborview.plots.pages import font_families
@@ -67,14 +68,15 @@ class Sheet:
         with Compositor(layout, quality) as compositor:
             for panel in layout.views:
                 left, top, right, bottom = panel.rect.box
-                self._fill(panel.rect, theme.background, panel.inset is not None and (theme.opaque or vector))
+                covers = theme.opaque or vector or panel.has_margins
+                self._fill(panel.area, theme.background, panel.inset is not None and covers)
                 if vector:
                     self._add_meshes(panel, state)
                     strokes = strokes_of(layout, panel, state)
                     lines = _TrueWidthLines(
                         strokes.ends_px + np.array([left, top]), strokes.width_px, strokes.colors
                     )
-                    self._add(lines, panel)
+                    self._add(lines, panel.rect)
                 else:
                     pixels = compositor.cells(panel, state)[..., : 3 if theme.opaque else 4]
                     place: dict[str, Any] = {
@@ -96,15 +98,13 @@ class Sheet:
         self._drawn += 1
         artist.set_zorder(self._drawn)
 
-    def _add(self, artist: Artist, panel: ViewPanel | None = None) -> None:
+    def _add(self, artist: Artist, clip: Rect | None = None) -> None:
         self._axes.add_artist(artist)
         self._raise(artist)
         artist.set_in_layout(False)
-        artist.set_clip_on(panel is not None)
-        if panel is not None:
-            artist.set_clip_path(
-                patches.Rectangle(panel.rect[:2], *panel.rect.size, transform=self._axes.transData)
-            )
+        artist.set_clip_on(clip is not None)
+        if clip is not None:
+            artist.set_clip_path(patches.Rectangle(clip[:2], *clip.size, transform=self._axes.transData))
 
     def _fill(self, rect: Sequence[float], color: Any, wanted: bool = True) -> None:
         if wanted:
@@ -128,7 +128,8 @@ class Sheet:
                 color = layout.compiled.theme.mesh if mesh.color is None else rgb(mesh.color)
                 alpha = layout.opacity(mesh.name, state) if mesh.name else mesh.opacity / 2
                 self._add(
-                    patches.PathPatch(outline, facecolor=color, alpha=alpha, linewidth=0, snap=False), panel
+                    patches.PathPatch(outline, facecolor=color, alpha=alpha, linewidth=0, snap=False),
+                    panel.rect,
                 )
 
     def _add_overlays(self, overlays: Iterable[Placed], panel: ViewPanel | None) -> None:
@@ -139,7 +140,7 @@ class Sheet:
                 (*corner, overlay.width, overlay.height), (*style.theme.background, PANEL_OPACITY), panelled
             )
             for item in overlay.items:
-                self._add(self._artist(item, corner), panel)
+                self._add(self._artist(item, corner), panel.area if panel else None)
 
     def _artist(self, item: Item, corner: Any) -> Artist:
         if isinstance(item, Text):

@@ -31,7 +31,7 @@ Pixel = tuple[float, float]
 
 @dataclass(frozen=True, eq=False)
 class Pane:
-    """A panel in the pointer's pixels. Its view is of the whole display."""
+    """A panel's frame in the pointer's pixels. Its view is of the whole display."""
 
     panel: ViewPanel
     corner_px: Floats
@@ -40,6 +40,11 @@ class Pane:
 
     def holds(self, place_px: Pixel) -> bool:
         return bool(((self.corner_px <= place_px) & (place_px <= self.corner_px + self.size_px)).all())
+
+    @property
+    def field_px(self) -> float:
+        """The height that a camera's field spans: the frame's, with its margins."""
+        return float(self.size_px[1] * self.panel.area.height / self.panel.rect.height)
 
     @property
     def middle_px(self) -> Pixel:
@@ -224,7 +229,11 @@ class Display:
             raise ArborviewError("there is nothing to draw")
         key = (prepared.compiled, {**vars(spec), "output": None, "window_ms": None}, states)
         if size not in self._laid_out or self._laid_out[size][0] != key:
-            self._laid_out = {size: (key, FigureLayout(spec, prepared.compiled, size, states))}
+            layout = FigureLayout(spec, prepared.compiled, size, states)
+            if size != self.full_size and spec.look.refined:
+                layout.centre_as(self._layout(self.full_size, states))
+            kept = {own: found for own, found in self._laid_out.items() if own == self.full_size}
+            self._laid_out = {**kept, size: (key, layout)}
         return self._laid_out[size][1]
 
     def _panes(self, layout: FigureLayout, pose: Pose) -> list[Pane]:

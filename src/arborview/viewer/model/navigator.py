@@ -73,7 +73,7 @@ class Navigator:
         if moves.is_held(self.camera) or not self._display.panes:
             return self.camera
         pane = self._own(self._display.coming_panes())
-        return moves.held(self.camera, pane.view, pane.middle_px, pane.size_px[1])
+        return moves.held(self.camera, pane.view, pane.middle_px, pane.field_px)
 
     def hold(self) -> None:
         """Call before a change to the cells, which would otherwise be fitted anew."""
@@ -113,12 +113,14 @@ class Navigator:
         """The centre and the field that fit it, to `approach`. A single point never widens the view."""
         if not self._display.panes:
             return None
-        camera, (width_px, height_px) = self.held_camera, self._own(self._display.panes).size_px
+        camera, pane = self.held_camera, self._own(self._display.panes)
+        width_px, height_px = pane.size_px
         xyz_um, center_um, least_um = subject
         if center_um is None:
             along_um = xyz_um @ eye_axes(camera).T
             center_um = (along_um.min(axis=0) + along_um.max(axis=0)) / 2 @ eye_axes(camera)
         field_um = moves.field_for_um(camera, xyz_um, center_um, width_px / height_px)
+        field_um *= pane.field_px / height_px
         if subject.center_um is not None:
             field_um = min(field_um, camera.field_um or field_um)
         return center_um, max(field_um, least_um)
@@ -173,7 +175,7 @@ class Navigator:
 
     def _dragged(self, camera: Camera, step_px: Floats) -> Camera:
         if self._gesture == "pan":
-            shares = step_px / self._own(self._display.panes).size_px[1]
+            shares = step_px / self._own(self._display.panes).field_px
             return moves.shifted(
                 camera, -moves.across_um(camera, shares, moves.depth_um(camera, self.pivot_um))
             )

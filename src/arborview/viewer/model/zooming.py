@@ -39,7 +39,7 @@ class Zoom:
         else:
             place_px, target = aim, self._target_near(camera, aim, pane)
         depth_um = 0.0 if target is None else moves.depth_um(camera, target.xyz_um)
-        shares = np.subtract(place_px, pane.middle_px) / pane.size_px[1]
+        shares = np.subtract(place_px, pane.middle_px) / pane.field_px
         fixed_um = (
             np.array(camera.center_um)
             + moves.across_um(camera, shares, depth_um)
@@ -54,7 +54,7 @@ class Zoom:
             before = moves.shares_of(camera, target.xyz_um)
             after = np.abs(shares + factor * (before - shares))
             leaves = (
-                after > np.maximum(np.abs(before), _INNER_SHARE * pane.size_px / pane.size_px[1] / 2)
+                after > np.maximum(np.abs(before), _INNER_SHARE * pane.size_px / pane.field_px / 2)
             ).any()
             fixed_um = target.xyz_um if target.is_aimed_at or (leaves and factor > 1) else fixed_um
         camera = moves.zoomed(camera, factor, fixed_um)
