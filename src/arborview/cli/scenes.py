@@ -82,7 +82,7 @@ def save_if_asked(spec: SceneSpec, picture: PictureFlags) -> None:
 def tell(notices: Iterable[Notice]) -> None:
     """Those of drawing, of which some only say how it is done."""
     for notice in notices:
-        complain("note" if notice.code in ("resumed", "thumbnail") else "warning", notice)
+        complain("note" if notice.code in ("resumed", "thumbnail", "axon-stub") else "warning", notice)
 
 
 def _reread(layer: LayerEntry, reading: Typed, titles: Typed) -> LayerEntry:

@@ -1,7 +1,7 @@
 """What was asked of the layers and of the slab, and shows nowhere."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from arborview.conduction.registry import MYELIN_MODEL_NAMES
 from arborview.options import options_of
 from arborview.scene.colors import alpha_of
 from arborview.scene.layer import Layer
+from arborview.scene.palettes import usual_cmap
 from arborview.scene.style import PARTS, LayerStyle
 
 Verdict = tuple[object, str | None]
@@ -40,6 +41,22 @@ def idle_styles(
         ):
             verdicts[asked].append(reason)
     return (reasons[0] or "" for reasons in verdicts.values() if all(reasons))
+
+
+def shared_color_maps(compiled: CompiledScene, names: Collection[str]) -> Iterator[str]:
+    """The user's choice is obeyed, and the default maps run out at the fifth quantity."""
+    titles: dict[str, dict[object, str]] = defaultdict(dict)
+    for batch, material in compiled.materials.items():
+        layer, scale = batch.layer, material.scale
+        if layer.name in names and scale.mode and (layer.style.cmap or not scale.legend):
+            cmap = layer.style.cmap or usual_cmap(layer, compiled.theme.dark)
+            titles[cmap.removesuffix("_r")][layer.quantity] = repr(scale.title)
+    for sharing in titles.values():
+        if len(sharing) > 1:
+            yield (
+                f"{' and '.join(sharing.values())} have the same colour map, and can be confused; "
+                "give each layer a map of its own, or none"
+            )
 
 
 def idle_slab(compiled: CompiledScene, hides_outside: bool) -> Iterator[str]:

@@ -12,7 +12,7 @@ from arborview.compile.camera.view import View
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import RADIUS, XYZ, cut
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS
-from arborview.compile.idle_styles import idle_slab, idle_styles
+from arborview.compile.idle_styles import idle_slab, idle_styles, shared_color_maps
 from arborview.errors import NO_EFFECT, Notice, sole_file
 from arborview.layout.display_list import NOTE_SCALE, Text
 from arborview.layout.figure_layout import FigureLayout, PlotPanel, ViewPanel
@@ -21,6 +21,7 @@ from arborview.layout.labels import in_picture, label_overlay
 from arborview.layout.legibility import ink_boxes, lies_within
 from arborview.layout.overlays import corner_overlays, legend_boxes
 from arborview.scene.colors import alpha_of
+from arborview.scene.defaults import stub_notices
 from arborview.scene.panels import Label
 from arborview.scene.value_traces import shown_spike
 
@@ -49,7 +50,10 @@ def picture_notices(layout: FigureLayout, states: Sequence[FrameState], is_movie
     notices += [
         Notice("too-small", message, file) for message in dict.fromkeys(_cut_off_text(layout, poses[0]))
     ]
-    return [*notices, *glyph_notices(_texts(layout), file)]
+    if spec.look.refined:
+        shared = shared_color_maps(compiled, {name for panel in layout.views for name in panel.names})
+        notices += [Notice("shared-color-map", message, file) for message in shared]
+    return [*notices, *stub_notices(spec), *glyph_notices(_texts(layout), file)]
 
 
 def _some(poses: Sequence[Pose], most: int) -> list[Pose]:

@@ -14,6 +14,15 @@ from arborview.scene.colors import as_color_name, rgb
 _OWN_MAPS = {
     "dawn": ("#2f62f0", "#8b5cf0", "#d957c0", "#fb7480", "#ffa246", "#f8e13c"),
     "dusk": ("#1b1a80", "#5c1a9e", "#a32388", "#d6455a", "#ec7626", "#e3a812"),
+    # For a second quantity, on a dark ground and on a light one. To red-green colour blindness they run from
+    # yellowish to blue, which is against the first two.
+    "lagoon": ("#4a8014", "#1f9e4c", "#12b88e", "#3fd0d0", "#a5e6ff"),
+    "fjord": ("#1d3a05", "#0f5c28", "#067a5c", "#089aa0", "#3db6ea"),
+    # For a third and a fourth: one quiet hue each, warm and cool.
+    "sand": ("#96602c", "#b8864a", "#d8b47e", "#f5e6c4"),
+    "umber": ("#38200c", "#664018", "#966c34", "#c4a36c"),
+    "frost": ("#5d6aa6", "#858cc8", "#b2b2e4", "#e6e0fc"),
+    "slate": ("#1e2540", "#404c7c", "#6c78b2", "#a0a6dc"),
     # For voltages: rest is close to the ground, and the peak far from it.
     "spark": ("#2f4a9e", "#64589f", "#ab50b0", "#e65a8e", "#ff8355", "#ffbd42", "#fff8d6"),
     "ember": ("#a3bce0", "#a79cd2", "#bd66bd", "#d43380", "#cc1c1c", "#7d0a0a"),

@@ -3,8 +3,9 @@
 Scene files leave defaults out, so whoever changes one must add a version of the file, and a migration.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,13 +16,15 @@ from arborview.conduction.interface import Model
 from arborview.conduction.protocol import Protocol
 from arborview.conduction.registry import usual_model_with
 from arborview.conduction.simulation import run_protocol
-from arborview.errors import ArborviewError
+from arborview.errors import ArborviewError, Notice, sole_file
 from arborview.formats.archive.arbors_file import is_archive
 from arborview.morphology.arbor import Morphology, cell_of
 from arborview.scene.layer import Layer, require_model_for
-from arborview.scene.settings import CROWD_FOG, INK_FOG
+from arborview.scene.palettes import palettes_of
+from arborview.scene.settings import CROWD_FOG, INK_FOG, Settings
 from arborview.scene.spec import SceneSpec, blaming
 from arborview.scene.spike import spike_settings
+from arborview.scene.stubs import has_only_stubs
 from arborview.scene.style import CONTEXT_OPACITY, USUAL_CONTACT_UM
 
 Purpose = Literal["still", "movie", "window"]
@@ -30,13 +33,16 @@ Simulator = Callable[[Morphology, Model, Protocol], Activation]
 SCREEN_BACKGROUND, PRINT_BACKGROUND = "#090b12", "white"
 _CONTEXT_COLOR, _UNDER_FAULTS_COLOR = "#7f8aa3", "#858c9b"
 _CROWD_OF_CELLS = 25
-# On a dark ground and on a light one. For depth, the colour that stands out most comes first.
-_COLOR_MAPS = {"depth": ("dawn_r", "dusk"), "voltage": ("spark", "ember"), None: ("dawn", "dusk")}
 
 
 def with_defaults(spec: SceneSpec, purpose: Purpose, simulate: Simulator = run_protocol) -> SceneSpec:
     """With the spikes simulated and the styles filled in. Call it again after any change."""
-    wanted, runs, layers = _firing(spec, purpose), dict[object, Activation](), list(spec.layers)
+    stubs = [_is_stub(layer, spec) for layer in spec.layers]
+    wanted, runs, layers = (
+        _firing(spec, purpose, set(compress(spec.layers, stubs))),
+        dict[object, Activation](),
+        list(spec.layers),
+    )
     for index, layer in enumerate(layers):
         if layer in wanted and not _suffices(layer, spec):
             with blaming(spec.file if layer.origin else None, index + 1):
@@ -48,7 +54,13 @@ def with_defaults(spec: SceneSpec, purpose: Purpose, simulate: Simulator = run_p
     has_spike = any(layer.activation is not None for layer in layers)
     for index, layer in enumerate(layers):
         with blaming(spec.file if layer.origin else None, index + 1):
-            layers[index] = styled(layer, has_spike)
+            layers[index] = styled(layer, has_spike, stubs[index])
+    for index, palette in enumerate(palettes_of(layers) if spec.look.refined else [0] * len(layers)):
+        if palette != layers[index].palette:
+            layers[index] = replace(layers[index], palette=palette)
+    has_course = has_spike or any(x.values and x.values.times_ms is not None for x in layers)
+    if purpose == "movie" and any(stubs) and not (has_course or spec.camera_moves or spec.movie.animate):
+        spec = replace(spec, movie=replace(spec.movie, animate="growth"))
     return spec if layers == list(spec.layers) else replace(spec, layers=tuple(layers))
 
 
@@ -67,7 +79,7 @@ def usual_model(layer: Layer, spec: SceneSpec) -> type[Model]:
     return usual_model_with(voltage=needs_voltage, myelin=layer.chosen.shows_myelin)
 
 
-def styled(layer: Layer, scene_has_spike: bool = False) -> Layer:
+def styled(layer: Layer, scene_has_spike: bool = False, is_stub: bool = False) -> Layer:
     chosen, filled = layer.chosen, dict[str, Any]()
     if layer.positions is None and layer.activation is None:
         require_model_for(chosen.color_by, None)
@@ -81,13 +93,22 @@ def styled(layer: Layer, scene_has_spike: bool = False) -> Layer:
     elif scene_has_spike and _is_plain(layer) and layer.activation is None and not chosen.focus:
         filled |= {"color": _CONTEXT_COLOR, "opacity": CONTEXT_OPACITY}
     if not (chosen.color or "color" in filled):
-        filled["color_by"] = _usual_mode(layer, bool(chosen.contact_um or "contact_um" in filled))
+        filled["color_by"] = _usual_mode(layer, bool(chosen.contact_um or "contact_um" in filled), is_stub)
     filled = {name: value for name, value in filled.items() if getattr(chosen, name) is None}
     return layer if filled == layer.defaults else replace(layer, defaults=filled)
 
 
-def usual_cmap(mode: str, on_dark: bool) -> str:
-    return _COLOR_MAPS.get(mode, _COLOR_MAPS[None])[not on_dark]
+def stub_notices(spec: SceneSpec) -> Iterator[Notice]:
+    """For a scene that has its defaults."""
+    for layer in spec.layers:
+        grows = spec.movie.animate == "growth" and layer.activation is None
+        if layer.defaults.get("color_by") == "distance" and _is_stub(layer, spec):
+            shown = "coloured by distance" + ", and a movie shows it grow along its paths" * grows
+            message = (
+                f"the axon is only a stub, so the whole cell is {shown}; "
+                "--color-by arrival shows the spike in the stub"
+            )
+            yield Notice("axon-stub", message, sole_file(layer.files))
 
 
 def background_of(spec: SceneSpec) -> str:
@@ -106,8 +127,34 @@ def is_crowd(layers: Sequence[Layer]) -> bool:
     return sum(max(len(x.morphology.somata), len(x.morphology.cell_names)) for x in layers) >= _CROWD_OF_CELLS
 
 
-def _firing(spec: SceneSpec, purpose: Purpose) -> set[Layer]:
-    """The layers that need a spike. An axon goes without only where nothing would show one."""
+def _is_stub(layer: Layer, spec: SceneSpec) -> bool:
+    """A spike in a stub would leave nearly all of the cell grey and still."""
+    return (
+        spec.look.refined
+        and layer.chosen.auto_style
+        and has_only_stubs(layer.uncorrected or layer.morphology)
+    )
+
+
+def _asks_for_time(spec: SceneSpec, purpose: Purpose) -> bool:
+    """Whether the user has set something that only a spike gives a meaning."""
+    movie = spec.movie
+    if (
+        spec.window_ms
+        or spec.wave_style != Settings.wave_style
+        or any(x.chosen.contact_um for x in spec.layers)
+    ):
+        return True
+    if purpose != "movie":
+        return spec.output.time_ms is not None
+    has_keys = any(key.time_ms is not None for key in spec.keyframes)
+    return (
+        has_keys or movie.follow is not None or bool(movie.time_range_ms or movie.slow_motion or movie.holds)
+    )
+
+
+def _firing(spec: SceneSpec, purpose: Purpose, stubs: set[Layer]) -> set[Layer]:
+    """The layers that need a spike. An axon goes without only as a stub, or where nothing would show one."""
     free = [x for x in spec.layers if x.positions is None and (x.activation is None or x.fires_by_default)]
     asked = {x for x in free if _asks_for_spike(x) or x.chosen.needs_simulation}
     plays, possible = shows_time(spec, purpose), set(carriers(spec.layers))
@@ -131,6 +178,9 @@ def _firing(spec: SceneSpec, purpose: Purpose) -> set[Layer]:
             return False
         if plots & {"histogram", "traces"}:
             return True
+        if layer in stubs:
+            is_played = purpose == "window" and len(stubs) == len(spec.layers)
+            return possible <= stubs and (is_played or _asks_for_time(spec, purpose))
         if layer.morphology.has_axon:
             return (
                 plays or shown or "dendrogram" in plots or not (layer.chosen.color or layer.chosen.color_by)
@@ -170,11 +220,13 @@ def _is_plain(layer: Layer) -> bool:
     return layer.positions is None and chosen.auto_style and unasked
 
 
-def _usual_mode(layer: Layer, has_contacts: bool) -> str:
+def _usual_mode(layer: Layer, has_contacts: bool, is_stub: bool) -> str:
     if layer.positions is not None:
         return "arrival" if has_contacts else "kind" if layer.table_column else "tissue-depth"
     if layer.values is not None:
         return "values"
+    if is_stub and (layer.activation is None or layer.fires_by_default):
+        return "distance"
     stays_grey = layer.morphology.has_axon and not layer.chosen.auto_style
     return "arrival" if layer.activation is not None or stays_grey else "distance"
 

@@ -37,6 +37,8 @@ class Layer:
     """As the user gave it."""
     defaults: Mapping[str, Any] = field(default_factory=dict)
     """What `with_defaults` has added to that."""
+    palette: int = 0
+    """Which of the default colour maps `with_defaults` has given its quantity."""
     spike: Mapping[str, Any] | bool | None = None
     """Whether to simulate one where there is no activation, or with what settings. None is the default."""
     activation: Activation | None = None
@@ -100,6 +102,16 @@ class Layer:
         color_by = self.style.color_by
         is_column = self.table_column is not None and color_by == (self.chosen.color_by or "kind")
         return TABLE_MODE if is_column else color_by
+
+    @property
+    def quantity(self) -> tuple[str, ...]:
+        """The mode, and what tells apart quantities of one mode."""
+        details = {
+            TABLE_MODE: (self.table_column or "").casefold(),
+            "values": self.values.title if self.values else "",
+            "tissue-depth": self.style.depth_axis,
+        }
+        return (mode := self.mode or ""), details.get(mode, self.style.subtree or "")
 
     @property
     def table_column(self) -> str | None:

@@ -14,8 +14,8 @@ from arborview.compile.shading import RAMP_LENGTH
 from arborview.errors import ArborviewError
 from arborview.scene.color_maps import category_colors, from_oklch, ramp
 from arborview.scene.colors import Rgb, rgb
-from arborview.scene.defaults import usual_cmap
 from arborview.scene.layer import TABLE_MODE, Layer
+from arborview.scene.palettes import usual_cmap
 from arborview.scene.style import SIMULATED_MODES
 from arborview.scene.theme import Theme
 
@@ -82,13 +82,14 @@ def color_layers(
         groups.setdefault((choice, style.depth_axis, style.surface_um, layer.is_categorical), []).append(
             index
         )
-    colorings = {}
-    for members in groups.values():
+    colorings: dict[int, Coloring] = {}
+    for members in sorted(groups.values(), key=lambda members: layers[members[0]].palette):
         group, parts = [layers[index] for index in members], [shapes[index] for index in members]
         values, labels = _comparable_values(group, parts)
         title, shown = _title(group[0], over_time), _shown(values, parts)
+        keyed = [colorings[n].scale for n in colorings if layers[n].palette < group[0].palette]
         scale = (
-            _category_scale(group[0], title, labels, shown, theme)
+            _category_scale(group[0], title, labels, shown, theme, keyed)
             if group[0].is_categorical
             else _scale(group, title, _with_lows(group, shown, over_time), theme)
         )
@@ -179,7 +180,7 @@ def _scale(group: Sequence[Layer], title: str, shown: Floats, theme: Theme) -> C
     scale = ColorScale(
         mode=mode if len(shown) else None,
         title=title,
-        colors=ramp(style.cmap or usual_cmap(mode, theme.dark), RAMP_LENGTH),
+        colors=ramp(style.cmap or usual_cmap(group[0], theme.dark), RAMP_LENGTH),
         limits=extremes,
         extremes=extremes,
         fixed=style.color_range is not None,
@@ -219,8 +220,14 @@ def _widened(low: float, high: float) -> tuple[float, float]:
 
 
 def _category_scale(
-    first: Layer, title: str, labels: Sequence[str], shown: Floats, theme: Theme
+    first: Layer,
+    title: str,
+    labels: Sequence[str],
+    shown: Floats,
+    theme: Theme,
+    earlier: Sequence[ColorScale],
 ) -> ColorScale:
+    """It avoids the colours in the legends of `earlier` quantities."""
     if first.style.cmap is not None:
         colors = category_colors(first.style.cmap, min(len(labels), RAMP_LENGTH))
     else:
@@ -232,6 +239,11 @@ def _category_scale(
         and present.sum() <= len(theme.categories) < len(labels)
     ):
         colors[present[: len(colors)]] = _distinct_colors(theme, 1)[: present.sum()]
+    taken = {tuple(scale.colors[index]) for scale in earlier for _, index in scale.legend}
+    if taken and first.style.cmap is None:
+        spare = np.vstack([_distinct_colors(theme, 1), _distinct_colors(theme, RAMP_LENGTH)])
+        spare = spare[[tuple(color) not in taken for color in spare]]
+        colors[present[: len(colors)]] = np.resize(spare, (present[: len(colors)].sum(), 3))
     legend = [(label, n % RAMP_LENGTH) for n, label in enumerate(labels) if present[n % RAMP_LENGTH]]
     # Nobody can tell so many colours apart, so they get no key.
     keyed = 0 < len(legend) <= _MOST_CATEGORIES_KEYED

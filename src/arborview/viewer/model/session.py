@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from arborview.conduction.simulation import run_protocol
 from arborview.errors import Notice
-from arborview.scene.defaults import with_defaults
+from arborview.scene.defaults import stub_notices, with_defaults
 from arborview.scene.file.writing import write_scene
 from arborview.scene.layer import Layer
 from arborview.scene.panels import Panel
@@ -67,7 +67,7 @@ class Session:
             part for x in self.spec.layers for part in (x.positions, x.morphology, x.activation, x.values)
         ]
         own = [notice for owner in owners if owner is not None for notice in owner.notices]
-        return list(dict.fromkeys([*own, *self._passing]))
+        return list(dict.fromkeys([*own, *stub_notices(self.spec), *self._passing]))
 
     def make_current(self, name: str, cell: int = 0) -> None:
         self._choices += 1
