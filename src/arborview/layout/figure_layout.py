@@ -226,11 +226,14 @@ class FigureLayout:
         style, width, top = self.style, self.size[0], self.margin_px
         title = self.spec.title or (self._panels[0].title if self._is_alone else "")
         clock_px = CLOCK_SIZE_EM[0] * style.em_px * self._has_clock
+        framed_px = self.legends.left_px + self.margin_px
         for line in style.wrapped(
             title, max(width - 2 * (self.margin_px + clock_px), width / 2), _TITLE_SCALE
         ):
             overlay = heading(style, "", line, _TITLE_SCALE)
-            self.headings.append(placed(overlay, (width - overlay.width) / 2, top))
+            is_over_frame = self._is_framed and overlay.width < framed_px - 2 * (self.margin_px + clock_px)
+            left = ((framed_px if is_over_frame else width) - overlay.width) / 2
+            self.headings.append(placed(overlay, left, top))
             top += overlay.height
         return self.margin_px, top, self.legends.left_px, self.size[1] - self.margin_px
 
