@@ -64,8 +64,8 @@ class Compositor:
                 frame.lay_over(Placed(overlay, left + x, top + y), panel.area)
         for plot in layout.plots:
             frame.paste(self._plot(plot).at(state.time_ms), plot.rect)
-        for overlay in figure_overlays(layout, state):
-            frame.lay_over(overlay, Rect(0, 0, *layout.size))
+        for shown in figure_overlays(layout, state):
+            frame.lay_over(shown, Rect(0, 0, *layout.size))
 
     def frame_for(self, size: Size) -> Frame:
         """On the driver's route, where a picture of this size fits."""
