@@ -68,4 +68,4 @@ def test_the_allen_cells_have_stubs(public_data, command, tmp_path):
     path = public_data / "awkward-real" / "allen_485574832.swc"
     assert has_only_stubs(av.load(sorted(public_data.glob("sonata-allen/bio*/morphologies/*.swc"))))
     status, _, complaints = command("render", path, "-o", tmp_path / "cell.png", "--size", "320x240")
-    assert status == 0 and "only a stub" in complaints and "--color-by arrival" in complaints
+    assert status == 0 and "only a stub" in complaints and "--color-by" in complaints

@@ -106,7 +106,7 @@ def stub_notices(spec: SceneSpec) -> Iterator[Notice]:
             shown = "coloured by distance" + ", and a movie shows it grow along its paths" * grows
             message = (
                 f"the axon is only a stub, so the whole cell is {shown}; "
-                "--color-by arrival shows the spike in the stub"
+                "for the spike in the stub, choose arrival with --color-by"
             )
             yield Notice("axon-stub", message, sole_file(layer.files))
 
