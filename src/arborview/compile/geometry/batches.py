@@ -52,16 +52,20 @@ class DrawBatch:
         They are refined for `lod`, and without one are as traced.
         """
         scale = diameter_scale(self.layer.style, self.shape.part)
-        for first in range(0, len(self.shape), CHUNK):
+        shape, bands = self.shape, self.bands
+        if bands and self.refinement is not None and shape.part == "somata":
+            # A body is whole or absent by its centre, as a sphere is.
+            shape, bands = shape.where(np.any([b.holds(shape.xyz_um[shape.end]) for b in bands], axis=0)), ()
+        for first in range(0, len(shape), CHUNK):
             rows = slice(first, first + CHUNK)
-            capsules = packed(self.shape, rows, origin_um, scale, channels)
+            capsules = packed(shape, rows, origin_um, scale, channels)
             if self.refinement is not None and lod is not None:
-                capsules = self.refinement.apply(capsules, self.shape.where(rows), origin_um, lod)
+                capsules = self.refinement.apply(capsules, shape.where(rows), origin_um, lod)
             if until is not None:
                 capsules = cut(capsules, np.nan_to_num(capsules[:, :, TIME]), -np.inf, until)
-            if self.bands:
-                heights_um = (capsules[:, :, XYZ] + origin_um) @ self.bands[0].normal
-                capsules = np.vstack([cut(capsules, heights_um, b.low_um, b.high_um) for b in self.bands])
+            if bands:
+                heights_um = (capsules[:, :, XYZ] + origin_um) @ bands[0].normal
+                capsules = np.vstack([cut(capsules, heights_um, b.low_um, b.high_um) for b in bands])
             yield from (capsules[start : start + CHUNK] for start in range(0, len(capsules), CHUNK))
 
 
@@ -71,7 +75,7 @@ def batches_of(
     shapes = [*visible_shapes(layer), *myelin_shapes(layer)]
     batches = [d for shape in shapes for d in _by_cell(layer, shape, theme) if len(d.shape)]
     if refined and layer.positions is None:
-        refinement = Refinement(layer)
+        refinement = Refinement(layer, band)
         batches = [_refined(batch, refinement) for batch in batches]
     if band is None:
         return batches

@@ -1,11 +1,11 @@
 """Segments as cubic Bézier curves through the traced points, halved until their pieces are close enough.
 
-The tangent at a point bisects its two segments. A handle is at most a third of its own segment, so a curve
-never turns back, and no longer than the neighbouring one, so a jump in z bends only what lies near it. Radii
-are monotone cubics (Fritsch and Butland 1984). Halving makes each level's points a part of the next level's.
+The tangent at a point leans to the longer of its two segments. A handle is at most a third of its own
+segment, so a curve never turns back, and little longer than the next one, so a jump in z bends only what
+is near. Radii are monotone cubics. Halving makes each level's points a part
+of the next level's.
 """
 
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -20,7 +20,8 @@ MOST_BULGE = 0.25
 """How far a curve can lie from its segment, as a share of the length."""
 
 _STEPS, _MOST_PIECES = 256, 48
-_FINEST_OF_LENGTH = 0.001
+# Each piece costs the pixels of its whole sphere, so thick tubes get fewer than the tolerance would ask.
+_FINEST_OF_LENGTH, _FINEST_OF_RADIUS = 0.001, 0.03
 _SAME_PLACE_UM = 1e-6
 # A side branch narrows to its own width within this many of its parent's radii.
 _COLLAR_RADII = 3.5
@@ -29,15 +30,8 @@ _Vector = tuple[float, float, float]
 _neighbours: WeakKeyDictionary[Morphology, Ints] = WeakKeyDictionary()
 
 
-class Tolerance(NamedTuple):
-    """How far a piece's surface may lie from the curve's: the larger of the two."""
-
-    um: float
-    of_radius: float
-
-
 def curved(
-    capsules: Floats, cells: Morphology, shape: Shape, flares: Flares, origin_um: Floats, tolerance: Tolerance
+    capsules: Floats, cells: Morphology, shape: Shape, flares: Flares, origin_um: Floats, tolerance_um: float
 ) -> Floats:
     """The pieces, in order, of the packed capsules of traced tubes. Merged runs stay straight."""
     pieces = np.empty((_MOST_PIECES * len(capsules), 2, 6), np.float32)
@@ -51,8 +45,7 @@ def curved(
         flares.stem,
         flares.fillets_um,
         read_only(origin_um, float),
-        float(tolerance.um),
-        tolerance.of_radius,
+        float(tolerance_um),
         pieces,
     )
     return pieces[:count].copy()
@@ -119,12 +112,12 @@ def _find_neighbours(xyz_um: Floats, parent: Ints) -> Ints:
 def _handle(own: _Vector, other: _Vector, own_rise: float, other_rise: float) -> tuple[_Vector, float]:
     """Where a segment meets another: its handle, and its radius's slope over its mean slope."""
     own_um, other_um = np.sqrt(_dot(own, own)), np.sqrt(_dot(other, other))
-    bisector = _sum(0.5 / own_um, own, 0.5 / other_um, other)
-    # The bisector shortens as the turn sharpens, and so does the handle beyond about 80 degrees.
-    handle_um = min(own_um / 3, other_um) / max(np.sqrt(_dot(bisector, bisector)), 0.75)
+    tangent = _sum(own_um**-0.5, own, other_um**-0.5, other)
+    # At a sharp turn the handle shrinks to nothing before it would point backwards.
+    handle_um = min(own_um / 3, 1.5 * other_um) * min(max(2 * _cosine(own, tangent), 0.0), 1.0)
     own_slope, other_slope = own_rise / own_um, other_rise / other_um
     slope = 2 * other_slope / (own_slope + other_slope) if own_slope * other_slope > 0 else 0.0
-    return _sum(handle_um, bisector, 0.0, bisector), slope
+    return _sum(handle_um / max(np.sqrt(_dot(tangent, tangent)), 1e-30), tangent, 0.0, tangent), slope
 
 
 @jit_inner
@@ -157,7 +150,6 @@ def _subdivide(
     fillets_um: Floats,
     origin_um: Floats,
     tolerance_um: float,
-    of_radius: float,
     pieces: Floats,
 ) -> int:
     count, ends = 0, np.empty((2, 6))
@@ -221,14 +213,16 @@ def _subdivide(
             fits = True
             if stride > 1 and count < last and length_um > _SAME_PLACE_UM:
                 piece = _sum(1.0, far[0], -1.0, near[0])
+                # On a steep cone, a change of radius mostly moves the surface along itself.
+                facing = np.sqrt(max(1 - (far[1] - near[1]) ** 2 / _dot(piece, piece), 0.1))
                 for part in (0.3, 0.7):
                     place, radius_um, _ = _sphere_at((done + part * stride) / _STEPS, controls, profile)
                     offset = _sum(1.0, place, -1.0, near[0])
                     along = _dot(offset, piece) / _dot(piece, piece)
                     offset = _sum(1.0, offset, -along, piece)
                     swell_um = radius_um - near[1] - along * (far[1] - near[1])
-                    off_um = np.sqrt(_dot(offset, offset)) + abs(swell_um)
-                    fits &= not off_um > max(allowed_um, of_radius * radius_um)
+                    off_um = np.sqrt(_dot(offset, offset)) + facing * abs(swell_um)
+                    fits &= not off_um > max(allowed_um, _FINEST_OF_RADIUS * radius_um)
             if not fits:
                 stride //= 2
                 continue

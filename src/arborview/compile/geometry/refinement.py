@@ -11,9 +11,10 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.compile.geometry.capsules import RADIUS, TIME, VALUE, XYZ, between, numbered_capsules, packed
-from arborview.compile.geometry.curves import MOST_BULGE, Tolerance, curved
+from arborview.compile.geometry.curves import MOST_BULGE, curved
 from arborview.compile.geometry.lod import ANY_SCALE, Lod, lod_for
 from arborview.compile.geometry.shapes import Shape, axon_mask, point_rows, segments
+from arborview.compile.geometry.slab import Band
 from arborview.compile.geometry.soma_bodies import soma_bodies
 from arborview.compile.geometry.stems import Flares, flares_of, stems_of, with_stem_values
 from arborview.compile.geometry.thickness import diameter_scale
@@ -21,8 +22,7 @@ from arborview.compile.quantities import Values
 from arborview.scene.layer import Layer
 
 _ERROR_PX = 0.4
-_FINEST = Tolerance(0.002, 0.01)
-_WITHOUT_PIXELS = Tolerance(0.05, 0.03)
+_FINEST_UM, _WITHOUT_PIXELS_UM = 0.002, 0.05
 # Curves add at most about so many capsules to a layer, and this share of its segments.
 _ADDED, _ADDED_SHARE = 40_000, 0.1
 _SAMPLE = 2000
@@ -43,18 +43,18 @@ def as_beads(layer: Layer, boutons: Shape) -> Shape:
 
 
 class Refinement:
-    def __init__(self, layer: Layer) -> None:
-        self._layer, self._cells = layer, layer.morphology
+    def __init__(self, layer: Layer, band: Band | None) -> None:
+        self._layer, self._cells, self._band = layer, layer.morphology, band
         self._scale = diameter_scale(layer.style, "axons")
         self._widest_soma_um = layer.style.soma_scale * float(self._cells.somata.diameter_um.max(initial=0))
-        self._tolerances: dict[Lod, Tolerance] = {}
+        self._tolerances_um: dict[Lod, float] = {}
 
     def apply(self, capsules: Floats, shape: Shape, origin_um: Floats, lod: Lod) -> Floats:
         """The pieces of the shape's packed capsules, in order, with their values and times interpolated."""
         if shape.part == "somata":
             return self._bodies(capsules, shape) if self._has_bodies(lod) else capsules
         if shape.is_traced_tubes:
-            return curved(capsules, self._cells, shape, self._flares(lod), origin_um, self._tolerance(lod))
+            return curved(capsules, self._cells, shape, self._flares(lod), origin_um, self._tolerance_um(lod))
         if shape.sites is None:
             rows, to = self._cells.boutons.point[shape.end], self._cells.boutons.fraction[shape.end]
             return self._on_axon(capsules, rows, np.column_stack([to, to]), origin_um, lod)
@@ -101,28 +101,28 @@ class Refinement:
 
     @cached_property
     def _all_flares(self) -> Flares:
-        return flares_of(self._cells, self._layer.style.soma_scale, self._scale)
+        return flares_of(self._cells, self._layer.style.soma_scale, self._scale, self._band)
 
-    def _tolerance(self, lod: Lod) -> Tolerance:
+    def _tolerance_um(self, lod: Lod) -> float:
         """One for the whole layer, so that beads and sleeves follow the very pieces that the axon has."""
-        if lod not in self._tolerances:
+        if lod not in self._tolerances_um:
             cells, error_um = self._cells, max(lod.error_px, _ERROR_PX) * lod.pixel_um
-            tolerance = _FINEST._replace(um=max(error_um, _FINEST.um)) if error_um else _WITHOUT_PIXELS
+            tolerance_um = max(error_um, _FINEST_UM) if error_um else _WITHOUT_PIXELS_UM
             # Scattered, since a stride could meet the same few segments in every copy of a cell.
             rows = (np.arange(min(len(cells), _SAMPLE)) * 0.618033988749895 % 1 * len(cells)).astype(int)
             sample, origin_um = segments(cells, "axons", rows), cells.xyz_um[0]
             capsules = packed(sample, slice(None), origin_um, self._scale)
             most = len(rows) * (1 + _ADDED_SHARE + _ADDED / len(cells))
-            while len(curved(capsules, cells, sample, self._flares(lod), origin_um, tolerance)) > most:
-                tolerance = tolerance._replace(um=tolerance.um * 2**0.5)
-            self._tolerances[lod] = tolerance
-        return self._tolerances[lod]
+            while len(curved(capsules, cells, sample, self._flares(lod), origin_um, tolerance_um)) > most:
+                tolerance_um *= 2**0.5
+            self._tolerances_um[lod] = tolerance_um
+        return self._tolerances_um[lod]
 
     def _on_axon(self, capsules: Floats, rows: Ints, stretch: Floats, origin_um: Floats, lod: Lod) -> Floats:
         """Capsules that lie along a `stretch` of their segments, moved as far as the curve moves those."""
         axon = segments(self._cells, "axons", rows)
         straight = numbered_capsules(packed(axon, slice(None), origin_um, self._scale))
-        pieces = curved(straight, self._cells, axon, self._flares(lod), origin_um, self._tolerance(lod))
+        pieces = curved(straight, self._cells, axon, self._flares(lod), origin_um, self._tolerance_um(lod))
         owner, shares = pieces[:, 0, VALUE].astype(int), pieces[:, :, TIME]
         # A site at a tree's first point has no segment, and stays there.
         stretch = np.where(self._cells.structure.tree_parent[rows, None] < 0, 1.0, stretch.clip(0, 1))

@@ -19,7 +19,9 @@ MOST_SHAPED_SOMATA = 200
 
 _POINTS_OF_A_BALL = 3
 # The outline's spread out of its plane, over its lesser spread within it.
-_MOST_WARP = 0.5
+_LEAST_WARP, _MOST_WARP = 0.01, 0.5
+# An outline that has been turned on its side is not many times deeper than it is wide.
+_DEEPEST_TURNED = 4
 # In widths of the widest outline, from the middle. Beyond that, the depths are out of scale.
 _DEEPEST_OUTLINE = 1.5
 
@@ -121,13 +123,11 @@ def _body(outlines_um: list[Floats]) -> Floats | None:
     middles_um = np.array([line_um.mean(axis=0) for line_um in outlines_um])
     sizes_um = np.array([np.linalg.norm(x - x.mean(axis=0), axis=1).mean() for x in outlines_um])
     widest = sizes_um.argmax()
-    _, spread_um, axes = np.linalg.svd(outlines_um[widest] - middles_um[widest], full_matrices=False)
-    if spread_um[2] > _MOST_WARP * spread_um[1] or _is_stretched_in_z(outlines_um[widest]):
-        axes = np.eye(3)  # What the tracer saw.
+    axes, sheet = _plane(outlines_um[widest] - middles_um[widest])
     flat_um = inflated(outlines_um[widest] @ (axes[0] + 1j * axes[1]))
     if flat_um is None or np.linalg.norm(axes[:2] @ middles_um[widest]) > 2 * sizes_um[widest]:
         return None
-    body_um = np.dstack([flat_um[:, :, :2] @ axes[:2], flat_um[:, :, 2]])
+    body_um = np.dstack([flat_um[:, :, :2] @ sheet, flat_um[:, :, 2]])
     core_um, depths_um = body_um[0, 0], middles_um @ axes[2]
     in_scale = np.flatnonzero(np.abs(depths_um) < _DEEPEST_OUTLINE * 2 * core_um[3])
     for end in in_scale[np.argsort(depths_um[in_scale])[[0, -1]]] if len(in_scale) else ():
@@ -138,7 +138,14 @@ def _body(outlines_um: list[Floats]) -> Floats | None:
     return body_um
 
 
-def _is_stretched_in_z(outline_um: Floats) -> bool:
-    """A cell that has been turned on its side is as deep as it was wide, but not several times deeper."""
+def _plane(outline_um: Floats) -> tuple[Floats, Floats]:
+    """The axes in which a centred outline is a silhouette, and the two that span the sheet it lies on."""
+    _, spread_um, axes = np.linalg.svd(outline_um, full_matrices=False)
     width_um, height_um, depth_um = np.ptp(outline_um, axis=0)
-    return bool(depth_um > 4 * max(width_um, height_um))
+    is_stretched = depth_um > _DEEPEST_TURNED * max(width_um, height_um)
+    if is_stretched or spread_um[2] > _MOST_WARP * spread_um[1]:
+        return np.eye(3), np.eye(3)[:2]
+    if spread_um[2] > _LEAST_WARP * spread_um[1] and abs(axes[2, 2]) > 0.5:
+        # It has not been turned: the tracer followed the edge in focus, and saw it along z.
+        return np.eye(3), np.column_stack([np.eye(2), -axes[2, :2] / axes[2, 2]])
+    return axes, axes[:2]

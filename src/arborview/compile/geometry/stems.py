@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from arborview.arrays import Floats, Ints
+from arborview.compile.geometry.capsules import between
+from arborview.compile.geometry.slab import Band
 from arborview.compile.geometry.soma_bodies import soma_bodies, soma_points
 from arborview.compile.quantities import Values
 from arborview.morphology.arbor import Morphology
@@ -19,6 +21,7 @@ from arborview.system.jit import jit
 _FILLET_OF_BODY, _FILLET_OF_STEM = 0.6, 5.0
 # Two surfaces in one place would flicker between their colours.
 _JUST_INSIDE = 0.997
+_SPHERES_A_CAPSULE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,16 +43,22 @@ def stems_of(cells: Morphology) -> tuple[Ints, Ints]:
     return origins, soma[np.searchsorted(rows, cells.parent[origins])]
 
 
-def flares_of(cells: Morphology, soma_scale: float, stem_scale: float) -> Flares:
+def flares_of(cells: Morphology, soma_scale: float, stem_scale: float, band: Band | None) -> Flares:
+    """A soma outside the slab has none, since their parts within it would be blobs."""
     origins, soma = stems_of(cells)
+    if band is not None:
+        inside = band.holds(cells.somata.xyz_um[soma])
+        origins, soma = origins[inside], soma[inside]
     owner, capsules_um = soma_bodies(cells).of(soma)
-    owner, spheres_um = owner.repeat(2), soma_scale * capsules_um.reshape(-1, 4)
+    shares = np.linspace(0, 1, _SPHERES_A_CAPSULE)[None]
+    owner, spheres_um = owner.repeat(shares.size), soma_scale * between(capsules_um, shares).reshape(-1, 4)
     spheres_um[:, :3] += cells.somata.xyz_um[soma[owner]]
     link_um = np.linalg.norm(cells.xyz_um[origins[owner]] - spheres_um[:, :3], axis=1)
-    # The sphere that looks largest from the stem's first point.
-    order = np.lexsort((link_um / np.maximum(spheres_um[:, 3], 1e-9), owner))
+    stem_um = stem_scale * cells.diameter_um[origins] / 2
+    # The sphere that looks largest from the stem's first point. A thick stem needs a thicker one.
+    order = np.lexsort(((link_um + stem_um[owner]) / np.maximum(spheres_um[:, 3], 1e-9), owner))
     chosen = order[np.searchsorted(owner, np.arange(len(origins)))]
-    body_um, stem_um = _JUST_INSIDE * spheres_um[chosen, 3], stem_scale * cells.diameter_um[origins] / 2
+    body_um = _JUST_INSIDE * spheres_um[chosen, 3]
     fillet_um = _FILLET_OF_BODY * body_um + _FILLET_OF_STEM * stem_um
     height_um = fillet_um + stem_um
     length_um = np.sqrt(np.maximum((fillet_um + body_um) ** 2 - height_um**2, 0))
