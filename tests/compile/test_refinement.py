@@ -75,7 +75,7 @@ def test_a_jump_in_depth_makes_no_loop():
         tube((0, 0, 0), (50, 0, 0), (50.1, 0, 2), (100, 0, 2), (100.2, 0, 0), (150, 0, 0)), "axons"
     )
     x_um, _, z_um = capsules[:, 1, XYZ].T
-    assert z_um.min() > -0.4 and z_um.max() < 2.4
+    assert z_um.min() > -0.25 and z_um.max() < 2.25
     assert np.diff(x_um).min() > -0.2
 
 

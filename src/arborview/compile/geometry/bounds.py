@@ -7,14 +7,15 @@ import numpy as np
 from arborview.arrays import Floats, Ints, read_only
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import RADIUS, XYZ
-from arborview.compile.geometry.lod import ANY_SCALE
+from arborview.compile.geometry.guides import bounds_um
+from arborview.compile.geometry.lod import Lod
 from arborview.compile.geometry.shapes import TUBE_PARTS
 from arborview.compile.geometry.thickness import diameter_scale
 from arborview.system.jit import jit
 
 _GRID = 64
 _ALWAYS_WHOLE = 50_000
-_FEW_SOMATA = 8
+_PICTURE_PX = 500
 
 
 def bounding_spheres_um(batches: Iterable[DrawBatch], low_um: Floats, high_um: Floats) -> Floats:
@@ -42,19 +43,20 @@ def bounding_spheres_um(batches: Iterable[DrawBatch], low_um: Floats, high_um: F
 
 def _spheres(batch: DrawBatch, origin_um: Floats) -> Iterator[tuple[Floats, Floats, Ints, Ints, float]]:
     """Places and diameters, the rows of each to use, and the diameters' scale."""
-    shape, style = batch.shape, batch.layer.style
+    shape, style, lod = batch.shape, batch.layer.style, None
     # A tube whose width is in pixels takes no room in the tissue, whatever radius was traced.
     as_traced = shape.part not in TUBE_PARTS or style.thickness == "data"
-    # Among many cells, what a soma's body adds to its sphere does not show.
-    is_shaped = batch.refinement is not None and shape.part == "somata" and len(shape) <= _FEW_SOMATA
-    if not (batch.bands or is_shaped):
+    # Among many points, what curves and bodies add does not show.
+    if batch.refinement is not None and len(cells := batch.layer.morphology) <= _ALWAYS_WHOLE:
+        lod = Lod(float(np.ptp(bounds_um(cells.xyz_um), axis=0).max()) / _PICTURE_PX, 0.0)
+    if not (batch.bands or lod):
         scale = diameter_scale(style, shape.part) * as_traced
         yield shape.xyz_um, shape.diameter_um, shape.end, shape.end, scale
         # Most capsules start where the last one ended.
         new = (shape.start != np.append(-1, shape.end[:-1])) & (shape.start != shape.end)
         yield shape.xyz_um, shape.diameter_um, shape.start[new], shape.start_size[new], scale
         return
-    for capsules in batch.chunks(origin_um, lod=ANY_SCALE if is_shaped else None):
+    for capsules in batch.chunks(origin_um, lod=lod):
         ends, rows = capsules.reshape(-1, 6), np.arange(2 * len(capsules))
         yield ends[:, XYZ] + origin_um, ends[:, RADIUS], rows, rows, 2.0 * as_traced
 

@@ -113,8 +113,9 @@ def _handle(own: _Vector, other: _Vector, own_rise: float, other_rise: float) ->
     """Where a segment meets another: its handle, and its radius's slope over its mean slope."""
     own_um, other_um = np.sqrt(_dot(own, own)), np.sqrt(_dot(other, other))
     tangent = _sum(own_um**-0.5, own, other_um**-0.5, other)
-    # At a sharp turn the handle shrinks to nothing before it would point backwards.
-    handle_um = min(own_um / 3, 1.5 * other_um) * min(max(2 * _cosine(own, tangent), 0.0), 1.0)
+    # A turn of over 60 degrees is a corner, and is rounded ever more tightly. No handle points backwards.
+    slack = min(((1 + _cosine(own, other)) / 1.5) ** 2, max(3 * _cosine(own, tangent), 0.0), 1.0)
+    handle_um = slack * min(own_um / 3, 1.5 * other_um)
     own_slope, other_slope = own_rise / own_um, other_rise / other_um
     slope = 2 * other_slope / (own_slope + other_slope) if own_slope * other_slope > 0 else 0.0
     return _sum(handle_um / max(np.sqrt(_dot(tangent, tangent)), 1e-30), tangent, 0.0, tangent), slope
