@@ -1,7 +1,7 @@
 """A frame in each style, as a multiple of one in `plain`, at 1920×1080 and the default quality.
 
-A spike plays in a bare picture, so that all styles fill the same pixels. The styles take turns frame by frame,
-and each ratio is the median of those pairs. A close-up shows 150 µm around the first soma.
+A spike plays in a bare picture, so that all styles fill the same pixels. The styles take turns frame by
+frame, and each ratio is the median of those pairs. A close-up shows 150 µm around the first soma.
 """
 
 import argparse
@@ -28,7 +28,9 @@ def frame_times_s(cells: av.Morphology, camera: av.Camera | None, orbit_deg: flo
     with ExitStack() as stack:
         drawing = {}
         for style in styles:
-            spec = av.Scene(style=style, camera=camera, bare=True).add(cells, activation=spike)._ready("movie")
+            spec = (
+                av.Scene(style=style, camera=camera, bare=True).add(cells, activation=spike)._ready("movie")
+            )
             layout, states = lay_out_movie(replace(spec, movie=Movie(frames=FRAMES, orbit_deg=orbit_deg)))
             drawing[style] = stack.enter_context(Compositor(layout, "standard")), states
         for number in range(FRAMES):
@@ -43,7 +45,9 @@ def frame_times_s(cells: av.Morphology, camera: av.Camera | None, orbit_deg: flo
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sources", nargs="*", help="reconstructions, or forest")
-    print_header("Scene", "Camera", "`plain`, ms", *(f"`{style}`" for style in STYLES[1:]), "Target for `tubes`")
+    print_header(
+        "Scene", "Camera", "`plain`, ms", *(f"`{style}`" for style in STYLES[1:]), "Target for `tubes`"
+    )
     for source in parser.parse_args().sources or [None]:
         scenes = [("a million segments", arbors(source, 1_000_000), None)]
         if source != "forest":

@@ -71,11 +71,10 @@ void main() {
     float outward = (FRINGE - inside) / (1.0 + u_gap);
     fringe_rank = u_gap > 0.0 ? min(rank + setback * (1.0 + GAP_SLOPE * outward), 1.9999) : fringe_rank;
 #if OUTLINED
-    // A line too thin for an outline and a filling is all of one colour: ink, or its own if it has one.
+    // A sliver of filling would only make a line look broken.
     float room = radius / u_outline;
-    float outline = u_outline * (v_data.x > MISSING ? 2.0 - smoothstep(1.2, 1.7, room) : smoothstep(1.5, 3.0, room));
-    bool is_outline = outline > 0.0 && inside < outline - FRINGE;
-    across = is_outline ? vec2(1.0) : 0.95 * across;
+    bool is_outline = inside < u_outline * (2.0 - smoothstep(1.2, 1.7, room)) - FRINGE;
+    across = is_outline ? vec2(1.0) : 0.95 * across / max(length(across), 1.0);
     // Or the round ends would show as rungs wherever they stick out of their neighbours.
     rank += is_outline && room > 1.2 ? u_outline * (1.0 + 2.0 * steepness) * um_per_sample * per_um : 0.0;
 #endif

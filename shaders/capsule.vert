@@ -1,4 +1,4 @@
-// Draws: one screen-aligned triangle around each capsule (capsule_outline.glsl).
+// Draws: a screen-aligned triangle or quad around each capsule (capsule_outline.glsl).
 // Spaces: see view.glsl.
 
 varying vec4 v_start;
@@ -45,7 +45,17 @@ void main() {
     v_joined = step(0.0, courses.xz);
 #endif
 
-    vec2 corner = corner_around(bounding_circle(start, start_size.x, LEAST_SPREAD), bounding_circle(end, end_size.x, LEAST_SPREAD), u_gap);
+    vec3 first = bounding_circle(start, start_size.x, LEAST_SPREAD);
+    vec3 last = bounding_circle(end, end_size.x, LEAST_SPREAD);
+#if REFINED
+    // A density needs all of its ends, and so does what the near plane has cut.
+    float whole = SEE_THROUGH == 1 || min(start.z - start_size.x, end.z - end_size.x) <= near ? 4.0 : 0.0;
+    vec2 first_stretch = exposed_stretch(v_start, v_step, whole + bend_of(courses.xy), start_size.y);
+    vec2 last_stretch = exposed_stretch(v_start + v_step, v_step, whole + bend_of(courses.zw), end_size.y);
+    vec2 corner = quad_corner(first, last, u_gap, first_stretch, last_stretch);
+#else
+    vec2 corner = corner_around(first, last);
+#endif
 #if SEE_THROUGH
     vec2 in_wave = vec2(wave_depth(v_data.z), wave_depth(v_data.w));
     in_view *= step(-1.0, max(in_wave.x, in_wave.y)) * step(min(in_wave.x, in_wave.y), 1.0);

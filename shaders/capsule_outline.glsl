@@ -7,7 +7,8 @@
 //   solidity  the true radius over the drawn one; below 1 where the floor in samples has widened a tube
 //   course    the change of centre and radius for each micrometre along a run of capsules, smoothed over its joints
 
-attribute vec3 a_slot; // the capsule's column and row in its chunk, and the corner: -1 or 1 at the base, 0 at the apex
+attribute vec3 a_slot; // the capsule's column and row in its chunk, and the corner, which is -1 or 1 at the start.
+                       // At the end it is 0 for a triangle's apex, and -2 or 2 for a quad
 
 // Three texels a capsule hold six numbers for its start and six for its end: position, radius, colour value and
 // arrival time. A negative radius marks an empty slot. A fourth texel has the course at both (compile/geometry/courses.py).
@@ -43,8 +44,13 @@ Capsule traced_capsule() {
 // A free end has none, and gets its capsule's own.
 vec4 course_of(vec2 pair, vec4 stride) {
     vec2 high = floor(pair * (1.0 / 4096.0));
-    vec4 course = vec4(pair - 4096.0 * high, high).xzyw * (1.0 / 2047.0) - 1.0;
-    return pair.x < 0.0 ? stride / max(length(stride.xyz), 1e-9) : course;
+    vec3 along = vec3(pair - 4096.0 * high, high.x).xzy * (1.0 / 2047.0) - 1.0;
+    return pair.x < 0.0 ? stride / max(length(stride.xyz), 1e-9) : vec4(along, mod(high.y, 128.0) / 63.0 - 1.0);
+}
+
+// By how many radians the surface turns at a joint, and more than any at a free end.
+float bend_of(vec2 pair) {
+    return pair.x < 0.0 ? 4.0 : floor(pair.y * (1.0 / (4096.0 * 128.0))) * (1.0 / 15.5);
 }
 #endif
 
@@ -74,11 +80,11 @@ vec3 bounding_circle(vec3 centre, float radius, float least_spread) {
     return vec3(projected, radius * stretch) / u_um_per_sample + vec3(u_target, 0.0);
 }
 
-// This vertex of the triangle around two such circles and a margin, in sample space.
-vec2 corner_around(vec3 first, vec3 last, float margin) {
+// This vertex of the triangle around two such circles, in sample space.
+vec2 corner_around(vec3 first, vec3 last) {
     float span = distance(first.xy, last.xy);
     vec2 along = span > 0.001 ? (last.xy - first.xy) / span : vec2(1.0, 0.0);
-    float reach = max(first.z, last.z) + 1.5 * FRINGE + 0.02 + margin;
+    float reach = max(first.z, last.z) + 1.5 * FRINGE + 0.02;
 
     // The base touches the start's circle and the sides touch the end's. This is equilateral for a sphere, and
     // twice a long tube's area. Against a quad it saves a vertex, a triangle's set-up and the indices.
@@ -87,4 +93,29 @@ vec2 corner_around(vec3 first, vec3 last, float margin) {
     return a_slot.z == 0.0
         ? last.xy + along * apex
         : first.xy - along * reach + vec2(-along.y, along.x) * half_base * a_slot.z;
+}
+
+// Of a sphere at the end of a capsule, the stretch along the axis that can show, in its radii on the screen.
+// The rest lies inside this capsule or the next. A wide tube of short capsules would draw it ten times over.
+vec2 exposed_stretch(vec4 sphere, vec4 stride, float bend, float solidity) {
+    vec3 ray = vec3(sphere.xy * spread_per_um() / spread_at(sphere.z), 1.0);
+    vec4 course = stride / max(length(stride.xyz), 1e-9);
+    float sine = dot(course.xyz, normalize(ray));
+    float cosine = sqrt(max(1.0 - sine * sine, 1e-4));
+    float ring = sqrt(max(1.0 - course.w * course.w, 0.0));
+    // The cone touches the sphere in a ring, which is seen from its front to the outline.
+    float outline = clamp(-course.w * sine / cosine, -ring, ring) * sine - course.w * cosine;
+    float front = mix(outline, ring * sine - course.w * cosine, solidity);
+    float slack = ring > 0.0 ? 0.6 * bend / cosine + 0.4 * dot(ray.xy, ray.xy) : 2.0;
+    return clamp(vec2(min(outline, front) - slack, max(outline, front) + slack), -1.0, 1.0);
+}
+
+// This vertex of the quad around those stretches of the two circles.
+vec2 quad_corner(vec3 first, vec3 last, float margin, vec2 first_stretch, vec2 last_stretch) {
+    float span = distance(first.xy, last.xy);
+    vec2 along = span > 0.001 ? (last.xy - first.xy) / span : vec2(1.0, 0.0);
+    vec2 radii = vec2(first.z, last.z) + FRINGE + margin + 0.02;
+    vec4 places = vec4(radii.x * first_stretch, span + radii.y * last_stretch);
+    float place = abs(a_slot.z) < 1.5 ? min(places.x, places.z) - 0.5 : max(places.y, places.w) + 0.5;
+    return first.xy + along * place + vec2(-along.y, along.x) * max(radii.x, radii.y) * sign(a_slot.z);
 }

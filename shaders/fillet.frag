@@ -1,5 +1,5 @@
-// Draws: around one soma, what to add to each pixel's normal so that the creases between its capsules go.
-// Space: a texel of the target is a pixel. Eye and sample space: see view.glsl.
+// Draws: around one soma, normals without the creases between its capsules: (x, y, depth, 1) times how far they hold.
+// Space: a texel of the target is a block of the G-buffer. Eye and sample space: see view.glsl.
 //
 // On a sphere or a tube, the x and y of the normal run evenly across the picture. So the mean of two opposite
 // neighbours equals the pixel's own, and differs only across a crease.
@@ -7,12 +7,13 @@
 uniform sampler2D u_gbuffer;
 uniform vec4 u_soma;    // its centre in eye space, and how far its creases reach
 uniform float u_kernel; // in samples
+uniform float u_block;  // likewise
 
 const int PAIRS = 24;
 
 void main() {
-    vec2 place;
-    vec4 own = nearest_sample(u_gbuffer, u_buffer_size, place);
+    vec2 place = floor(gl_FragCoord.xy * u_block) + 0.5;
+    vec4 own = texture2D(u_gbuffer, place / u_buffer_size);
     float um_per_sample = u_um_per_sample * spread_at(own.w);
     vec3 eye = vec3((place - u_target) * um_per_sample, own.w);
     vec2 normal = across_of(own);
@@ -29,6 +30,8 @@ void main() {
         float weight = (1.0 - smoothstep(0.4, 1.1, bend)) * (1.0 - smoothstep(0.45, 0.95, length(change)));
         sum += weight * coverage_of(one) * coverage_of(other) * vec3(change, 2.0);
     }
-    float nearness = own.w < MISSING ? 1.0 - smoothstep(0.75, 1.0, distance(eye, u_soma.xyz) / u_soma.w) : 0.0;
-    gl_FragColor = vec4(nearness > 0.0 ? nearness * sum.xy / sum.z : vec2(0.0), 0.0, 0.0);
+    float nearness = 1.0 - smoothstep(0.75, 1.0, distance(eye, u_soma.xyz) / u_soma.w);
+    // On a thin stem few pairs agree, and blocks are too coarse for it.
+    float trust = coverage_of(own) * nearness * smoothstep(0.15, 0.5, sum.z / float(2 * PAIRS));
+    gl_FragColor = trust * vec4(normal + sum.xy / sum.z, own.w, 1.0);
 }

@@ -83,7 +83,7 @@ void main() {
     vec4 first = v_start + seen.x * v_step;
     vec4 last = v_start + seen.y * v_step;
     bool beside_eye = spread_at(min(first.z - 1.5 * first.w, last.z - 1.5 * last.w)) <= 0.0;
-    vec2 corner = corner_around(bounding_circle(first.xyz, first.w, 0.0), bounding_circle(last.xyz, last.w, 0.0), 0.0);
+    vec2 corner = corner_around(bounding_circle(first.xyz, first.w, 0.0), bounding_circle(last.xyz, last.w, 0.0));
     vec2 place = beside_eye ? vec2(3.0 * a_slot.z, a_slot.z == 0.0 ? 3.0 : -1.0) : 2.0 * corner / u_buffer_size - 1.0;
     bool in_view = traced.end.w >= 0.0 && ahead.x <= ahead.y && seen.x <= seen.y;
     gl_Position = vec4(in_view ? place : vec2(0.0), 0.0, 1.0);

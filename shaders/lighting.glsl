@@ -37,12 +37,11 @@ float lit(vec3 normal) {
     return turned + 0.28 * gloss_of(normal) + 0.5 * rim_of(normal);
 }
 
-// capsule.frag marks an outline with a normal in the picture's plane. What has no value is drawn in ink, so its
-// filling is the paper, which `paper` is the light for.
+// capsule.frag marks an outline with a normal in the picture's plane, and so all of a line too thin for a filling.
+// The filling is a wash of its colour, and nearly the `paper` (a light) where that is the ink of no value.
 float inked(vec3 normal, bool has_value, float paper) {
     float shade = 1.0 - smoothstep(0.0, 0.6, dot(normal, LAMP));
-    vec2 outline_and_filling = has_value ? vec2(OUTLINE_LIGHT, 1.0 - 0.2 * shade) : vec2(1.0, mix(paper, 1.0, 0.22 * shade));
-    return normal.z < 0.2 ? outline_and_filling.x : outline_and_filling.y;
+    return normal.z < 0.2 ? 1.0 : mix(1.0, paper, (has_value ? WASH : 1.0) * (1.0 - 0.25 * shade));
 }
 
 #if PHOTOGRAPHIC

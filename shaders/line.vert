@@ -16,7 +16,7 @@ void main() {
     // The normal in the middle of a tube that runs this way.
     vec3 course = $to_eye(vec4(color_of(a_sphere.wwww) * 2.0 - 1.0, 0.0)).xyz;
     v_normal = THIN_RELIEF * course.xy * course.z * inversesqrt(max(1.0 - course.z * course.z, 0.02));
-    v_normal = OUTLINED == 1 && a_data.x > MISSING ? vec2(1.0) : v_normal;
+    v_normal = OUTLINED == 1 ? vec2(1.0) : v_normal;
 #else
     v_normal = vec2(0.0);
 #endif

@@ -13,14 +13,14 @@ uniform float u_alike_ms;     // times this close are drawn as one
 uniform float u_fog;          // how much of the background shows through the farthest cells
 uniform float u_paper;        // see inked in lighting.glsl
 uniform vec2 u_cell_depths;
+uniform vec2 u_moments_pixel; // a pixel in the texture coordinates of blocks
+uniform vec2 u_reach_um;      // the radius of the near and the wide neighbourhood
 uniform sampler2D u_fillets;  // see fillet.frag
 uniform sampler2D u_shadows;  // see shadow.frag
 
 #if OCCLUSION
 uniform sampler2D u_near_moments;
 uniform sampler2D u_wide_moments;
-uniform vec2 u_moments_pixel; // a pixel in the moments' texture coordinates
-uniform vec2 u_reach_um;      // the radius of the near and the wide neighbourhood
 uniform vec2 u_darkest;       // how much light each can take away
 
 // How much of the sky the neighbourhood hides: its cover, as far as it lies in front of this depth.
@@ -43,6 +43,31 @@ float openness(float depth) {
     return 1.0;
 }
 #endif
+
+// Plain tubes and outlines are lit sample by sample. For all else one normal a pixel will do.
+float sample_light(vec4 surface) {
+#if REFINED && OUTLINED
+    return inked(facing_normal(across_of(surface)), mod(abs(surface.x), PALETTE_WIDTH) > 0.5, u_paper);
+#else
+    return REFINED == 1 ? 1.0 : lit(facing_normal(across_of(surface)));
+#endif
+}
+
+float pixel_light(vec2 across, float of_samples) {
+#if REFINED && PHOTOGRAPHIC
+    vec4 shadows = OCCLUSION == 1 ? texture2D(u_shadows, gl_FragCoord.xy * u_sample * float(SIDE)) : vec4(1.0);
+    return lit_in_shadow(facing_normal(across), shadows.xz / max(shadows.yw, 1e-6));
+#else
+    return REFINED == 1 && OUTLINED == 0 ? lit(facing_normal(across)) : of_samples;
+#endif
+}
+
+// A fillet holds only for the surface that it was found on, and not for a twig in front of that.
+vec2 filleted(vec2 across, float depth, vec4 fillet) {
+    vec3 smoothed = fillet.xyz / max(fillet.w, 1e-6);
+    float is_own = 1.0 - smoothstep(0.5, 1.5, abs(smoothed.z - depth) / u_reach_um.x);
+    return FILLETS == 1 ? mix(across, smoothed.xy, min(fillet.w, 1.0) * is_own) : across;
+}
 
 const int COUNT = SIDE * SIDE;
 
@@ -71,41 +96,26 @@ void main() {
         largest_ms = max(gap_ms, largest_ms);
     }
 
-#if PHOTOGRAPHIC && OCCLUSION
-    vec4 shadows = texture2D(u_shadows, gl_FragCoord.xy * u_sample * float(SIDE));
-    vec2 seen = shadows.xz / max(shadows.yw, 1e-6);
-#else
-    vec2 seen = vec2(1.0);
-#endif
-
 #if FILLETS
-    vec2 fillet = texture2D(u_fillets, gl_FragCoord.xy * u_sample * float(SIDE)).xy;
+    vec4 fillet = texture2D(u_fillets, gl_FragCoord.xy * u_moments_pixel);
 #else
-    vec2 fillet = vec2(0.0);
+    vec4 fillet = vec4(0.0);
 #endif
 
     vec4 color = vec4(0.0);
-    vec2 light_and_depth = vec2(0.0);
+    vec4 means = vec4(0.0); // of the normal's x and y, the light and the depth
     for (int index = 0; index < COUNT; index++) {
         vec4 surface = samples[index];
         float is_back = LAYERS > 1 && apart_ms(surface, back) < apart_ms(surface, front) ? 1.0 : 0.0;
         float weight = is_back == u_back ? coverage_of(surface) : 0.0;
-        vec2 across = across_of(surface);
-        vec3 normal = facing_normal(dot(across, across) < 1.5 ? across + fillet : across); // An outline stays one.
         color += weight * vec4(palette_color(abs(surface.x)), 1.0);
-#if PHOTOGRAPHIC && REFINED
-        light_and_depth += weight * vec2(lit_in_shadow(normal, seen), surface.w);
-#elif OUTLINED && REFINED
-        bool has_value = mod(abs(surface.x), PALETTE_WIDTH) > 0.5;
-        light_and_depth += weight * vec2(inked(normal, has_value, u_paper), surface.w);
-#else
-        light_and_depth += weight * vec2(lit(normal), surface.w);
-#endif
+        means += weight * vec4(across_of(surface), sample_light(surface), surface.w);
     }
     float total = max(color.a, 1e-6);
-    light_and_depth /= total;
+    means /= total;
+    float light = pixel_light(filleted(means.xy, means.w, fillet), means.z);
     vec4 leader = u_back > 0.5 ? back : front;
-    float remoteness = clamp((light_and_depth.y - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
+    float remoteness = clamp((means.w - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
     float coverage = (leader.x < 0.0 ? -color.a : color.a) / float(COUNT) * (1.0 - u_fog * smoothstep(FOG_START, FOG_END, remoteness));
-    gl_FragColor = vec4(pack_color(color.rgb / total), leader.y, coverage, light_and_depth.x * openness(light_and_depth.y));
+    gl_FragColor = vec4(pack_color(color.rgb / total), leader.y, coverage, light * openness(means.w));
 }

@@ -19,13 +19,14 @@ _THIN_RELIEF = 0.72  # How far the normals of a widened tube lean.
 _STRONGEST_EMITTER = 2.0  # A bouton, beside a tube.
 LAMP = (-0.5, 0.6, 0.6245)
 """Towards it: right, up and to the viewer."""
-OUTLINE_LIGHT = 0.25
 PAPER_LIGHTS = (1.93, 0.16)
 """What turns ink into the filling of its outline, on a light ground and on a dark one."""
+WASH = 0.6
+"""How much of that a colour gets."""
 
 GLSL_CONSTANTS = {
     **{f"LAMP_{axis}": part for axis, part in zip("XYZ", LAMP, strict=True)},
-    "OUTLINE_LIGHT": OUTLINE_LIGHT,
+    "WASH": WASH,
     "THIN_RELIEF": _THIN_RELIEF,
     "STRONGEST_EMITTER": _STRONGEST_EMITTER,
     "HEAD_SHARE": _HEAD_SHARE,

@@ -73,7 +73,9 @@ class DeferredPipeline(Pipeline):
             cache, shading = self._cache(index)
             cache.find_occupied(self._gbuffer)
             uniforms = {name: moment.textures[name] for name in ("u_palette", "u_palette_texel")}
-            shaped_um = compiled.shaped_somata_um(picture if self._quality.smooth else ())
+            shaped_um = compiled.shaped_somata_um(
+                picture if self._quality.smooth and not compiled.look.outlined else ()
+            )
             if (fillets := self._fillets.run(self._gbuffer, view, whole, shaped_um)) is not None:
                 uniforms["u_fillets"] = fillets
             if self._shadows is not None:

@@ -30,6 +30,8 @@ class CapsuleVisual(ChunkedVisual):
 
     def _bind(self, chunk: Chunk) -> None:
         self.set_uniforms(capsule_inputs(chunk.data))
+        if self._look.refined:
+            self.shared_program["a_slot"], self._index_buffer = _quads(chunk.data.shape[0])
 
 
 def capsule_texture(capsules: Floats, with_courses: bool, pixel_um: float) -> Any:
@@ -53,6 +55,16 @@ def _corners(rows: int) -> Any:
     slot = np.arange(rows * _COLUMNS).repeat(3)
     corners = np.column_stack([slot % _COLUMNS, slot // _COLUMNS, np.arange(len(slot)) % 3 - 1])
     return gloo.VertexBuffer(corners.astype(np.float32))
+
+
+@per_context
+def _quads(rows: int) -> tuple[Any, Any]:
+    slot = np.arange(rows * _COLUMNS)
+    corners = [x.repeat(4) for x in (slot % _COLUMNS, slot // _COLUMNS)], np.tile([-1, 1, -2, 2], len(slot))
+    indices = 4 * slot[:, None] + (0, 1, 2, 2, 1, 3)
+    return gloo.VertexBuffer(np.vstack(corners).T.astype(np.float32, order="C")), gloo.IndexBuffer(
+        indices.astype(np.uint32).ravel()
+    )
 
 
 CapsuleNode = scene.visuals.create_visual_node(CapsuleVisual)

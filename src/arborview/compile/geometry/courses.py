@@ -10,7 +10,7 @@ _FREE_END = -1.0
 
 
 def packed_courses(capsules: Floats, least_reach_um: float) -> Floats:
-    """Two numbers for each capsule's start and two for its end. See capsule_outline.glsl.
+    """Course and bend in two numbers, at each capsule's start and at its end. See capsule_outline.glsl.
 
     A course is the change of centre and radius along the run, from a little before a joint to a little after.
     """
@@ -33,9 +33,17 @@ def packed_courses(capsules: Floats, least_reach_um: float) -> Floats:
     sums = (np.append(0, np.cumsum(column, dtype=float)) for column in strides.T)
     course = np.array([np.interp(last_um, along_um, x) - np.interp(first_um, along_um, x) for x in sums])
     course /= np.maximum(np.linalg.norm(course[XYZ], axis=0), 1e-12)
-    steps = np.rint(2047 * (np.clip(course, -1, 1) + 1))
+    steps = np.rint((np.clip(course, -1, 1) + 1) * [[2047], [2047], [2047], [63]])
+    steps[RADIUS] += 128 * np.minimum(np.ceil(15.5 * _bends(strides, length_um)[joints - 1]), 31)
     packed[joints, 0] = packed[joints - 1, 1] = (steps[0::2] + 4096 * steps[1::2]).T
     return packed.reshape(-1, 4)
+
+
+def _bends(strides: Floats, length_um: Floats) -> Floats:
+    """From each capsule to the next, the radians by which the axis and the taper turn."""
+    units = strides / np.maximum(length_um, 1e-12)[:, None]
+    turn = np.arccos(np.clip(np.einsum("ij,ij->i", units[1:, XYZ], units[:-1, XYZ]), -1, 1))
+    return np.asarray(turn + np.abs(np.diff(np.arcsin(np.clip(units[:, RADIUS], -1, 1)))))
 
 
 def packed_directions(capsules: Floats) -> Floats:

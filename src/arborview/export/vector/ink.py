@@ -7,7 +7,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Mask
 from arborview.compile.geometry.thickness import Edges
-from arborview.compile.shading import OUTLINE_LIGHT, PAPER_LIGHTS, smoothstep
+from arborview.compile.shading import PAPER_LIGHTS, WASH, smoothstep
 from arborview.scene.theme import Theme
 
 
@@ -24,19 +24,15 @@ def inked(
 ) -> Iterator[Coat]:
     width_px, colors, depth_um = plain
     room = width_px / 2 / edges.outline_px
-    outline_px = edges.outline_px * np.where(
-        has_value, smoothstep(1.5, 3, room), 2 - smoothstep(1.2, 1.7, room)
-    )
+    outline_px = edges.outline_px * (2 - smoothstep(1.2, 1.7, room))
     filling_px = np.maximum(width_px - 2 * outline_px, 0)
     behind_um = _deepest_nearby(ends_px, depth_um, width_px + 2 * edges.gap_px) + width_px / 2 * pixel_um
     if edges.gap_px:
         ground = np.broadcast_to(theme.background, colors.shape)
         yield Coat(width_px + 2 * edges.gap_px, ground, behind_um + 2 * edges.setback_px * pixel_um)
-    outlines = np.where(has_value[:, None], OUTLINE_LIGHT * colors, colors)
-    yield Coat(width_px * (outline_px > 0), outlines, np.where(filling_px > 0, behind_um, depth_um))
-    light = PAPER_LIGHTS[theme.dark]
-    paper = colors * light if light < 1 else colors + (light - 1) * (1 - colors)
-    yield Coat(filling_px, np.where(has_value[:, None], colors, paper), depth_um)
+    yield Coat(width_px, colors, np.where(filling_px > 0, behind_um, depth_um))
+    paper, strength = float(not theme.dark), abs(PAPER_LIGHTS[theme.dark] - 1) * np.where(has_value, WASH, 1)
+    yield Coat(filling_px, colors + strength[:, None] * (paper - colors), depth_um)
 
 
 def _deepest_nearby(ends_px: Floats, depth_um: Floats, reach_px: Floats) -> Floats:

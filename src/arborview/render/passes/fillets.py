@@ -18,10 +18,10 @@ _MOST_SOMATA = 48
 class Fillets:
     def __init__(self, grid: Grid, side: int) -> None:
         self._grid, self._side = grid, side
-        self._changes: RenderTarget | None = None
+        self._normals: RenderTarget | None = None
 
     def run(self, gbuffer: RenderTarget, view: View, whole: View, somata_um: Floats) -> RenderTarget | None:
-        """The changes of the normals, if any soma is large enough. `somata_um` has x, y, z and radius."""
+        """The smoothed normals, if any soma is large enough. `somata_um` has x, y, z and radius."""
         somata_um = somata_um[whole.sees(somata_um[:, :3], _REACH * somata_um[:, 3], 0)]
         places_px, depths_um = view.project(somata_um[:, :3])
         radii_px = somata_um[:, 3] / (view.um_per_pixel * view.spread_at(depths_um))
@@ -30,18 +30,20 @@ class Fillets:
         ]
         if not largest:
             return None
-        self._changes = self._changes or RenderTarget(self._grid.size)
-        self._changes.clear()
-        files = ("view.glsl", "gbuffer.glsl", "nearest_sample.glsl", "fillet.frag")
-        smooth = Pass(*files, PERSPECTIVE=True, SMOOTH=True, SIDE=self._side)
+        self._normals = self._normals or RenderTarget(self._grid.blocks, filtered=True)
+        self._normals.clear()
+        files = ("view.glsl", "gbuffer.glsl", "fillet.frag")
+        smooth = Pass(*files, PERSPECTIVE=True, SMOOTH=True)
+        block_px = self._grid.block_px
         for soma in largest:
-            (x_px, y_px), reach_px = places_px[soma], int(_REACH * radii_px[soma]) + 2
-            box = Rect(int(x_px) - reach_px, view.size[1] - int(y_px) - reach_px, 2 * reach_px, 2 * reach_px)
-            if (seen := box.within(Rect(0, 0, *view.size))) is None:
+            x, y = int(places_px[soma, 0] / block_px), int((view.size[1] - places_px[soma, 1]) / block_px)
+            reach = int(_REACH * radii_px[soma] / block_px) + 2
+            box = Rect(x - reach, y - reach, 2 * reach, 2 * reach)
+            if (seen := box.within(Rect(0, 0, *self._grid.blocks))) is None:
                 continue
-            kernel_px = min(_KERNEL * radii_px[soma], _WIDEST_KERNEL_BLOCKS * self._grid.block_px)
+            kernel_px = min(_KERNEL * radii_px[soma], _WIDEST_KERNEL_BLOCKS * block_px)
             smooth.run(
-                self._changes,
+                self._normals,
                 everywhere(),
                 (1, 1),
                 added=True,
@@ -50,9 +52,10 @@ class Fillets:
                 u_gbuffer=gbuffer,
                 u_soma=(*view.axes @ (somata_um[soma, :3] - view.target_um), _REACH * somata_um[soma, 3]),
                 u_kernel=self._side * kernel_px,
+                u_block=self._side * block_px,
             )
-        return self._changes
+        return self._normals
 
     def release(self) -> None:
-        if self._changes is not None:
-            self._changes.release()
+        if self._normals is not None:
+            self._normals.release()
