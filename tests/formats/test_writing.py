@@ -113,7 +113,7 @@ def test_asc_keeps_everything_beside_the_trees(load, tmp_path):
 
 def test_swc_says_what_it_drops_and_links_trees_that_reach_the_soma(load, tmp_path):
     notices = av.save(load(RICH_ASC.replace("(0 4 0 1 S1)", "(0 24 0 1 S1)")), tmp_path / "out.swc")
-    assert "1 bouton, 2 other markers, 2 contours, 1 soma outline, 2 section tags" in notices[0].message
+    assert "1 bouton, 2 other markers, 2 contours, 2 section tags" in notices[0].message
     assert av.info(av.load(tmp_path / "out.swc"))["fragments"] == 0
 
 

@@ -14,6 +14,7 @@ from arborview.formats.neurolucida.dat_reader import read_dat
 from arborview.formats.neurolucida.xml_reader import read_neurolucida_xml
 from arborview.formats.neuroml.reader import read_neuroml
 from arborview.formats.neuron.hoc_reader import NEEDS_CONSENT, read_hoc
+from arborview.formats.outline_comments import with_commented_outlines
 from arborview.formats.recognition import START_BYTES, Format, recognise, start_of
 from arborview.formats.snt import read_traces
 from arborview.formats.swc.reader import read_swc
@@ -80,7 +81,9 @@ def read_tracings(data: bytes, file: str, *, run_hoc: bool = False) -> list[Trac
     if format not in _TEXT_READERS:
         raise ArborviewError(_NOT_ARBORS[format], file)
     first, *others = found if isinstance(found := _TEXT_READERS[format](text, file), list) else [found]
-    # SWC and HOC have text only in comments, of which nothing is kept.
+    if format in ("swc", "asc", "hoc"):
+        first = with_commented_outlines(first, text)
+    # SWC and HOC have text only in comments, of which hardly anything is kept.
     return [
         first if format in ("swc", "hoc") else replace(first, notices=(*guesses, *first.notices)),
         *others,

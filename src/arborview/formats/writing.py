@@ -41,12 +41,11 @@ def parents_with_soma_links(cell: Morphology) -> Ints:
 
 
 def dropped_beside_trees(cell: Morphology, format_name: str) -> list[Notice]:
-    """For a format that holds trees and nothing else."""
+    """For a format that holds trees, and soma outlines in comments."""
     counts = {
         "bouton": len(cell.boutons),
         "other marker": max(len(cell.markers) - len(cell.boutons), 0),
         "contour": len(cell.contours),
-        "soma outline": len(cell.soma_outlines),
         "section tag": len(np.unique(cell.tissue_section[cell.tissue_section >= 0])),
     }
     lost = [counted(count, noun) for noun, count in counts.items() if count]

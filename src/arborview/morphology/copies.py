@@ -1,5 +1,6 @@
 """Many turned and moved copies of a few cells."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError
 from arborview.morphology.arbor import POINT_ARRAYS, Morphology, cell_of
-from arborview.morphology.parts import S
+from arborview.morphology.parts import Contour, S
 
 MOST_POINTS = 100_000_000
 """In anything grown, copied or unpacked. That many take 5 GB."""
@@ -40,7 +41,7 @@ def require_room(points: int) -> None:
 def copied(
     templates: Morphology, placements: Placements, names: tuple[str, ...], files: tuple[str, ...]
 ) -> Copies:
-    """Trees, somata, boutons and markers on trees are copied; contours and free markers are not."""
+    """Trees, somata with their outlines, boutons and markers on trees are copied; nothing else is."""
     sizes = np.diff(templates.cell_offsets)[placements.template]
     offsets = np.append(0, np.cumsum(sizes))
     require_room(offsets[-1])
@@ -70,6 +71,15 @@ def copied(
             new["cell"] = copy
         return type(old)(**{**new, "xyz_um": moved(new["xyz_um"], copy), "point": new["point"] + shift[copy]})
 
+    def outlines() -> Iterator[Contour]:
+        for line in templates.soma_outlines:
+            copy, count = np.flatnonzero(placements.template == line.cell), len(line.xyz_um)
+            xyz_um = moved(np.tile(line.xyz_um, (len(copy), 1)), np.repeat(copy, count)).reshape(-1, count, 3)
+            for cell, own_um in zip(copy.tolist(), xyz_um, strict=True):
+                yield Contour(line.name, own_um, line.closed, cell)
+
+    uses = np.bincount(placements.template, minlength=len(templates.cell_names))
+    require_room(sum(int(uses[line.cell]) * len(line.xyz_um) for line in templates.soma_outlines))
     arrays: dict[str, Any] = {
         name: np.empty((offsets[-1], *getattr(templates, name).shape[1:]), getattr(templates, name).dtype)
         for name in POINT_ARRAYS
@@ -92,6 +102,7 @@ def copied(
         somata=spheres(templates.somata),
         markers=spheres(templates.markers),
         boutons=spheres(templates.boutons),
+        soma_outlines=tuple(sorted(outlines(), key=lambda line: line.cell)),
         notices=templates.notices,
     )
     object.__setattr__(copies, "source", (templates, placements))

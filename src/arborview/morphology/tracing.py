@@ -44,6 +44,8 @@ class Tracing:
     markers: Markers = field(default_factory=Markers)
     contours: tuple[Contour, ...] = ()
     soma_outlines: tuple[Contour, ...] = ()
+    commented_outlines: tuple[Contour, ...] = ()
+    """From our own comments. They replace `soma_outlines`, but have no say in a soma's centre and size."""
     attached_roots: tuple[int, ...] = ()
     fragment_roots: tuple[int, ...] = ()
     """Where a format has no links to the soma: the rows at which the file itself settles the matter."""
@@ -73,6 +75,7 @@ def calibrated(tracing: Tracing, source: Source) -> Tracing:
         ),
         contours=placed(tracing.contours),
         soma_outlines=placed(tracing.soma_outlines),
+        commented_outlines=placed(tracing.commented_outlines),
     )
 
 
@@ -109,7 +112,7 @@ def assemble(tracing: Tracing, bouton_names: Collection[str] | None = None) -> M
         somata=somata_from_points(xyz_um, diameter_um, parent, kind),
         markers=replace(tracing.markers, point=row_of[tracing.markers.point]),
         contours=tracing.contours,
-        soma_outlines=tracing.soma_outlines,
+        soma_outlines=tracing.commented_outlines or tracing.soma_outlines,
     )
     negative = np.flatnonzero(tracing.diameter_um[order] < 0)
     notices = (

@@ -17,6 +17,7 @@ from arborview.formats.neurolucida.objects import (
     TREE_KINDS,
     TYPE_SET,
 )
+from arborview.formats.outline_comments import outline_comments
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import SOMA, Contour
 from arborview.morphology.somata import circle, nearest_soma, spheres_from_outlines
@@ -31,8 +32,14 @@ def asc_text(cell: Morphology, comment: str) -> str:
 
 
 def write_asc(cell: Morphology, comment: str) -> tuple[str, list[Notice]]:
-    lines = writing.comment_lines(comment, ";")
-    for number, outline in enumerate(_soma_outlines(cell), 1):
+    lines, outlines, losses = writing.comment_lines(comment, ";"), _soma_outlines(cell), list(_losses(cell))
+    if not set(cell.soma_outlines) <= set(outlines):
+        lines += outline_comments(cell.soma_outlines, ";")
+        losses.append(
+            "other programs see a circle in place of a stack of soma outlines, or of one that does not fit "
+            "its soma's size; Arborview reads the outlines back from comments"
+        )
+    for number, outline in enumerate(outlines, 1):
         name = f"Soma {number}" if len(cell.somata) > 1 else "CellBody"  # Names keep near somata apart.
         lines += [f'("{name}" (CellBody)', *_points(outline.xyz_um, 1.0), ")"]
     for contour in cell.contours:
@@ -41,7 +48,7 @@ def write_asc(cell: Morphology, comment: str) -> tuple[str, list[Notice]]:
     markers = _markers_by_point(cell)
     lines += _trees(cell, markers)
     lines += _marker_blocks(markers[-1])
-    return "\n".join([*lines, ""]), [*writing.dropped(cell, _losses(cell)), *writing.several_somata(cell)]
+    return "\n".join([*lines, ""]), [*writing.dropped(cell, losses), *writing.several_somata(cell)]
 
 
 def _points(xyz_um: Floats, diameter_um: Floats | float) -> list[str]:
@@ -199,7 +206,5 @@ def _losses(cell: Morphology) -> Iterator[str]:
         yield f"ASC drops the type codes {codes}; their points take the type of their tree"
     if codes := ", ".join(map(str, np.setdiff1d(kind, [SOMA, *_KIND_WORDS])[:10])):
         yield f"ASC has no word for the type codes {codes}; other programs read their trees as dendrites"
-    if len(cell.soma_outlines) > len(cell.somata):
-        yield "a stack of soma outlines is written as one, since other programs read no more"
     if np.count_nonzero(cell.kind == SOMA) > len(cell.somata):
         yield "ASC keeps a soma's centre and size, but not its points"

@@ -6,6 +6,7 @@ import numpy as np
 
 from arborview.errors import ArborviewError, Notice, counted
 from arborview.formats import writing
+from arborview.formats.outline_comments import outline_comments
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import APICAL_DENDRITE, AXON, BASAL_DENDRITE, SOMA
 from arborview.morphology.walks import root_of
@@ -72,7 +73,8 @@ def write_hoc(cell: Morphology, comment: str) -> tuple[str, list[Notice]]:
         losses.append("HOC keeps a soma's centre and size, but not its points")
     creation = [f"create {name}[{count}]" for name, count in counts.items()]
     first = f"access {next(iter(counts))}[0]"
-    text = "\n".join([*writing.comment_lines(comment, "//"), *creation, *sections, *links, first, ""])
+    header = [*writing.comment_lines(comment, "//"), *outline_comments(cell.soma_outlines, "//")]
+    text = "\n".join([*header, *creation, *sections, *links, first, ""])
     # NEURON refuses a file that is not ASCII.
     text = text.encode("ascii", "backslashreplace").decode()
     return text, [*writing.dropped_beside_trees(cell, "HOC"), *writing.dropped(cell, losses)]

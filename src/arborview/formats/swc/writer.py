@@ -5,6 +5,7 @@ import numpy as np
 from arborview.arrays import Ints
 from arborview.errors import ArborviewError, Notice
 from arborview.formats import writing
+from arborview.formats.outline_comments import outline_comments
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.walks import depth_first_order
 
@@ -26,7 +27,11 @@ def write_swc(cell: Morphology, comment: str) -> tuple[str, list[Notice]]:
     rows = writing.formatted_rows(
         f"%d %d {place} {place} {place} {size} %d", *(column[order] for column in columns)
     )
-    header = [*writing.comment_lines(comment, "#"), "# id type x y z radius parent"]
+    header = [
+        *writing.comment_lines(comment, "#"),
+        *outline_comments(cell.soma_outlines, "#"),
+        "# id type x y z radius parent",
+    ]
     return "\n".join([*header, *rows, ""]), notices
 
 
