@@ -366,7 +366,12 @@ class Scene:
 
     @documented(Tubes)
     def save_mesh(
-        self, path: PathLike, *, sides: int = Tubes.sides, least_diameter_um: float = Tubes.least_diameter_um
+        self,
+        path: PathLike,
+        *,
+        sides: int = Tubes.sides,
+        least_diameter_um: float = Tubes.least_diameter_um,
+        fuse: bool = Tubes.fuse,
     ) -> tuple[Notice, ...]:
         """Write the cells as closed surfaces in .glb, .ply, .obj or .stl, and return what that drops."""
         from arborview.export.mesh.writer import save_mesh

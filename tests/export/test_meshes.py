@@ -37,13 +37,15 @@ def test_a_rod_is_closed_in_its_place_with_its_volume_and_colour(convert, tmp_pa
 
 def test_a_thin_branch_of_a_thick_trunk_has_its_own_diameter(convert, load):
     text = ROD + "3 2 1000 900 0 0.25 2\n"
-    assert convert(text).volume == pytest.approx(av.info(load(text))["volume_um3"], rel=0.01)
+    assert convert(text, "--style", "plain").volume == pytest.approx(
+        av.info(load(text))["volume_um3"], rel=0.01
+    )
 
 
 def test_a_helix_is_one_untwisted_tube_with_the_volume_of_the_arbor(convert, load):
     turn = np.arange(200) * 0.9
     helix = "".join(f"{n + 1} 2 {9 * np.cos(a)} {9 * np.sin(a)} {3 * a} 1 {n}\n" for n, a in enumerate(turn))
-    mesh = convert(helix, "--sides", "5")
+    mesh = convert(helix, "--style", "plain", "--sides", "5")
     assert (mesh.body_count, mesh.is_volume) == (1, True)
     assert mesh.volume == pytest.approx(av.info(load(helix))["volume_um3"] + 4 / 3 * np.pi, rel=1e-3)
 
@@ -68,7 +70,7 @@ def test_colours_follow_the_map_along_one_long_segment(convert):
 
 
 def test_somata_have_their_volume_and_options_choose_parts_and_widths(convert):
-    soma = convert(FORK_ASC, "--hide", "axons", name="cell.asc")
+    soma = convert(FORK_ASC, "--style", "plain", "--hide", "axons", name="cell.asc")
     assert soma.volume == pytest.approx(4 / 3 * np.pi * 3**3)
     assert convert(ROD, "--exaggeration", "2").extents[0] == pytest.approx(4, rel=0.03)
     assert convert(ROD, "--least-diameter", "6").extents[0] == pytest.approx(6, rel=0.03)
@@ -88,7 +90,7 @@ def test_what_a_mesh_drops_is_said(command, write, tmp_path):
 @pytest.mark.parametrize("file", ["lfpy-markram/C010398B-P2.asc", "mouselight-legacy-frame/AA1507.swc"])
 def test_a_real_cell_has_the_volume_of_its_tracing(public_data, tmp_path, file):
     cell = av.load(public_data / file)
-    av.Scene().add(cell, hide=["somata", "boutons"]).save_mesh(tmp_path / "cell.ply")
+    av.Scene(style="plain").add(cell, hide=["somata", "boutons"]).save_mesh(tmp_path / "cell.ply")
     mesh = trimesh.load_mesh(tmp_path / "cell.ply")
     # The links from the soma's centre are drawn, but `info` does not count them.
     links = np.flatnonzero((cell.kind != 1) & (cell.parent >= 0) & (cell.kind[cell.parent] == 1))

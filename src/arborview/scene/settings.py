@@ -174,3 +174,7 @@ class Tubes(Options):
     least_diameter_um: float = option(
         0.05, "Least diameter", "Thicken whatever is thinner.", positive=True, group="Meshes"
     )
+    fuse: bool = option(
+        False, "Fuse", "Unite all parts in one watertight surface, for printing and for Blender.",
+        group="Meshes",
+    )  # fmt: skip

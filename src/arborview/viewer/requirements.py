@@ -15,6 +15,7 @@ EXTRA_PACKAGES = {
     "view": ("PySide6", "PySide6-Essentials"),
     "notebook": ("jupyter_rfb", "jupyter_rfb"),
     "cluster": ("distributed", "distributed"),
+    "fuse": ("manifold3d", "manifold3d"),
 }
 """For each extra, the module that shows it to be there and the package that brings it."""
 

@@ -16,7 +16,7 @@ from arborview.scene.settings import MESH_FORMATS, Settings, Tubes
 from arborview.scene.style import LayerStyle
 
 _STYLE = Flags(LayerStyle, only=["color_by", "color", "cmap", "color_range", "exaggeration", "hide"])
-_GROUND, _TUBES = Flags(Settings, only=["background"]), Flags(Tubes)
+_GROUND, _TUBES = Flags(Settings, only=["style", "background"]), Flags(Tubes)
 _OUTPUT = (
     "An .swc, .asc or .hoc file for one cell, or a folder for several; "
     "an .arbors file or a mesh (.glb, .ply, .obj, .stl) for any number."
@@ -47,6 +47,8 @@ def convert(
         report(save_mesh(scene, Path(output), Tubes(**tubes)))
         print(f"Wrote {output}")
         save_if_asked(scene, picture)
+        if ground.get("style", "plain") not in ("plain", "tubes") and not save_scene:
+            complain("warning", f"--style {ground['style']} gives a mesh the same shape as tubes")
         if save_scene and tubes:
             flags = " or ".join(_TUBES.options[key].flag for key in tubes)
             complain("warning", f"a scene file does not hold {flags}; repeat that when you convert it")

@@ -20,6 +20,7 @@ _PURPOSES = {
     "view": "the window",
     "notebook": "live views in Jupyter",
     "cluster": "--jobs and --scheduler",
+    "fuse": "--fuse, for watertight meshes",
 }
 
 

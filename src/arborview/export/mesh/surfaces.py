@@ -1,5 +1,6 @@
-"""Closed triangle surfaces for capsules: a tube for each run of them, or a sphere for each."""
+"""Closed triangle surfaces for capsules: a tube for each run of them, or a sphere or a hull for each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from arborview.arrays import Floats, Ints, Mask, unit_vectors
 from arborview.compile.geometry.capsules import RADIUS, XYZ, between
 
-_SHORTEST_UM = 0.005
+SHORTEST_UM = 0.005
 _CAP_LATITUDES = np.radians([30, 60, 90])
 # Tubes that meet are turned against each other, or programs that merge equal vertices would fuse them.
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -41,6 +42,23 @@ def spheres(capsules: Floats, subdivisions: int) -> Surface:
     )
 
 
+def hulls(capsules: Floats, sides: int) -> Surface:
+    """The convex hull of each capsule's two spheres, of which neither may contain the other."""
+    step_um = capsules[:, 1, XYZ] - capsules[:, 0, XYZ]
+    along, steps = unit_vectors(step_um), max(sides // 2, 4)
+    # The cone touches both spheres at this latitude, and they share the steps from pole to pole.
+    tangent = np.arcsin(-np.diff(capsules[:, :, RADIUS]) / np.linalg.norm(step_um, axis=1, keepdims=True))
+    first = np.clip(np.rint(steps * (tangent / np.pi + 0.5)), 1, steps - 1)
+    ring = np.arange(steps + 2)
+    at_end = ring > first
+    share = np.where(at_end, (ring - first - 1) / (steps - first), 1 - ring / first)
+    latitude = (tangent + share * (np.where(at_end, np.pi, -np.pi) / 2 - tangent)).ravel()
+    owner = np.repeat(np.arange(len(capsules)), len(ring))
+    outward = _around(along, _untwisted(along, along, np.ones(len(along), bool)), sides)[owner]
+    pole = np.tile((ring == ring[-1]).astype(int) - (ring == 0), len(capsules))
+    return _skin(capsules[owner, at_end.ravel().astype(int)], along[owner, None], outward, latitude, pole)
+
+
 def with_short_tapers(capsules: Floats) -> Floats:
     """A segment is measured and simulated with its end's diameter, so it reaches that within a radius.
 
@@ -61,18 +79,19 @@ def with_short_tapers(capsules: Floats) -> Floats:
     return result
 
 
-def tubes(capsules: Floats, sides: int) -> Surface:
-    """Joints are mitred and ends are round. A turn of over 90° ends one tube and starts another.
+def tubes(capsules: Floats, sides: int, cuts: Callable[[Floats, Mask], Mask] | None = None) -> Surface:
+    """Joints are mitred and ends are round. A turn of over 90° starts a new tube, and `cuts` may start more.
 
     Each cross-section has its circle's area.
     """
     step_um = capsules[:, 1, XYZ] - capsules[:, 0, XYZ]
-    long_enough = np.linalg.norm(step_um, axis=1) > _SHORTEST_UM
+    long_enough = np.linalg.norm(step_um, axis=1) > SHORTEST_UM
     capsules, along = capsules[long_enough], unit_vectors(step_um[long_enough])
     before = np.roll(along, 1, axis=0)
     mismatch_um = np.abs(capsules[:, 0, : RADIUS + 1] - np.roll(capsules[:, 1, : RADIUS + 1], 1, axis=0))
-    opens = (mismatch_um.max(axis=1) > _SHORTEST_UM) | (_dot(before, along) < -1e-6)
+    opens = (mismatch_um.max(axis=1) > SHORTEST_UM) | (_dot(before, along) < -1e-6)
     opens[:1] = True
+    opens = opens if cuts is None else cuts(capsules, opens)
     before[opens] = along[opens]
     across = _untwisted(along, before, opens)
 
@@ -83,17 +102,29 @@ def tubes(capsules: Floats, sides: int) -> Surface:
     place = np.arange(len(owner)) - (np.cumsum(counts) - counts + cap * opens)[owner]
     latitude = np.concatenate([-_CAP_LATITUDES[::-1], [0, 0], _CAP_LATITUDES])[place + cap]
     points, axis = capsules[owner, (place > 0).astype(int)], along[owner, None]
-    angle = (2 * np.pi * np.arange(sides) / sides)[:, None]
-    outward = np.cos(angle) * across[owner, None] + np.sin(angle) * np.cross(along, across)[owner, None]
+    outward = _around(along, across, sides)[owner]
     mitre = (np.where((place == 0)[:, None], before[owner], along[owner]) + along[owner])[:, None]
     outward -= axis * (_dot(outward, mitre) / _dot(axis, mitre))[..., None]
+    pole = np.sign(latitude).astype(int) * (np.abs(latitude) == _CAP_LATITUDES[-1])
+    return _skin(points, axis, outward, latitude, pole)
+
+
+def _around(along: Floats, across: Floats, sides: int) -> Floats:
+    """For each axis, the directions to the corners of a ring."""
+    angle = (2 * np.pi * np.arange(sides) / sides)[:, None]
+    return np.cos(angle) * across[:, None] + np.sin(angle) * np.cross(along, across)[:, None]
+
+
+def _skin(points: Floats, axis: Floats, outward: Floats, latitude: Floats, pole: Ints) -> Surface:
+    """Join rings, each at a latitude of its point's sphere. `pole` is -1 at a solid's start, 1 at its end."""
+    sides = outward.shape[1]
     widening = np.sqrt(2 * np.pi / sides / np.sin(2 * np.pi / sides))
     offsets = widening * np.cos(latitude)[:, None, None] * outward + np.sin(latitude)[:, None, None] * axis
 
-    is_pole = np.abs(latitude) == _CAP_LATITUDES[-1]
+    is_pole = pole != 0
     kept = ~is_pole[:, None] | (np.arange(sides) == 0)
     vertex = np.cumsum(kept).reshape(kept.shape) - 1
-    rings = np.flatnonzero(latitude < _CAP_LATITUDES[-1])
+    rings = np.flatnonzero(pole < 1)
     here, there = vertex[rings], vertex[rings + 1]
     beside, diagonal = np.roll(here, -1, axis=1), np.roll(there, -1, axis=1)
     faces = [
