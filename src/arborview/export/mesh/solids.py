@@ -17,7 +17,9 @@ from arborview.export.mesh.surfaces import SHORTEST_UM, Surface, hulls, spheres,
 from arborview.scene.settings import Tubes
 
 _COLOR_STEPS = 32
-_MANY_SOMATA = 200
+_MOST_SIDES = 64
+_MOST_FINE_SOLIDS = 200
+_THINNEST_FLARE_UM = 4.0
 _STEEPEST_TUBE = 0.3
 """Change of radius over length. Up to here, the cone between two equators is within 5% of their hull."""
 
@@ -39,8 +41,10 @@ class Solids:
 
     def _surfaces(self, batch: DrawBatch) -> Iterator[Surface]:
         part, sides, fuse = batch.shape.part, self.shape.sides, self.shape.fuse
-        is_prominent = part == "somata" and len(batch.shape) <= _MANY_SOMATA
+        is_prominent = part == "somata" and len(batch.shape) <= _MOST_FINE_SOLIDS
         gaps = gaps_of(batch) if fuse else None
+        # Curves come in pieces so short that their mitres can fold over, whether they are fused or not.
+        cuts = cuts_against_contact if self.refined or fuse else None
         for chunk in colored_capsules(self.compiled, batch):
             capsules = chunk.astype(float)
             capsules[:, :, RADIUS] = np.maximum(capsules[:, :, RADIUS], self.shape.least_diameter_um / 2)
@@ -57,13 +61,16 @@ class Solids:
             if self.refined or fuse:
                 length_um, taper_um = _length_and_taper_um(capsules)
                 is_steep = taper_um > _STEEPEST_TUBE * np.maximum(length_um, SHORTEST_UM)
-                yield from separate_solids(capsules[is_steep], sides)
+                # The corners of a coarse flare would stick out of the soma that it flows from.
+                is_flare = is_steep & (capsules[:, :, RADIUS].max(axis=1) > _THINNEST_FLARE_UM / 2)
+                yield from separate_solids(capsules[is_flare], sides, is_flare.sum() <= _MOST_FINE_SOLIDS)
+                yield from separate_solids(capsules[is_steep & ~is_flare], sides)
                 capsules = capsules[~is_steep]
             # Viewers blend between vertices, which would cut across the colour map on a long segment.
             low, high = self.compiled.materials[batch].scale.limits
             span = np.nan_to_num(np.ptp(np.clip(capsules[:, :, VALUE], low, high), axis=1)) / (high - low)
             pieces = np.maximum(np.ceil(_COLOR_STEPS * span), 1).astype(np.int64)
-            yield tubes(divided(capsules, pieces), sides, cuts_against_contact if fuse else None)
+            yield tubes(divided(capsules, pieces), sides, cuts)
 
 
 def separate_solids(capsules: Floats, sides: int, is_prominent: bool = False) -> Iterator[Surface]:
@@ -74,7 +81,7 @@ def separate_solids(capsules: Floats, sides: int, is_prominent: bool = False) ->
         larger = capsules[is_sphere, capsules[is_sphere, :, RADIUS].argmax(axis=1)]
         yield spheres(larger[:, None], (sides >= 8) + (sides >= 24) + 2 * is_prominent)
     if not is_sphere.all():
-        yield hulls(capsules[~is_sphere], 4 * sides if is_prominent else sides)
+        yield hulls(capsules[~is_sphere], min(4 * sides, _MOST_SIDES) if is_prominent else sides)
 
 
 def _length_and_taper_um(capsules: Floats) -> tuple[Floats, Floats]:
