@@ -12,7 +12,7 @@ from arborview.system.memory import require_memory
 _FINEST_GRID_UM = 2.0**-13
 """Just over the last decimal of our OBJ files."""
 _LEAST_STEPS_ACROSS = 16
-_BYTES_A_TRIANGLE = 1500
+_BYTES_A_TRIANGLE = 1700
 
 
 class TriangleMesh(NamedTuple):
