@@ -14,7 +14,6 @@ from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import TIME, VALUE, XYZ
 from arborview.compile.geometry.lod import ANY_SCALE, Lod, simplified
-from arborview.compile.geometry.shapes import SPHERE_PARTS
 from arborview.compile.shading import RAMP_LENGTH, wave_heat
 from arborview.conduction.activation import Activation
 from arborview.morphology.arbor import Morphology
@@ -100,7 +99,5 @@ def colors_of(
     if compiled.wave_style == "highlight":
         lit = (age_ms >= 0) & (age_ms <= wave.window_ms)
         return np.where(np.isnan(age_ms), colors, np.where(lit, theme.highlight, theme.resting))
-    heat = wave_heat(
-        age_ms, wave.window_ms, wave.crest_ms, batch.shape.part in SPHERE_PARTS, compiled.look.refined
-    )
+    heat = wave_heat(age_ms, wave.window_ms, wave.crest_ms, batch.is_balls, compiled.look.refined)
     return np.where(age_ms < 0, theme.resting, colors + heat * (theme.wave - colors))

@@ -25,7 +25,7 @@ def color_uniforms(
         "u_value_limits": with_depth(material.scale, depths_um[1] - depths_um[0]).limits,
         "u_value_is_depth": float(material.scale.mode == "depth" and part in (*TUBE_PARTS, *SPHERE_PARTS)),
         "u_palette_row": float(material.row),
-        "u_index_sign": -1.0 if part in SPHERE_PARTS else 1.0,
+        "u_index_sign": -1.0 if batch.is_balls else 1.0,
     }
 
 

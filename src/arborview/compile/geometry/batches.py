@@ -40,6 +40,12 @@ class DrawBatch:
     refinement: Refinement | None = None
     """Without it, tubes are straight and somata are spheres."""
 
+    @property
+    def is_balls(self) -> bool:
+        """Whether each flashes and is rimmed by itself. A shaped soma is one surface with its stems."""
+        is_body = self.shape.part == "somata" and self.refinement is not None and self.layer.soma_ms is None
+        return self.shape.part in SPHERE_PARTS and not is_body
+
     def chunks(
         self,
         origin_um: Floats,

@@ -11,7 +11,6 @@ from arborview.compile.camera.view import View
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import RADIUS, TIME, VALUE, XYZ, divided
 from arborview.compile.geometry.lod import lod_for
-from arborview.compile.geometry.shapes import SPHERE_PARTS
 from arborview.compile.geometry.thickness import edges_of, enlarged
 from arborview.compile.shading import fog_share, taper_distance
 from arborview.compile.vertex_colors import colored_capsules, colors_of
@@ -92,12 +91,11 @@ def _rows(
             [ends_px.reshape(-1, 4), coat.width_px, faded, coat.depth_um, np.full(len(faded), opacity)]
         )
 
-    is_sphere = batch.shape.part in SPHERE_PARTS
-    coats = [Coat(width_px, colors, depth_um - is_sphere * middles[:, RADIUS])]
+    coats = [Coat(width_px, colors, depth_um - batch.is_balls * middles[:, RADIUS])]
     if compiled.look.outlined:
         edges = edges_of(compiled.look, batch.shape.part, thickness, layout.picture_scale)
         coats = list(inked(coats[0], ends_px, pixel_um, ~np.isnan(middles[:, VALUE]), edges, compiled.theme))
-    elif is_sphere:
+    elif batch.is_balls:
         # A darker rim keeps touching spheres apart. Each face follows its own rim, whatever ties in depth.
         face_px = np.maximum(_FACE_SHARE * width_px, width_px - 1.5 * layout.style.rule_px)
         coats = [coats[0]._replace(colors=_RIM_SHADE * colors), coats[0]._replace(width_px=face_px)]
