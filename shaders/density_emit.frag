@@ -16,6 +16,6 @@ void main() {
     }
     vec4 mean = sum / float(TAPS * TAPS);
     // Where many cells fire, a full glow would hide what they do.
-    float strength = 0.6 * mean.a / (1.0 + mean.a * sqrt(u_usual_density));
+    float strength = 0.45 * mean.a / (1.0 + mean.a * (sqrt(u_usual_density) - 0.9));
     gl_FragColor = strength * vec4(mean.rgb / max(max(mean.r, mean.g), max(mean.b, 1e-9)), 1.0);
 }

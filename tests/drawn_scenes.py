@@ -9,7 +9,8 @@ import trimesh
 import arborview as av
 
 GALLERY = sorted((Path(__file__).resolve().parents[1] / "assets" / "gallery").glob("*.toml"))
-NAMES = [*(path.stem for path in GALLERY), "translucent", "lines"]
+STYLED = [f"{style} {name}" for style in ("plain", "cover", "ink", "xray") for name in ("soma", "lines")]
+NAMES = [*(path.stem for path in GALLERY), "translucent", "lines", *STYLED]
 SIZE = (602, 341)
 """No multiple of a block."""
 
@@ -28,8 +29,13 @@ def scene_named(name):
         scene.add_mesh(trimesh.creation.icosphere(2, 600).apply_translation(tip_um))
         scene.add_inset(tip_um, 500).add_label("Tip", tip_um)
         return scene, {"time_ms": float(np.nanmedian(av.simulate(axons[0]).arrival_ms)), "quality": "best"}
-    if name == "lines":
-        return av.Scene().add(av.grow_forest(av.Forest(count=14))), {"quality": "draft"}
+    style = name.rpartition(" ")[0] or "tubes"
+    if name.endswith("lines"):
+        return av.Scene(style=style).add(av.grow_forest(av.Forest(count=14))), {"quality": "draft"}
+    if name.endswith("soma"):
+        cell = av.grow_cells(1)
+        camera = av.Camera(center_um=tuple(cell.somata.xyz_um[0]), field_um=400, projection="perspective")
+        return av.Scene(style=style, camera=camera).add(cell), {"time_ms": 0.004}
     return av.Scene.load(GALLERY[NAMES.index(name)]), {}
 
 

@@ -11,9 +11,15 @@ import pytest
 
 from arborview.render.quality import QUALITIES
 from arborview.resources import shader_files
+from arborview.scene.looks import LOOKS
+from arborview.visuals.shaders import look_switches
 
-VALUES = {"SIDE": [quality.samples_per_side for quality in QUALITIES.values()], "LAYERS": [1, 2]}
-SWITCH = re.compile(r"^#define (\w+) \d+$", re.MULTILINE)
+VALUES = {
+    "SIDE": [quality.samples_per_side for quality in QUALITIES.values()],
+    "LAYERS": [1, 2],
+    "REACH": [2, 32],
+}
+SWITCH = re.compile(r"^#define (\w+) (\d+)$", re.MULTILINE)
 # A process of its own, because a context compiles each pass only once.
 COLLECT = """
 import os, pathlib, sys, uuid
@@ -28,7 +34,7 @@ def keep(shader, source, compile=gl.glShaderSource):
     compile(shader, source)
 
 gl.glShaderSource, os.environ["ARBORVIEW_ROUTE"] = keep, "gpu"
-for name in ("voltage", "translucent", "lines"):
+for name in ("voltage", "translucent", "lines", *drawn_scenes.STYLED):
     drawn_scenes.picture(name)
 for source, kind in zip(forward_sources(), ("vert", "frag")):
     pathlib.Path(sys.argv[1], f"forward.{kind}").write_text(convert_shader("desktop", source), "utf-8")
@@ -36,10 +42,10 @@ for source, kind in zip(forward_sources(), ("vert", "frag")):
 
 
 def variants(source):
-    """With each combination of its switches."""
-    names = SWITCH.findall(source)
+    """With each combination of its switches. Those of the style stay, since a scene here has each style."""
+    names = [name for name, _ in SWITCH.findall(source) if name not in look_switches(LOOKS["plain"])]
     for values in product(*(VALUES.get(name, [0, 1]) for name in names)):
-        chosen = dict(zip(names, values, strict=True))
+        chosen = dict(SWITCH.findall(source)) | dict(zip(names, values, strict=True))
         yield SWITCH.sub(lambda match, chosen=chosen: f"#define {match[1]} {chosen[match[1]]}", source)
 
 

@@ -36,7 +36,7 @@ def picture_notices(layout: FigureLayout, states: Sequence[FrameState], is_movie
     spec, compiled = layout.spec, layout.compiled
     poses = list(dict.fromkeys(state.pose for state in states))
     messages = [
-        *_idle_settings(layout),
+        *_idle_settings(layout, is_movie),
         *_idle_layers(layout, poses[0]),
         *_idle_spikes(layout),
         *idle_slab(compiled, spec.slab is not None and spec.slab.outside == "hidden"),
@@ -97,7 +97,7 @@ def _name_of(layout: FigureLayout, panel: ViewPanel) -> str:
     return f"panel {panel.number}" if len(layout.spec.panels) > 1 else "the picture"
 
 
-def _idle_settings(layout: FigureLayout) -> Iterator[str]:
+def _idle_settings(layout: FigureLayout, is_movie: bool) -> Iterator[str]:
     spec = layout.spec
     if spec.axes and spec.bare and not layout.left_out:
         yield "the axes are not drawn in a bare picture"
@@ -105,6 +105,12 @@ def _idle_settings(layout: FigureLayout) -> Iterator[str]:
         yield "the number of panels in a row has no effect: there is only one"
     if spec.title and len(spec.panels) == 1 and spec.panels[0].title and layout.views:
         yield f"the only panel's title, {spec.panels[0].title!r}, gives way to the picture's"
+    if spec.fog and spec.look.see_through:
+        yield f"fog has no effect in the {spec.style} style"
+    if spec.output.vector and not is_movie and (spec.look.photographic or spec.look.see_through):
+        yield f"strokes cannot show the {spec.style} style, and are opaque and flat; leave out --vector"
+    elif spec.look.photographic and spec.output.quality == "draft":
+        yield "a draft has no shadows and no depth of field"
     if alpha_of(spec.background) < 1:
         yield "the alpha of the background has no effect; it is a colour, or transparent"
     if spec.panels and all(panel.layers for panel in spec.panels):

@@ -21,7 +21,7 @@ USUAL_CONTACT_UM = 15.0
 CONTEXT_OPACITY = 0.4
 
 _MAPS = (
-    *("dawn", "dusk", "maxsim", "viridis", "plasma", "magma"),
+    *("dawn", "dusk", "lagoon", "fjord", "maxsim", "viridis", "plasma", "magma"),
     *("cividis", "turbo", "coolwarm", "gray", "tab10"),
 )
 _THICKNESSES = {"data": "As traced", "constant": "Constant", "depth": "Nearer is wider"}

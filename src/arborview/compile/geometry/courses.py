@@ -5,7 +5,7 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.compile.geometry.capsules import RADIUS, XYZ
 
-_REACH_RADII = 1.5
+_REACH_RADII, _LARGEST_STEP = 1.5, 0.25
 _FREE_END = -1.0
 
 
@@ -17,7 +17,11 @@ def packed_courses(capsules: Floats, least_reach_um: float) -> Floats:
     spheres = capsules[:, :, : RADIUS + 1]
     strides = spheres[:, 1] - spheres[:, 0]
     length_um = np.sqrt(np.einsum("ij,ij->i", strides[:, XYZ], strides[:, XYZ]))
-    is_joint = (spheres[1:, 0] == spheres[:-1, 1]).all(axis=1) & (length_um[1:] * length_um[:-1] > 0)
+    is_joint = (spheres[1:, 0, XYZ] == spheres[:-1, 1, XYZ]).all(axis=1) & (
+        length_um[1:] * length_um[:-1] > 0
+    )
+    step_um = np.abs(spheres[1:, 0, RADIUS] - spheres[:-1, 1, RADIUS])
+    is_joint &= step_um <= _LARGEST_STEP * spheres[1:, 0, RADIUS]
     joints = np.flatnonzero(is_joint) + 1
     packed = np.full((len(capsules), 2, 2), _FREE_END, np.float32)
     if len(joints) == 0:
@@ -34,7 +38,9 @@ def packed_courses(capsules: Floats, least_reach_um: float) -> Floats:
     course = np.array([np.interp(last_um, along_um, x) - np.interp(first_um, along_um, x) for x in sums])
     course /= np.maximum(np.linalg.norm(course[XYZ], axis=0), 1e-12)
     steps = np.rint((np.clip(course, -1, 1) + 1) * [[2047], [2047], [2047], [63]])
-    steps[RADIUS] += 128 * np.minimum(np.ceil(15.5 * _bends(strides, length_um)[joints - 1]), 31)
+    # A step in the radius lays a round end bare.
+    bends = np.where(step_um > 0, np.pi, _bends(strides, length_um))[joints - 1]
+    steps[RADIUS] += 128 * np.minimum(np.ceil(15.5 * bends), 31)
     packed[joints, 0] = packed[joints - 1, 1] = (steps[0::2] + 4096 * steps[1::2]).T
     return packed.reshape(-1, 4)
 

@@ -14,6 +14,7 @@ from arborview.arrays import Floats, Ints, read_only
 from arborview.compile.geometry.shapes import Shape
 from arborview.compile.geometry.stems import Flares
 from arborview.morphology.arbor import Morphology
+from arborview.morphology.walks import root_of
 from arborview.system.jit import jit, jit_inner
 
 MOST_BULGE = 0.25
@@ -28,6 +29,7 @@ _COLLAR_RADII = 3.5
 
 _Vector = tuple[float, float, float]
 _neighbours: WeakKeyDictionary[Morphology, Ints] = WeakKeyDictionary()
+_runs: WeakKeyDictionary[Morphology, Ints] = WeakKeyDictionary()
 
 
 def curved(
@@ -56,6 +58,23 @@ def neighbours(cells: Morphology) -> Ints:
     if cells not in _neighbours:
         _neighbours[cells] = _find_neighbours(read_only(cells.xyz_um, float), cells.structure.tree_parent)
     return _neighbours[cells]
+
+
+def through_forks(cells: Morphology, shape: Shape) -> Ints:
+    """An order of its capsules in which a run goes on through each fork, so that it is lit as one tube there.
+
+    Those that only repeat a point are left out.
+    """
+    if cells not in _runs:
+        (before, after), parent = neighbours(cells).T, cells.structure.tree_parent
+        repeats = (parent >= 0) & (before != parent)
+        goes_on = repeats | ((parent >= 0) & (after[parent] == np.arange(len(parent))))
+        _runs[cells] = np.where(repeats & (after >= 0), -1, root_of(np.where(goes_on, parent, -1)))
+    runs = _runs[cells]
+    # A merged capsule may start or end on a repeated point.
+    run = np.maximum(runs[shape.first], runs[shape.end])
+    kept = np.flatnonzero((run >= 0) | (shape.first != shape.end))
+    return kept[np.argsort(run[kept], kind="stable")]
 
 
 @jit_inner

@@ -11,7 +11,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.compile.geometry.capsules import RADIUS, TIME, VALUE, XYZ, between, numbered_capsules, packed
-from arborview.compile.geometry.curves import MOST_BULGE, curved
+from arborview.compile.geometry.curves import MOST_BULGE, curved, through_forks
 from arborview.compile.geometry.lod import ANY_SCALE, Lod, lod_for
 from arborview.compile.geometry.shapes import Shape, axon_mask, point_rows, segments
 from arborview.compile.geometry.slab import Band
@@ -25,7 +25,7 @@ _ERROR_PX = 0.4
 _FINEST_UM, _WITHOUT_PIXELS_UM = 0.002, 0.05
 # Curves add at most about so many capsules to a layer, and this share of its segments.
 _ADDED, _ADDED_SHARE = 40_000, 0.1
-_SAMPLE = 2000
+_SAMPLE, _MOST_REORDERED = 2000, 300_000
 _LEAST_SHAPED_PX = 8.0
 # A marker's diameter is often just the pen's, so it counts only where it is so many times the axon's.
 _OWN_BEAD_FROM, _BEAD_WIDTH = 1.5, 2.5
@@ -50,10 +50,13 @@ class Refinement:
         self._tolerances_um: dict[Lod, float] = {}
 
     def apply(self, capsules: Floats, shape: Shape, origin_um: Floats, lod: Lod) -> Floats:
-        """The pieces of the shape's packed capsules, in order, with their values and times interpolated."""
+        """The pieces of the shape's packed capsules, run by run, with their values and times interpolated."""
         if shape.part == "somata":
             return self._bodies(capsules, shape) if self._has_bodies(lod) else capsules
         if shape.is_traced_tubes:
+            if len(self._cells) <= _MOST_REORDERED:
+                order = through_forks(self._cells, shape)
+                capsules, shape = capsules[order], shape.where(order)
             return curved(capsules, self._cells, shape, self._flares(lod), origin_um, self._tolerance_um(lod))
         if shape.sites is None:
             rows, to = self._cells.boutons.point[shape.end], self._cells.boutons.fraction[shape.end]
