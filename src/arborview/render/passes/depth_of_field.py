@@ -1,6 +1,7 @@
 """Depth of field: what lies off the focus is spread, first across the picture and then down it."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -48,7 +49,12 @@ class DepthOfField:
             (self._spread, cells, self._across, self._across_radii, (0, 1)),
         ):
             target.clear()
-            inputs = {"u_cells": source, "u_radii": radii, "u_size": self._grid.size, "u_step": step}
+            inputs: dict[str, Any] = {
+                "u_cells": source,
+                "u_radii": radii,
+                "u_size": self._grid.size,
+                "u_step": step,
+            }
             spread.run(target, self._vicinity, self._grid.bin_in_picture, **inputs)
 
     def release(self) -> None:
