@@ -50,9 +50,9 @@ void main() {
 #if REFINED
     // A density needs all of its ends, and so does what the near plane has cut.
     float whole = SEE_THROUGH == 1 || min(start.z - start_size.x, end.z - end_size.x) <= near ? 4.0 : 0.0;
-    vec2 first_stretch = exposed_stretch(v_start, v_step, whole + bend_of(courses.xy), start_size.y);
-    vec2 last_stretch = exposed_stretch(v_start + v_step, v_step, whole + bend_of(courses.zw), end_size.y);
-    vec2 corner = quad_corner(first, last, u_gap, first_stretch, last_stretch);
+    vec3 first_part = exposed_part(v_start, v_step, whole + bend_of(courses.xy), start_size.y);
+    vec3 last_part = exposed_part(v_start + v_step, v_step, whole + bend_of(courses.zw), end_size.y);
+    vec2 corner = quad_corner(first, last, u_gap, first_part, last_part);
 #else
     vec2 corner = corner_around(first, last);
 #endif

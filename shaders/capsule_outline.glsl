@@ -95,9 +95,10 @@ vec2 corner_around(vec3 first, vec3 last) {
         : first.xy - along * reach + vec2(-along.y, along.x) * half_base * a_slot.z;
 }
 
-// Of a sphere at the end of a capsule, the stretch along the axis that can show, in its radii on the screen.
+// Of a sphere at the end of a capsule, what can show, in its radii on the screen: from where to where along the
+// axis, and how far to the side.
 // The rest lies inside this capsule or the next. A wide tube of short capsules would draw it ten times over.
-vec2 exposed_stretch(vec4 sphere, vec4 stride, float bend, float solidity) {
+vec3 exposed_part(vec4 sphere, vec4 stride, float bend, float solidity) {
     vec3 ray = vec3(sphere.xy * spread_per_um() / spread_at(sphere.z), 1.0);
     vec4 course = stride / max(length(stride.xyz), 1e-9);
     float sine = dot(course.xyz, normalize(ray));
@@ -107,15 +108,16 @@ vec2 exposed_stretch(vec4 sphere, vec4 stride, float bend, float solidity) {
     float outline = clamp(-course.w * sine / cosine, -ring, ring) * sine - course.w * cosine;
     float front = mix(outline, ring * sine - course.w * cosine, solidity);
     float slack = ring > 0.0 ? 0.6 * bend / cosine + 0.4 * dot(ray.xy, ray.xy) : 2.0;
-    return clamp(vec2(min(outline, front) - slack, max(outline, front) + slack), -1.0, 1.0);
+    return clamp(vec3(min(outline, front) - slack, max(outline, front) + slack, ring + slack), -1.0, 1.0);
 }
 
-// This vertex of the quad around those stretches of the two circles.
-vec2 quad_corner(vec3 first, vec3 last, float margin, vec2 first_stretch, vec2 last_stretch) {
+// This vertex of the quad around those parts of the two circles.
+vec2 quad_corner(vec3 first, vec3 last, float margin, vec3 first_part, vec3 last_part) {
     float span = distance(first.xy, last.xy);
     vec2 along = span > 0.001 ? (last.xy - first.xy) / span : vec2(1.0, 0.0);
     vec2 radii = vec2(first.z, last.z) + FRINGE + margin + 0.02;
-    vec4 places = vec4(radii.x * first_stretch, span + radii.y * last_stretch);
+    vec4 places = vec4(radii.x * first_part.xy, span + radii.y * last_part.xy);
     float place = abs(a_slot.z) < 1.5 ? min(places.x, places.z) - 0.5 : max(places.y, places.w) + 0.5;
-    return first.xy + along * place + vec2(-along.y, along.x) * max(radii.x, radii.y) * sign(a_slot.z);
+    float half_width = max(radii.x * first_part.z, radii.y * last_part.z);
+    return first.xy + along * place + vec2(-along.y, along.x) * half_width * sign(a_slot.z);
 }

@@ -9,7 +9,7 @@ uniform vec4 u_soma;    // its centre in eye space, and how far its creases reac
 uniform float u_kernel; // in samples
 uniform float u_block;  // likewise
 
-const int PAIRS = 24;
+const int PAIRS = 16;
 
 void main() {
     vec2 place = floor(gl_FragCoord.xy * u_block) + 0.5;

@@ -118,7 +118,8 @@ def test_drawing_only_what_can_show_of_each_capsule_loses_nothing(monkeypatch, p
         return rgb(view.to_image(size=(640, 480))).astype(int)
 
     trimmed = picture()
-    monkeypatch.setattr(courses, "_bends", lambda strides, _: np.full(len(strides) - 1, np.pi))
+    monkeypatch.setattr(courses, "_bends", lambda units: np.full(len(units) - 1, np.pi))
+    monkeypatch.setattr(courses, "_LEAST_FLARE_TAPER", np.inf)
     assert (np.abs(trimmed - picture()).max(axis=2) > 12).sum() <= 5 and trimmed.any(axis=2).sum() > 5000
 
 

@@ -40,7 +40,6 @@ from arborview.system.memory import require_memory
 
 # For colours, levels of detail, and the capsules in a software driver.
 _BYTES_A_POINT = 130
-_THINNEST_PX = 0.45
 _STANDING_OUT = 1.35
 # A site that plays is told from a time by its size and sign; see playback.glsl.
 _SITE_UNIT = -(2.0**40)
@@ -128,8 +127,7 @@ class CompiledScene:
         usual = replace(usual, twig_and_trunk_um=self._twig_and_trunk_um)
         if batch.stands_out:
             return replace(usual, floor_px=_STANDING_OUT * usual.floor_px)
-        widest_px = self._widest_um[batch.layer.name] / pixel_um
-        return replace(usual, floor_px=min(usual.floor_px, max(widest_px, _THINNEST_PX)))
+        return crowds.thinned_to(usual, self._widest_um[layer.name] / pixel_um)
 
     def spheres_of(self, batches: Iterable[DrawBatch]) -> Floats:
         """The bounding spheres of their layers' cells."""

@@ -80,7 +80,8 @@ class Renderer:
     ) -> Steps:
         """At its `place` in the frame. A `preview` stands in for the full geometry."""
         geometry = self._geometry_for(perspective=view.spread_per_um > 0)
-        yield from geometry.fill(lod_for(view.finest_um, self._quality.error_px), state.phase, preview)
+        lod = lod_for(view.finest_um, self._quality.error_px * self._compiled.look.error_gain)
+        yield from geometry.fill(lod, state.phase, preview)
         opacities = {d: opacity_of(d.layer.name) * d.opacity for d in self._batches}
         mesh_nodes = [
             (mesh_node, opacity_of(m.name) if m.name else m.opacity)

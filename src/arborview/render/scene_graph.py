@@ -161,7 +161,8 @@ class Geometry:
 
     def _visual(self, batch: DrawBatch, width: int) -> Any:
         if (batch, width) not in self._visuals:
-            self._visuals[batch, width] = (LineNode if width else CapsuleNode)(
+            kind = LineNode if width else partial(CapsuleNode, are_tubes=batch.shape.is_traced_tubes)
+            self._visuals[batch, width] = kind(
                 self._compiled.look,
                 PERSPECTIVE=self.perspective,
                 SMOOTH=self._quality.smooth and not width,

@@ -12,6 +12,8 @@ class Look:
     """How wide a gap a line cuts into what lies far behind it, on each side, at 1920×1080."""
     line_gain: float = 1.0
     """It multiplies the least widths."""
+    error_gain: float = 1.75
+    """It multiplies how far merging may move a line, which a wider line shows less."""
     photographic: bool = False
     """Shadows, a depth of field and tone mapping."""
     outlined: bool = False
@@ -20,7 +22,7 @@ class Look:
 
 
 LOOKS = {
-    "plain": Look(label="Plain", refined=False, gap_px=0),
+    "plain": Look(label="Plain", refined=False, gap_px=0, error_gain=1),
     "tubes": Look(label="Lit tubes"),
     "cover": Look(label="Cover", gap_px=0.8, line_gain=1.35, photographic=True),
     "ink": Look(label="Ink", gap_px=1.6, outlined=True),

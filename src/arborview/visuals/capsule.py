@@ -20,13 +20,14 @@ _COURSE_REACH_PX = 5.0
 class CapsuleVisual(ChunkedVisual):
     """Ray-cast capsules. They live in textures, 64 bytes each, and one buffer of corners draws them all."""
 
-    def __init__(self, look: Look, **switches: int) -> None:
+    def __init__(self, look: Look, are_tubes: bool, **switches: int) -> None:
+        self._are_tubes = are_tubes
         vertex, solid = ("capsule_outline.glsl", "capsule.vert"), ("capsule_ray.glsl", "capsule.frag")
         super().__init__(vertex, solid, "density_capsule.frag", look, **switches)
         self._draw_mode = "triangles"
 
     def _upload(self, capsules: Floats, pixel_um: float) -> Any:
-        return capsule_texture(capsules, self._look.refined, pixel_um)
+        return capsule_texture(capsules, self._look.refined, pixel_um, self._are_tubes)
 
     def _bind(self, chunk: Chunk) -> None:
         self.set_uniforms(capsule_inputs(chunk.data))
@@ -34,12 +35,12 @@ class CapsuleVisual(ChunkedVisual):
             self.shared_program["a_slot"], self._index_buffer = _quads(chunk.data.shape[0])
 
 
-def capsule_texture(capsules: Floats, with_courses: bool, pixel_um: float) -> Any:
+def capsule_texture(capsules: Floats, with_courses: bool, pixel_um: float, are_tubes: bool = False) -> Any:
     rows = -(-len(capsules) // _COLUMNS)
     texels = np.full((rows * _COLUMNS, 12 + 4 * with_courses), -1, np.float32)
     texels[: len(capsules), :12] = capsules.reshape(-1, 12)
     if with_courses:
-        texels[: len(capsules), 12:] = packed_courses(capsules, _COURSE_REACH_PX * pixel_um)
+        texels[: len(capsules), 12:] = packed_courses(capsules, _COURSE_REACH_PX * pixel_um, are_tubes)
     return gloo.Texture2D(texels.reshape(rows, -1, 4), internalformat="rgba32f")
 
 
