@@ -3,12 +3,11 @@
 
 uniform sampler2D u_cells;
 uniform vec4 u_tile; // left, top, width and height of the cells, in the target's pixels
+uniform vec4 u_ground;
 
 #if BLOOM
 uniform sampler2D u_bloom;
 uniform vec2 u_bloom_pixel; // a pixel in the bloom's texture coordinates
-#else
-uniform vec4 u_ground;
 #endif
 
 void main() {
@@ -19,5 +18,5 @@ void main() {
     vec4 behind = u_ground;
 #endif
     vec4 cells = texture2D(u_cells, pixel / u_tile.zw);
-    gl_FragColor = cells + (1.0 - cells.a) * behind;
+    gl_FragColor = max(cells + (1.0 - cells.a) * behind, float(SPILLS) * (behind - u_ground));
 }

@@ -18,6 +18,10 @@ def example_axons() -> list[Path]:
     return sorted((data_folder("assets") / "axons").glob("*.asc"))
 
 
+def demo_scene() -> Path:
+    return data_folder("assets") / "demo.toml"
+
+
 def dendrite_presets() -> dict[str, Path]:
     return {path.stem: path for path in sorted((data_folder("assets") / "dendrites").glob("*.toml"))}
 

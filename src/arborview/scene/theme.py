@@ -30,6 +30,8 @@ class Theme:
     wave: Rgb
     bloom: Rgb
     """It multiplies the hue of what glows, which in the plain style has none."""
+    bloom_spills: bool = False
+    """Over cells that are darker than it, which would otherwise be holes in the light."""
     highlight: Rgb
     categories: tuple[str, ...]
 
@@ -84,4 +86,5 @@ def theme_for(background: str, look: Look = LOOKS["plain"]) -> Theme:
         soma=body,
         wave=pick("#ffffff", "#1a0710"),
         bloom=pick("#ffffff", "#f4f4f4"),
+        bloom_spills=dark,
     )

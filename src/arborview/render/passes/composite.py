@@ -27,7 +27,7 @@ class Composite:
                 "u_bloom": self._bloom.run(emission),
                 "u_bloom_pixel": self._grid.pixel_in_blocks,
             }
-        Pass("composite.frag", BLOOM=emission is not None).run(
+        Pass("composite.frag", BLOOM=emission is not None, SPILLS=self._theme.bloom_spills).run(
             target, everywhere(), (1, 1), within=kept, **uniforms
         )
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from arborview.arrays import Floats, Ints, Pixels
 from arborview.compile.shading import BLOOM_STRENGTH, DENSEST_BLOOM
 from arborview.scene.theme import Theme
-from arborview.system.jit import jit
+from arborview.system.jit import jit, jit_inner
 
 _BLUR_BLOCKS, _BLUR_REACH_BLOCKS = 1.6, 4
 _NO_EMISSION = np.zeros((1, 1, 4), np.float32)
@@ -21,7 +21,8 @@ def composite_on_cpu(cells: Pixels, emission: Floats | None, block_px: int, them
     tint = np.array([*theme.bloom, 1], np.float32)
     bloom, spans = _bloom(_NO_EMISSION if emission is None else emission, ground, tint)
     frame = np.empty_like(cells)
-    _compose(cells.view(np.uint32)[..., 0], bloom, spans, block_px, ground, frame.view(np.uint32)[..., 0])
+    words, out = cells.view(np.uint32)[..., 0], frame.view(np.uint32)[..., 0]
+    _compose(words, bloom, spans, block_px, ground, theme.bloom_spills, out)
     return frame if theme.opaque else with_straight_alpha(frame)
 
 
@@ -80,6 +81,7 @@ def _compose(
     spans: Ints,
     block_px: int,
     ground: Floats,
+    spills: bool,
     frame: NDArray[np.uint32],
 ) -> None:
     (height, width), (rows, columns, _) = cells.shape, bloom.shape
@@ -123,6 +125,19 @@ def _compose(
             even = ((even + ((even >> 8) & 0xFF00FF)) >> 8) & 0xFF00FF
             odd = (odd + ((odd >> 8) & 0xFF00FF)) & 0xFF00FF00
             out[x] = over[x] + even + odd
+        if spills and columns > 1 and count > 0:
+            for x in range(max(first - 1, 0) * block_px, min((first + count + 1) * block_px, width)):
+                if over[x] >> 24:
+                    out[x] = _lightened(out[x], under[x], bare)
+
+
+@jit_inner
+def _lightened(color: np.uint32, glowing: np.uint32, bare: np.uint32) -> np.uint32:
+    result = 0
+    for shift in range(0, 32, 8):
+        added = np.int64(glowing >> shift & 255) - np.int64(bare >> shift & 255)
+        result |= max(np.int64(color >> shift & 255), added) << shift
+    return np.uint32(result)
 
 
 def with_straight_alpha(pixels: Pixels) -> Pixels:
