@@ -23,6 +23,7 @@ REAL_AXONS = [
 BENCHMARKS = {
     "drawing": ("Drawing", [CAT_AXON, "v_e_moto1.CNG.swc"]),
     "profiling": ("The profile", [CAT_AXON, "v_e_moto1.CNG.swc"]),
+    "styles": ("Styles", [CAT_AXON, "cell3.asc", "v_e_moto1.CNG.swc"]),
     "routes": ("The two routes", [CAT_AXON, "v_e_moto1.CNG.swc", "AA0245.swc"]),
     "filming": ("Movies", [CAT_AXON]),
     "scaling": ("Ten million segments, and spheres", [CAT_AXON]),
@@ -56,7 +57,7 @@ def measured(name: str, data: Path | None, fallback: Path | None) -> str:
     files = [path for file in wanted for path in sorted(data.rglob(file))[:1]] if data else []
     if fallback is not None and CAT_AXON in wanted:
         files = [fallback]
-    arguments = [*files, *["forest"] * (name in ("drawing", "profiling") and bool(files))]
+    arguments = [*files, *["forest"] * (name in ("drawing", "profiling", "styles") and bool(files))]
     print(f"{title}…", file=sys.stderr)
     script = HERE / f"{name}.py"
     # Modules that are compiled afresh at each start would count against the first image.

@@ -19,7 +19,7 @@ vec3 wave_shaded(vec3 color, float arrival_ms, bool is_reached, bool is_sphere, 
 
     // What glows is less shaded.
 #if REFINED
-    heat = max(heat, excitable * (1.0 - u_highlight) * afterglow(age));
+    light = mix(light, 0.45 + 0.55 * light, excitable * (1.0 - u_highlight) * afterglow(age));
 #endif
-    return under_light(color, mix(light, max(light, PHOTOGRAPHIC == 1 ? 1.9 : 1.0), 0.7 * heat));
+    return under_light(color, mix(light, max(light, PHOTOGRAPHIC == 1 ? 2.6 : 1.0), 0.7 * (REFINED == 1 ? heat * heat : heat)));
 }

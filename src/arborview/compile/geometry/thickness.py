@@ -13,6 +13,7 @@ from arborview.arrays import Floats
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS, Shape
 from arborview.compile.shading import bead_share
 from arborview.scene.camera import Size
+from arborview.scene.defaults import is_crowd
 from arborview.scene.layer import Layer
 from arborview.scene.looks import Look
 from arborview.scene.style import LayerStyle
@@ -158,9 +159,10 @@ def thickness_of(layer: Layer, part: str, picture_scale: float, look: Look) -> T
     style = layer.style
     # A crowd of somata at a lone soma's least size would merge into a wall.
     in_crowd = part == "somata" and (layer.positions is not None or len(layer.morphology.somata) > _CROWD)
-    floor_px = width_px(
-        (_REFINED_FLOORS_PX if look.refined else _FLOORS_PX)["positions" if in_crowd else part]
+    floors_px = (
+        _REFINED_FLOORS_PX if look.refined and not (part == "somata" and is_crowd([layer])) else _FLOORS_PX
     )
+    floor_px = width_px(floors_px["positions" if in_crowd else part])
     floor_px *= look.line_gain if part in (*TUBE_PARTS, *SPHERE_PARTS) else 1
     if part == "boutons":
         return Thickness(floor_px * style.bouton_scale)
