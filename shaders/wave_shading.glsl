@@ -17,9 +17,11 @@ vec3 wave_shaded(vec3 color, float arrival_ms, bool is_reached, bool is_sphere, 
     color = mix(color, u_resting_color, excitable * (age < 0.0 ? 1.0 : u_highlight));
     color = mix(color, u_wave_color, heat);
 
-    // What glows is less shaded.
+    // What glows is less shaded. A film has room for it to outshine the rest.
+    float full = PHOTOGRAPHIC == 1 ? 1.7 : 1.0;
 #if REFINED
-    light = mix(light, 0.45 + 0.55 * light, excitable * (1.0 - u_highlight) * afterglow(age));
+    light = mix(light, full * (0.45 + 0.55 * light), excitable * (1.0 - u_highlight) * afterglow(age));
+    heat *= heat;
 #endif
-    return under_light(color, mix(light, max(light, PHOTOGRAPHIC == 1 ? 2.6 : 1.0), 0.7 * (REFINED == 1 ? heat * heat : heat)));
+    return under_light(color, mix(light, max(light, full * full), 0.7 * heat));
 }

@@ -10,7 +10,7 @@ from arborview.render.scene_graph import Geometry
 from arborview.scene.camera import Size
 from arborview.visuals.uniforms import wave_uniforms
 
-_DENSEST_STILL, _DENSEST_RESTING = 1.0, 0.5
+_DENSEST_STILL, _DENSEST_RESTING = 1.0, 0.62
 # In lines that lie over one another. It leaves a lone cell room to show where it is dense.
 _LEAST_USUAL_DENSITY = 1.0
 

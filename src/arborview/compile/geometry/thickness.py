@@ -36,7 +36,7 @@ _REFINED_FLOORS_PX = _FLOORS_PX | {
     "dendrites": (1.6, 1.15),
     "somata": (11.0, 6.5),
     "sleeves": (4.6, 2.8),
-    "boutons": (6.0, 3.8),
+    "boutons": (8.0, 5.2),
 }
 _TRUNK_GAIN = {"axons": 2.0, "dendrites": 2.6, "sleeves": 1.6}
 _TWIG_AND_TRUNK_QUANTILES, _LEAST_TRUNK_IN_TWIGS, _SAMPLE = (0.1, 0.995), 4.0, 20_000
