@@ -18,15 +18,9 @@ from arborview.compile.geometry.capsules import TIME
 from arborview.compile.geometry.guides import bounds_um, guide_shapes, layer_box_um, slab_pane
 from arborview.compile.geometry.lod import ANY_SCALE, Lod
 from arborview.compile.geometry.marks import marks_of
-from arborview.compile.geometry.shapes import TUBE_PARTS, Shape
+from arborview.compile.geometry.shapes import Shape
 from arborview.compile.geometry.slab import band_of
-from arborview.compile.geometry.thickness import (
-    Thickness,
-    bouton_spacing_um,
-    diameter_scale,
-    thickness_of,
-    twig_and_trunk_um,
-)
+from arborview.compile.geometry.widths import Widths
 from arborview.compile.quantities import Values, arrival_times, distances
 from arborview.compile.shading import RAMP_LENGTH
 from arborview.errors import ArborviewError, sole_file
@@ -40,7 +34,6 @@ from arborview.system.memory import require_memory
 
 # For colours, levels of detail, and the capsules in a software driver.
 _BYTES_A_POINT = 130
-_STANDING_OUT = 1.35
 # A site that plays is told from a time by its size and sign; see playback.glsl.
 _SITE_UNIT = -(2.0**40)
 
@@ -89,7 +82,7 @@ class CompiledScene:
         traced = {name for x in spec.panels if x.plot == "traces" for name in x.layers or spec.names}
         self.marks = [marks for x in self.layers for marks in marks_of(x, self.theme, x.name in traced)]
         self.fog = fog_of(replace(spec, layers=tuple(self.layers)))
-        self._widest_um = {layer.name: crowds.widest_line_um(layer) for layer in self.layers}
+        self.thickness = Widths(self.batches, self.look).of
         self._sites: tuple[tuple[float, float], Floats] | None = None
         self._known_spheres: dict[tuple[str, bool], Floats] = {}
 
@@ -117,49 +110,15 @@ class CompiledScene:
         hidden = self.band is not None and all(len(batch.bands) == 1 for batch in self.batches)
         return places_um[self.band.holds(places_um)] if self.band is not None and hidden else places_um
 
-    def thickness(self, batch: DrawBatch, picture_scale: float, pixel_um: float) -> Thickness:
-        layer, part = batch.layer, batch.shape.part
-        usual = thickness_of(layer, part, picture_scale, self.look)
-        if part == "boutons" and self.look.refined:
-            return replace(usual, spacing_um=self._bouton_spacings_um[layer.name])
-        if part not in TUBE_PARTS or layer.style.line_width_px or usual.fixed_px:
-            return usual
-        usual = replace(usual, twig_and_trunk_um=self._twig_and_trunk_um)
-        if batch.stands_out:
-            return replace(usual, floor_px=_STANDING_OUT * usual.floor_px)
-        return crowds.thinned_to(usual, self._widest_um[layer.name] / pixel_um)
-
     def spheres_of(self, batches: Iterable[DrawBatch]) -> Floats:
         """The bounding spheres of their layers' cells."""
         names = dict.fromkeys(batch.layer.name for batch in batches)
         return np.vstack([np.empty((0, 4)), *(self._spheres(name, False) for name in names)])
 
-    def shaped_somata_um(self, batches: Iterable[DrawBatch]) -> Floats:
-        """The x, y, z and radius of those somata that are drawn as more than a sphere."""
-        own = {(x.layer, x.shape) for x in batches if x.shape.part == "somata" and x.layer.positions is None}
-        spheres_um = [
-            np.column_stack(
-                [shape.xyz_um[shape.end], layer.style.soma_scale * shape.diameter_um[shape.end] / 2]
-            )
-            for layer, shape in own
-            if self.look.refined
-        ]
-        return np.vstack([np.empty((0, 4)), *spheres_um])
-
     def can_light_up(self, batch: DrawBatch) -> bool:
         layer = batch.layer
         has_times = layer.activation is not None or layer.soma_ms is not None
         return has_times or self.animation == "growth" or layer.name in self.playbacks
-
-    @cached_property
-    def _twig_and_trunk_um(self) -> tuple[float, float]:
-        """Of all layers, so that equal diameters are drawn alike."""
-        tubes = (batch for batch in self.batches if batch.shape.is_traced_tubes)
-        return twig_and_trunk_um((x.shape, diameter_scale(x.layer.style, x.shape.part)) for x in tubes)
-
-    @cached_property
-    def _bouton_spacings_um(self) -> dict[str, float]:
-        return {layer.name: bouton_spacing_um(layer) for layer in self.layers}
 
     def _spheres(self, name: str, contours: bool) -> Floats:
         if (name, contours) not in self._known_spheres:
@@ -187,17 +146,10 @@ class CompiledScene:
         colorings = color_layers(self.layers, shapes, theme, over_time=self.timed and not self.animation)
         neutrals = {"dendrites": theme.dendrite, "somata": theme.soma, "contours": theme.contour}
         neutrals |= {"guides": theme.guide, "columns": theme.contour, "sleeves": theme.myelin}
-        with_dendrites = {batch.layer for batch in self.batches if batch.shape.part == "dendrites"}
         materials = {}
         for row, batch in enumerate(self.batches):
             coloring = colorings[self.layers.index(batch.layer)]
             scale, neutral = coloring.scale, neutrals.get(batch.shape.part, theme.unreached)
-            if (
-                batch.refinement is not None
-                and batch.shape.part == "somata"
-                and batch.layer in with_dendrites
-            ):
-                neutral = theme.dendrite  # Their flares are a part of its surface.
             if batch.color is not None:
                 scale, neutral = plain_scale(batch.color), batch.color
             materials[batch] = Material(coloring.values, scale, neutral, row)

@@ -1,7 +1,7 @@
 """DeferredPipeline: solid surfaces, cached for as long as the view stands, and lit for each moment."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,10 @@ from arborview.render.pipeline import Moment, Pipeline
 from arborview.render.quality import Quality
 from arborview.render.scene_graph import Geometry
 from arborview.scene.camera import Size
+from arborview.system.memory import require_memory
 
 _ALIKE_SHARE = 1 / 256
+_CACHE_BYTES_A_PIXEL = 40
 
 
 class _Shown(NamedTuple):
@@ -47,7 +49,8 @@ class DeferredPipeline(Pipeline):
         self._caches: list[tuple[Cache, Shading]] = []
         self._weights: list[float] = []
         self._shown: _Shown | None = None
-        self._fillets = Fillets(self._grid, quality.samples_per_side)
+        is_lit = compiled.look.refined and quality.smooth and not compiled.look.outlined
+        self._fillets = Fillets(self._grid, quality.samples_per_side) if is_lit else None
         photographic = compiled.look.photographic and quality.smooth
         self._shadows = Shadows(self._grid, quality) if photographic else None
         self._lens = DepthOfField(self._grid, quality, picture_scale) if photographic else None
@@ -59,8 +62,6 @@ class DeferredPipeline(Pipeline):
             return
         self._filled = self._shown = None
         focus_um = focus_depth_um(whole, compiled.spheres_of(moment.opacities)) if self._lens else 0.0
-        # Times this close may be merged in a pixel.
-        alike_ms = min(_ALIKE_SHARE * compiled.timing.duration_ms, compiled.timing.wave.window_ms / 16)
         drawn: Picture = ()
         self._gbuffer.clear()
         for index, picture in enumerate(list(pictures)[1:]):
@@ -72,20 +73,14 @@ class DeferredPipeline(Pipeline):
             drawn = picture
             cache, shading = self._cache(index)
             cache.find_occupied(self._gbuffer)
-            uniforms = {name: moment.textures[name] for name in ("u_palette", "u_palette_texel")}
-            shaped_um = compiled.shaped_somata_um(
-                picture if self._quality.smooth and not compiled.look.outlined else ()
-            )
-            if (fillets := self._fillets.run(self._gbuffer, view, whole, shaped_um)) is not None:
-                uniforms["u_fillets"] = fillets
+            uniforms = self._resolve_uniforms(picture, moment)
+            if self._fillets and (normals := self._fillets.run(self._gbuffer, view, whole, picture)):
+                uniforms["u_fillets"] = normals
             if self._shadows is not None:
                 yield from self._shadows.fill(
                     geometry, picture, view, whole, focus_um, self._gbuffer, cache.occupied
                 )
                 uniforms["u_shadows"] = self._shadows.seen
-            faintest = min(moment.opacities[batch] for batch in picture)
-            stands_out = any(x.stands_out for x in picture if moment.opacities[x] == faintest)
-            uniforms |= {"u_alike_ms": alike_ms, "u_fog": compiled.fog * (not stands_out)}
             cache.fill(self._gbuffer, view, uniforms)
             shading.follow_cache()
         if self._lens is not None:
@@ -119,8 +114,22 @@ class DeferredPipeline(Pipeline):
     def _occluders(self) -> RenderTarget:
         return self._gbuffer
 
+    def _resolve_uniforms(self, picture: Picture, moment: Moment) -> dict[str, Any]:
+        timing, faintest = self._compiled.timing, min(moment.opacities[batch] for batch in picture)
+        stands_out = any(batch.stands_out for batch in picture if moment.opacities[batch] == faintest)
+        return {
+            **{name: moment.textures[name] for name in ("u_palette", "u_palette_texel")},
+            # Times this close may be merged in a pixel.
+            "u_alike_ms": min(_ALIKE_SHARE * timing.duration_ms, timing.wave.window_ms / 16),
+            "u_fog": self._compiled.fog * (not stands_out),
+        }
+
     def _cache(self, index: int) -> tuple[Cache, Shading]:
         if index == len(self._caches):
+            needed_bytes = (index > 0) * _CACHE_BYTES_A_PIXEL * self.size[0] * self.size[1]
+            require_memory(
+                needed_bytes, "drawing translucent layers", "lower the size, or make fewer translucent"
+            )
             cache = Cache(self._grid, self._quality, self._compiled, skips_empty=not self.on_gpu)
             self._caches.append((cache, Shading(cache, self._grid, self._compiled)))
         return self._caches[index]

@@ -33,7 +33,8 @@ class DensityPipeline(Pipeline):
         plays = timing.runs and moment.time_ms is not None
 
         def add_up(target: RenderTarget, active: bool) -> Steps:
-            uniforms = moment.textures | wave_uniforms(self._compiled, moment.time_ms if plays else None)
+            time_ms = moment.time_ms if active or self._rests(moment) else None
+            uniforms = moment.textures | wave_uniforms(self._compiled, time_ms)
             for batch, opacity in shown.items():
                 if not active or self._compiled.can_light_up(batch):
                     geometry.set_uniforms(batch, uniforms | {"u_active": float(active), "u_opacity": opacity})
@@ -61,9 +62,11 @@ class DensityPipeline(Pipeline):
     def _occluders(self) -> RenderTarget:
         return self._nothing
 
+    def _rests(self, moment: Moment) -> bool:
+        """Whether cable gives way to a spike. What grows keeps its colours."""
+        return moment.time_ms is not None and self._compiled.timing.runs and self._compiled.animation is None
+
     def _shade(self, moment: Moment) -> None:
-        compiled = self._compiled
-        rests = moment.time_ms is not None and compiled.timing.runs and compiled.animation is None
         Pass("exposure.frag", SIDE=self._quality.samples_per_side).run(
             self._cells,
             everywhere(),
@@ -72,8 +75,8 @@ class DensityPipeline(Pipeline):
             u_activity=self._activity,
             u_size=self.size,
             u_usual_density=self._usual_density,
-            u_densest=_DENSEST_RESTING if rests else _DENSEST_STILL,
-            u_hot_color=compiled.theme.wave,
+            u_densest=_DENSEST_RESTING if self._rests(moment) else _DENSEST_STILL,
+            u_hot_color=self._compiled.theme.wave,
         )
 
     def _emit(self, time_ms: float, moment: Moment) -> None:

@@ -1,6 +1,7 @@
 """The branch of the scene graph that holds one panel's cells: a node for each batch."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -19,7 +20,6 @@ from arborview.compile.geometry.preview_lod import PreviewLod, thinned
 from arborview.compile.geometry.shapes import TUBE_PARTS
 from arborview.compile.geometry.thickness import Thickness, edges_of, enlarged
 from arborview.render.context import Context, Steps, flush
-from arborview.render.passes.targets import RenderTarget
 from arborview.render.quality import Quality
 from arborview.visuals.capsule import CapsuleNode
 from arborview.visuals.line import LineNode
@@ -99,7 +99,7 @@ class Geometry:
         for visual in self._branches[batch].children:
             visual.set_uniforms(uniforms)
 
-    def draw(self, target: RenderTarget, batches: Iterable[DrawBatch]) -> Steps:
+    def draw(self, target: AbstractContextManager[None], batches: Iterable[DrawBatch]) -> Steps:
         """A step for each chunk in view."""
         for batch in batches:
             for visual in self._branches[batch].children:

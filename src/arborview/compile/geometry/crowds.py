@@ -1,20 +1,17 @@
 """What keeps a crowd of cells readable: thinner lines, and depth cues that suit its bulk."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from arborview.arrays import Floats
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.shapes import TUBE_PARTS
-from arborview.compile.geometry.thickness import Thickness
 from arborview.scene.defaults import is_crowd
 from arborview.scene.layer import Layer
 
 _SAMPLE = 3000
 _INK_SHARE = 0.36
-_THINNEST_PX, _LEAST_TRUNK_GAIN = 0.45, 1.4
 _BULK_PERCENTILES = (3, 97)
 
 
@@ -37,13 +34,6 @@ def widest_line_um(layer: Layer) -> float:
     sides_um = np.sort(np.ptp(bulk_of(sample_um([layer])), axis=0))
     length_um = layer.morphology.structure.length_um.sum()
     return float(_INK_SHARE * sides_um[1] * sides_um[2] / length_um) if length_um else np.inf
-
-
-def thinned_to(thickness: Thickness, widest_px: float) -> Thickness:
-    """Trunks give way first. They stay a little wider than twigs, however dense the crowd."""
-    floor_px = min(thickness.floor_px, max(widest_px, _THINNEST_PX))
-    trunk_gain = min(thickness.trunk_gain, max(widest_px / floor_px, _LEAST_TRUNK_GAIN))
-    return replace(thickness, floor_px=floor_px, trunk_gain=trunk_gain)
 
 
 def overdraw(batch: DrawBatch, least_width_um: float) -> float:

@@ -1,7 +1,7 @@
 """How wide each part is drawn: Maxsim's three modes, and floors that keep thin things visible."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS, Shape
+from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS
 from arborview.compile.shading import bead_share
 from arborview.scene.camera import Size
 from arborview.scene.defaults import is_crowd
@@ -39,7 +39,6 @@ _REFINED_FLOORS_PX = _FLOORS_PX | {
     "boutons": (8.0, 5.2),
 }
 _TRUNK_GAIN = {"axons": 2.0, "dendrites": 2.6, "sleeves": 1.6}
-_TWIG_AND_TRUNK_QUANTILES, _LEAST_TRUNK_IN_TWIGS, _SAMPLE = (0.1, 0.995), 4.0, 20_000
 _FIXED_WIDTH_PX = (2.5, 2.0)
 _UNBROKEN_WIDTH_PX = 1.0
 _GAP_SETBACK_PX, _OUTLINE_PX, _LEAST_EDGE_SCALE = 4.0, 2.0, 0.8
@@ -128,26 +127,6 @@ def diameter_scale(style: LayerStyle, part: str) -> float:
     if part == "boutons":
         return exaggeration * style.bouton_scale
     return exaggeration if part in (*TUBE_PARTS, "nodes") else style.soma_scale
-
-
-def twig_and_trunk_um(tubes: Iterable[tuple[Shape, float]]) -> tuple[float, float]:
-    """The diameters of the thin and of the thickest among these tubes, each with its exaggeration."""
-    tubes = list(tubes)
-    step = sum(len(shape) for shape, _ in tubes) // _SAMPLE + 1
-    sample_um = np.concatenate(
-        [[], *(shape.diameter_um[shape.end[::step]] * scale for shape, scale in tubes)]
-    )
-    low_um, high_um = np.quantile(sample_um if len(sample_um) else 0, _TWIG_AND_TRUNK_QUANTILES)
-    return float(low_um), float(max(high_um, _LEAST_TRUNK_IN_TWIGS * low_um, 1e-6))
-
-
-def bouton_spacing_um(layer: Layer) -> float:
-    """From one to the next, if they are beads on an axon; boutons that were asked for keep their size."""
-    boutons, style = layer.morphology.boutons, layer.style
-    if len(boutons) < 2 or "axons" in style.hide or style.bouton_scale > 1 or layer.mode == "type":
-        return math.inf
-    order = np.lexsort((boutons.fraction[:_SAMPLE], boutons.point[:_SAMPLE]))
-    return float(np.median(np.linalg.norm(np.diff(boutons.xyz_um[order], axis=0), axis=1)))
 
 
 def thickness_of(layer: Layer, part: str, picture_scale: float, look: Look) -> Thickness:

@@ -133,7 +133,7 @@ def _compose(
 
 @jit_inner
 def _lightened(color: np.uint32, glowing: np.uint32, bare: np.uint32) -> np.uint32:
-    result = 0
+    result = np.int64(0)
     for shift in range(0, 32, 8):
         added = np.int64(glowing >> shift & 255) - np.int64(bare >> shift & 255)
         result |= max(np.int64(color >> shift & 255), added) << shift

@@ -1,9 +1,12 @@
 """Fillets: a large soma is lit as one smooth surface, though it is made of many capsules."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from arborview.arrays import Floats
 from arborview.compile.camera.view import View
+from arborview.compile.geometry.batches import DrawBatch
 from arborview.layout.grid import Rect
 from arborview.render.occupancy import Grid
 from arborview.render.passes.targets import Pass, RenderTarget, everywhere
@@ -20,8 +23,11 @@ class Fillets:
         self._grid, self._side = grid, side
         self._normals: RenderTarget | None = None
 
-    def run(self, gbuffer: RenderTarget, view: View, whole: View, somata_um: Floats) -> RenderTarget | None:
-        """The smoothed normals, if any soma is large enough. `somata_um` has x, y, z and radius."""
+    def run(
+        self, gbuffer: RenderTarget, view: View, whole: View, batches: Iterable[DrawBatch]
+    ) -> RenderTarget | None:
+        """The smoothed normals, if any soma is large enough."""
+        somata_um = _shaped_somata_um(batches)
         somata_um = somata_um[whole.sees(somata_um[:, :3], _REACH * somata_um[:, 3], 0)]
         places_px, depths_um = view.project(somata_um[:, :3])
         radii_px = somata_um[:, 3] / (view.um_per_pixel * view.spread_at(depths_um))
@@ -59,3 +65,13 @@ class Fillets:
     def release(self) -> None:
         if self._normals is not None:
             self._normals.release()
+
+
+def _shaped_somata_um(batches: Iterable[DrawBatch]) -> Floats:
+    """Their x, y, z and radius. A shown slab has two batches of one shape."""
+    scales = {x.shape: x.layer.style.soma_scale for x in batches if x.shape.part == "somata" and x.refinement}
+    spheres_um = [
+        np.column_stack([shape.xyz_um[shape.end], scale * shape.diameter_um[shape.end] / 2])
+        for shape, scale in scales.items()
+    ]
+    return np.vstack([np.empty((0, 4)), *spheres_um])

@@ -1,0 +1,66 @@
+"""Widths: the thickness of each batch, as it depends on the rest of the scene."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from arborview.compile.geometry.batches import DrawBatch
+from arborview.compile.geometry.crowds import widest_line_um
+from arborview.compile.geometry.shapes import TUBE_PARTS
+from arborview.compile.geometry.thickness import Thickness, diameter_scale, thickness_of
+from arborview.scene.layer import Layer
+from arborview.scene.looks import Look
+
+_STANDING_OUT = 1.35
+_THINNEST_PX, _LEAST_TRUNK_GAIN = 0.45, 1.4
+_TWIG_AND_TRUNK_QUANTILES, _LEAST_TRUNK_IN_TWIGS = (0.1, 0.995), 4.0
+_SAMPLE = 20_000
+
+
+class Widths:
+    def __init__(self, batches: Sequence[DrawBatch], look: Look) -> None:
+        self._batches, self._look = batches, look
+        self._widest_um = {layer: widest_line_um(layer) for layer in {batch.layer for batch in batches}}
+        self._spacings_um = {
+            x.layer: _bouton_spacing_um(x.layer) for x in batches if x.shape.part == "boutons"
+        }
+
+    def of(self, batch: DrawBatch, picture_scale: float, pixel_um: float) -> Thickness:
+        layer, part = batch.layer, batch.shape.part
+        usual = thickness_of(layer, part, picture_scale, self._look)
+        if part == "boutons" and self._look.refined:
+            return replace(usual, spacing_um=self._spacings_um[layer])
+        if part not in TUBE_PARTS or layer.style.line_width_px or usual.fixed_px:
+            return usual
+        usual = replace(usual, twig_and_trunk_um=self._twig_and_trunk_um)
+        if batch.stands_out:
+            return replace(usual, floor_px=_STANDING_OUT * usual.floor_px)
+        # In a crowd trunks give way first. They stay a little wider than twigs, however dense it is.
+        widest_px = self._widest_um[layer] / pixel_um
+        floor_px = min(usual.floor_px, max(widest_px, _THINNEST_PX))
+        trunk_gain = min(usual.trunk_gain, max(widest_px / floor_px, _LEAST_TRUNK_GAIN))
+        return replace(usual, floor_px=floor_px, trunk_gain=trunk_gain)
+
+    @cached_property
+    def _twig_and_trunk_um(self) -> tuple[float, float]:
+        """The drawn diameters of the thin and of the thickest tubes, in all layers."""
+        tubes = [batch for batch in self._batches if batch.shape.is_traced_tubes]
+        step = sum(len(batch.shape) for batch in tubes) // _SAMPLE + 1
+        sample_um = [
+            x.shape.diameter_um[x.shape.end[::step]] * diameter_scale(x.layer.style, x.shape.part)
+            for x in tubes
+        ]
+        low_um, high_um = np.quantile(np.concatenate(sample_um or [np.zeros(1)]), _TWIG_AND_TRUNK_QUANTILES)
+        return float(low_um), float(max(high_um, _LEAST_TRUNK_IN_TWIGS * low_um, 1e-6))
+
+
+def _bouton_spacing_um(layer: Layer) -> float:
+    """From one to the next, if they are beads on an axon; boutons that were asked for keep their size."""
+    boutons, style = layer.morphology.boutons, layer.style
+    if len(boutons) < 2 or "axons" in style.hide or style.bouton_scale > 1 or layer.mode == "type":
+        return math.inf
+    order = np.lexsort((boutons.fraction[:_SAMPLE], boutons.point[:_SAMPLE]))
+    return float(np.median(np.linalg.norm(np.diff(boutons.xyz_um[order], axis=0), axis=1)))
