@@ -24,7 +24,7 @@ _NODE_DELAYS_MS = {0.5: -0.03, 2.0: 0.06}
 _SHOWN_MS = (0.7, 1.0)
 _PAGE_HEIGHT_MM = 200.0
 _DPI = 300.0
-_BESIDE_A_KEY = 0.75
+_BESIDE_A_KEY, _ABOVE_THE_SCALE_BAR = 0.75, 0.85
 
 
 def reproduce(folder: Path, seed: int, suffix: str) -> list[Section]:
@@ -122,7 +122,7 @@ def _on_arbors(axes: Axes, cells: Morphology, view: str = "front", room: float =
     """Framing all but the trunks, in this share of the axes' width."""
     xyz_um = cells.xyz_um[cells.structure.order > 0]
     low_um, high_um = xyz_um.min(axis=0), xyz_um.max(axis=0)
-    size_px = np.array(axes.bbox.size) / axes.figure.dpi * _DPI * (room, 1)
+    size_px = np.array(axes.bbox.size) / axes.figure.dpi * _DPI * (room, _ABOVE_THE_SCALE_BAR)
     extent_um = (high_um - low_um)[[0, 1 if view == "front" else 2]]
     x, y, z = (low_um + high_um) / 2
     return Camera(view=view, center_um=(x, y, z), um_per_pixel=1.15 * (extent_um / size_px).max())
@@ -189,5 +189,4 @@ def _draw_activation(path: Path, axon: Morphology, three: Morphology) -> None:
             (boutons, "F   Their boutons alone", ("contours", "axons")),
         ):
             camera = _on_arbors(axes, three, "top", _BESIDE_A_KEY)
-            style = {"color_range": span_ms, "hide": hidden, "bouton_scale": 1 + (axes is boutons)}
-            _draw(axes, title, camera, three, color_by="arrival", **style)
+            _draw(axes, title, camera, three, color_by="arrival", color_range=span_ms, hide=hidden)
