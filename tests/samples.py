@@ -39,6 +39,18 @@ def tube(*points, diameter=1.0, kind=2, name="tube"):
     return cell([(kind, *xyz, diameters[row], row - 1) for row, xyz in enumerate(points)], name)
 
 
+def finely_traced(rows, pieces=40):
+    """As `cell`, with further points after those, so that the curve through each segment is straight."""
+    rows = np.array(rows, float).tolist()
+    for row in rows.copy():
+        above = rows[int(row[5])]
+        if row[5] >= 0 and above[0] != 1:
+            for between in np.linspace(above[1:5], row[1:5], pieces + 1)[1:-1]:
+                rows.append([row[0], *between, row[5]])
+                row[5] = len(rows) - 1
+    return cell(rows)
+
+
 def random_cell(seed, kinds=(2, 3, 4), changes=0.0, soma=True):
     """With nodes of any degree, trees of one point, and trees that fork at their first."""
     rng = np.random.default_rng(seed)

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 from PIL import Image
-from samples import SPEED, cell, coverage, rgb, tube
+from samples import SPEED, coverage, finely_traced, rgb, tube
 from scipy import ndimage
 
 import arborview as av
 from arborview.compile.animation.easing import track
+from arborview.morphology.combine import combine
 
 SIZE = (160, 120)
 AXON = tube((0, 0, 0), (SPEED, 0, 0))
@@ -73,9 +74,11 @@ def test_a_camera_that_returns_to_its_start_draws_the_same_frame(film):
 @pytest.mark.parametrize("projection", ["parallel", "perspective"])
 def test_a_keyframe_shows_what_a_camera_there_shows(film, projection):
     there = {"azimuth_deg": 40, "elevation_deg": -20, "field_um": 90, "center_um": (100, 50, 10)}
-    moving = scene(projection=projection, field_um=300).add(CORNER, color="red").add_keyframe(1, **there)
+    # Apart, so they stay straight: a movie may cut a curve into finer pieces than a still.
+    sticks = combine([tube(*CORNER.xyz_um[n : n + 2], diameter=6, kind=3, name=str(n)) for n in range(3)])
+    moving = scene(projection=projection, field_um=300).add(sticks, color="red").add_keyframe(1, **there)
     still = (
-        scene(projection=projection, **there).add(CORNER, color="red").to_image(size=SIZE, quality="draft")
+        scene(projection=projection, **there).add(sticks, color="red").to_image(size=SIZE, quality="draft")
     )
     assert (coverage(film(moving, frames=3)[-1]) != coverage(still)).sum() <= 2 < coverage(still).sum()
 
@@ -88,7 +91,7 @@ def test_a_layer_fades_in_and_the_camera_has_left_room_for_it(film):
 
 
 def test_the_camera_follows_the_spike_to_the_chosen_terminal(film):
-    fork = cell(
+    fork = finely_traced(
         [(2, 0, 0, 0, 1, -1), (2, SPEED, 0, 0, 1, 0), *((2, SPEED, y * SPEED, 0, 1, 1) for y in (1, -2))]
     )
     view = av.Scene(bare=True, background="black", wave_style="highlight", window_ms=0.02)
@@ -100,8 +103,8 @@ def test_the_camera_follows_the_spike_to_the_chosen_terminal(film):
         places = np.array(ndimage.center_of_mass(lit, labels, np.unique(labels)[1:]))
         assert np.linalg.norm(places - (60, 80), axis=1).min() < 3
     assert rgb(frames[-1])[:45].max() == 0 < rgb(frames[-1])[100, 78:82].max()
-    with pytest.raises(av.ArborviewError, match="no point 9"):
-        film(view, follow=9)
+    with pytest.raises(av.ArborviewError, match="no point 999"):
+        film(view, follow=999)
 
 
 def test_slow_motion_and_holds():

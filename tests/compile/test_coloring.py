@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from matplotlib import colormaps
-from samples import SPEED, cell, rgb, tube
+from samples import SPEED, cell, finely_traced, rgb, tube
 
 import arborview as av
 from arborview.scene.color_maps import ramp
@@ -75,7 +75,7 @@ def test_the_colour_of_a_known_arrival_time(quality):
     ],
 )
 def test_quantities(options, places, shares):
-    found = colors_at(scene().add(cell(TREE), cmap="viridis", **options), *places)
+    found = colors_at(scene().add(finely_traced(TREE), cmap="viridis", **options), *places)
     np.testing.assert_allclose(found, viridis(*shares), atol=3)
 
 
@@ -104,7 +104,7 @@ def test_a_subtree_too_deep_for_floats_still_gets_distinct_colours():
 
 def test_types_and_cells_take_a_qualitative_maps_colours_in_turn():
     tab10 = 255 * np.array(colormaps["tab10"].colors)
-    by_type = scene().add(cell(TREE), color_by="type", cmap="tab10")
+    by_type = scene().add(finely_traced(TREE), color_by="type", cmap="tab10")
     np.testing.assert_allclose(colors_at(by_type, TRUNK, DENDRITE, (-100, 0)), tab10[[0, 1, 3]], atol=1)
     by_cell = scene()
     for y in (-30, 0, 30):
@@ -144,8 +144,8 @@ def test_our_colour_maps_rise_steadily_in_luminance(name):
     assert (np.diff(linear @ (0.2126, 0.7152, 0.0722)) > 0).all()
 
 
-def test_transparent_edges_keep_the_full_colour():
-    view = av.Scene(background="transparent", bare=True).add(
+def test_the_transparent_edges_of_an_unlit_line_keep_the_full_colour():
+    view = av.Scene(background="transparent", bare=True, style="plain").add(
         tube((0, 0, 0), (9000, 2000, 0), diameter=0.1), color="red"
     )
     image = view.to_image(size=(200, 80))

@@ -34,9 +34,12 @@ def test_simplified_and_full_pictures_cover_the_same_pixels_within_one(forest, m
     camera = av.Camera(projection=projection, azimuth_deg=25, elevation_deg=10)
     scene = av.Scene(camera=camera, bare=True, background="transparent", fog=0).add(forest)
     lines, add = [], LineVisual.add
-    monkeypatch.setattr(
-        LineVisual, "add", lambda visual, capsules: lines.append(len(capsules)) or add(visual, capsules)
-    )
+
+    def counted(visual, capsules, pixel_um):
+        lines.append(len(capsules))
+        return add(visual, capsules, pixel_um)
+
+    monkeypatch.setattr(LineVisual, "add", counted)
     simple = coverage(scene.to_image(size=(640, 360), quality=name))
     assert 0 < sum(lines) < 0.75 * len(forest)
     whole(monkeypatch, name)

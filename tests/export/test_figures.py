@@ -79,7 +79,7 @@ def test_a_scene_too_large_for_memory_gets_a_message(monkeypatch):
     assert memory.free_bytes() > 1e8
     monkeypatch.setattr(memory, "free_bytes", lambda: 2e7)
     with pytest.raises(
-        av.ArborviewError, match=r"1920x1080 needs about 0.27 GB more memory, and 0.02 GB is free"
+        av.ArborviewError, match=r"1920x1080 needs about 0.2 GB more memory, and 0.02 GB is free"
     ):
         av.Scene().add(BAR).to_image()
     monkeypatch.setattr(memory, "free_bytes", lambda: 100)
@@ -99,10 +99,13 @@ def test_a_driver_with_no_room_gets_a_message_and_no_blank_picture():
 
 
 def test_transparent_edges_keep_their_colour():
-    scene = av.Scene(bare=True, background="transparent")
-    image = scene.add(tube((0, 0, 0), (900, 400, 0), diameter=0.01), color="#00ff00").to_image(size=(99, 66))
-    edge = (image[..., 3] > 20) & (image[..., 3] < 235)
-    assert edge.sum() > 50 and image[edge][:, 1].min() > 240
+    line = tube((0, 0, 0), (900, 400, 0), diameter=0.01)
+    image, on_white = (
+        av.Scene(bare=True, background=ground).add(line, color="#00ff00").to_image(size=(99, 66))
+        for ground in ("transparent", "white")
+    )
+    assert ((image[..., 3] > 20) & (image[..., 3] < 235)).sum() > 50
+    np.testing.assert_allclose(255 + (rgb(image) - 255) * coverage(image)[..., None], rgb(on_white), atol=1.5)
 
 
 @pytest.mark.parametrize("vector", [False, True])
@@ -207,10 +210,15 @@ def test_an_inset_magnifies_with_its_own_scale_bar(tmp_path):
     assert bar_px == pytest.approx(0.2 * width_px, abs=1.5)
 
 
-def test_in_perspective_the_scale_bar_says_where_it_holds(tmp_path):
+@pytest.mark.parametrize(
+    ("style", "where"), [("tubes", "at the depth of the view's centre"), ("plain", "at z = 120 µm")]
+)
+def test_in_perspective_the_scale_bar_says_where_it_holds(tmp_path, style, where):
     deep = tube((0, 0, -100), (300, 0, 340))
-    for camera, note in ((av.Camera(projection="perspective"), "at z = 120 µm"), (av.Camera(), "")):
-        av.Scene(camera=camera).add(deep, color="red").save_figure(tmp_path / "a.pdf", vector=True)
+    for camera, note in ((av.Camera(projection="perspective"), where), (av.Camera(), "")):
+        av.Scene(camera=camera, style=style).add(deep, color="red").save_figure(
+            tmp_path / "a.pdf", vector=True
+        )
         assert words(tmp_path / "a.pdf").partition("µm")[2].strip() == note
 
 

@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 from matplotlib import colormaps
-from samples import SPEED, cell, coverage, rgb, tube
+from samples import SPEED, cell, coverage, finely_traced, rgb, tube
 
 import arborview as av
+from arborview.compile.shading import RAMP_LENGTH
 from arborview.layout import display_list
 
 SIZE = (960, 540)
+BELOW_THE_FRAME = 500
 AXON = tube((0, 0, 0), (0, SPEED, 0))
 
 
@@ -28,7 +30,7 @@ def test_the_scale_bar_is_round_and_as_long_as_it_says(labels, um_per_pixel, len
     view = av.Scene(camera=av.Camera(um_per_pixel=um_per_pixel), background="transparent").add(
         AXON, color="red"
     )
-    corner = coverage(view.to_image(size=SIZE))[400:, :300]
+    corner = coverage(view.to_image(size=SIZE))[BELOW_THE_FRAME:, :300]
     assert corner.sum(axis=1).max() == pytest.approx(length_um / um_per_pixel, abs=0.02)
     assert labels == [label]
 
@@ -43,7 +45,9 @@ def color_bar_column(image):
 
 def test_the_colour_bar_shows_the_map_with_units(labels):
     bar = color_bar_column(av.Scene().add(AXON, cmap="viridis").to_image(size=SIZE))
-    np.testing.assert_allclose(bar, 255 * colormaps["viridis"](np.linspace(1, 0, len(bar)))[:, :3], atol=3)
+    # Each row has the nearest of the colours that the cells are drawn with.
+    shares = np.linspace(RAMP_LENGTH - 1, 0, len(bar)).round() / (RAMP_LENGTH - 1)
+    np.testing.assert_allclose(bar, 255 * colormaps["viridis"](shares)[:, :3], atol=1)
     assert labels[:7] == ["Arrival (ms)", "0.0", "0.2", "0.4", "0.6", "0.8", "1.0"]
     assert not any(label.startswith(("max", "min")) for label in labels)
 
@@ -76,27 +80,32 @@ def test_a_long_legend_says_how_many_it_leaves_out(labels):
     assert f"and {30 - len(listed)} more" in labels
 
 
-def test_the_clock_shows_simulated_time(labels):
-    view = av.Scene().add(AXON)
-    assert rgb(view.to_image(size=SIZE))[:80, :200].max() < 30
-    assert rgb(view.to_image(size=SIZE, time_ms=0.421))[:80, :200].max() > 220
+@pytest.mark.parametrize(
+    ("style", "place"), [("tubes", np.s_[BELOW_THE_FRAME:, 600:]), ("plain", np.s_[:80, :200])]
+)
+def test_the_clock_shows_simulated_time(labels, style, place):
+    view = av.Scene(style=style).add(AXON)
+    assert rgb(view.to_image(size=SIZE))[place].max() < 30
+    assert rgb(view.to_image(size=SIZE, time_ms=0.421))[place].max() > 220
     assert labels[-2:] == ["0.42 ms", "window 0.3 ms"]
 
 
-def test_axes_are_optional_and_bare_removes_everything(labels):
-    av.Scene(axes=True, bare=True).add(AXON).to_image(size=SIZE, time_ms=0.5)
+@pytest.mark.parametrize(("style", "corner"), [("tubes", np.s_[440:, 860:]), ("plain", np.s_[350:, :200])])
+def test_axes_are_optional_and_bare_removes_everything(labels, style, corner):
+    av.Scene(style=style, axes=True, bare=True).add(AXON).to_image(size=SIZE, time_ms=0.5)
     assert labels == []
-    plain = av.Scene().add(AXON).to_image(size=SIZE)
+    without = av.Scene(style=style).add(AXON).to_image(size=SIZE)
     assert "x" not in labels
-    with_axes = av.Scene(axes=True).add(AXON).to_image(size=SIZE)
+    with_axes = av.Scene(style=style, axes=True).add(AXON).to_image(size=SIZE)
     assert {"x", "y", "z"} <= set(labels)
-    assert (plain[350:, :200] != with_axes[350:, :200]).any()
+    assert (without[corner] != with_axes[corner]).any()
 
 
 @pytest.mark.parametrize("shape", [(160, 90), (160, 20), (20, 90)])
 def test_the_cells_keep_clear_of_the_overlays(shape):
     width, height = shape
-    box = tube((0, 0, 0), (width, 0, 0), (width, height, 0), (0, height, 0), (0, 0, 0))
+    corners = [(0, 0), (width, 0), (width, height), (0, height), (0, 0)]
+    box = finely_traced([(2, x, y, 0, 1, row - 1) for row, (x, y) in enumerate(corners)])
     view = av.Scene(background="transparent", axes=True).add(box, cmap="gray", color_range=(-9, 9))
     from scipy.ndimage import find_objects, label
 

@@ -82,16 +82,18 @@ def test_a_thin_axon_hides_one_that_runs_just_behind_it_edges_included(order):
         view.add(tube((-10_000, -3000, z_um), (10_000, 3000, z_um), diameter=0.5), color=color)
     image = rgb(view.to_image(size=(300, 120)))
     assert (image[..., 0].max(axis=0)[20:-20] > 100).all()
-    assert image[..., 2].max() == 0
+    # A highlight on red has as much green as blue.
+    np.testing.assert_array_equal(image[..., 2], image[..., 1])
 
 
 def test_widening_a_thin_axon_does_not_push_it_through_one_in_front():
     view = scene("black")
     view.add(tube((-10_000, 0, 1), (10_000, 0, 1), diameter=0.8), color="red", line_width_px=9)
     view.add(tube((0, -10_000, 0), (0, 10_000, 0), diameter=0.8), color="blue", line_width_px=9)
-    blue = rgb(view.to_image(size=(201, 201), quality="draft"))[..., 2]
-    assert (blue[95, 96:105] > 200).all()
-    assert blue[96:105].max() == 0
+    red, green, blue = rgb(view.to_image(size=(201, 201), quality="draft")).transpose(2, 0, 1)
+    assert (blue > red)[95, 96:105].all() and blue[95, 100] > 200
+    assert (red > blue)[96:105, 96:105].all()
+    np.testing.assert_array_equal(blue[96:105], green[96:105])
 
 
 def nearest_hits(rays_from, rays_along, ends, radii):
@@ -193,15 +195,22 @@ def test_views(camera, right, up):
 @pytest.mark.parametrize("size", [(1920, 1080), (333, 777), (64, 48)])
 @pytest.mark.parametrize("projection", ["parallel", "perspective"])
 def test_the_fit_shows_all_corners_and_ignores_a_large_outline(load, size, projection):
+    # Each side is a tree of its own, and so stays straight.
     frame = load(
         '("section" (Closed) (-900 -900 -900 1) (900 -900 900 1) (900 900 900 1) (-900 900 -900 1))\n'
-        "( (Axon) (-80 -45 0 2) (80 -45 0 2) (80 45 0 2) (-80 45 0 2))"
+        "( (Axon) (-80 -45 0 2) (80 -45 0 2)) ( (Axon) (80 -45 0 2) (80 45 0 2))"
+        "( (Axon) (80 45 0 2) (-80 45 0 2)) ( (Axon) (-80 45 0 2) (-80 -45 0 2))"
     )
     image = scene(projection=projection).add(frame, color="red").to_image(size=size)
     rows, columns = np.nonzero((image[..., 3] > 100) & (image[..., 1] < 100))
     assert min(rows.min(), columns.min(), size[1] - 1 - rows.max(), size[0] - 1 - columns.max()) > 0
     assert max(np.ptp(columns) / size[0], np.ptp(rows) / size[1]) > 0.88
-    assert np.ptp(columns) / np.ptp(rows) == pytest.approx(162 / 92, rel=0.03)
+    # Between the middles of the lines, which a small picture widens.
+    across_px, up_px = (
+        2 * np.average(np.abs(np.arange(len(line)) - (len(line) - 1) / 2), weights=line)
+        for line in (coverage(image)[size[1] // 2], coverage(image)[:, size[0] // 2])
+    )
+    assert across_px / up_px == pytest.approx(160 / 90, rel=0.03)
 
 
 def test_a_cell_far_from_the_origin_is_drawn_as_it_is_near_it():

@@ -10,6 +10,8 @@ from scipy import ndimage
 import arborview as av
 from arborview.morphology.combine import combine
 from arborview.scene.colors import rgb as named
+from arborview.scene.looks import LOOKS
+from arborview.scene.theme import theme_for
 
 SIZE = (200, 100)
 TABLE = (
@@ -47,7 +49,8 @@ def test_positions_are_coloured_by_any_column(somata):
     )
     by_kind, by_column = colors(), colors(color_by="column")
     assert (by_kind[0] == by_kind[2]).all() and np.abs(by_kind[0] - by_kind[1]).max() > 100
-    assert np.abs(by_column[0] - by_column[2]).max() > 100 and np.ptp(by_column[1]) < 5
+    assert np.abs(by_column[0] - by_column[2]).max() > 100
+    np.testing.assert_allclose(by_column[1], 255 * np.array(theme_for("black", LOOKS["tubes"]).soma), atol=4)
     with pytest.raises(av.ArborviewError, match=r"somata.csv: there is no column 'scor'.*'score'"):
         colors(color_by="scor")
 
@@ -80,11 +83,11 @@ def test_a_soma_lights_when_the_spike_comes_near_and_only_then(somata):
         view = scene().add(axon, activation=av.simulate(axon, **train)).add(somata, contact_um=contact_um)
         return rgb(view.to_image(size=SIZE, time_ms=time_ms))[SOMATA]
 
-    before, lit = colors(0.99), colors(1.01)
+    before, lit = colors(0.99), colors(1.001)
     assert lit[2].min() > 240 > 160 > before[2].max()
     np.testing.assert_array_equal(before[:2], lit[:2])
-    assert colors(1.01, contact_um=35)[2].max() < 160
-    assert colors(5.99, train_ms=[0, 5])[2].min() < 200 and colors(6.01, train_ms=[0, 5])[2].min() > 240
+    assert colors(1.001, contact_um=35)[2].max() < 160
+    assert colors(5.99, train_ms=[0, 5])[2].min() < 200 and colors(6.001, train_ms=[0, 5])[2].min() > 240
 
 
 def test_tables_and_axons_make_one_scene_on_the_command_line(command, write, tmp_path):
@@ -204,7 +207,8 @@ def test_the_voltage_plays_along_a_long_segment_as_the_solver_has_it():
     axon = tube((0, 0, 0), (1800, 0, 0))
     spike = av.simulate(axon, av.HodgkinHuxley())
     style = {"color_by": "voltage", "cmap": "gray", "color_range": (-80, 40), "line_width_px": 6}
-    view = scene(10, (900, 0, 0)).add(axon, activation=spike, **style)
+    # Half a pixel up, so that row 50 is the tube's middle, which the light leaves as it is.
+    view = scene(10, (900, 5, 0)).add(axon, activation=spike, **style)
     columns = np.arange(15, 185)
     for time_ms in (2.0, 1.0):
         (expected_mv,) = spike.voltages([time_ms], np.ones(len(columns)), (columns + 0.5 - 10) / 180)
@@ -232,7 +236,7 @@ def test_voltage_brings_a_cable_model_and_traces_with_it(command, write, tmp_pat
     ],
 )
 def test_the_users_values_play_between_their_times(write, table):
-    view = scene().add(
+    view = scene(center_um=(0, 0.5, 0)).add(
         tube((-80, 0, 0), (80, 0, 0)), values=write(table, "v.csv"), cmap="gray", line_width_px=6
     )
     for time_ms, expected in ((0, [1, 2, 3]), (0.5, [2, 3, 4]), (9, [5, 6, 7]), (None, [5, 6, 7])):

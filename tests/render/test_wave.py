@@ -38,8 +38,21 @@ def test_a_plain_highlight_lights_exactly_the_window(quality):
     np.testing.assert_array_equal(colors[100], colors[450])
 
 
-def test_the_wave_is_bright_for_its_window_with_rest_ahead_and_isochrones_behind():
-    view = line_scene()
+def test_the_wave_has_a_white_head_and_glows_in_its_own_colour_for_its_window():
+    final, now = (rgb(line_scene().to_image(size=SIZE, time_ms=t))[:, 50:550] for t in (None, 0.6))
+    middle, flank, beside = 30, 32, 35
+    assert (now[middle, 299] > 250).all()
+    np.testing.assert_array_equal(now[middle, :230], final[middle, :230])
+    assert (now[flank, 165:300].sum(axis=1) > final[flank, 165:300].sum(axis=1) + 5).all()
+    glow, own = now[beside, 230], final[middle, 230]
+    assert glow / glow.max() == pytest.approx(own / own.max(), abs=0.1)
+    np.testing.assert_array_equal(now[:, :100], final[:, :100])
+    assert (now[middle, 300:] == now[middle, -1]).all()
+    assert 60 < now[middle, -1].mean() < 130
+
+
+def test_the_plain_wave_is_bright_for_its_window_with_rest_ahead_and_isochrones_behind():
+    view = line_scene(style="plain")
     final, now = along_axon(view.to_image(size=SIZE)), along_axon(view.to_image(size=SIZE, time_ms=0.6))
     assert (now[295:300] > 250).all()
     assert (now[165:300].sum(axis=1) > final[165:300].sum(axis=1) + 5).all()
@@ -70,7 +83,7 @@ def test_a_bouton_flashes_when_the_spike_passes(load):
     view = av.Scene(camera=av.Camera(um_per_pixel=SPEED / 500), bare=True, background="black").add(
         axon, hide="axons"
     )
-    before, during, after = (rgb(view.to_image(size=SIZE, time_ms=time_ms)) for time_ms in (0.49, 0.51, 0.9))
+    before, during, after = (rgb(view.to_image(size=SIZE, time_ms=time_ms)) for time_ms in (0.49, 0.501, 0.9))
     assert before[30, 300].max() < 150
     assert during[30, 300].min() > 250
     assert np.ptp(after[30, 300]) > 60
