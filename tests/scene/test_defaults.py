@@ -58,10 +58,10 @@ def from_python(files, **style):
     return scene
 
 
-def from_file(write, files, version=2, **style):
+def from_file(write, files, version=2, settings="", **style):
     keys = "".join(f"{key} = {value!r}\n" for key, value in style.items())
     layers = "".join(f"[[layers]]\ninput = '{file}'\n{keys}" for file in files)
-    return av.Scene.load(write(f"version = {version}\n{layers}", "scene.toml"))
+    return av.Scene.load(write(f"version = {version}\n{settings}\n{layers}", "scene.toml"))
 
 
 def applied(session, change):
@@ -182,11 +182,13 @@ def test_a_version_1_file_keeps_its_look(write):
     scene = from_file(write, ALL_KINDS, version=1)
     _, forest, block = scene._spec.layers
     assert (forest.mode, forest.opacity, block.mode, block.style.contact_um) == ("distance", 1, "table", None)
-    spelt_out = av.Scene().add(av.load("axon.swc")).add(av.load("forest.arbors"), color_by="distance")
+    spelt_out = av.Scene(style="plain").add(av.load("axon.swc"))
+    spelt_out.add(av.load("forest.arbors"), color_by="distance")
     spelt_out.add(av.load_positions("block.csv"), auto_style=False)
     image = scene.to_image(size=(240, 160))
     np.testing.assert_array_equal(image, spelt_out.to_image(size=(240, 160)))
-    assert not np.array_equal(image, from_file(write, ALL_KINDS).to_image(size=(240, 160)))
+    later = from_file(write, ALL_KINDS, settings="style = 'plain'")
+    assert not np.array_equal(image, later.to_image(size=(240, 160)))
     scene.save("again.toml")
     np.testing.assert_array_equal(image, av.Scene.load("again.toml").to_image(size=(240, 160)))
 
