@@ -121,6 +121,6 @@ def test_a_wrong_value_names_its_flag(command, write, tmp_path, flags, message):
 )
 def test_an_option_without_effect_draws_a_warning(command, write, tmp_path, flags, warning):
     status, _, errors = command(
-        "render", write(FORK), "-o", tmp_path / "a.png", "--size", "64x64", *flags.split()
+        "render", write(FORK), "-o", tmp_path / "a.png", "--size", "320x180", *flags.split()
     )
     assert (status, errors.strip().removeprefix("warning: ")) == (0, warning)

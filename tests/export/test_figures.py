@@ -222,6 +222,12 @@ def test_in_perspective_the_scale_bar_says_where_it_holds(tmp_path, style, where
         assert words(tmp_path / "a.pdf").partition("µm")[2].strip() == note
 
 
+def test_a_narrow_panel_says_it_briefly(tmp_path):
+    scene = av.Scene(camera=av.Camera(projection="perspective"), panel_columns=2).add(BAR, color="red")
+    scene.add_panel().add_panel().save_figure(tmp_path / "a.pdf", width_mm=89, vector=True)
+    assert "at the centre's depth" in words(tmp_path / "a.pdf") and not scene.notices
+
+
 @pytest.mark.parametrize("vector", [False, True])
 def test_a_scene_draws_into_the_given_axes_alone(vector):
     figure = Figure((6, 2), dpi=100)

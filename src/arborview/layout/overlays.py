@@ -14,7 +14,13 @@ from arborview.layout.axes import axes_overlay
 from arborview.layout.clock import clock_face, clock_in_strip, clock_overlay
 from arborview.layout.display_list import Overlay, OverlayStyle, Placed, placed
 from arborview.layout.figure_layout import FigureLayout, ViewPanel
-from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM, SCALE_BAR_SHARE, depth_note, scale_bar
+from arborview.layout.scale_bar import (
+    BRIEF_DEPTH_NOTE,
+    SCALE_BAR_HEIGHT_EM,
+    SCALE_BAR_SHARE,
+    depth_note,
+    scale_bar,
+)
 from arborview.scene.orientation import reference_axes
 
 _PANEL_BAR_SHARE = 0.28
@@ -66,6 +72,8 @@ def _corner_overlays(layout: FigureLayout, panel: ViewPanel, pose: Pose) -> Iter
         bar_style = replace(style, panels=True) if panel.inset and not panel.has_margins else style
         note = depth_note(view, layout.camera_moves, in_words=spec.look.refined)
         bar = scale_bar(bar_style, view, share * panel.area.width, note)
+        if note and spec.look.refined and bar.width > panel.corners[2] - panel.corners[0]:
+            bar = scale_bar(bar_style, view, share * panel.area.width, BRIEF_DEPTH_NOTE)
         yield placed(bar, panel.corners[0], panel.corners[3] - bar.height)
     if spec.axes and panel.inset is None and panel.framing.camera.axes_at_um is None:
         triad, (left, _, right, bottom) = _triad(style, panel, view), panel.corners

@@ -11,6 +11,8 @@ SCALE_BAR_SHARE = 0.13
 SCALE_BAR_HEIGHT_EM = 2.3
 NOTED_SCALE_BAR_EM = 17.5
 """Its width with the note that it has in perspective."""
+BRIEF_DEPTH_NOTE = "at the centre's depth"
+"""For a narrow panel."""
 
 
 def scale_bar(style: OverlayStyle, view: View, longest_px: float, note: str) -> Overlay:
