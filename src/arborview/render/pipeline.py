@@ -39,8 +39,6 @@ class Pipeline(ABC):
         """`on_gpu` it reads nothing back, and is used through `draw_onto`; otherwise through `pixels`."""
         self.size, self.on_gpu, self._compiled, self._quality = size, on_gpu, compiled, quality
         self._grid, side = Grid(size, picture_scale), quality.samples_per_side
-        needed_bytes = size[0] * size[1] * (self.bytes_a_sample * side**2 + _BYTES_A_PIXEL)
-        require_memory(needed_bytes, f"a picture of {size[0]}x{size[1]}", "lower its size or quality")
         self._samples = (side * size[0], side * size[1])
         self._cells = RenderTarget(size, "rgba8")
         self._emission = RenderTarget(self._grid.blocks, filtered=on_gpu)
@@ -49,6 +47,12 @@ class Pipeline(ABC):
         self._drawn_meshes: object = None
         self._filled: object = None
         """What the buffers were drawn for."""
+
+    @classmethod
+    def require_room(cls, size: Size, quality: Quality, picture: Size) -> None:
+        """The message names the `picture` that was asked for, of which `size` is a frame or a tile."""
+        needed_bytes = size[0] * size[1] * (cls.bytes_a_sample * quality.samples_per_side**2 + _BYTES_A_PIXEL)
+        require_memory(needed_bytes, f"a picture of {picture[0]}x{picture[1]}", "lower its size or quality")
 
     @abstractmethod
     def fill(self, geometry: Geometry, view: View, whole: View, moment: Moment) -> Steps:

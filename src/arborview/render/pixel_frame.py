@@ -21,13 +21,13 @@ class PixelFrame:
     on_gpu = False
 
     def begin(self, size: Size, theme: Theme) -> None:
-        self._size, self._theme = size, theme
+        self.size, self._theme = size, theme
         self._pixels: Pixels | None = None
 
     def add_cells(self, pipeline: "Pipeline", moment: "Moment", tile: Rect, kept: Rect) -> None:
         """The pipeline's picture lies at `tile`, and replaces what is at `kept`."""
         pixels = pipeline.pixels(moment)
-        if tile == kept == (0, 0, *self._size):
+        if tile == kept == (0, 0, *self.size):
             self._pixels = pixels
         else:
             self.paste(_part(pixels, kept.moved(-tile.left, -tile.top)), kept)
@@ -43,7 +43,7 @@ class PixelFrame:
     def pixels(self) -> Pixels:
         """RGBA rows from the top, with straight alpha."""
         if self._pixels is None:
-            self._pixels = ground_pixels(self._size, self._theme)
+            self._pixels = ground_pixels(self.size, self._theme)
         return self._pixels
 
     def release(self) -> None:

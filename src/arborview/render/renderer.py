@@ -96,12 +96,12 @@ class Renderer:
         tiles = list(self._tiles(view))
         self.can_pick = len(tiles) == 1 and not self._compiled.look.see_through
         if len(tiles) > 1:
-            width, height = view.size
+            width, height = frame.size
             # Saving it takes two copies more.
             require_memory(12 * width * height, f"a picture of {width}x{height}", "lower its size")
         for tile, kept in tiles:
             part = view.tile(tile.left, tile.top, tile.size)
-            pipeline, self._view = self._pipeline_for(part.size, frame.on_gpu), None
+            pipeline, self._view = self._pipeline_for(part.size, frame.on_gpu, frame.size), None
             yield from pipeline.fill(geometry, part, view, moment)
             pipeline.fill_meshes(geometry, part, mesh_nodes)
             self._view = part
@@ -149,11 +149,12 @@ class Renderer:
             ]
         return self._geometry
 
-    def _pipeline_for(self, size: Size, on_gpu: bool) -> Pipeline:
+    def _pipeline_for(self, size: Size, on_gpu: bool, picture: Size) -> Pipeline:
         if self._pipeline is None or (self._pipeline.size, self._pipeline.on_gpu) != (size, on_gpu):
             if self._pipeline is not None:
                 self._pipeline.release()
             kind = DensityPipeline if self._compiled.look.see_through else DeferredPipeline
+            kind.require_room(size, self._quality, picture)
             self._pipeline = kind(self._compiled, size, self._quality, self._picture_scale, on_gpu)
         return self._pipeline
 

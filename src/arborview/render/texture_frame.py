@@ -32,6 +32,7 @@ class TextureFrame:
         return self._target
 
     def begin(self, size: Size, theme: Theme) -> None:
+        self.size = size
         if self._target is None or self._target.size != size:
             self.release()
             self._target = RenderTarget(size, "rgba8", filtered=True)
