@@ -40,7 +40,7 @@ float head(float age) {
 // The light that a surface gives off, for the bloom.
 float emission(float age) {
 #if REFINED
-    return 2.2 * head(age) + 0.3 * crest(age) + 0.1 * afterglow(age);
+    return 2.2 * head(age) + 0.3 * crest(age) + 0.15 * afterglow(age);
 #else
     return crest(age) + 0.08 * afterglow(age);
 #endif
