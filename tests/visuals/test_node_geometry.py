@@ -8,6 +8,7 @@ from vispy import gloo, scene
 from vispy.util.quaternion import Quaternion
 
 import arborview as av
+from arborview.compile.compiled_scene import CompiledScene
 
 # x, y, z, diameter and parent: a tapered trunk and three branches.
 BRANCHES = np.array(
@@ -52,15 +53,17 @@ def unprojected(node, depths):
 
 
 def cast(node, shape, shift_um):
-    """By brute force, through many spheres: each ray's start, and how far it gets. Infinite for a miss."""
+    """Through many spheres along the curves: each ray's start, and how far it gets. Infinite for a miss."""
     near, middle = (unprojected(node, np.full(shape, depth)) for depth in (0.0, 0.5))
     rays = (middle - near) / np.linalg.norm(middle - near, axis=-1, keepdims=True)
     reach_um = np.full(shape, np.inf)
-    for row in BRANCHES[1:]:
-        for *centre, diameter in np.linspace(BRANCHES[row[4], :4], row[:4], 60):
-            offset = np.add(centre, shift_um) - near
+    compiled = CompiledScene(av.Scene().add(branches(shift_um), color="white")._spec, timed=False)
+    (batch,) = compiled.batches
+    for start, end in np.vstack([*compiled.chunks(batch, batch.shape)])[..., :4].astype(float):
+        for *centre, radius in np.linspace(start, end, 2 + int(2 * np.linalg.norm(end - start))):
+            offset = centre + compiled.origin_um - near
             along = np.einsum("ijk,ijk->ij", offset, rays)
-            room = diameter**2 / 4 - np.einsum("ijk,ijk->ij", offset, offset) + along**2
+            room = radius**2 - np.einsum("ijk,ijk->ij", offset, offset) + along**2
             entry = along - np.sqrt(np.abs(room))
             reach_um = np.where((room > 0) & (entry > 0), np.minimum(entry, reach_um), reach_um)
     return near, reach_um

@@ -1,5 +1,7 @@
 """Arbor and Somata against the main renderer's pixels, under the same camera."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from samples import cell, coverage, rgb
@@ -7,6 +9,8 @@ from scipy import ndimage
 from vispy import scene
 
 import arborview as av
+from arborview.compile.geometry.refinement import Refinement
+from arborview.scene.looks import LOOKS
 
 SIZE, FIELD_UM, CENTER_UM, DISTANCE_UM = (240, 180), 300.0, (0.0, 100.0, 0.0), 500.0
 # A soma, a dendrite, and an axon that forks. They lie apart, so that occlusion darkens little.
@@ -16,6 +20,12 @@ CELL = cell(
         *[(2, 0, 30, 0, 14, 0), (2, 0, 110, 0, 14, 3), (2, 130, 210, 8, 12, 4), (2, -120, 220, -8, 12, 4)],
     ]
 )
+
+
+@pytest.fixture(autouse=True)
+def same_pieces(monkeypatch):
+    """The renderer cuts curves as finely as its pixels ask, and a node has none to go by."""
+    monkeypatch.setattr(Refinement, "_tolerance_um", lambda self, lod: 0.05)
 
 
 def camera_of(projection):
@@ -118,7 +128,8 @@ def test_somata_light_up_beside_a_spike(new_view):
 
 
 @pytest.mark.parametrize("field_um", [500, 2500])
-def test_a_grown_axon_has_the_ink_of_the_best_quality_in_the_same_places(new_view, field_um):
+def test_a_grown_axon_has_the_ink_of_the_best_quality_in_the_same_places(new_view, monkeypatch, field_um):
+    monkeypatch.setitem(LOOKS, "tubes", replace(LOOKS["tubes"], gap_px=0))  # A node cuts none.
     axon = av.grow_axons(1, seed=3)
     camera = av.Camera(field_um=field_um, center_um=np.median(axon.xyz_um, axis=0))
     main = av.Scene(camera=camera, background="transparent", bare=True).add(axon, color="red")
