@@ -52,18 +52,18 @@ def unprojected(node, depths):
     return places[..., :3] / places[..., 3:]
 
 
-def cast(node, shape, shift_um):
+def cast(node, shape, shift_um, pixels=...):
     """Through many spheres along the curves: each ray's start, and how far it gets. Infinite for a miss."""
-    near, middle = (unprojected(node, np.full(shape, depth)) for depth in (0.0, 0.5))
+    near, middle = (unprojected(node, np.full(shape, depth))[pixels] for depth in (0.0, 0.5))
     rays = (middle - near) / np.linalg.norm(middle - near, axis=-1, keepdims=True)
-    reach_um = np.full(shape, np.inf)
+    reach_um = np.full(near.shape[:-1], np.inf)
     compiled = CompiledScene(av.Scene().add(branches(shift_um), color="white")._spec, timed=False)
     (batch,) = compiled.batches
     for start, end in np.vstack([*compiled.chunks(batch, batch.shape)])[..., :4].astype(float):
         for *centre, radius in np.linspace(start, end, 2 + int(2 * np.linalg.norm(end - start))):
             offset = centre + compiled.origin_um - near
-            along = np.einsum("ijk,ijk->ij", offset, rays)
-            room = radius**2 - np.einsum("ijk,ijk->ij", offset, offset) + along**2
+            along = np.einsum("...k,...k", offset, rays)
+            room = radius**2 - np.einsum("...k,...k", offset, offset) + along**2
             entry = along - np.sqrt(np.abs(room))
             reach_um = np.where((room > 0) & (entry > 0), np.minimum(entry, reach_um), reach_um)
     return near, reach_um
@@ -140,7 +140,10 @@ def test_outline_and_depth_are_those_of_cast_rays(new_view, case):
     assert ((depths < 1) != hit).sum() <= 0.005 * hit.sum()
     assert coverage(image).sum() == pytest.approx(hit.sum(), rel=0.015)
     inner = ndimage.binary_erosion(hit, np.ones((3, 3)))
-    assert (coverage(image)[inner] == 1).all()
+    for row, column in np.argwhere(inner & (coverage(image) < 1)):
+        # Only where finer rays find the crotch of two branches, which is narrower than a pixel.
+        around = np.s_[4 * row - 2 : 4 * row + 6, 4 * column - 2 : 4 * column + 6]
+        assert np.isinf(cast(arbor, 4 * np.array(depths.shape), shift_um, around)[1]).any()
     assert not coverage(image)[~ndimage.binary_dilation(hit, np.ones((3, 3)), border_value=1)].any()
     drawn_um = np.linalg.norm(unprojected(arbor, depths) - near, axis=-1)
     # The rest lie where one branch's outline crosses another.
