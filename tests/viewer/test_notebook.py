@@ -15,6 +15,7 @@ from PIL import Image
 from samples import SPEED, tube
 
 import arborview as av
+from arborview.scene.looks import LOOKS
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "spike.ipynb"
 
@@ -34,8 +35,9 @@ def test_the_example_runs_without_a_display_or_qt(tmp_path, monkeypatch):
     assert Image.open(tmp_path / "spike.png").size == (1600, 900)
 
 
-def test_the_live_view_steers_the_scene_and_reads_it():
-    scene = av.Scene(bare=True).add(tube((0, 0, 0), (4000, 0, 0), name="<i>"))
+@pytest.mark.parametrize("style", LOOKS)
+def test_the_live_view_steers_the_scene_and_reads_it(style):
+    scene = av.Scene(bare=True, style=style).add(tube((0, 0, 0), (4000, 0, 0), name="<i>"))
 
     async def use(view):
         def send(kind, x=0, y=0, **rest):

@@ -17,6 +17,7 @@ from arborview.scene.camera import VIEWS
 from arborview.scene.orientation import eye_axes, reference_axes
 from arborview.viewer.model import changes, moves
 from arborview.viewer.model.capsule_index import CapsuleIndex
+from arborview.viewer.model.drawn_places import DrawnPlaces
 from arborview.viewer.model.probing import Spot, route_between
 from arborview.viewer.model.session import Session
 
@@ -64,9 +65,8 @@ def test_routes_are_shortest_paths_in_the_tree(axon):
             expected_um = abs(to_ends_um[0][0] - to_ends_um[1][0])
         route = route_between(*spots)
         assert route.length_um == pytest.approx(expected_um, abs=1e-6)
-        assert np.linalg.norm(np.diff(route.xyz_um, axis=0), axis=1).sum() == pytest.approx(
-            expected_um, abs=1e-6
-        )
+        steps_um = np.diff(DrawnPlaces().line_um(route.way), axis=0)
+        assert np.linalg.norm(steps_um, axis=1).sum() == pytest.approx(expected_um, abs=1e-6)
 
 
 def test_no_route_joins_two_cells():

@@ -173,7 +173,7 @@ def test_the_panels_show_what_a_scene_file_leaves_at_its_default(open_window, wr
 def test_exported_lines_are_as_thick_as_the_windows(open_window, tmp_path, style):
     def share_of_width(pixels):
         rows = pixels[len(pixels) // 3 : -len(pixels) // 3, :, 0].astype(float)
-        return (rows > (rows.min() + rows.max()) / 2).mean()
+        return (rows - rows.min()).mean() / (255 - rows.min())
 
     slanted = tube((0, 0, 0), (900, 9000, 0))
     user = open_window(av.Scene(bare=True).add(slanted, color="white", **style))

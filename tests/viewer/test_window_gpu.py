@@ -67,4 +67,5 @@ def test_a_view_in_tiles_picks_the_right_point(open_window, load, monkeypatch):
     monkeypatch.setattr(renderer, "MOST_SAMPLES", 4 * 280**2)
     user = open_window(av.Scene().add(load(ARBOR)))
     for place_um in (ON_LEFT, ON_TRUNK):
-        assert user.canvas.display.place_at(tuple(user.pixel(place_um))) == pytest.approx(place_um, abs=30)
+        spot = user.canvas.display.spot_at(tuple(user.pixel(place_um)))
+        assert spot.xyz_um == pytest.approx(place_um, abs=30)

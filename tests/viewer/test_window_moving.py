@@ -92,7 +92,7 @@ def test_standard_views_follow_the_axes(user):
 
     user.keys("X")
     user.click(user.pixel(ON_TRUNK))
-    assert navigator.camera.axes_at_um == pytest.approx(ON_TRUNK, abs=25)
+    assert navigator.camera.axes_at_um == pytest.approx(user.drawn_um(ON_TRUNK), abs=25)
     before_px = user.pixel(ON_LEFT)
     user.drag((60, 200), (240, 200))
     assert user.pixel(ON_LEFT) == pytest.approx(before_px, abs=0.01)
@@ -155,7 +155,7 @@ def test_scrubbing_and_hovering_draw_no_geometry(user, monkeypatch):
 
     user.choose(user.window.scene.general, "wave_style", "highlight")
     drawn = []
-    monkeypatch.setattr(Geometry, "draws", lambda *arguments: drawn.append(arguments))
+    monkeypatch.setattr(Geometry, "draw", lambda *arguments: drawn.append(arguments))
     scrub_to(TRUNK_MS / 2 + 0.1)
     assert is_lit(ON_TRUNK) and not is_lit(ON_LEFT)
     scrub_to(TRUNK_MS + BRANCH_MS / 2 + 0.1)
@@ -199,17 +199,17 @@ def test_a_large_scene_moves_as_a_sketch_and_its_refinement_gives_way(open_windo
     monkeypatch.setattr(prepared, "PREVIEW_CAPSULES", 100)
     monkeypatch.setattr(canvas, "_PATIENCE_S", 0)
     user = open_window(av.Scene().add(av.grow_axons(1), hide=["contours", "boutons"]))
-    draw, is_coarse = Geometry.draws, []
+    draw, is_coarse = Geometry.draw, []
     user.canvas.drawn.connect(lambda: is_coarse.append(user.canvas.is_coarse))
 
-    def draw_while_the_user_moves_on(geometry, batches):
+    def draw_while_the_user_moves_on(geometry, target, batches):
         if is_coarse == [True]:
             is_coarse.append("begun")
             QTimer.singleShot(0, lambda: user.point_at((140, 200)))
             time.sleep(0.05)
-        yield from draw(geometry, batches)
+        yield from draw(geometry, target, batches)
 
-    monkeypatch.setattr(Geometry, "draws", draw_while_the_user_moves_on)
+    monkeypatch.setattr(Geometry, "draw", draw_while_the_user_moves_on)
     user.press((60, 200))
     user.point_at((100, 200))
     wait_until(lambda: is_coarse)
@@ -244,15 +244,15 @@ def test_zooming_never_leaves_the_view_empty(open_window, load, projection, asid
 @pytest.mark.parametrize("projection", ["parallel", "perspective"])
 def test_a_double_click_and_a_key_fit_the_selection(open_window, load, projection):
     user = open_window(av.Scene(camera=av.Camera(projection=projection, azimuth_deg=30)).add(load(ARBOR)))
-    size_px, fitted_px = np.array(user.canvas.size().toTuple()), user.pixel(ON_LEFT)
+    pane, fitted_px = user.canvas.display.panes[0], user.pixel(ON_LEFT)
     user.double_click(user.pixel((3000, 6250, 0)))
     user.point_at((2, 2))
-    assert user.pixel((3000, 6250, 0)) == pytest.approx(size_px / 2, abs=1)
-    assert user.session.spec.camera.field_um < 30 and drawn_near(pixels_of(user.canvas), size_px / 2)
+    assert user.pixel((3000, 6250, 0)) == pytest.approx(pane.middle_px, abs=1)
+    assert user.session.spec.camera.field_um < 30 and drawn_near(pixels_of(user.canvas), pane.middle_px)
     user.session.select(spots=(), box_um=((-3000, 0, -1), (0, 9000, 1)))
     user.keys("Z")
     ends_px = user.pixel([(-600, 4800, 0), (-2400, 7200, 0)])
-    assert (ends_px > 0).all() and (ends_px < size_px).all() and np.ptp(ends_px[:, 1]) > 0.6 * size_px[1]
+    assert all(map(pane.holds, ends_px)) and np.ptp(ends_px[:, 1]) > 0.6 * pane.size_px[1]
     user.keys("Esc", "Z")
     assert user.pixel(ON_LEFT) == pytest.approx(fitted_px)
 

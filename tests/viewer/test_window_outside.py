@@ -76,8 +76,9 @@ def test_a_run_from_outside_on_a_dense_screen(write, tmp_path, variables):
         xdotool("search", "--sync", "--onlyvisible", "--name", "Arborview", "windowfocus", "mousemove", 0, 0)
         left, top = eventually(corner_of_view)
         x, y = left + int(expected[450, 200:1000, 2].argmax()) + 200, top + 450
+        above_x = left + int(expected[390, 200:1000, 2].argmax()) + 200  # The trunk is curved.
         xdotool("mousemove", x + 8, y, "click", 1, "mousemove", left + 20, y)
-        eventually(lambda: (screen()[y - 60, x - 2 : x + 3, 1].max() > 200) or None)
+        eventually(lambda: (screen()[y - 60, above_x - 2 : above_x + 3, 1].max() > 200) or None)
         xdotool("mousedown", 1, "mousemove", left + 220, y, "mouseup", 1, "key", "Right", "Right", "ctrl+q")
         assert program.wait(120) == 0
     finally:
@@ -127,6 +128,6 @@ def test_doctor_lists_the_extras_with_their_commands(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "PySide6", None)
     status, out, _ = command("doctor")
     lines = {line.split()[1]: line for line in out.splitlines() if line.startswith("Extra")}
-    assert status == 0 and list(lines) == ["h5", "hoc", "view", "notebook", "cluster"]
+    assert status == 0 and list(lines) == ["h5", "hoc", "view", "notebook", "cluster", "fuse"]
     assert lines["view"].endswith("pip install PySide6-Essentials") and ": ok, " in lines["notebook"]
     assert "Window: not available" in out

@@ -151,7 +151,7 @@ def test_the_list_of_faults_flies_to_each(open_window):
     user.settle()
     user.choose(panel.form, "code", "zero-diameter")
     user.click((30, 10), panel.list.viewport())
-    assert user.pixel((2000, 900, 0)) == pytest.approx(np.array(user.canvas.size().toTuple()) / 2, abs=1)
+    assert user.pixel((2000, 900, 0)) == pytest.approx(user.canvas.display.panes[0].middle_px, abs=1)
     assert user.session.spec.camera.field_um < 100
     user.push("Repair 1 fault")
     assert user.session.layer.morphology.diameter_um.min() == 1 and not panel.listed

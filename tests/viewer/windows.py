@@ -13,6 +13,8 @@ from samples import SPEED
 from screens import start_screen
 
 import arborview as av
+from arborview.morphology.nearest import nearest_on_segments
+from arborview.viewer.model.probing import Spot
 from arborview.viewer.model.session import Session
 from arborview.viewer.qt.forms import Form
 from arborview.viewer.qt.menus import Menus
@@ -84,7 +86,7 @@ def wait_until(condition, seconds=60):
 
 class User:
     def __init__(self, scene):
-        self.scene = scene
+        self.scene, self._drawn_um = scene, {}
         self.session = Session(scene._spec, lambda spec: setattr(scene, "_spec", spec))
         self.window = Window(self.session)
         self.menus = Menus(self.window)
@@ -110,7 +112,21 @@ class User:
         )
 
     def pixel(self, xyz_um):
-        return self.canvas.display.panes[0].view.project(np.array(xyz_um, float))[0]
+        places_um = np.apply_along_axis(self.drawn_um, -1, np.array(xyz_um, float))
+        return self.canvas.display.panes[0].view.project(places_um)[0]
+
+    def drawn_um(self, xyz_um):
+        """A place on a segment is drawn on that segment's curve. Once that is gone, it is where it was."""
+        for layer in self.session.selection.sites.layers:
+            cells = layer.morphology
+            if len(rows := np.flatnonzero(cells.parent >= 0)):
+                ends_um = cells.xyz_um[cells.parent[rows]], cells.xyz_um[rows]
+                (row,), (share,), (gap_um,) = nearest_on_segments(np.array([xyz_um], float), *ends_um)
+                if gap_um < 1e-6:
+                    self._drawn_um[tuple(xyz_um)] = self.canvas.display.drawn.spot_um(
+                        Spot(layer, rows[row], share)
+                    )
+        return self._drawn_um.get(tuple(xyz_um), xyz_um)
 
     def read(self, xyz_um, aside_px=(0, 0)):
         """What hovering there shows."""

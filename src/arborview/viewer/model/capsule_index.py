@@ -1,8 +1,11 @@
 """Which capsule of a shape a picked place lies on, found without visiting them all."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Ints, Mask
+from arborview.compile.camera.view import View
 from arborview.compile.geometry.capsules import RADIUS, TIME, VALUE, XYZ, between
 from arborview.compile.geometry.refinement import Refinement, drawn_pieces
 from arborview.compile.geometry.shapes import Shape
@@ -52,12 +55,34 @@ class CapsuleIndex:
                     return int(capsules[int(spheres[best, VALUE])]), float(spheres[best, TIME])
             reach_um *= _WIDENING
 
-    def _near(self, place_um: Floats, reach_um: float) -> np.ndarray:
+    def seen_near(self, view: View, place_px: tuple[float, float], reach_px: float) -> Ints:
+        """The capsules that may come within reach of a pixel, at any depth."""
+
+        def is_near(boxes: Floats) -> Mask:
+            low_um, high_um = boxes[:, :3], -boxes[:, 3:]
+            middle_um, half_um = (low_um + high_um) / 2 - start_um, (high_um - low_um) / 2
+            depth_um = middle_um @ view.axes[2]
+            aside_um = np.abs((middle_um - np.outer(depth_um, ray)) @ view.axes[:2].T)
+            # The box's extent across the ray, and the reach at its far side.
+            room_um = half_um @ np.abs(view.axes[:2] - np.outer(view.axes[:2] @ ray, view.axes[2])).T
+            spread = np.abs(view.spread_at(depth_um + half_um @ np.abs(view.axes[2])))
+            return np.asarray(
+                (aside_um <= room_um + reach_px * view.um_per_pixel * spread[:, None]).all(axis=1)
+            )
+
+        start_um = view.unproject(place_px, 0)
+        ray = view.unproject(place_px, 1) - start_um
+        return self._within(is_near)
+
+    def _near(self, place_um: Floats, reach_um: float) -> Ints:
         limits_um = np.append(place_um, -place_um) + reach_um
+        return self._within(lambda boxes: np.asarray((boxes <= limits_um).all(axis=1)))
+
+    def _within(self, accepts: Callable[[Floats], Mask]) -> Ints:
         counts = [len(self._shape), *map(len, self._levels)]
         members = np.arange(counts.pop())
         for boxes in reversed(self._levels):
-            members = members[(boxes[members] <= limits_um).all(axis=1)]
+            members = members[accepts(boxes[members])]
             members = (members[:, None] * _FAN + np.arange(_FAN)).ravel()
             members = members[members < counts.pop()]
         return members

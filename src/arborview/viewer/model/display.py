@@ -17,6 +17,7 @@ from arborview.layout.figure_layout import FigureLayout, ViewPanel
 from arborview.render.compositor import Compositor, Frame
 from arborview.render.context import Context, Steps, hidden_context
 from arborview.scene.camera import Size
+from arborview.viewer.model.drawn_places import DrawnPlaces
 from arborview.viewer.model.picking import spot_seen
 from arborview.viewer.model.prepared import Prepared
 from arborview.viewer.model.probing import Spot, spot_on
@@ -161,20 +162,24 @@ class Display:
     def place_at(self, place_px: Pixel) -> Floats | None:
         """On the axis of what is drawn nearest to the pointer, if anything is near."""
         spot = self.spot_at(place_px)
-        return None if spot is None else spot.xyz_um
+        return None if spot is None else self.drawn.spot_um(spot)
+
+    @property
+    def drawn(self) -> DrawnPlaces:
+        return self._session.selection.sites.drawn
 
     def spot_at(self, place_px: Pixel, insist: bool = False, reach_px: float = PICK_REACH_PX) -> Spot | None:
         """Found on the full data, however simplified the drawing.
 
-        Between a change and its first frame there are no buffers to read, nor for a picture in tiles. One
-        that insists is then found by a pass over all that the screen still shows.
+        A picture in tiles or an X-ray has no buffers to read, so the cells themselves are searched. Between a
+        change and its first frame, only one that insists is found, among what the screen still shows.
         """
         pane, prepared, present = self.pane_at(place_px), self._seen, self._session.prepared
         if pane is None or prepared is None or present is None:
             return None
         shown = self._shown if prepared is present else None
         if shown is None or not shown.can_pick:
-            wanted = insist or (shown is not None and prepared.preview is None)
+            wanted = insist or shown is not None
             spot = spot_seen(prepared, pane.view, pane.panel.names, place_px, reach_px) if wanted else None
             return spot and carried(spot, present.compiled.layers)
         ratio = pane.panel.rect.height / pane.size_px[1]

@@ -86,7 +86,7 @@ class Navigator:
         self._gesture, self._last_px = gesture, np.array(place_px)
         picked_um = self._display.place_at(place_px)
         pinned_um = self.camera.axes_at_um if gesture != "pan" else None
-        selected_um = spot.xyz_um if (spot := self._selected()) else None
+        selected_um = self._display.drawn.spot_um(spot) if (spot := self._selected()) else None
         choices = (pinned_um, picked_um, selected_um, self.held_camera.center_um, np.zeros(3))
         self.pivot_um = np.array(next(choice for choice in choices if choice is not None))
 
@@ -130,7 +130,8 @@ class Navigator:
         if (spot := self._selected()) is None:
             self.set_camera(moves.fitted(moves.facing(self.camera, view)))
         else:
-            self._move(lambda camera: moves.swung(camera, moves.facing(camera, view), spot.xyz_um))
+            place_um = self._display.drawn.spot_um(spot)
+            self._move(lambda camera: moves.swung(camera, moves.facing(camera, view), place_um))
 
     def project(self, projection: str) -> None:
         self.set_camera(moves.projected(self.camera, projection))
@@ -204,6 +205,6 @@ class Navigator:
         """If it is in the picture."""
         for spot in self._session.selection.spots[-1:] if self._display.panes else ():
             pane = self._own(self._display.panes)
-            if pane.holds(tuple(pane.view.project(spot.xyz_um)[0])):
+            if pane.holds(tuple(pane.view.project(self._display.drawn.spot_um(spot))[0])):
                 return spot
         return None

@@ -1,4 +1,4 @@
-"""What a view shows near a pixel, worked out from the cells alone. It visits every capsule."""
+"""What a view shows near a pixel, worked out from the cells alone."""
 
 from collections.abc import Collection
 
@@ -20,9 +20,10 @@ def spot_seen(
     best, found, origin_um = (reach_px, np.inf), None, prepared.compiled.origin_um
     for batch in (batch for batch in prepared.indices if batch.layer.name in names):
         shape, scale = batch.shape, diameter_scale(batch.layer.style, batch.shape.part)
-        for first in range(0, len(shape), CHUNK):
-            own = shape.where(slice(first, first + CHUNK))
-            pieces = drawn_pieces(own, batch.refinement, origin_um, scale, view.finest_um)
+        near_rows = prepared.indices[batch].seen_near(view, place_px, reach_px)
+        for first in range(0, len(near_rows), CHUNK):
+            own = near_rows[first : first + CHUNK]
+            pieces = drawn_pieces(shape.where(own), batch.refinement, origin_um, scale, view.finest_um)
             start_um, end_um = pieces[:, 0, XYZ] + origin_um, pieces[:, 1, XYZ] + origin_um
             (start_px, start_depth_um), (end_px, end_depth_um) = view.project(start_um), view.project(end_um)
             step_px = end_px - start_px
@@ -44,5 +45,5 @@ def spot_seen(
             for row in rows[np.lexsort((front_um[rows], gap_px[rows]))[:1]]:
                 if (gap_px[row], front_um[row]) < best:
                     best = (gap_px[row], front_um[row])
-                    found = spot_on(batch, first + int(spheres[row, VALUE]), float(spheres[row, TIME]))
+                    found = spot_on(batch, int(own[int(spheres[row, VALUE])]), float(spheres[row, TIME]))
     return found

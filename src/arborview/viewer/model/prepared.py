@@ -17,6 +17,7 @@ from arborview.errors import ArborviewError
 from arborview.options import values_of
 from arborview.scene.spec import SceneSpec
 from arborview.viewer.model.capsule_index import CapsuleIndex
+from arborview.viewer.model.drawn_places import DrawnPlaces
 from arborview.viewer.model.sites import Sites
 
 PREVIEW_CAPSULES = 60_000
@@ -43,9 +44,8 @@ class Prepared:
             as_vector(compiled.origin_um),
             float(np.linalg.norm(np.ptp(self.box_um, axis=0))) / 2 or 1.0,
         )
-        self.sites = Sites(
-            compiled.layers, compiled.band if spec.slab and spec.slab.outside == "hidden" else None
-        )
+        band = compiled.band if spec.slab and spec.slab.outside == "hidden" else None
+        self.sites = Sites(compiled.layers, band, DrawnPlaces(self._batches))
         self.indices = {}
         for batch in self._batches:
             layer, shape = batch.layer, batch.shape

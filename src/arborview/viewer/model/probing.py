@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.shapes import TUBE_PARTS
-from arborview.compile.geometry.thickness import diameter_scale
 from arborview.conduction.activation import Activation
 from arborview.errors import ArborviewError
 from arborview.measure.amounts import path_length
@@ -28,6 +28,14 @@ _MOST_SPLITS, _SAME_PLACE_UM = 16, 1e-3
 def shown_spike(layer: Layer) -> Activation | None:
     """None where the view shows the user's own values, which a simulation's times must not pass for."""
     return None if layer.mode == "values" else layer.activation
+
+
+class Way(NamedTuple):
+    """Along the segments that end at `rows`, in turn, and on each from one fraction to another."""
+
+    cells: Morphology
+    rows: Ints
+    fractions: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,22 +84,13 @@ class Spot:
         )
 
     @property
-    def drawn_diameter_um(self) -> float:
-        style = self.layer.style
-        if self.bouton is None:
-            return self.diameter_um * diameter_scale(style, "axons" if self.soma is None else "somata")
-        own_um = self.layer.morphology.boutons.diameter_um[self.bouton] * diameter_scale(style, "boutons")
-        return max(float(own_um), self.diameter_um * diameter_scale(style, "axons"))
-
-    @property
-    def branch_um(self) -> Floats:
-        """The line of the branch that it lies on."""
+    def branch(self) -> Way:
+        """The one that it lies on, without a link to a soma."""
         cells, structure = self.layer.morphology, self.layer.morphology.structure
         branch = structure.branch[self.row]
         first, end = structure.branch_start[branch], cells.cell_offsets[self.cell + 1]
         rows = first + np.flatnonzero(structure.branch[first:end] == branch)
-        node = structure.tree_parent[first]
-        return cells.xyz_um[rows if node < 0 else np.append(node, rows)]
+        return Way(cells, rows, np.column_stack([structure.tree_parent[rows] < 0, np.ones(len(rows))]))
 
     def between(self, at_points: Floats) -> Floats:
         """Its share of a quantity whose last axis runs over the points."""
@@ -207,14 +206,11 @@ def _value(spot: Spot, values: PointValues, time_ms: float | None) -> tuple[str,
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """From one spot to another. Where no traced path joins them, it has no length and no rows."""
+    """From one spot to another. Where no traced path joins them, it has no length, and its way is empty."""
 
     length_um: float | None
     delay_ms: float
-    rows: Ints
-    """Of the segments that it runs along, wholly or in part."""
-    xyz_um: Floats
-    """The line to light."""
+    way: Way
 
     @property
     def readings(self) -> Readings:
@@ -227,13 +223,13 @@ def route_between(first: Spot, second: Spot) -> Route:
     if (first.layer.name, first.cell) == (second.layer.name, second.cell) and first.layer.positions is None:
         with suppress(ArborviewError):
             return _traced_route(first, second, delay_ms)
-    return Route(None, delay_ms, np.empty(0, np.int64), np.empty((0, 3)))
+    return Route(None, delay_ms, Way(first.layer.morphology, np.empty(0, np.int64), np.empty((0, 2))))
 
 
 def _traced_route(first: Spot, second: Spot, delay_ms: float) -> Route:
     if first.row > second.row:
         first, second = second, first
-    cells, drawn = first.layer.measured, first.layer.morphology
+    cells = first.layer.measured
     to_first, to_second = (on_paths_to_root(cells.parent, np.array([end.row])) for end in (first, second))
     short_of_first_um, short_of_second_um = (_short_of_point_um(end) for end in (first, second))
     # Rows are depth first, so only the first spot can lie on the way to the other.
@@ -241,10 +237,10 @@ def _traced_route(first: Spot, second: Spot, delay_ms: float) -> Route:
     length_um = path_length(cells, first.point, second.point) - short_of_second_um
     length_um = abs(length_um + (short_of_first_um if leads_on else -short_of_first_um))
     up, down = np.flatnonzero(to_first & ~to_second)[::-1], np.flatnonzero(to_second & ~to_first)
-    turn = np.flatnonzero(to_first & to_second)[-1:] if len(down) else down
-    passed = np.concatenate([up[1:], turn, down[:-1]])
-    xyz_um = np.vstack([first.on_axis_um(drawn), drawn.xyz_um[passed], second.on_axis_um(drawn)])
-    return Route(length_um, delay_ms, np.union1d(np.append(up, down), [first.row, second.row]), xyz_um)
+    rows = np.append(first.row if leads_on else up, down)
+    fractions = np.where(np.arange(len(rows))[:, None] < len(up), (1.0, 0.0), (0.0, 1.0))
+    fractions[0, 0], fractions[-1, 1] = first.fraction, second.fraction
+    return Route(length_um, delay_ms, Way(first.layer.morphology, rows, fractions))
 
 
 def _short_of_point_um(spot: Spot) -> float:

@@ -39,6 +39,19 @@ class Selection:
         return route_between(*self.spots) if len(self.spots) == 2 else None
 
     @cached_property
+    def spots_um(self) -> Floats:
+        """Where they are drawn."""
+        return np.reshape([self.sites.drawn.spot_um(spot) for spot in self.spots], (-1, 3))
+
+    @cached_property
+    def line_um(self) -> Floats:
+        """The route, or the branch of a lone spot, as it is drawn."""
+        if self.route is not None:
+            return self.sites.drawn.line_um(self.route.way)
+        on_branch = self.spots and self.spots[0].soma is None
+        return self.sites.drawn.line_um(self.spots[0].branch) if on_branch else np.empty((0, 3))
+
+    @cached_property
     def chosen(self) -> Mask | None:
         """Which of the sites lie in the box and the time range; None without either."""
         if self.box_um is None and self.times_ms is None:
@@ -68,16 +81,16 @@ class Selection:
         """The route, the point with its branch, or else the chosen sites."""
         if not self.spots:
             return (
-                ViewTarget(self.sites.xyz_um[self.chosen])
+                ViewTarget(self.sites.drawn_um[self.chosen])
                 if self.chosen is not None and self.chosen.any()
                 else None
             )
-        least_um = max(_CLOSEST_UM, *(_CLOSE_UP_DIAMETERS * spot.drawn_diameter_um for spot in self.spots))
-        ends_um, spot = np.array([spot.xyz_um for spot in self.spots]), self.spots[0]
+        least_um = max(_CLOSEST_UM, _CLOSE_UP_DIAMETERS * max(map(self.sites.drawn.diameter_um, self.spots)))
+        ends_um, spot = self.spots_um, self.spots[0]
         if self.route is not None:
-            return ViewTarget(np.vstack([ends_um, self.route.xyz_um]), None, least_um)
+            return ViewTarget(np.vstack([ends_um, self.line_um]), None, least_um)
         on_branch = spot.bouton is None and spot.soma is None
-        return ViewTarget(spot.branch_um if on_branch else ends_um, spot.xyz_um, least_um)
+        return ViewTarget(self.line_um if on_branch else ends_um, ends_um[0], least_um)
 
     def carried_over(self, sites: Sites, layers: list[Layer]) -> "Selection":
         """To a changed scene. A spot stays as long as its place is there, and its cell is shown."""
@@ -102,7 +115,7 @@ def _shows(layer: Layer, spot: Spot) -> bool:
 
 def box_around(sites: Sites, view: View, corners_px: Floats) -> Corners | None:
     """Around the sites that a rectangle on the screen holds, at any depth."""
-    places_px, depths_um = view.project(sites.xyz_um)
+    places_px, depths_um = view.project(sites.drawn_um)
     inside = ((places_px >= corners_px.min(axis=0)) & (places_px <= corners_px.max(axis=0))).all(axis=1)
     xyz_um = sites.xyz_um[inside & (depths_um >= view.clip_depths_um[0])]
     if len(xyz_um) == 0:

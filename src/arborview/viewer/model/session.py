@@ -13,6 +13,7 @@ from arborview.scene.file.writing import write_scene
 from arborview.scene.layer import Layer
 from arborview.scene.panels import Panel
 from arborview.scene.spec import SceneSpec
+from arborview.viewer.model.drawn_places import DrawnPlaces
 from arborview.viewer.model.earlier_spikes import EarlierSpikes
 from arborview.viewer.model.history import History
 from arborview.viewer.model.jobs import Jobs, Progress
@@ -35,7 +36,7 @@ class Session:
     def __init__(self, spec: SceneSpec, on_change: Callable[[SceneSpec], None] = lambda spec: None) -> None:
         self.spec, self._on_change = spec, on_change
         self.prepared: Prepared | None = None
-        self.selection = Selection(Sites((), None))
+        self.selection = Selection(Sites((), None, DrawnPlaces()))
         self.current_name: str | None = None
         """Of the layer or mesh that the controls apply to."""
         self.current_cell = 0
@@ -261,7 +262,7 @@ class Session:
             self.voltmeter.clear()
         self.spec, self.prepared = spec, prepared
         if prepared is None:
-            self.selection = Selection(Sites((), None))
+            self.selection = Selection(Sites((), None, DrawnPlaces()))
         else:
             prepared.compiled.timing.set_window(spec.window_ms)
             self.selection = self.selection.carried_over(prepared.sites, prepared.compiled.layers)

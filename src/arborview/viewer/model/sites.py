@@ -1,6 +1,7 @@
 """What a box or a range of times selects from: each cell's boutons or, if it has none, its terminals."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from arborview.measure.tables import select
 from arborview.morphology.arbor import cell_of
 from arborview.scene.camera import Vector
 from arborview.scene.layer import Layer
+from arborview.viewer.model.drawn_places import DrawnPlaces
 from arborview.viewer.model.probing import shown_spike
 
 Corners = tuple[Vector, Vector]
@@ -24,7 +26,8 @@ _KINDS = ("boutons", "terminals")
 class Sites:
     """Arrays have a row for each site, layer after layer. Times are those of the first spike."""
 
-    def __init__(self, layers: Sequence[Layer], band: Band | None) -> None:
+    def __init__(self, layers: Sequence[Layer], band: Band | None, drawn: DrawnPlaces) -> None:
+        self.drawn = drawn
         self.layers = [layer for layer in layers if layer.positions is None and layer.opacity > 0]
         self.leaves_some_out = False
         """Whether hidden cells or a slab hide any."""
@@ -42,6 +45,15 @@ class Sites:
 
     def __len__(self) -> int:
         return len(self.point)
+
+    @cached_property
+    def drawn_um(self) -> Floats:
+        """Beads move with their curves, which pass through the terminals."""
+        places_um = self.xyz_um.copy()
+        for number, layer in enumerate(self.layers):
+            own = (self.layer == number) & (self._kind == _KINDS.index("boutons"))
+            places_um[own] = self.drawn.boutons_um(layer.morphology, self._table_row[own])
+        return places_um
 
     def within(self, box_um: Corners | None, times_ms: tuple[float, float] | None) -> Mask:
         """Faces and limits count as inside."""

@@ -35,7 +35,7 @@ class Zoom:
         assert camera.field_um is not None
         target: _Target | None
         if isinstance(aim, Spot):
-            place_px, target = pane.middle_px, _target_at(aim, True)
+            place_px, target = pane.middle_px, self._target_at(aim, True)
         else:
             place_px, target = aim, self._target_near(camera, aim, pane)
         depth_um = 0.0 if target is None else moves.depth_um(camera, target.xyz_um)
@@ -70,11 +70,15 @@ class Zoom:
         if (spot := self._display.spot_at(place_px, insist=True)) is not None:
             depth_um = pane.view.project(spot.xyz_um)[1]
             pixel_um = pane.view.um_per_pixel * float(pane.view.spread_at(depth_um))
-            return _target_at(_bouton_near(spot, _BOUTON_REACH_PX * pixel_um) or spot, True)
+            return self._target_at(_bouton_near(spot, _BOUTON_REACH_PX * pixel_um) or spot, True)
         for reach_px in (_WIDER_REACH_PX, float(pane.size_px.max())):
             if (spot := self._display.spot_at(place_px, insist=True, reach_px=reach_px)) is not None:
-                return _target_at(spot, False)
+                return self._target_at(spot, False)
         return None
+
+    def _target_at(self, spot: Spot, is_aimed_at: bool) -> _Target:
+        drawn = self._display.drawn
+        return _Target(drawn.spot_um(spot).copy(), drawn.diameter_um(spot), is_aimed_at)
 
 
 def _bouton_near(spot: Spot, reach_um: float) -> Spot | None:
@@ -91,7 +95,3 @@ def _bouton_near(spot: Spot, reach_um: float) -> Spot | None:
     n = int(gaps_um.argmin())
     near = Spot(spot.layer, int(boutons.point[n]), float(boutons.fraction[n]), n)
     return near if gaps_um[n] <= reach_um and near.cell == spot.cell else None
-
-
-def _target_at(spot: Spot, is_aimed_at: bool) -> _Target:
-    return _Target(spot.xyz_um.copy(), spot.drawn_diameter_um, is_aimed_at)

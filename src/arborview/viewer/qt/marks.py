@@ -1,4 +1,7 @@
-"""The selection and the pointer's readings, painted over the 3D view. Exports leave them out."""
+"""The selection and the pointer's readings, painted over the 3D view. Exports leave them out.
+
+Each mark has a dark rim, by which it shows on a white ground.
+"""
 
 from functools import reduce
 
@@ -38,18 +41,14 @@ def _selection(painter: QPainter, selection: Selection, view: View) -> None:
         for start_um, end_um in box_edges(*np.array(selection.box_um)):
             _line(painter, view, np.linspace(start_um, end_um, _PIECES_AN_EDGE + 1), 1.2)
     if selection.chosen is not None:
-        dots(painter, on_screen(view, selection.sites.xyz_um[selection.chosen]), 2.8)
+        dots(painter, on_screen(view, selection.sites.drawn_um[selection.chosen]), 2.8)
     if selection.box_um is not None:
         painter.setPen(pen(color("plot"), 1.2))
         painter.setBrush(color("ink"))
         for x, y in on_screen(view, face_centers_um(selection.box_um)):
             painter.drawRect(QRectF(x - HANDLE_PX, y - HANDLE_PX, 2 * HANDLE_PX, 2 * HANDLE_PX))
-    if selection.route is not None:
-        _line(painter, view, selection.route.xyz_um, 2.6)
-    elif selection.spots and selection.spots[0].soma is None:
-        _line(painter, view, selection.spots[0].branch_um, 1.6)
-    for spot in selection.spots:
-        rings(painter, on_screen(view, spot.xyz_um[None]), color("mark"))
+    _line(painter, view, selection.line_um, 1.6 if selection.route is None else 2.6)
+    rings(painter, on_screen(view, selection.spots_um), color("mark"))
 
 
 def on_screen(view: View, xyz_um: Floats) -> Floats:
@@ -71,9 +70,10 @@ def dots(painter: QPainter, places_px: Floats, width_px: float) -> None:
     pixels = np.unique(np.rint(places_px).astype(np.int32).copy(order="C").view(np.int64)).view(np.int32)
     if len(pixels):
         shape = Qt.PenCapStyle.RoundCap if len(pixels) < 4000 else Qt.PenCapStyle.SquareCap
-        painter.setPen(QPen(color("mark"), width_px, Qt.PenStyle.SolidLine, shape))
         x, y = (np.ascontiguousarray(pixels[axis::2], np.float32) for axis in (0, 1))
-        painter.drawPointsNp(x, y)  # type: ignore[arg-type]
+        for ink, own_px in ((color("plot"), width_px + 1.6), (color("mark"), width_px)):
+            painter.setPen(QPen(ink, own_px, Qt.PenStyle.SolidLine, shape))
+            painter.drawPointsNp(x, y)  # type: ignore[arg-type]
 
 
 def tooltip(

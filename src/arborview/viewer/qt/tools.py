@@ -118,7 +118,7 @@ class Tools(QObject):
         elif self.name == "graft" and first is not None:
             self.edit("Graft", first, changes.grafted(first, spot, self.link_diameter_um))
         elif self.name == "axes":
-            self.navigator.pin_axes(spot.xyz_um)
+            self.navigator.pin_axes(self._canvas.display.drawn.spot_um(spot))
         else:
             self._first = spot if self.name in _SECOND_HINTS else None
             session.select(spots=(spot,))
@@ -275,20 +275,22 @@ class Tools(QObject):
         pane, room = self._canvas.display.pane_at(self._pointer_px) or panes[0], QSizeF(self._canvas.size())
         if self._pressed_px is not None and self._dragged:
             if self._drag is None:
-                painter.setPen(marks.pen(color("mark"), 1))
-                painter.setBrush(color("mark", 0.1))
-                painter.drawRect(QRectF(QPointF(*self._pressed_px), QPointF(*self._pointer_px)))
+                painter.setBrush(color("mark", 0.05))
+                for stroke in (marks.pen(color("plot", 0.55), 3), marks.pen(color("mark"), 1)):
+                    painter.setPen(stroke)
+                    painter.drawRect(QRectF(QPointF(*self._pressed_px), QPointF(*self._pointer_px)))
             elif self._drag in ("orbit", "roll"):
                 marks.rings(
                     painter, marks.on_screen(pane.view, self.navigator.pivot_um[None]), color("ink"), 3
                 )
         elif self.hovered is not None:
-            marks.rings(painter, marks.on_screen(pane.view, self.hovered.xyz_um[None]), color("ink"), 5)
+            place_um = self._canvas.display.drawn.spot_um(self.hovered)
+            marks.rings(painter, marks.on_screen(pane.view, place_um[None]), color("ink"), 5)
             at_end = selection.route is not None and self.hovered.row == selection.spots[-1].row
             route = selection.route.readings if at_end and selection.route else []
             marks.tooltip(painter, route + self.readings, self._pointer_px, room)
         elif selection.route is not None:
-            for x, y in marks.on_screen(pane.view, selection.spots[-1].xyz_um[None]):
+            for x, y in marks.on_screen(pane.view, selection.spots_um[-1:]):
                 marks.tooltip(painter, selection.route.readings, (x, y), room, above=True)
 
     def _selection_marks(self, panes: list[Pane]) -> QPixmap:

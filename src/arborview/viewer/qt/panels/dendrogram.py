@@ -59,7 +59,9 @@ class DendrogramPlot(Plot):
         pixels = tree.draw(size, (*self.x_limits, *self._y_limits), width_px, theme.faint_ink)
         spots = [spot for spot in selection.spots if spot.layer is tree.layer]
         if selection.route is not None and spots:
-            pixels[tree.covering(selection.route.rows)] = np.rint(255 * np.array([*rgb(COLORS["mark"]), 1]))
+            pixels[tree.covering(selection.route.way.rows)] = np.rint(
+                255 * np.array([*rgb(COLORS["mark"]), 1])
+            )
         painter.drawPixmap(area, pixmap_of(pixels))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setClipRect(QRectF(area).adjusted(-8, -8, 8, 8))
