@@ -103,19 +103,21 @@ void main() {
 #endif
 
     vec4 color = vec4(0.0);
-    vec4 means = vec4(0.0); // of the normal's x and y, the light and the depth
+    vec2 means = vec2(0.0);  // of the light and the depth
+    vec3 across = vec3(0.0); // of both layers, so that a still, which has one, is lit alike
     for (int index = 0; index < COUNT; index++) {
         vec4 surface = samples[index];
         float is_back = LAYERS > 1 && apart_ms(surface, back) < apart_ms(surface, front) ? 1.0 : 0.0;
         float weight = is_back == u_back ? coverage_of(surface) : 0.0;
         color += weight * vec4(palette_color(abs(surface.x)), 1.0);
-        means += weight * vec4(across_of(surface), sample_light(surface), surface.w);
+        means += weight * vec2(sample_light(surface), surface.w);
+        across += coverage_of(surface) * vec3(across_of(surface), 1.0);
     }
     float total = max(color.a, 1e-6);
     means /= total;
-    float light = pixel_light(filleted(means.xy, means.w, fillet), means.z);
+    float light = pixel_light(filleted(across.xy / max(across.z, 1e-6), means.y, fillet), means.x);
     vec4 leader = u_back > 0.5 ? back : front;
-    float remoteness = clamp((means.w - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
+    float remoteness = clamp((means.y - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
     float coverage = (leader.x < 0.0 ? -color.a : color.a) / float(COUNT) * (1.0 - u_fog * smoothstep(FOG_START, FOG_END, remoteness));
-    gl_FragColor = vec4(pack_color(color.rgb / total), leader.y, coverage, light * openness(means.w));
+    gl_FragColor = vec4(pack_color(color.rgb / total), leader.y, coverage, light * openness(means.y));
 }
