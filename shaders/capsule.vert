@@ -32,8 +32,8 @@ void main() {
     start = start.z < near ? crossing : start;
     end = end.z < near ? crossing : end;
 
-    vec2 start_size = widened(traced.start.w, start.z, u_floor_radius);
-    vec2 end_size = widened(traced.end.w, end.z, u_floor_radius);
+    vec2 start_size = widened(traced.start.w, start.z);
+    vec2 end_size = widened(traced.end.w, end.z);
     v_start = vec4(start, start_size.x);
     v_step = vec4(end, end_size.x) - v_start;
     v_solidity = vec2(start_size.y, end_size.y);

@@ -58,18 +58,24 @@ vec4 shown_data(vec4 data, vec2 depths) {
     return u_value_is_depth > 0.5 ? vec4(depths - u_cell_depths.x, data.zw) : data;
 }
 
+// The least radius at this depth. A trunk's is higher, and that of close beads lower.
+float floor_um(float radius, float depth) {
+    float least = u_floor_radius * (u_um_per_sample * spread_at(depth));
+#if REFINED
+    least *= 1.0 + u_trunk.x * clamp((sqrt(max(radius, 0.0)) - u_trunk.y) / (u_trunk.z - u_trunk.y), 0.0, 1.0);
+    least *= max(smoothstep(BEADS_MERGED, BEADS_APART, u_spacing_um / max(2.0 * least, 1e-6)), 1e-3);
+#endif
+    return least;
+}
+
 // The drawn radius and the solidity.
-vec2 widened(float radius, float depth, float floor_radius) {
+vec2 widened(float radius, float depth) {
     float um_per_sample = u_um_per_sample * spread_at(depth);
     // As if seen from a distance that grows across the cells.
     float remoteness = NEAR_DISTANCE + (FAR_DISTANCE - NEAR_DISTANCE) * clamp((depth - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
     float fixed_radius = u_fixed_radius * um_per_sample / mix(1.0, remoteness, u_depth_taper);
     float wanted = u_fixed_radius > 0.0 ? fixed_radius : radius;
-#if REFINED
-    floor_radius *= 1.0 + u_trunk.x * clamp((sqrt(max(radius, 0.0)) - u_trunk.y) / (u_trunk.z - u_trunk.y), 0.0, 1.0);
-    floor_radius *= max(smoothstep(BEADS_MERGED, BEADS_APART, u_spacing_um / (2.0 * floor_radius * um_per_sample)), 1e-3);
-#endif
-    float drawn = max(wanted, floor_radius * um_per_sample);
+    float drawn = max(wanted, floor_um(radius, depth));
     return vec2(drawn, max(wanted / drawn, u_always_solid));
 }
 

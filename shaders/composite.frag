@@ -18,5 +18,5 @@ void main() {
     vec4 behind = u_ground;
 #endif
     vec4 cells = texture2D(u_cells, pixel / u_tile.zw);
-    gl_FragColor = max(cells + (1.0 - cells.a) * behind, float(SPILLS) * (behind - u_ground));
+    gl_FragColor = max(cells + (1.0 - cells.a) * behind, float(SPILLS) * SPILL_SHARE * (behind - u_ground));
 }

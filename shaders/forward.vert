@@ -37,13 +37,6 @@ vec2 within_side(vec2 stretch, vec2 outward, float room) {
     return narrowed(stretch, room_um + vec2(dot(plane, v_start), dot(plane, v_start + v_step)));
 }
 
-// The least radius of this sphere: a trunk's is higher, and that of close beads lower.
-float floor_of(vec4 sphere) {
-    const float HIGH = 1e9; // a floor that no radius reaches, so that it alone shows the trunk's gain
-    float gain = widened(sphere.w, sphere.z, HIGH).x / max(widened(0.0, sphere.z, HIGH).x, 1e-20);
-    return gain * widened(0.0, sphere.z, u_floor_radius).x;
-}
-
 // Blending adds up the edges of capsules that overlap, which would fatten a finely traced axon.
 float edge_share(float um_per_sample) {
     vec3 middle = v_start.xyz + 0.5 * v_step.xyz;
@@ -67,8 +60,8 @@ void main() {
     v_data = shown_data(mix(traced.data.xxzz, traced.data.yyww, ahead.xyxy), vec2(start.z, end.z));
 
     // No axis is squashed below the floor, so a thin tube is round on the screen and a thick one true.
-    vec2 floors = vec2(floor_of(start), floor_of(end));
-    vec4 sizes = vec4(widened(start.w, start.z, u_floor_radius), widened(end.w, end.z, u_floor_radius));
+    vec2 floors = vec2(floor_um(start.w, start.z), floor_um(end.w, end.z));
+    vec4 sizes = vec4(widened(start.w, start.z), widened(end.w, end.z));
     vec2 floor_shares = min(floors / max(sizes.xz, 1e-20), 1.0);
     vec3 squash = u_fixed_radius > 0.0 ? vec3(1.0) : max(u_squash, max(min(floor_shares.x, floor_shares.y), 1e-3));
     vec2 radii = max(sizes.xz, floors / squash.z);

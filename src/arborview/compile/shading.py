@@ -7,6 +7,8 @@ from arborview.arrays import Floats
 RAMP_LENGTH = 1023
 """The colours of a colour map. In its row of the palette they follow the colour for no value."""
 BLOOM_STRENGTH, DENSEST_BLOOM = 4.0, 0.85
+SPILL_SHARE = 0.42
+"""Of the bloom, over dark cells. Any more would light resting cable ahead of the wave."""
 _TUBE_FLASH, _SPHERE_FLASH = 1.6, 3.0
 _AFTERGLOW = 0.42
 _HEAD_SHARE = 0.22  # Of the crest.
@@ -41,6 +43,7 @@ GLSL_CONSTANTS = {
     "FADE_START": _FADE_START,
     "BLOOM_STRENGTH": BLOOM_STRENGTH,
     "DENSEST_BLOOM": DENSEST_BLOOM,
+    "SPILL_SHARE": SPILL_SHARE,
     "FOG_START": _FOG_START,
     "FOG_END": _FOG_END,
     "NEAR_DISTANCE": _NEAR_DISTANCE,

@@ -14,13 +14,13 @@ from arborview.compile.geometry.slab import Band
 from arborview.compile.geometry.soma_bodies import soma_bodies, soma_points
 from arborview.compile.quantities import Values
 from arborview.morphology.arbor import Morphology
-from arborview.morphology.parts import SOMA
+from arborview.morphology.parts import AXON, SOMA
 from arborview.system.jit import jit
 
 # The fillet's radius is so many of the body's radii and so many of the stem's.
 _FILLET_OF_BODY, _FILLET_OF_STEM = 0.6, 5.0
-# Two surfaces in one place would flicker between their colours.
-_JUST_INSIDE = 0.997
+# Two surfaces in one place would flicker between their colours. An axon's is mostly not the soma's.
+_JUST_INSIDE, _AXON_INSIDE = 0.997, 0.95
 _SPHERES_A_CAPSULE = 4
 
 
@@ -58,7 +58,7 @@ def flares_of(cells: Morphology, soma_scale: float, stem_scale: float, band: Ban
     # The sphere that looks largest from the stem's first point. A thick stem needs a thicker one.
     order = np.lexsort(((link_um + stem_um[owner]) / np.maximum(spheres_um[:, 3], 1e-9), owner))
     chosen = order[np.searchsorted(owner, np.arange(len(origins)))]
-    body_um = _JUST_INSIDE * spheres_um[chosen, 3]
+    body_um = np.where(cells.kind[origins] == AXON, _AXON_INSIDE, _JUST_INSIDE) * spheres_um[chosen, 3]
     fillet_um = _FILLET_OF_BODY * body_um + _FILLET_OF_STEM * stem_um
     height_um = fillet_um + stem_um
     length_um = np.sqrt(np.maximum((fillet_um + body_um) ** 2 - height_um**2, 0))

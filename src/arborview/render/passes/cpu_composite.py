@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arborview.arrays import Floats, Ints, Pixels
-from arborview.compile.shading import BLOOM_STRENGTH, DENSEST_BLOOM
+from arborview.compile.shading import BLOOM_STRENGTH, DENSEST_BLOOM, SPILL_SHARE
 from arborview.scene.theme import Theme
 from arborview.system.jit import jit, jit_inner
 
@@ -136,7 +136,7 @@ def _lightened(color: np.uint32, glowing: np.uint32, bare: np.uint32) -> np.uint
     result = np.int64(0)
     for shift in range(0, 32, 8):
         added = np.int64(glowing >> shift & 255) - np.int64(bare >> shift & 255)
-        result |= max(np.int64(color >> shift & 255), added) << shift
+        result |= max(np.int64(color >> shift & 255), np.int64(SPILL_SHARE * added + 0.5)) << shift
     return np.uint32(result)
 
 
