@@ -19,12 +19,11 @@ varying vec4 v_step;
 varying vec4 v_data;
 varying vec2 v_solidity;
 
-uniform float u_gap; // its width, in samples
-
 #if REFINED
 uniform float u_outline; // its width, in samples
 uniform float u_setback; // how far behind a line must be for any gap, in samples
 
+varying float v_gap; // its width, in samples
 varying vec4 v_first_course;
 varying vec4 v_last_course;
 varying vec2 v_joined;
@@ -42,7 +41,12 @@ void main() {
     vec4 widest = v_start + passage.deepest * v_step;
     float um_per_sample = u_um_per_sample * spread_at(widest.z);
     float inside = (widest.w - length(offset_at(passage, passage.deepest))) / um_per_sample;
-    if (inside < -FRINGE - u_gap) {
+#if REFINED
+    float reach = FRINGE + v_gap;
+#else
+    float reach = FRINGE;
+#endif
+    if (inside < -reach) {
         discard;
     }
     float coverage = inside >= FRINGE ? 1.0 : max(FRINGE + inside, 0.0);
@@ -67,9 +71,9 @@ void main() {
     float radius = widest.w / um_per_sample;
     float steepness = abs(course.z) * inversesqrt(max(1.0 - course.z * course.z, 0.01));
     float at_end = passage.deepest > 0.0 && passage.deepest < 1.0 ? 1.0 : 2.0;
-    float setback = at_end * (u_setback + radius + steepness * (radius + u_gap + u_setback)) * um_per_sample * per_um;
-    float outward = (FRINGE - inside) / (1.0 + u_gap);
-    fringe_rank = u_gap > 0.0 ? min(rank + setback * (1.0 + GAP_SLOPE * outward), 1.9999) : fringe_rank;
+    float setback = at_end * (u_setback + radius + steepness * (radius + v_gap + u_setback)) * um_per_sample * per_um;
+    float outward = (FRINGE - inside) / (1.0 + v_gap);
+    fringe_rank = v_gap > 0.0 ? min(rank + setback * (1.0 + GAP_SLOPE * outward), 1.9999) : fringe_rank;
 #if OUTLINED
     // A sliver of filling would only make a line look broken.
     float room = radius / u_outline;

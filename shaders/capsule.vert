@@ -6,9 +6,11 @@ varying vec4 v_step;
 varying vec4 v_data;
 varying vec2 v_solidity;
 
-uniform float u_gap; // see capsule.frag
+uniform float u_gap;     // its width beside a line, in samples (capsule.frag)
+uniform float u_setback; // see capsule.frag
 
 #if REFINED
+varying float v_gap;
 varying vec4 v_first_course;
 varying vec4 v_last_course;
 varying vec2 v_joined;
@@ -52,7 +54,9 @@ void main() {
     float whole = SEE_THROUGH == 1 || min(start.z - start_size.x, end.z - end_size.x) <= near ? 4.0 : 0.0;
     vec3 first_part = exposed_part(v_start, v_step, whole + bend_of(courses.xy), start_size.y);
     vec3 last_part = exposed_part(v_start + v_step, v_step, whole + bend_of(courses.zw), end_size.y);
-    vec2 corner = quad_corner(first, last, u_gap, first_part, last_part);
+    // A wide tube needs no gap to stand out from what is behind it.
+    v_gap = u_gap * (1.0 - smoothstep(0.75, 1.5, max(first.z, last.z) / u_setback));
+    vec2 corner = quad_corner(first, last, v_gap, first_part, last_part);
 #else
     vec2 corner = corner_around(first, last);
 #endif

@@ -106,7 +106,8 @@ vec2 corner_around(vec3 first, vec3 last) {
 // The rest lies inside this capsule or the next. A wide tube of short capsules would draw it ten times over.
 vec3 exposed_part(vec4 sphere, vec4 stride, float bend, float solidity) {
     vec3 ray = vec3(sphere.xy * spread_per_um() / spread_at(sphere.z), 1.0);
-    vec4 course = stride / max(length(stride.xyz), 1e-9);
+    // Past a taper of 1, one sphere holds the other.
+    vec4 course = clamp(stride / max(length(stride.xyz), 1e-9), -1.0, 1.0);
     float sine = dot(course.xyz, normalize(ray));
     float cosine = sqrt(max(1.0 - sine * sine, 1e-4));
     float ring = sqrt(max(1.0 - course.w * course.w, 0.0));

@@ -65,8 +65,11 @@ vec3 under_light(vec3 color, float light) {
 #else
 // Shade deepens a colour, as in a pigment. Darkening alone would turn yellow to olive.
 vec3 under_light(vec3 color, float light) {
-    vec3 deep = color * color * (1.0 / max(max(color.r, color.g), max(color.b, 1e-3)));
-    return light < 1.0 ? mix(deep, color, light) * light : min(mix(color, vec3(1.0), light - 1.0), 1.0);
+    float brightest = max(max(color.r, color.g), max(color.b, 1e-3));
+    vec3 deep = color * color * (1.0 / brightest);
+    // A dark colour has little left to lose in the shade, and shows its form on the lit side.
+    float sheen = OUTLINED == 1 ? 1.0 : 1.0 + 2.5 * max(0.75 - brightest, 0.0);
+    return light < 1.0 ? mix(deep, color, light) * light : min(mix(color, vec3(1.0), sheen * (light - 1.0)), 1.0);
 }
 #endif
 #endif

@@ -44,29 +44,20 @@ float openness(float depth) {
 }
 #endif
 
-// Plain tubes and outlines are lit sample by sample. For all else one normal a pixel will do.
-float sample_light(vec4 surface) {
-#if REFINED && OUTLINED
-    return inked(facing_normal(across_of(surface)), mod(abs(surface.x), PALETTE_WIDTH) > 0.5, u_paper);
-#else
-    return REFINED == 1 ? 1.0 : lit(facing_normal(across_of(surface)));
-#endif
-}
-
-float pixel_light(vec2 across, float of_samples) {
-#if REFINED && PHOTOGRAPHIC
-    vec4 shadows = OCCLUSION == 1 ? texture2D(u_shadows, gl_FragCoord.xy * u_sample * float(SIDE)) : vec4(1.0);
-    return lit_in_shadow(facing_normal(across), shadows.xz / max(shadows.yw, 1e-6));
-#else
-    return REFINED == 1 && OUTLINED == 0 ? lit(facing_normal(across)) : of_samples;
-#endif
-}
-
 // A fillet holds only for the surface that it was found on, and not for a twig in front of that.
-vec2 filleted(vec2 across, float depth, vec4 fillet) {
-    vec3 smoothed = fillet.xyz / max(fillet.w, 1e-6);
-    float is_own = 1.0 - smoothstep(0.5, 1.5, abs(smoothed.z - depth) / u_reach_um.x);
-    return FILLETS == 1 ? mix(across, smoothed.xy, min(fillet.w, 1.0) * is_own) : across;
+vec3 normal_of(vec4 surface, vec4 fillet) {
+    float is_own = clamp(1.5 - abs(fillet.z - surface.w) / u_reach_um.x, 0.0, 1.0);
+    return facing_normal(FILLETS == 1 ? mix(across_of(surface), fillet.xy, fillet.w * is_own) : across_of(surface));
+}
+
+float light_on(vec4 surface, vec3 normal, vec2 seen) {
+#if REFINED && PHOTOGRAPHIC
+    return lit_in_shadow(normal, seen);
+#elif REFINED && OUTLINED
+    return inked(normal, mod(abs(surface.x), PALETTE_WIDTH) > 0.5, u_paper);
+#else
+    return lit(normal);
+#endif
 }
 
 const int COUNT = SIDE * SIDE;
@@ -96,28 +87,27 @@ void main() {
         largest_ms = max(gap_ms, largest_ms);
     }
 
-#if FILLETS
-    vec4 fillet = texture2D(u_fillets, gl_FragCoord.xy * u_moments_pixel);
-#else
-    vec4 fillet = vec4(0.0);
-#endif
+    vec4 fillet = FILLETS == 1 ? texture2D(u_fillets, gl_FragCoord.xy * u_moments_pixel) : vec4(0.0);
+    fillet = vec4(fillet.xyz / max(fillet.w, 1e-6), min(fillet.w, 1.0));
+    vec4 shadows = PHOTOGRAPHIC * OCCLUSION == 1 ? texture2D(u_shadows, gl_FragCoord.xy * u_sample * float(SIDE)) : vec4(1.0);
+    vec2 seen = shadows.xz / max(shadows.yw, 1e-6);
 
     vec4 color = vec4(0.0);
-    vec2 means = vec2(0.0);  // of the light and the depth
-    vec3 across = vec3(0.0); // of both layers, so that a still, which has one, is lit alike
+    vec3 light_and_depth = vec3(0.0); // and their product
     for (int index = 0; index < COUNT; index++) {
         vec4 surface = samples[index];
         float is_back = LAYERS > 1 && apart_ms(surface, back) < apart_ms(surface, front) ? 1.0 : 0.0;
         float weight = is_back == u_back ? coverage_of(surface) : 0.0;
         color += weight * vec4(palette_color(abs(surface.x)), 1.0);
-        means += weight * vec2(sample_light(surface), surface.w);
-        across += coverage_of(surface) * vec3(across_of(surface), 1.0);
+        float light = light_on(surface, normal_of(surface, fillet), seen);
+        light_and_depth += weight * vec3(light, surface.w, light * surface.w);
     }
     float total = max(color.a, 1e-6);
-    means /= total;
-    float light = pixel_light(filleted(across.xy / max(across.z, 1e-6), means.y, fillet), means.x);
+    light_and_depth /= total;
     vec4 leader = u_back > 0.5 ? back : front;
-    float remoteness = clamp((means.y - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
+    float remoteness = clamp((light_and_depth.y - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
     float coverage = (leader.x < 0.0 ? -color.a : color.a) / float(COUNT) * (1.0 - u_fog * smoothstep(FOG_START, FOG_END, remoteness));
-    gl_FragColor = vec4(pack_color(color.rgb / total), leader.y, coverage, light * openness(means.y));
+    // Beside a dark edge, a bright surface behind must keep its occlusion, or the edge would sparkle.
+    float lit_depth = REFINED == 1 ? light_and_depth.z / max(light_and_depth.x, 1e-6) : light_and_depth.y;
+    gl_FragColor = vec4(pack_color(color.rgb / total), leader.y, coverage, light_and_depth.x * openness(lit_depth));
 }

@@ -42,8 +42,12 @@ def test_points_on_a_circle_are_drawn_as_a_ring():
     assert np.average(np.linalg.norm(places_um, axis=2), weights=ink) == pytest.approx(100, abs=0.5)
 
 
-@pytest.mark.parametrize(("marker_um", "bead_px"), [(0, 25), (1.1, 25), (2, 20), (4, 40)])
-def test_a_boutons_width(load, marker_um, bead_px):
-    cells = load(f'((Axon) (-40 0 0 1) (40 0 0 1))\n(Dot (Name "Bouton") (0 0 0 {marker_um}))')
+@pytest.mark.parametrize(
+    ("axon_um", "marker_um", "bead_px"), [(0.4, 0, 10), (1, 0, 18), (1, 1.1, 18), (1, 2, 20), (1, 4, 40)]
+)
+def test_a_boutons_width(load, axon_um, marker_um, bead_px):
+    cells = load(
+        f'((Axon) (-40 0 0 {axon_um}) (40 0 0 {axon_um}))\n(Dot (Name "Bouton") (0 0 0 {marker_um}))'
+    )
     widths_px = covered(cells, (0, 0, 0), 0.1)[0].sum(axis=0)
-    assert (widths_px[20], widths_px[150]) == pytest.approx((10, bead_px), abs=0.3)
+    assert (widths_px[20], widths_px[150]) == pytest.approx((10 * axon_um, bead_px), abs=0.3)

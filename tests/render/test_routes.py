@@ -10,6 +10,7 @@ from OpenGL import GL
 import arborview as av
 from arborview.render import context, renderer
 from arborview.render.driver import Driver
+from arborview.render.pipeline import Pipeline
 
 
 @pytest.fixture
@@ -92,12 +93,14 @@ def test_doctor_measures_both_routes_and_reads_back_only_for_the_movie(command, 
     monkeypatch.setattr(doctor_benchmark, "_FOREST_CELLS", 2)
     monkeypatch.setattr(doctor_benchmark, "DEFAULT_SIZE", SIZE)
     reads = count_reads(monkeypatch)
+    cell_reads, read = [], Pipeline._cell_pixels
+    monkeypatch.setattr(Pipeline, "_cell_pixels", lambda *given: cell_reads.append(1) or read(*given))
     status, out, _ = command("doctor", "--benchmark")
     rates = [line.split()[-3:] for line in out.splitlines() if " points " in line]
     assert status == 0 and np.shape(rates) == (4, 3) and np.array(rates, float).min() > 0
     assert out.index("gpu, window") < out.index("gpu, movie") < out.index("cpu, window")
     # Each frame of four movies. The cpu route reads its cells once, or each time that the camera moves.
-    assert reads.count(4 * SIZE[0] * SIZE[1]) == 4 * 5 + 2 * (1 + 5)
+    assert reads.count(4 * SIZE[0] * SIZE[1]) == 4 * 5 and len(cell_reads) == 2 * (1 + 5)
 
 
 @pytest.mark.parametrize("route", ["cpu", "gpu"])

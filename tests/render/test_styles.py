@@ -118,8 +118,7 @@ def test_drawing_only_what_can_show_of_each_capsule_loses_nothing(monkeypatch, p
         return rgb(view.to_image(size=(640, 480))).astype(int)
 
     trimmed = picture()
-    monkeypatch.setattr(courses, "_bends", lambda units: np.full(len(units) - 1, np.pi))
-    monkeypatch.setattr(courses, "_LEAST_FLARE_TAPER", np.inf)
+    monkeypatch.setattr(courses, "_packed", lambda own, bends, real=courses._packed: real(own, bends + np.pi))
     assert (np.abs(trimmed - picture()).max(axis=2) > 12).sum() <= 5 and trimmed.any(axis=2).sum() > 5000
 
 
@@ -222,6 +221,7 @@ def test_ink_as_strokes_looks_like_ink_as_pixels(tmp_path, suffix):
     view = av.Scene(style="ink", bare=True, fog=0)
     view.add(tube((0, -100, 0), (0, 100, 0), diameter=14), color="black")
     view.add(tube((-100, 0, -80), (100, 0, -80), diameter=0.2), color="black")
+    view.add(tube((50, -100, 0), (50, 100, 0), diameter=0.2), color="black")
     page = {"width_mm": 50.8, "height_mm": 50.8, "dpi": 600}
     view.save_figure(tmp_path / f"ink.{suffix}", vector=True, **page)
     if suffix == "svg":
@@ -232,7 +232,7 @@ def test_ink_as_strokes_looks_like_ink_as_pixels(tmp_path, suffix):
     rows = [
         np.asarray(x.convert("L"))[600, 100:1100] < 60 for x in (strokes, Image.open(tmp_path / "ink.png"))
     ]
-    # The far line, a gap, an outline, the filling, an outline, a gap and the far line again.
+    # Along the far line: the filling between two outlines, and a gap on each side of the thin line.
     edges = [np.flatnonzero(np.diff(row)) for row in rows]
     assert len(edges[0]) == 6 and edges[0] == pytest.approx(edges[1], abs=1.5)
 
@@ -324,3 +324,47 @@ def test_a_version_1_file_is_plain_unless_it_names_a_style(write):
         return av.Scene.load(write(text, "scene.toml")).to_image(size=SIZE).tobytes()
 
     assert picture(1) == picture(2, 'style = "plain"') != picture(2) == picture(1, 'style = "tubes"')
+
+
+@pytest.mark.parametrize(
+    "places_um",
+    [[(-30, 0, 0), (-8, 3, 0), (0, 0, 0)], [(-60, 0, 0), (-8, 0, 0), (0, 0, 0), (8, 0, 0), (60, 0, 0)]],
+)
+def test_a_swelling_is_a_whole_ball_and_is_lit_as_one(places_um):
+    swollen = tube(*places_um, diameter=[2, 2, 60, 2, 2][: len(places_um)])
+    drawn, ball = (
+        rgb(scene().add(cells, color="gray").to_image(size=SIZE)).astype(int)
+        for cells in (swollen, balls([(0, 0, 0)], 60))
+    )
+    rows, columns = np.indices(drawn.shape[:2])
+    assert np.abs(drawn - ball)[np.hypot(rows - ROW, columns - COLUMN) < 27].max() <= 6
+
+
+def test_a_soma_keeps_its_own_colour_over_the_base_of_its_stems():
+    star = cell(
+        [
+            (1, 0, 0, 0, 50, -1),
+            (3, 20, 0, 30, 5, 0),
+            (3, 60, 0, 90, 5, 1),
+            (4, -30, 10, 15, 5, 0),
+            (4, -90, 30, 45, 5, 3),
+        ]
+    )
+    image = rgb(scene().add(star, color_by="type", cmap="red,lime,blue,yellow,red,red").to_image(size=SIZE))
+    red, green, blue = np.moveaxis(image[ROW - 12 : ROW + 13, COLUMN - 12 : COLUMN + 9].astype(int), 2, 0)
+    assert np.abs(red - green).max() <= 2 and (red > blue + 40).all()
+
+
+def test_ink_strokes_leave_the_outline_of_a_diving_beaded_tube_unbroken(tmp_path):
+    import pypdfium2
+    from scipy import ndimage
+
+    x_um = np.arange(0, 100, 2.5)
+    places_um = np.column_stack([x_um, 6 * np.sin(x_um / 9), np.cumsum(np.resize([0, 9, 1, 0, -4], 40))])
+    view = av.Scene(style="ink", bare=True, fog=0)
+    view.add(tube(*places_um, diameter=list(np.resize([2, 2, 7, 5, 2.5], 40))), color="black")
+    view.save_figure(tmp_path / "ink.pdf", vector=True, width_mm=60, height_mm=20)
+    page = np.asarray(pypdfium2.PdfDocument(tmp_path / "ink.pdf")[0].render(20).to_pil().convert("L"))
+    is_filling = ndimage.binary_erosion((page > 150) & (page < 200))
+    outside = ndimage.label(page > 100)[0]
+    assert is_filling.sum() > 20_000 and not (is_filling & (outside == outside[0, 0])).any()

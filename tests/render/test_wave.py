@@ -42,7 +42,9 @@ def test_the_wave_has_a_white_head_and_glows_in_its_own_colour_for_its_window():
     final, now = (rgb(line_scene().to_image(size=SIZE, time_ms=t))[:, 50:550] for t in (None, 0.6))
     middle, flank, beside = 30, 32, 35
     assert (now[middle, 299] > 250).all()
-    np.testing.assert_array_equal(now[middle, :230], final[middle, :230])
+    np.testing.assert_array_equal(now[middle, :150], final[middle, :150])
+    # The samples beside the very middle are a little shaded, and less so while they glow.
+    np.testing.assert_allclose(now[middle, 150:230], final[middle, 150:230], atol=1)
     assert (now[flank, 165:300].sum(axis=1) > final[flank, 165:300].sum(axis=1) + 5).all()
     glow, own = now[beside, 230], final[middle, 230]
     assert glow / glow.max() == pytest.approx(own / own.max(), abs=0.1)

@@ -23,7 +23,7 @@ LAMP = (-0.5, 0.6, 0.6245)
 """Towards it: right, up and to the viewer."""
 PAPER_LIGHTS = (1.93, 0.16)
 """What turns ink into the filling of its outline, on a light ground and on a dark one."""
-WASH = 0.6
+WASH = 0.7
 """How much of that a colour gets."""
 
 GLSL_CONSTANTS = {

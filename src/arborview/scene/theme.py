@@ -79,7 +79,7 @@ def theme_for(background: str, look: Look = LOOKS["plain"]) -> Theme:
     )
     if not look.refined:
         return theme
-    body = pick("#d9d2c6", "#15130f") if look.outlined else pick("#9da0ab", "#8b8a92")
+    body = pick("#d9d2c6", "#15130f") if look.outlined else pick("#91939d", "#8b8a92")
     return replace(
         theme,
         dendrite=body,

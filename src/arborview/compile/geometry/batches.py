@@ -66,7 +66,7 @@ class DrawBatch:
             rows = slice(first, first + CHUNK)
             capsules = packed(shape, rows, origin_um, scale, channels)
             if self.refinement is not None and lod is not None:
-                capsules = self.refinement.apply(capsules, shape.where(rows), origin_um, lod)
+                capsules = self.refinement.apply(capsules, shape.where(rows), origin_um, lod, *channels[:1])
             if until is not None:
                 capsules = cut(capsules, np.nan_to_num(capsules[:, :, TIME]), -np.inf, until)
             if bands:

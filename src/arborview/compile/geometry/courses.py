@@ -6,6 +6,7 @@ from arborview.arrays import Floats, Ints
 from arborview.compile.geometry.capsules import RADIUS, XYZ
 
 _REACH_RADII, _LARGEST_STEP = 1.5, 0.25
+_TAPER_REACH_SHARE, _SHARPEST_BEND = 0.4, 1.4
 _FREE_END = -1.0
 _LEAST_FLARE_TAPER = 0.3
 
@@ -19,6 +20,9 @@ def packed_courses(capsules: Floats, least_reach_um: float, are_tubes: bool) -> 
     step_um = np.abs(spheres[1:, 0, RADIUS] - spheres[:-1, 1, RADIUS])
     is_joint = (spheres[1:, 0, XYZ] == spheres[:-1, 1, XYZ]).all(axis=1)
     is_joint &= (length_um[1:] * length_um[:-1] > 0) & (step_um <= _LARGEST_STEP * spheres[1:, 0, RADIUS])
+    # A corner or a bulb that is large enough to see is lit as what it is.
+    bends = _bends(units)
+    is_joint &= (bends < _SHARPEST_BEND) | (spheres[1:, 0, RADIUS] < least_reach_um / 2)
     joints = np.flatnonzero(is_joint) + 1
 
     packed = np.full((len(capsules), 2, 2), _FREE_END, np.float32)
@@ -27,7 +31,7 @@ def packed_courses(capsules: Floats, least_reach_um: float, are_tubes: bool) -> 
     packed[flares, 0] = _packed(units[flares], np.zeros(len(flares)))
     reach_um = np.maximum(_REACH_RADII * spheres[joints, 0, RADIUS], least_reach_um)
     # A step in the radius lays a round end bare.
-    bends = np.where(step_um > 0, np.pi, _bends(units))[joints - 1]
+    bends = np.where(step_um > 0, np.pi, bends)[joints - 1]
     packed[joints, 0] = packed[joints - 1, 1] = _packed(_courses(strides, length_um, joints, reach_um), bends)
     return packed.reshape(-1, 4)
 
@@ -46,11 +50,18 @@ def _courses(strides: Floats, length_um: Floats, joints: Ints, reach_um: Floats)
     opens = np.ones(len(along_um), bool)
     opens[joints] = False
     bounds_um, run = along_um[opens], np.cumsum(opens)[joints]
-    first_um = np.maximum(along_um[joints] - reach_um, bounds_um[run - 1])
-    last_um = np.minimum(along_um[joints] + reach_um, bounds_um[run])
-    sums = (np.append(0, np.cumsum(column, dtype=float)) for column in strides.T)
-    courses = np.array([np.interp(last_um, along_um, x) - np.interp(first_um, along_um, x) for x in sums])
-    return np.asarray(courses / np.maximum(np.linalg.norm(courses[XYZ], axis=0), 1e-12)).T
+
+    def stride_around(reach_um: Floats, columns: Floats) -> tuple[Floats, Floats]:
+        first_um = np.maximum(along_um[joints] - reach_um, bounds_um[run - 1])
+        last_um = np.minimum(along_um[joints] + reach_um, bounds_um[run])
+        sums = (np.append(0, np.cumsum(column, dtype=float)) for column in columns.T)
+        changes = [np.interp(last_um, along_um, x) - np.interp(first_um, along_um, x) for x in sums]
+        return np.array(changes).T, last_um - first_um
+
+    ways, _ = stride_around(reach_um, strides[:, XYZ])
+    rises_um, spans_um = stride_around(_TAPER_REACH_SHARE * reach_um, strides[:, RADIUS:])
+    lengths_um = np.column_stack([np.linalg.norm(ways, axis=1)] * 3 + [spans_um])
+    return np.hstack([ways, rises_um]) / np.maximum(lengths_um, 1e-12)
 
 
 def _bends(units: Floats) -> Floats:

@@ -26,6 +26,9 @@ _FINEST_OF_LENGTH, _FINEST_OF_RADIUS = 0.001, 0.03
 _SAME_PLACE_UM = 1e-6
 # A side branch narrows to its own width within this many of its parent's radii.
 _COLLAR_RADII = 3.5
+_NECK_RADII = 1.3
+# Two branches that turn off by over 20 degrees, and about alike, make a fork that favours neither.
+_STRAIGHT_COSINE, _ALIKE_COSINES = 0.94, 0.08
 
 _Vector = tuple[float, float, float]
 _neighbours: WeakKeyDictionary[Morphology, Ints] = WeakKeyDictionary()
@@ -46,6 +49,7 @@ def curved(
         neighbours(cells),
         flares.stem,
         flares.fillets_um,
+        read_only(flares.values, float),
         read_only(origin_um, float),
         float(tolerance_um),
         pieces,
@@ -105,7 +109,7 @@ def _cosine(a: _Vector, b: _Vector) -> float:
 def _find_neighbours(xyz_um: Floats, parent: Ints) -> Ints:
     found = np.full((len(parent), 2), -1, np.int32)
     # Many files repeat a fork's point at the start of each branch. The first of such points stands for all.
-    original = np.arange(len(parent))
+    original, cosines = np.arange(len(parent)), np.full((len(parent), 2), -2.0)
     for point in range(len(parent)):
         if parent[point] < 0:
             continue
@@ -115,13 +119,15 @@ def _find_neighbours(xyz_um: Floats, parent: Ints) -> Ints:
             original[point] = above
             continue
         found[point, 0] = parent[point]
-        before, rival = found[above, 0], found[above, 1]
-        if rival < 0:
-            found[above, 1] = point
-        elif before >= 0:
-            heading = _step(xyz_um, before, above)
-            if _cosine(heading, step) > _cosine(heading, _step(xyz_um, above, rival)):
-                found[above, 1] = point
+        before = found[above, 0]
+        cosine = _cosine(_step(xyz_um, before, above), step) if before >= 0 else 1.0
+        if cosine > cosines[above, 0]:
+            found[above, 1], cosines[above, 1], cosines[above, 0] = point, cosines[above, 0], cosine
+        else:
+            cosines[above, 1] = max(cosines[above, 1], cosine)
+    for point in range(len(parent)):
+        if cosines[point, 0] < min(_STRAIGHT_COSINE, cosines[point, 1] + _ALIKE_COSINES):
+            found[point, 1] = -1
     for point in range(len(parent)):
         found[point, 0], found[point, 1] = found[original[point], 0], found[original[point], 1]
     return found
@@ -168,6 +174,7 @@ def _subdivide(
     beside: Ints,
     stem: Ints,
     fillets_um: Floats,
+    soma_values: Floats,
     origin_um: Floats,
     tolerance_um: float,
     pieces: Floats,
@@ -191,7 +198,7 @@ def _subdivide(
         if flare >= 0:
             height_um, end_short_um = fillets_um[flare, 3], fillets_um[flare, 5] - distance_um[end]
             start_short_um = fillets_um[flare, 5] - distance_um[start]
-            if stem[start] != flare:
+            if stem[start] != flare or start == end:
                 start_short_um = fillets_um[flare, 4]
                 for axis in range(3):
                     ends[0, axis] = fillets_um[flare, axis] - origin_um[axis]
@@ -252,6 +259,8 @@ def _subdivide(
                 pieces[count, side, 3] = radius_um
                 for column in range(4, 6):
                     pieces[count, side, column] = (1 - share) * ends[0, column] + share * ends[1, column]
+            if flare >= 0 and len(soma_values) and far[1] > _NECK_RADII * ends[1, 3]:
+                pieces[count, 0, 4] = pieces[count, 1, 4] = soma_values[flare]
             count, done, near = count + 1, done + stride, far
             stride = done & -done
     return count

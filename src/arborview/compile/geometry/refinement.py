@@ -28,9 +28,11 @@ _ADDED, _ADDED_SHARE = 40_000, 0.1
 _SAMPLE, _MOST_REORDERED = 2000, 300_000
 _LEAST_SHAPED_PX = 8.0
 # A marker's diameter is often just the pen's, so it counts only where it is so many times the axon's.
-_OWN_BEAD_FROM, _BEAD_WIDTH = 1.5, 2.5
+_OWN_BEAD_FROM, _BEAD_WIDTH, _MOST_ADDED_UM = 1.5, 2.5, 0.8
 # The modes in which a soma has no value, and all of its stems start with about the same one.
 _MODES_FROM_STEMS = ("arrival", "distance", "order", "voltage")
+# Those in which it is unlike them, and would be covered in their patches.
+_MODES_OF_OWN_SOMA = ("type", "diameter")
 
 
 def as_beads(layer: Layer, boutons: Shape) -> Shape:
@@ -39,7 +41,8 @@ def as_beads(layer: Layer, boutons: Shape) -> Shape:
     start_um = cells.diameter_um[np.where(above < 0, rows, above)]
     axon_um = start_um + cells.boutons.fraction * (cells.diameter_um[rows] - start_um)
     is_own = boutons.diameter_um >= _OWN_BEAD_FROM * axon_um
-    return replace(boutons, diameter_um=np.where(is_own, boutons.diameter_um, _BEAD_WIDTH * axon_um))
+    bead_um = np.minimum(_BEAD_WIDTH * axon_um, axon_um + _MOST_ADDED_UM)
+    return replace(boutons, diameter_um=np.where(is_own, boutons.diameter_um, bead_um))
 
 
 class Refinement:
@@ -49,7 +52,9 @@ class Refinement:
         self._widest_soma_um = layer.style.soma_scale * float(self._cells.somata.diameter_um.max(initial=0))
         self._tolerances_um: dict[Lod, float] = {}
 
-    def apply(self, capsules: Floats, shape: Shape, origin_um: Floats, lod: Lod) -> Floats:
+    def apply(
+        self, capsules: Floats, shape: Shape, origin_um: Floats, lod: Lod, values: Values | None = None
+    ) -> Floats:
         """The pieces of the shape's packed capsules, run by run, with their values and times interpolated."""
         if shape.part == "somata":
             return self._bodies(capsules, shape) if self._has_bodies(lod) else capsules
@@ -57,7 +62,14 @@ class Refinement:
             if len(self._cells) <= _MOST_REORDERED:
                 order = through_forks(self._cells, shape)
                 capsules, shape = capsules[order], shape.where(order)
-            return curved(capsules, self._cells, shape, self._flares(lod), origin_um, self._tolerance_um(lod))
+            flares = self._flares(lod)
+            if values is not None and self._layer.mode in _MODES_OF_OWN_SOMA:
+                own = values.somata[flares.soma]
+                # An axon without a value has another grey than the soma's.
+                flares = (
+                    flares if shape.part == "axons" and np.isnan(own).any() else replace(flares, values=own)
+                )
+            return curved(capsules, self._cells, shape, flares, origin_um, self._tolerance_um(lod))
         if shape.sites is None:
             rows, to = self._cells.boutons.point[shape.end], self._cells.boutons.fraction[shape.end]
             return self._on_axon(capsules, rows, np.column_stack([to, to]), origin_um, lod)

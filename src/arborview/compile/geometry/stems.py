@@ -15,6 +15,7 @@ from arborview.compile.geometry.soma_bodies import soma_bodies, soma_points
 from arborview.compile.quantities import Values
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import AXON, SOMA
+from arborview.morphology.selection import soma_of_each
 from arborview.system.jit import jit
 
 # The fillet's radius is so many of the body's radii and so many of the stem's.
@@ -31,6 +32,9 @@ class Flares:
     fillets_um: Floats = field(default_factory=lambda: np.empty((0, 6)))
     """For each stem: the sphere's centre, the distance of the fillet's centre from the axis, and the path to
     the flare's end from the sphere's centre and from the stem's first point."""
+    soma: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    values: Floats = field(default_factory=lambda: np.empty(0))
+    """For each stem, the value that the wide part of its flare takes. Empty if that keeps the stem's."""
 
 
 def stems_of(cells: Morphology) -> tuple[Ints, Ints]:
@@ -45,7 +49,7 @@ def stems_of(cells: Morphology) -> tuple[Ints, Ints]:
 
 def flares_of(cells: Morphology, soma_scale: float, stem_scale: float, band: Band | None) -> Flares:
     """A soma outside the slab has none, since their parts within it would be blobs."""
-    origins, soma = stems_of(cells)
+    origins, soma = map(np.concatenate, zip(stems_of(cells), _loose_stems(cells), strict=True))
     if band is not None:
         inside = band.holds(cells.somata.xyz_um[soma])
         origins, soma = origins[inside], soma[inside]
@@ -66,7 +70,17 @@ def flares_of(cells: Morphology, soma_scale: float, stem_scale: float, band: Ban
     stem = np.full(len(cells), -1, np.int32)
     stem[origins] = np.arange(len(origins))
     _spread(stem, cells.structure.tree_parent, cells.structure.distance_um, reach_um)
-    return Flares(stem, np.column_stack([spheres_um[chosen, :3], height_um, length_um, reach_um]))
+    return Flares(stem, np.column_stack([spheres_um[chosen, :3], height_um, length_um, reach_um]), soma)
+
+
+def _loose_stems(cells: Morphology) -> tuple[Ints, Ints]:
+    """Trees with no link that start within a diameter of their soma, as they do beside a long outline."""
+    roots = np.flatnonzero((cells.parent < 0) & (cells.kind != SOMA) & ~cells.detached)
+    soma = soma_of_each(cells)[roots] if len(roots) else roots
+    roots, soma = roots[soma >= 0], soma[soma >= 0]
+    distance_um = np.linalg.norm(cells.xyz_um[roots] - cells.somata.xyz_um[soma], axis=1)
+    is_near = distance_um <= 1.5 * cells.somata.diameter_um[soma]
+    return roots[is_near], soma[is_near]
 
 
 @jit

@@ -138,9 +138,8 @@ def thickness_of(layer: Layer, part: str, picture_scale: float, look: Look) -> T
     style = layer.style
     # A crowd of somata at a lone soma's least size would merge into a wall.
     in_crowd = part == "somata" and (layer.positions is not None or len(layer.morphology.somata) > _CROWD)
-    floors_px = (
-        _REFINED_FLOORS_PX if look.refined and not (part == "somata" and is_crowd([layer])) else _FLOORS_PX
-    )
+    is_many = is_crowd([layer]) if part == "somata" else part == "boutons" and "axons" in style.hide
+    floors_px = _REFINED_FLOORS_PX if look.refined and not is_many else _FLOORS_PX
     floor_px = width_px(floors_px["positions" if in_crowd else part])
     floor_px *= look.line_gain if part in (*TUBE_PARTS, *SPHERE_PARTS) else 1
     if part == "boutons":

@@ -14,7 +14,7 @@ from arborview.compile.geometry.thickness import Thickness, diameter_scale, thic
 from arborview.scene.layer import Layer
 from arborview.scene.looks import Look
 
-_STANDING_OUT = 1.35
+_STANDING_OUT, _CORNER_SHARE = 1.35, 0.4
 _THINNEST_PX, _LEAST_TRUNK_GAIN = 0.45, 1.4
 _TWIG_AND_TRUNK_QUANTILES, _LEAST_TRUNK_IN_TWIGS = (0.1, 0.995), 4.0
 _SAMPLE = 20_000
@@ -33,6 +33,12 @@ class Widths:
         usual = thickness_of(layer, part, picture_scale, self._look)
         if part == "boutons" and self._look.refined:
             return replace(usual, spacing_um=self._spacings_um[layer])
+        if part == "somata" and batch.refinement is not None:
+            # A floor that no soma needs would only swell the corners of their outlines.
+            least_px = layer.style.soma_scale * layer.morphology.somata.diameter_um.min() / pixel_um
+            return replace(
+                usual, floor_px=usual.floor_px * (_CORNER_SHARE if least_px > usual.floor_px else 1)
+            )
         if part not in TUBE_PARTS or layer.style.line_width_px or usual.fixed_px:
             return usual
         usual = replace(usual, twig_and_trunk_um=self._twig_and_trunk_um)
@@ -58,9 +64,10 @@ class Widths:
 
 
 def _bouton_spacing_um(layer: Layer) -> float:
-    """From one to the next, if they are beads on an axon; boutons that were asked for keep their size."""
+    """From one bead on an axon to the next. Enlarged ones count as further apart, and so stay longer."""
     boutons, style = layer.morphology.boutons, layer.style
-    if len(boutons) < 2 or "axons" in style.hide or style.bouton_scale > 1 or layer.mode == "type":
+    if len(boutons) < 2 or "axons" in style.hide:
         return math.inf
     order = np.lexsort((boutons.fraction[:_SAMPLE], boutons.point[:_SAMPLE]))
-    return float(np.median(np.linalg.norm(np.diff(boutons.xyz_um[order], axis=0), axis=1)))
+    spacing_um = np.median(np.linalg.norm(np.diff(boutons.xyz_um[order], axis=0), axis=1))
+    return float(spacing_um * max(style.bouton_scale, 1) ** 3)

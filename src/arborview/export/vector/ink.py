@@ -26,10 +26,13 @@ def inked(
     room = width_px / 2 / edges.outline_px
     outline_px = edges.outline_px * (2 - smoothstep(1.2, 1.7, room))
     filling_px = np.maximum(width_px - 2 * outline_px, 0)
-    behind_um = _deepest_nearby(ends_px, depth_um, width_px + 2 * edges.gap_px) + width_px / 2 * pixel_um
+    reach_px = width_px + 2 * edges.gap_px
+    behind_um = _deepest_nearby(ends_px, depth_um, reach_px) + width_px / 2 * pixel_um
     if edges.gap_px:
-        ground = np.broadcast_to(theme.background, colors.shape)
-        yield Coat(width_px + 2 * edges.gap_px, ground, behind_um + 2 * edges.setback_px * pixel_um)
+        # An outline is enough to part a wide tube from what is behind it.
+        gap_px = np.where(filling_px > 0, 0, width_px + 2 * edges.gap_px)
+        gap_um = _deepest_nearby(ends_px, behind_um, 3 * reach_px) + 2 * edges.setback_px * pixel_um
+        yield Coat(gap_px, np.broadcast_to(theme.background, colors.shape), gap_um)
     yield Coat(width_px, colors, np.where(filling_px > 0, behind_um, depth_um))
     paper, strength = float(not theme.dark), abs(PAPER_LIGHTS[theme.dark] - 1) * np.where(has_value, WASH, 1)
     yield Coat(filling_px, colors + strength[:, None] * (paper - colors), depth_um)
