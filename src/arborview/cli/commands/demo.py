@@ -15,8 +15,8 @@ from arborview.scene.settings import Movie, Output
 # As in the scene file.
 _STAGGER_MS, _ARRIVAL_RANGE_MS = 0.3, (1.2, 1.95)
 _TUFTS_UM, _BLOCK_UM, _CONTACT_UM = (-1900, -830, -60), (1500, 760, 1100), 24.0
-_ARBORS_UM, _FIELD_UM = (-850, -1300, 0), 3900
-_OMITTED_SHARE, _UNLIT_STEP, _UNLIT_COLOR = 0.93, 6, "#2c3550"
+_ARBORS_UM, _FIELD_UM = (-1080, -1300, 0), 3700
+_OMITTED_SHARE, _UNLIT_STEP, _UNLIT_COLOR = 0.93, 10, "#2c3550"
 
 
 def demo(
@@ -37,7 +37,7 @@ def demo(
     with progress_bar("Drawing") as progress:
         film.save_movie(movie, **screen, **timing, progress=progress)
     camera = av.Camera(projection="perspective", azimuth_deg=-35, center_um=_ARBORS_UM, field_um=_FIELD_UM)
-    still = av.Scene(camera=camera).add(axons, activation=spike, color_range=(1.0, 2.2))
+    still = av.Scene(camera=camera).add(axons, activation=spike, color_range=(1.0, 2.25))
     still.save_figure(figure, **screen)
     spike.save_table(table)
     if save_scene is not None:
