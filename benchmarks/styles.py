@@ -2,7 +2,7 @@
 
 A spike plays. The styles take turns frame by frame, and each ratio is the median of those pairs. The bars'
 margins leave the cells a fifth fewer pixels than they have in `plain`, so `tubes` is also measured bare,
-where both fill the picture. A close-up shows 150 µm around the first soma. In `cover` three frames count.
+where both fill the picture. A close-up shows 150 µm around the first soma. In `cover` two frames count.
 """
 
 import argparse
@@ -21,7 +21,7 @@ from arborview.export.movie.plan import lay_out_movie
 from arborview.render.compositor import Compositor
 from arborview.scene.settings import Movie
 
-FRAMES, UNCOUNTED, SLOW_FRAMES = 14, 2, 3
+FRAMES, UNCOUNTED, SLOW_FRAMES = 12, 2, 2
 CLOSE_UP_UM = 150.0
 STYLES = ("plain", "tubes", "ink", "xray", "cover")
 

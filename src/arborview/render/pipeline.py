@@ -36,7 +36,7 @@ class Pipeline(ABC):
     def __init__(
         self, compiled: CompiledScene, size: Size, quality: Quality, picture_scale: float, on_gpu: bool
     ) -> None:
-        """`on_gpu` it reads nothing back, and is used through `draw_onto`; otherwise through `pixels`."""
+        """`on_gpu` it reads nothing back, and is used through `draw_onto`; otherwise through `draw_into`."""
         self.size, self.on_gpu, self._compiled, self._quality = size, on_gpu, compiled, quality
         self._grid, side = Grid(size, picture_scale), quality.samples_per_side
         self._samples = (side * size[0], side * size[1])
@@ -71,11 +71,11 @@ class Pipeline(ABC):
         assert self._composite is not None
         self._composite.run(target, tile, kept, self._shaded(moment), self._emitted(moment))
 
-    def pixels(self, moment: Moment) -> Pixels:
-        """RGBA with straight alpha."""
+    def draw_into(self, frame: Pixels, moment: Moment, corner: tuple[int, int] = (0, 0)) -> None:
+        """As RGBA with straight alpha."""
         cells, emitted = self._cell_pixels(moment), self._emitted(moment)
         emission = None if emitted is None else emitted.read_patch(0, 0, *emitted.size)
-        return composite_on_cpu(cells, emission, self._grid.block_px, self._compiled.theme)
+        composite_on_cpu(cells, emission, self._grid.block_px, self._compiled.theme, frame, corner)
 
     def release(self) -> None:
         for item in (self._cells, self._emission, self._composite, self._transparency):

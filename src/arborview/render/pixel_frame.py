@@ -26,10 +26,16 @@ class PixelFrame:
 
     def add_cells(self, pipeline: "Pipeline", moment: "Moment", tile: Rect, kept: Rect) -> None:
         """The pipeline's picture lies at `tile`, and replaces what is at `kept`."""
-        pixels = pipeline.pixels(moment)
-        if tile == kept == (0, 0, *self.size):
-            self._pixels = pixels
+        if self._pixels is None and tile == kept == kept.within(Rect(0, 0, *self.size)):
+            # Most pictures have one view. To fill its place and copy it there costs a fifth of a frame.
+            self._pixels = np.empty((*self.size[::-1], 4), np.uint8)
+            words, (left, top, right, bottom) = self._pixels.view(np.uint32), kept.box
+            ground = ground_pixels((1, 1), self._theme).view(np.uint32).item()
+            words[:top] = words[bottom:] = words[top:bottom, :left] = words[top:bottom, right:] = ground
+            pipeline.draw_into(self._pixels, moment, (kept.left, kept.top))
         else:
+            pixels = np.empty((*tile.size[::-1], 4), np.uint8)
+            pipeline.draw_into(pixels, moment)
             self.paste(_part(pixels, kept.moved(-tile.left, -tile.top)), kept)
 
     def paste(self, pixels: Pixels, place: Rect) -> None:

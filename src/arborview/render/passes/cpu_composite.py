@@ -9,21 +9,29 @@ from numpy.typing import NDArray
 from arborview.arrays import Floats, Ints, Pixels
 from arborview.compile.shading import BLOOM_STRENGTH, DENSEST_BLOOM, SPILL_SHARE
 from arborview.scene.theme import Theme
-from arborview.system.jit import jit, jit_inner
+from arborview.system.jit import jit
 
 _BLUR_BLOCKS, _BLUR_REACH_BLOCKS = 1.6, 4
 _NO_EMISSION = np.zeros((1, 1, 4), np.float32)
 
 
-def composite_on_cpu(cells: Pixels, emission: Floats | None, block_px: int, theme: Theme) -> Pixels:
-    """From premultiplied `cells` to straight alpha. `emission` has a row of blocks for each, going up."""
+def composite_on_cpu(
+    cells: Pixels,
+    emission: Floats | None,
+    block_px: int,
+    theme: Theme,
+    frame: Pixels,
+    corner: tuple[int, int],
+) -> None:
+    """From premultiplied `cells` to straight alpha in `frame`. `emission` has rows of blocks, going up."""
     ground = np.array(theme.premultiplied_ground, np.float32)
     tint = np.array([*theme.bloom, 1], np.float32)
     bloom, spans = _bloom(_NO_EMISSION if emission is None else emission, ground, tint)
-    frame = np.empty_like(cells)
-    words, out = cells.view(np.uint32)[..., 0], frame.view(np.uint32)[..., 0]
-    _compose(words, bloom, spans, block_px, ground, theme.bloom_spills, out)
-    return frame if theme.opaque else with_straight_alpha(frame)
+    (left, top), (height, width, _) = corner, cells.shape
+    words, out = cells.view(np.uint32)[..., 0], frame[top : top + height].view(np.uint32)[..., 0]
+    _compose(words, bloom, spans, block_px, ground, theme.bloom_spills, out, left)
+    if not theme.opaque:
+        with_straight_alpha(frame[top : top + height, left : left + width])
 
 
 @jit
@@ -83,6 +91,7 @@ def _compose(
     ground: Floats,
     spills: bool,
     frame: NDArray[np.uint32],
+    left: int,
 ) -> None:
     (height, width), (rows, columns, _) = cells.shape, bloom.shape
     bare = np.uint32(0)
@@ -90,6 +99,7 @@ def _compose(
         bare |= np.uint32(255 * ground[channel] + 0.5) << np.uint32(8 * channel)
     line, found = np.empty(4 * (columns + 2), np.float32), np.empty(4 * (columns + 1), np.uint8)
     colors, behind = found.view(np.uint32), np.empty((columns + 2) * block_px + width, np.uint32)
+    bare_bytes, spill = np.full(width, bare, np.uint32).view(np.uint8), np.uint16(256 * SPILL_SHARE + 0.5)
     grounds = np.empty(len(line), np.float32)
     for index in range(len(line)):
         grounds[index] = 255 * ground[index % 4] + 0.5
@@ -116,7 +126,7 @@ def _compose(
                     found[index] = np.int32(line[index] + along * (inner[index] - line[index]))
                 for column in range(count + 1):
                     behind[np.uint32((first + column) * block_px + step)] = colors[column]
-        under, over, out = behind[offset - block_px % 2 :], cells[y], frame[y]
+        under, over, out = behind[offset - block_px % 2 :], cells[y], frame[y][left:]
         for x in range(width):
             # Two channels at a time, each times (255 - alpha) / 255, rounded.
             clear = np.uint32(255 - (over[x] >> 24))
@@ -126,18 +136,11 @@ def _compose(
             odd = (odd + ((odd >> 8) & 0xFF00FF)) & 0xFF00FF00
             out[x] = over[x] + even + odd
         if spills and columns > 1 and count > 0:
-            for x in range(max(first - 1, 0) * block_px, min((first + count + 1) * block_px, width)):
-                if over[x] >> 24:
-                    out[x] = _lightened(out[x], under[x], bare)
-
-
-@jit_inner
-def _lightened(color: np.uint32, glowing: np.uint32, bare: np.uint32) -> np.uint32:
-    result = np.int64(0)
-    for shift in range(0, 32, 8):
-        added = np.int64(glowing >> shift & 255) - np.int64(bare >> shift & 255)
-        result |= max(np.int64(color >> shift & 255), np.int64(SPILL_SHARE * added + 0.5)) << shift
-    return np.uint32(result)
+            start, end = max(first - 1, 0) * block_px, min((first + count + 1) * block_px, width)
+            shown, glowing = out[start:end].view(np.uint8), under[start:end].view(np.uint8)
+            for index in range(len(shown)):
+                added = np.uint16(max(glowing[index], bare_bytes[index]) - bare_bytes[index])
+                shown[index] = max(shown[index], np.uint8(np.uint16(added * spill + 128) >> 8))
 
 
 def with_straight_alpha(pixels: Pixels) -> Pixels:
