@@ -93,21 +93,21 @@ void main() {
     vec2 seen = shadows.xz / max(shadows.yw, 1e-6);
 
     vec4 color = vec4(0.0);
-    vec3 light_and_depth = vec3(0.0); // and their product
+    vec4 sums = vec4(0.0); // of the light, the depth, their product and the weight
     for (int index = 0; index < COUNT; index++) {
         vec4 surface = samples[index];
         float is_back = LAYERS > 1 && apart_ms(surface, back) < apart_ms(surface, front) ? 1.0 : 0.0;
         float weight = is_back == u_back ? coverage_of(surface) : 0.0;
         color += weight * vec4(palette_color(abs(surface.x)), 1.0);
+        // Refined light is far from linear, so both layers share it. Else a still, which has one, would differ.
         float light = light_on(surface, normal_of(surface, fillet), seen);
-        light_and_depth += weight * vec3(light, surface.w, light * surface.w);
+        sums += (REFINED == 1 ? coverage_of(surface) : weight) * vec4(light, surface.w, light * surface.w, 1.0);
     }
-    float total = max(color.a, 1e-6);
-    light_and_depth /= total;
+    vec3 means = sums.xyz / max(sums.w, 1e-6);
     vec4 leader = u_back > 0.5 ? back : front;
-    float remoteness = clamp((light_and_depth.y - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
+    float remoteness = clamp((means.y - u_cell_depths.x) / (u_cell_depths.y - u_cell_depths.x), 0.0, 1.0);
     float coverage = (leader.x < 0.0 ? -color.a : color.a) / float(COUNT) * (1.0 - u_fog * smoothstep(FOG_START, FOG_END, remoteness));
     // Beside a dark edge, a bright surface behind must keep its occlusion, or the edge would sparkle.
-    float lit_depth = REFINED == 1 ? light_and_depth.z / max(light_and_depth.x, 1e-6) : light_and_depth.y;
-    gl_FragColor = vec4(pack_color(color.rgb / total), leader.y, coverage, light_and_depth.x * openness(lit_depth));
+    float lit_depth = REFINED == 1 ? means.z / max(means.x, 1e-6) : means.y;
+    gl_FragColor = vec4(pack_color(color.rgb / max(color.a, 1e-6)), leader.y, coverage, means.x * openness(lit_depth));
 }
