@@ -9,7 +9,7 @@ from PIL import Image
 import arborview as av
 
 ROOT = Path(__file__).resolve().parents[1]
-SIZE, README_SIZE = (1120, 630), (1680, 880)
+SIZE, README_SIZE = (1120, 630), (1440, 780)
 
 for name in re.findall(r"\]\(gallery/([^)]+)\)", (ROOT / "docs/gallery.md").read_text("utf-8")):
     picture = ROOT / "docs/gallery" / name
@@ -20,6 +20,6 @@ for name in re.findall(r"\]\(gallery/([^)]+)\)", (ROOT / "docs/gallery.md").read
         scene.save_figure(Path(folder, "a.png"), size=size, quality="best")
         with Image.open(Path(folder, "a.png")) as image:
             if picture.suffix == ".jpg":
-                image.save(picture, quality=78, subsampling=0, optimize=True)
+                image.save(picture, quality=70, subsampling=0, optimize=True)
             else:
                 image.quantize(256, dither=Image.Dither.NONE).save(picture, optimize=True)

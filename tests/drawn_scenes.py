@@ -8,7 +8,9 @@ import trimesh
 
 import arborview as av
 
-GALLERY = sorted((Path(__file__).resolve().parents[1] / "assets" / "gallery").glob("*.toml"))
+_FOLDER = Path(__file__).resolve().parents[1] / "assets" / "gallery"
+# The scenes in STYLED take the same passes as these, in a tenth of the time.
+GALLERY = sorted(path for path in _FOLDER.glob("*.toml") if path.stem not in ("cover", "ink", "xray"))
 STYLED = [f"{style} {name}" for style in ("plain", "cover", "ink", "xray") for name in ("soma", "lines")]
 NAMES = [*(path.stem for path in GALLERY), "translucent", "lines", *STYLED]
 SIZE = (602, 341)
