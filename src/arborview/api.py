@@ -73,6 +73,10 @@ class Scene:
         slab: Slab | None = None,
         fog: float | None = None,
         panel_columns: int | None = None,
+        font: str | None = None,
+        font_size_pt: float | None = None,
+        line_width_pt: float | None = None,
+        rule_width_pt: float | None = None,
     ) -> None:
         self._spec = changed(SceneSpec(), locals())
         self.notices: tuple[Notice, ...] = ()
@@ -108,6 +112,7 @@ class Scene:
         cmap: "str | Colormap | Sequence[Color] | None" = None,
         color_range: tuple[float, float] | None = None,
         subtree: str | int | None = None,
+        baseline: str | None = None,
         depth_axis: str = "-y",
         surface_um: float | None = None,
         values: PathLike | ArrayLike | None = None,
@@ -125,6 +130,10 @@ class Scene:
         focus: Names = (),
         hide_cells: Names = (),
         cell_colors: Mapping[str, Color] | None = None,
+        contours: Names = (),
+        contour_colors: Mapping[str, Color] | None = None,
+        contour_widths_pt: Mapping[str, float] | None = None,
+        label_contours: bool = False,
         faults: Names = (),
         guides: Names = (),
         contact_um: float | None = None,

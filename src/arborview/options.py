@@ -31,6 +31,7 @@ _UNITS = {
     "_um": ("µm", "UM"),
     "_mm": ("mm", "MM"),
     "_px": ("px", "PX"),
+    "_pt": ("pt", "PT"),
     "_ms": ("ms", "MS"),
     "_mv": ("mV", "MV"),
     "_hz": ("Hz", "HZ"),

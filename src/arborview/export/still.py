@@ -13,9 +13,10 @@ from arborview.export.images import write_image
 from arborview.layout.figure_layout import FigureLayout
 from arborview.layout.legibility import LEGIBLE_EM_PX, screen_layout
 from arborview.layout.notices import picture_notices
-from arborview.layout.print_layout import PT_PER_INCH, print_layout
+from arborview.layout.print_layout import print_layout
 from arborview.render.compositor import Compositor
 from arborview.scene.defaults import PRINT_BACKGROUND
+from arborview.scene.figure_style import PT_PER_INCH
 from arborview.scene.file.writing import scene_text
 from arborview.scene.settings import DEFAULT_SIZE, IMAGE_DPI, MM_PER_INCH, PAGE_DPI, PAGE_WIDTH_MM, Output
 from arborview.scene.spec import SceneSpec
@@ -60,7 +61,7 @@ def draw_into(spec: SceneSpec, axes: "Axes", notify: Notify) -> None:
     sized = replace(spec, output=replace(spec.output, width_mm=width_mm, height_mm=height_mm))
     layout, state, dpi = _laid_out(sized, IMAGE_DPI, notify, as_pixels=False)
     axes.set_aspect("equal")
-    with print_style(layout.compiled.background):
+    with print_style(layout.compiled.background, spec):
         Sheet(axes, layout, PT_PER_INCH / dpi).draw(state, spec.output.quality, spec.output.vector)
 
 
@@ -76,6 +77,7 @@ def _save_page(spec: SceneSpec, path: Path, description: str, notify: Notify) ->
         "background": layout.compiled.background,
         "inputs": spec.input_files,
         "description": description,
+        "style": spec,
     }
     with page(path, width_mm, width_mm * height_px / width_px, dpi=dpi, **options) as figure:  # type: ignore[arg-type]
         figure.set_layout_engine("none")

@@ -31,4 +31,4 @@ def axes_overlay(style: OverlayStyle, eye_axes: Floats) -> Overlay:
         outline += [neck - 0.22 * aside, neck - 0.05 * aside, middle - 0.05 * aside]
         items.polygon([tuple(corner) for corner in outline], color)
         items.text(tuple(tip + 0.62 * em * along - (0, 0.15 * em)), name, "mm", color=color)
-    return items.finished()
+    return items.finished("axes")

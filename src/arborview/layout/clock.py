@@ -29,7 +29,7 @@ def clock_overlay(style: OverlayStyle, reading: str, note: str, large: bool) -> 
     items = DisplayList(style, 2 * left + width_px, CLOCK_SIZE_EM[1] * em)
     items.text((left, 1.7 * em), reading, "ls", scale)
     items.text((left, 3 * em), note, "ls", NOTE_SCALE, style.theme.faint_ink)
-    return items.finished()
+    return items.finished("clock")
 
 
 def clock_in_strip(style: OverlayStyle, reading: str, note: str, large: bool, corner_px: Point) -> Placed:
@@ -39,7 +39,7 @@ def clock_in_strip(style: OverlayStyle, reading: str, note: str, large: bool, co
     items = DisplayList(style, end + em + style.text_width(note, NOTE_SCALE), SCALE_BAR_HEIGHT_EM * em)
     items.text((end, baseline), reading, "rs", scale)
     items.text((end + 0.7 * em, baseline), note, "ls", NOTE_SCALE, style.theme.faint_ink)
-    overlay = items.finished()
+    overlay = items.finished("clock")
     return placed(overlay, round(corner_px[0]) - end, corner_px[1] - overlay.height)
 
 

@@ -60,7 +60,7 @@ def color_bar(scale: ColorScale, style: OverlayStyle, room_px: float) -> ColorKe
             items.text(
                 (label_left, end + outward * 1.15 * em), note, "lm", LABEL_SCALE, style.theme.faint_ink
             )
-    return ColorKey(scale, items.finished(), left, ends)
+    return ColorKey(scale, items.finished("colour bar"), left, ends)
 
 
 def cursor(style: OverlayStyle) -> Overlay:
@@ -68,4 +68,4 @@ def cursor(style: OverlayStyle) -> Overlay:
     side = 0.5 * style.em_px
     items = DisplayList(style, side, side)
     items.polygon([(0, 0), (side, side / 2), (0, side)])
-    return items.finished(backed=False)
+    return items.finished("cursor", backed=False)

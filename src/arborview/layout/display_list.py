@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from PIL.ImageFont import FreeTypeFont
 
 from arborview.arrays import Floats
 from arborview.layout.fonts import font_for
@@ -27,9 +28,14 @@ class Text(NamedTuple):
     text: str
     anchor: str
     """Pillow's: l, m or r, then m (middle) or s (baseline)."""
-    size_px: int
+    size_px: float
     bold: bool
     color: Rgb
+    font: str | None = None
+
+    @property
+    def face(self) -> FreeTypeFont:
+        return font_for(self.text, self.size_px, self.bold, self.font)
 
 
 class Polygon(NamedTuple):
@@ -50,7 +56,13 @@ class Ramp(NamedTuple):
     top: int
     width_px: int
     colors: bytes
-    """RGB for each row of pixels."""
+    """RGB for each row of pixels or, where it lies flat and `width_px` is its height, for each column."""
+    flat: bool = False
+
+    @property
+    def size(self) -> tuple[int, int]:
+        length_px = len(self.colors) // 3
+        return (length_px, self.width_px) if self.flat else (self.width_px, length_px)
 
 
 class Rings(NamedTuple):
@@ -70,9 +82,17 @@ class OverlayStyle:
     """The height of ordinary text. Every overlay is sized by it."""
     panels: bool
     """Whether overlays need a panel, because the cells may reach under them."""
+    font: str | None = None
+    text_px: float | None = None
+    """The size of all text, where the user has chosen one."""
+    chosen_rule_px: int | None = None
+    px_per_pt: float = 1.0
+
+    def size_px(self, scale: float) -> float:
+        return self.text_px or round(scale * self.em_px)
 
     def text_width(self, text: str, scale: float = 1.0) -> float:
-        return _width_px(_one_line(text), round(scale * self.em_px))
+        return _width_px(_one_line(text), self.size_px(scale), self.font)
 
     def wrapped(self, text: str, width_px: float, scale: float = 1.0) -> list[str]:
         """In lines of at most this width, broken at blanks where the words allow."""
@@ -97,7 +117,7 @@ class OverlayStyle:
 
     @property
     def rule_px(self) -> int:
-        return max(1, round(self.em_px / 18))
+        return self.chosen_rule_px or max(1, round(self.em_px / 18))
 
 
 @dataclass(frozen=True)
@@ -110,6 +130,8 @@ class Overlay:
     items: tuple[Item, ...]
     backed: bool
     """With a rim of the background's colour, so that a passing contour never strikes out a label."""
+    name: str = ""
+    """For its group in a vector page."""
 
 
 class Placed(NamedTuple):
@@ -138,8 +160,8 @@ class DisplayList:
         color: Rgb | None = None,
         bold: bool = False,
     ) -> None:
-        size_px = round(scale * self._style.em_px)
-        self._items.append(Text(place, _one_line(text), anchor, size_px, bold, self._ink(color)))
+        size_px, font = self._style.size_px(scale), self._style.font
+        self._items.append(Text(place, _one_line(text), anchor, size_px, bold, self._ink(color), font))
 
     def polygon(self, corners: Sequence[Point], color: Rgb | None = None) -> None:
         self._items.append(Polygon(tuple(corners), self._ink(color)))
@@ -154,15 +176,15 @@ class DisplayList:
     def bar(self, left: int, top: int, length_px: float, height_px: int, color: Rgb | None = None) -> None:
         self._items.append(Bar(left, top, length_px, height_px, self._ink(color)))
 
-    def ramp(self, left: int, top: int, width_px: int, colors: Floats) -> None:
-        self._items.append(Ramp(left, top, width_px, np.rint(255 * colors).astype(np.uint8).tobytes()))
+    def ramp(self, left: int, top: int, width_px: int, colors: Floats, flat: bool = False) -> None:
+        self._items.append(Ramp(left, top, width_px, np.rint(255 * colors).astype(np.uint8).tobytes(), flat))
 
     def rings(self, centres: Sequence[Point], radius_px: float, color: Rgb) -> None:
         width_px = max(1.2, min(0.085 * self._style.em_px, 0.3 * radius_px))
         self._items.append(Rings(tuple(centres), radius_px, width_px, color))
 
-    def finished(self, backed: bool = True) -> Overlay:
-        return Overlay(self._style, *self._size, tuple(self._items), backed)
+    def finished(self, name: str, backed: bool = True) -> Overlay:
+        return Overlay(self._style, *self._size, tuple(self._items), backed, name)
 
     def _ink(self, color: Rgb | None) -> Rgb:
         return color or self._style.theme.ink
@@ -173,6 +195,6 @@ def _one_line(text: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def _width_px(line: str, size_px: int) -> float:
+def _width_px(line: str, size_px: float, font: str | None) -> float:
     """A movie measures the same labels in every frame."""
-    return font_for(line, size_px).getlength(line)
+    return font_for(line, size_px, font=font).getlength(line)

@@ -12,25 +12,21 @@ from arborview.compile.camera.framing import Extent, Framing, Pose, best_box, me
 from arborview.compile.camera.view import Box, View
 from arborview.compile.color.scales import with_depth
 from arborview.compile.compiled_scene import CompiledScene
-from arborview.compile.geometry.thickness import picture_scale_of
 from arborview.errors import ArborviewError
 from arborview.layout import grid, margins
 from arborview.layout.axes import AXES_SIZE_EM
 from arborview.layout.clock import CLOCK_SIZE_EM
-from arborview.layout.display_list import OverlayStyle, Placed, Point, placed
+from arborview.layout.display_list import Placed, Point, placed
 from arborview.layout.grid import Place, Rect
 from arborview.layout.heading import HEADING_HEIGHT_EM, heading
 from arborview.layout.labels import in_picture
 from arborview.layout.legend import Legends
 from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM
+from arborview.layout.text_size import sizes_for
 from arborview.scene.camera import Camera, Size
 from arborview.scene.panels import Inset, Panel
 from arborview.scene.spec import SceneSpec
 
-_EM_AT_FULL_HD_PX = 27
-# Ink on paper carries finer lines than video does.
-_PRINT_WEIGHT = 0.75
-_SMALLEST_EM_PX = 11
 _MARGIN_SHARE = 0.04
 _TITLE_SCALE, _LINE_EM = 1.2, 1.5
 _POSES_FOR_BORDERS = 24
@@ -90,7 +86,7 @@ class PlotPanel:
 class FigureLayout:
     """`states` are all that will be drawn.
 
-    `em_px` is the size of text in print; else it follows `size`, up to `largest_em_px`.
+    `dpi` is the resolution in print; else the size of text follows `size`, up to `largest_em_px`.
     """
 
     def __init__(
@@ -99,7 +95,7 @@ class FigureLayout:
         compiled: CompiledScene,
         size: Size,
         states: Sequence[FrameState],
-        em_px: int | None = None,
+        dpi: float | None = None,
         *,
         largest_em_px: float = math.inf,
     ) -> None:
@@ -110,7 +106,7 @@ class FigureLayout:
         self._poses = list(dict.fromkeys(state.pose for state in states))
         self._opacities = spec.opacities
         self.camera_moves = len(self._poses) > 1
-        self.in_print = em_px is not None
+        self.in_print = dpi is not None
         # On screen a still leaves room for the clock too, so that it matches a movie's last frame.
         could_play = bool(spec.activations) or any(
             x.values and x.values.times_ms is not None for x in spec.layers
@@ -118,15 +114,13 @@ class FigureLayout:
         self._has_clock = compiled.animation is not None or (
             could_play and (compiled.timed or not self.in_print)
         )
-        on_screen = picture_scale_of(size)
-        self.picture_scale = on_screen if em_px is None else _PRINT_WEIGHT * em_px / _EM_AT_FULL_HD_PX
-        em_px = em_px or int(min(max(_SMALLEST_EM_PX, round(_EM_AT_FULL_HD_PX * on_screen)), largest_em_px))
+        style, self.picture_scale = sizes_for(spec, compiled.theme, size, dpi, largest_em_px)
         cameras = [panel.camera or spec.camera for panel in self._panels if panel.plot is None]
         self.is_close_up = any(camera.has_own_scale or camera.zoom != 1 for camera in cameras) or any(
             pose.zoom != 1 or pose.center_weight or pose.field_weight for pose in self._poses
         )
-        self.style = OverlayStyle(compiled.theme, em_px, panels=self.is_close_up and not self._is_framed)
-        self.margin_px = 0.4 * em_px if self.in_print else max(2.0, _MARGIN_SHARE * min(size))
+        self.style = replace(style, panels=self.is_close_up and not self._is_framed)
+        self.margin_px = 0.4 * style.em_px if self.in_print else max(2.0, _MARGIN_SHARE * min(size))
 
         shown = [name for name in spec.names if any(self.opacity(name, state) > 0 for state in states)]
         names = [tuple(n for n in panel.layers or spec.names if n in shown) for panel in self._panels]

@@ -15,4 +15,4 @@ def heading(style: OverlayStyle, letter: str, title: str, scale: float = 1.0) ->
         items.text((left, 1.3 * em), letter, "ls", LETTER_SCALE, bold=True)
     if title:
         items.text((title_left, 1.3 * em), title, "ls", scale)
-    return items.finished()
+    return items.finished("heading")

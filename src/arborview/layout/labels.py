@@ -43,7 +43,7 @@ def mark_overlays(
         corner = np.floor(places_px.min(axis=0) - 2 * radius_px)
         items = DisplayList(style, *(places_px.max(axis=0) - corner + 2 * radius_px))
         items.rings([(x, y) for x, y in (places_px - corner).tolist()], radius_px, own.color)
-        yield placed(items.finished(backed=False), *corner)
+        yield placed(items.finished("marks", backed=False), *corner)
         if not own.in_legend:
             yield label_overlay(own.label, places_px[0], view, style, taken, own.color, leader=False)
 
@@ -85,7 +85,7 @@ def label_overlay(
         items.line(tuple(half + 0.15 * em * np.sign(offset_px)), tuple(elbow), style.rule_px, color)
     place = (elbow[0] + (0.25 if rightwards else -0.25) * em, elbow[1])
     items.text(place, text, "lm" if rightwards else "rm", LABEL_SCALE, color)
-    return placed(items.finished(), *(place_px - half))
+    return placed(items.finished("label"), *(place_px - half))
 
 
 def inset_frame(source: Box, inset: Box, style: OverlayStyle, strip_top_px: float) -> Placed:
@@ -104,7 +104,7 @@ def inset_frame(source: Box, inset: Box, style: OverlayStyle, strip_top_px: floa
     gaps_px = np.linalg.norm(corners[0][:, None] - corners[1], axis=2)
     first, second = np.unravel_index(gaps_px.argmin(), gaps_px.shape)
     items.line(tuple(corners[0, first]), tuple(corners[1, second]), style.rule_px, color)
-    return placed(items.finished(backed=False), *corner)
+    return placed(items.finished("inset frame", backed=False), *corner)
 
 
 def centred(overlay: Overlay, place_px: Floats) -> Placed:

@@ -86,7 +86,7 @@ def _legend(scale: ColorScale, style: OverlayStyle, room_px: float) -> ColorKey:
         if row < len(entries):
             color = tuple(scale.colors[entries[row][1]])
             items.bar(left, round(middle - 0.2 * em), em, round(0.4 * em), color)
-    return ColorKey(scale, items.finished())
+    return ColorKey(scale, items.finished("legend"))
 
 
 def marks_key(entries: Sequence[tuple[str, Rgb]], style: OverlayStyle) -> ColorKey:
@@ -98,7 +98,7 @@ def marks_key(entries: Sequence[tuple[str, Rgb]], style: OverlayStyle) -> ColorK
         middle = (row + 0.7) * line_px
         items.text((label_left, middle), label, "lm", LABEL_SCALE)
         items.rings([(1.05 * em, middle)], 0.33 * em, color)
-    return ColorKey(None, items.finished())
+    return ColorKey(None, items.finished("legend"))
 
 
 def _shortened(label: str) -> str:

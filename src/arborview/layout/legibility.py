@@ -13,7 +13,6 @@ from arborview.compile.compiled_scene import CompiledScene
 from arborview.errors import ArborviewError, counted
 from arborview.layout.display_list import Bar, Placed, Polygon, Ramp, Text
 from arborview.layout.figure_layout import FigureLayout, NoRoomForPanels
-from arborview.layout.fonts import font_for
 from arborview.layout.overlays import captions, corner_overlays
 from arborview.scene.camera import Size
 from arborview.scene.spec import SceneSpec
@@ -91,15 +90,12 @@ def ink_boxes(overlays: Iterable[Placed], left: float = 0, top: float = 0) -> It
     for shown in overlays:
         for item in shown.overlay.items:
             if isinstance(item, Text) and item.text.strip():
-                box = font_for(item.text, item.size_px, item.bold).getbbox(item.text, anchor=item.anchor)
+                box = item.face.getbbox(item.text, anchor=item.anchor)
                 corners = [(item.place[0] + x, item.place[1] + y) for x, y in (box[:2], box[2:])]
             elif isinstance(item, Bar):
                 corners = [(item.left, item.top), (item.left + item.length_px, item.top + item.height_px)]
             elif isinstance(item, Ramp):
-                corners = [
-                    (item.left, item.top),
-                    (item.left + item.width_px, item.top + len(item.colors) // 3),
-                ]
+                corners = [(item.left, item.top), (item.left + item.size[0], item.top + item.size[1])]
             elif isinstance(item, Polygon):
                 corners = list(item.corners)
             else:

@@ -77,4 +77,4 @@ def border(frame: Rect, style: OverlayStyle) -> Iterator[Placed]:
     ):
         items = DisplayList(style, side.width - 1, side.height - 1)
         items.bar(0, 0, *side.size, (red, green, blue))
-        yield Placed(items.finished(backed=False), side.left, side.top)
+        yield Placed(items.finished("border", backed=False), side.left, side.top)

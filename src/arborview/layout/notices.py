@@ -16,10 +16,11 @@ from arborview.compile.idle_styles import idle_slab, idle_styles, shared_color_m
 from arborview.errors import NO_EFFECT, Notice, sole_file
 from arborview.layout.display_list import NOTE_SCALE, Text
 from arborview.layout.figure_layout import FigureLayout, PlotPanel, ViewPanel
-from arborview.layout.fonts import glyph_notices
+from arborview.layout.fonts import font_notices
 from arborview.layout.labels import in_picture, label_overlay
 from arborview.layout.legibility import ink_boxes, lies_within
-from arborview.layout.overlays import corner_overlays, legend_boxes
+from arborview.layout.overlays import corner_overlays
+from arborview.layout.tissue_overlays import legend_boxes
 from arborview.scene.colors import alpha_of
 from arborview.scene.defaults import stub_notices
 from arborview.scene.panels import Label
@@ -53,7 +54,7 @@ def picture_notices(layout: FigureLayout, states: Sequence[FrameState], is_movie
     if spec.look.refined:
         shared = shared_color_maps(compiled, {name for panel in layout.views for name in panel.names})
         notices += [Notice("shared-color-map", message, file) for message in shared]
-    return [*notices, *stub_notices(spec), *glyph_notices(_texts(layout), file)]
+    return [*notices, *stub_notices(spec), *font_notices(_texts(layout), spec.font, file)]
 
 
 def _some(poses: Sequence[Pose], most: int) -> list[Pose]:

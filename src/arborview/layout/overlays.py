@@ -8,7 +8,7 @@ import numpy as np
 
 from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.framing import Pose
-from arborview.compile.camera.view import Box, View
+from arborview.compile.camera.view import View
 from arborview.layout import labels
 from arborview.layout.axes import axes_overlay
 from arborview.layout.clock import clock_face, clock_in_strip, clock_overlay
@@ -21,6 +21,7 @@ from arborview.layout.scale_bar import (
     depth_note,
     scale_bar,
 )
+from arborview.layout.tissue_overlays import tissue_overlays
 from arborview.scene.orientation import reference_axes
 
 _PANEL_BAR_SHARE = 0.28
@@ -30,30 +31,12 @@ _last_corners: WeakKeyDictionary[ViewPanel, tuple[Pose, list[Placed]]] = WeakKey
 
 def panel_overlays(layout: FigureLayout, panel: ViewPanel, state: FrameState) -> Iterator[Placed]:
     """Those of one view, placed from its frame's corner. They are clipped at the edges of its area."""
-    spec = layout.spec
-    compiled = layout.compiled
-    style = layout.style
-    view = panel.view(state.pose)
-    marks = [own for own in compiled.marks if own.layer in panel.names and layout.opacity(own.layer, state)]
-    taken = legend_boxes(layout, panel)
-    yield from labels.mark_overlays(marks, view, compiled.band, state.time_ms, style, taken)
-    for label in spec.labels:
-        if panel.inset is None and label.panel in (None, panel.number):
-            for place_px in labels.in_picture(view, np.array([label.at_um])):
-                yield labels.label_overlay(label.text, place_px, view, style, taken)
+    spec, style, view = layout.spec, layout.style, panel.view(state.pose)
+    yield from tissue_overlays(layout, panel, state)
     yield from corner_overlays(layout, panel, state.pose)
     if spec.axes and not spec.bare and panel.inset is None and (place_um := panel.framing.camera.axes_at_um):
         for place_px in labels.in_picture(view, np.array([place_um])):
             yield labels.centred(_triad(replace(style, panels=False), panel, view), place_px)
-
-
-def legend_boxes(layout: FigureLayout, panel: ViewPanel) -> list[Box]:
-    """The colour bars and legends, in the panel's pixels."""
-    return [
-        (x, y, x + shown.overlay.width, y + shown.overlay.height)
-        for shown in layout.legends.overlays(None, highlight=False)
-        for x, y in [(shown.left - panel.rect.left, shown.top - panel.rect.top)]
-    ]
 
 
 def corner_overlays(layout: FigureLayout, panel: ViewPanel, pose: Pose) -> list[Placed]:

@@ -9,12 +9,10 @@ from arborview.compile.compiled_scene import CompiledScene
 from arborview.errors import ArborviewError
 from arborview.layout.figure_layout import FigureLayout, NoRoomForPanels
 from arborview.layout.legibility import contents, is_legible, least_factor
+from arborview.scene.figure_style import PRINT_TEXT_PT
 from arborview.scene.settings import MM_PER_INCH, MOST_PIXELS, SMALLEST_SIDE_PX, Output, check_size
 from arborview.scene.spec import SceneSpec
 
-PT_PER_INCH = 72
-
-_EM_PT, _SMALLEST_EM_PX, _LARGEST_EM_PX = 8.0, 4, 10_000
 # Of the width, where the height follows the cells; and never too low for a colour bar.
 _LOWEST_SHARE, _HIGHEST_SHARE, _PLOTS_SHARE, _LOWEST_MM = 0.3, 1.1, 0.55, 45.0
 _HEIGHTENINGS = (1.0, 1.15, 1.3, 1.6, 2.0)
@@ -44,7 +42,11 @@ def print_layout(
     short_mm = output.height_mm if least and least.width_mm == width_mm else width_mm
     if short_mm and _USUAL_INCHES[0] <= short_mm <= _USUAL_INCHES[1]:
         remedy += f"; if {short_mm:g} is in inches, that is {short_mm * MM_PER_INCH:.0f} mm"
-    what = "" if spec.bare and not spec.title else f" for {contents(spec)} at {_EM_PT:g} pt"
+    what = (
+        ""
+        if spec.bare and not spec.title
+        else f" for {contents(spec)} at {spec.font_size_pt or PRINT_TEXT_PT:g} pt"
+    )
     raise ArborviewError(f"a figure {_in_words(output)} is too small{what}: {remedy}", spec.file)
 
 
@@ -82,12 +84,11 @@ def _fitted(
     dpi = _dpi(output, usual_dpi)
     px_per_mm = dpi / MM_PER_INCH
     width_px = round(output.width_mm * px_per_mm)
-    em_px = round(min(max(_EM_PT * dpi / PT_PER_INCH, _SMALLEST_EM_PX), _LARGEST_EM_PX))
 
     def at_height(height_px: float) -> FigureLayout:
         if min(width_px, round(height_px)) < SMALLEST_SIDE_PX:
             raise NoRoomForPanels("a side has too few pixels")
-        return FigureLayout(spec, compiled, (width_px, round(height_px)), [state], em_px)
+        return FigureLayout(spec, compiled, (width_px, round(height_px)), [state], dpi)
 
     try:
         if output.height_mm is not None:

@@ -9,7 +9,6 @@ from PIL import Image, ImageChops, ImageDraw, ImageFilter
 
 from arborview.arrays import Pixels
 from arborview.layout.display_list import Bar, Item, Overlay, Placed, Polygon, Ramp, Rings, Text
-from arborview.layout.fonts import font_for
 
 PANEL_OPACITY = 215 / 255
 _SHAPE_SAMPLES = 4
@@ -33,7 +32,9 @@ def overlay_picture(overlay: Overlay) -> Image.Image:
     for item in overlay.items:
         if isinstance(item, Ramp):
             strip = np.frombuffer(item.colors, np.uint8).reshape(-1, 1, 3).repeat(item.width_px, axis=1)
-            picture.paste(Image.fromarray(strip), (item.left, item.top))
+            picture.paste(
+                Image.fromarray(strip.swapaxes(0, 1) if item.flat else strip), (item.left, item.top)
+            )
             continue
         mask, left, top = _stencil(item, picture.size)
         layer = Image.new("RGBA", mask.size, _to_bytes(item.color))
@@ -47,8 +48,7 @@ def overlay_picture(overlay: Overlay) -> Image.Image:
 def _stencil(item: Item, size: tuple[int, int]) -> Stencil:
     if isinstance(item, Text):
         mask = Image.new("L", size)
-        font = font_for(item.text, item.size_px, item.bold)
-        ImageDraw.Draw(mask).text(item.place, item.text, 255, font, item.anchor)
+        ImageDraw.Draw(mask).text(item.place, item.text, 255, item.face, item.anchor)
         return mask, 0, 0
     if isinstance(item, Bar):
         # The last column is as opaque as the fraction of a pixel that it stands for.

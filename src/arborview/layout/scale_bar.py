@@ -26,7 +26,7 @@ def scale_bar(style: OverlayStyle, view: View, longest_px: float, note: str) -> 
     if note:
         items.text((note_left, 1.2 * em), note, "ls", NOTE_SCALE, style.theme.faint_ink)
     items.bar(left, round(1.7 * em), length_px, max(2, round(0.2 * em)))
-    return items.finished()
+    return items.finished("scale bar")
 
 
 def depth_note(view: View, turns: bool, in_words: bool) -> str:

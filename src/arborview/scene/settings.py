@@ -8,6 +8,7 @@ from arborview.errors import ArborviewError, require_interval, require_positive
 from arborview.options import Options, as_text, option
 from arborview.scene.camera import Camera, Size
 from arborview.scene.colors import Color, alpha_of, as_color_name
+from arborview.scene.figure_style import FigureStyle
 from arborview.scene.keyframes import Keyframe
 from arborview.scene.looks import LOOKS, Look
 from arborview.scene.panels import Inset, Label, Panel
@@ -112,7 +113,7 @@ class Movie(Options):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Settings(Options):
+class Settings(FigureStyle):
     title: str = _picture("", "Title", "Above the picture.", metavar="TEXT", convert=as_text)
     style: str = _picture(
         "tubes", "Style",

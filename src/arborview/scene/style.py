@@ -7,8 +7,9 @@ from functools import partial
 from typing import Any
 
 from arborview.errors import ArborviewError, WrongType, require_interval
-from arborview.options import Options, as_text, option
+from arborview.options import as_text, option
 from arborview.scene.colors import as_color_name, rgb
+from arborview.scene.contour_style import ContourStyle
 
 ARBOR_MODES = (
     *("arrival", "voltage", "address", "address-rank", "depth", "tissue-depth"),
@@ -47,7 +48,7 @@ def _color_names(colors: Any) -> dict[str, str]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayerStyle(Options):
+class LayerStyle(ContourStyle):
     color_by: str | None = _color(
         None, "Colour by", f"{', '.join(ARBOR_MODES)}; or any column of a table of positions.",
         unset="arrival with a spike, else distance; for positions, their kind", metavar="MODE",
@@ -64,6 +65,9 @@ class LayerStyle(Options):
         None, "Subtree", "Spread the address colours over the paths that start so, such as 1221.",
         needs=("color_by", ["address", "address-rank"]), metavar="PATH", convert=as_text,
     )  # fmt: skip
+    baseline: str | None = _color(
+        None, "Baseline", "The layer whose arrival times the colouring by difference subtracts."
+    )
     depth_axis: str = _color(
         "-y", "Depth axis", "Where tissue depth grows.", choices=("x", "y", "z", "-x", "-y", "-z"),
         needs=_OF_TISSUE_DEPTH,

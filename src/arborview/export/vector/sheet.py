@@ -15,6 +15,7 @@ from arborview.compile.animation.frames import FrameState
 from arborview.export.vector.strokes import strokes_of
 from arborview.layout.display_list import Bar, Item, Placed, Polygon, Ramp, Text
 from arborview.layout.figure_layout import FigureLayout, ViewPanel
+from arborview.layout.fonts import middle_em
 from arborview.layout.grid import Rect
 from arborview.layout.overlays import figure_overlays, panel_overlays
 from arborview.layout.rasterize import PANEL_OPACITY
@@ -144,15 +145,14 @@ class Sheet:
 
     def _artist(self, item: Item, corner: Any) -> Artist:
         if isinstance(item, Text):
-            x, y = item.place + corner
+            (x, y), size_pt = item.place + corner, item.size_px * self._pt_per_px
             return _QuietWords(
                 x,
-                # Pillow's middle lies this far above the baseline, in Open Sans.
-                y + 0.388 * item.size_px * (item.anchor[1] == "m"),
+                y + middle_em(item.font) * item.size_px * (item.anchor[1] == "m"),
                 item.text,
                 color=item.color,
-                fontsize=round(2 * item.size_px * self._pt_per_px) / 2,
-                fontfamily=font_families(item.text),
+                fontsize=round(size_pt, 2) if self._layout.style.text_px else round(2 * size_pt) / 2,
+                fontfamily=font_families(item.text, item.font),
                 fontweight="bold" if item.bold else "normal",
                 horizontalalignment=_ALIGNMENTS[item.anchor[0]],
                 verticalalignment="baseline",

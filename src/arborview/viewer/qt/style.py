@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFontDatabase, QIcon, QImage, QPainter, QPalet
 from PySide6.QtWidgets import QWidget
 
 from arborview.arrays import Floats, Pixels
-from arborview.layout.fonts import shipped_font
+from arborview.layout.fonts import typeface
 
 COLORS = {
     "panel": "#181b24",
@@ -62,8 +62,8 @@ def swatch(colors: Floats, width_px: int = 12) -> QIcon:
 
 
 def dress(window: QWidget) -> None:
-    for bold in (False, True):
-        QFontDatabase.addApplicationFont(str(shipped_font(bold)))
+    for path in (typeface(None).regular, typeface(None).bold):
+        QFontDatabase.addApplicationFont(str(path))
     role, palette = QPalette.ColorRole, QPalette(color("button"), color("panel"))
     palette.setColor(role.Base, color("field"))
     palette.setColor(role.Highlight, color("chosen"))
