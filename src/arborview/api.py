@@ -26,6 +26,7 @@ from arborview.scene.builder import Builder
 from arborview.scene.camera import Camera
 from arborview.scene.colors import Color, alpha_of
 from arborview.scene.defaults import Purpose, with_defaults
+from arborview.scene.figure_style import read_figure_style
 from arborview.scene.file.paths import read_entry
 from arborview.scene.file.schema import MeshEntry
 from arborview.scene.file.writing import write_scene
@@ -73,12 +74,34 @@ class Scene:
         slab: Slab | None = None,
         fog: float | None = None,
         panel_columns: int | None = None,
+        mosaic: str | Sequence[Sequence[str]] | None = None,
+        width_ratios: Sequence[float] = (),
+        height_ratios: Sequence[float] = (),
+        panel_scales: str | None = None,
+        figure_style: PathLike | None = None,
         font: str | None = None,
         font_size_pt: float | None = None,
+        panel_letters: str | None = None,
+        letter_size_pt: float | None = None,
         line_width_pt: float | None = None,
         rule_width_pt: float | None = None,
+        show_scale_bar: bool | None = None,
+        scale_bar_um: float | None = None,
+        scale_bar_label: str | None = None,
+        scale_bar_place: str | None = None,
+        scale_bar_width_pt: float | None = None,
+        color_bar: str | None = None,
+        color_bar_title: str | Sequence[str] | None = None,
+        color_bar_ticks: Sequence[float] | None = None,
+        color_bar_length_mm: float | None = None,
+        color_bar_width_mm: float | None = None,
+        show_legend: bool | None = None,
+        show_clock: bool | None = None,
+        show_border: bool | None = None,
+        show_captions: bool | None = None,
     ) -> None:
-        self._spec = changed(SceneSpec(), locals())
+        shared = read_figure_style(Settings(figure_style=figure_style).figure_style)  # type: ignore[arg-type]
+        self._spec = changed(SceneSpec(**shared), locals())
         self.notices: tuple[Notice, ...] = ()
         """What was mended or doubted in what the scene itself has read, simulated or drawn."""
 
@@ -244,7 +267,13 @@ class Scene:
 
     @documented(Panel)
     def add_panel(
-        self, layers: Names = (), *, camera: Camera | None = None, plot: str | None = None, title: str = ""
+        self,
+        layers: Names = (),
+        *,
+        camera: Camera | None = None,
+        plot: str | None = None,
+        title: str = "",
+        name: str | None = None,
     ) -> Self:
         """Add a lettered panel, with a `camera` or the scene's. Panels share a clock, scale and legends."""
         of_type("camera", camera, Camera | None)
@@ -303,6 +332,8 @@ class Scene:
         size: tuple[int, int] | None = None,
         quality: str | None = None,
         time_ms: float | None = None,
+        filmstrip: int | None = None,
+        filmstrip_ms: Sequence[float] | None = None,
         width_mm: float | None = None,
         height_mm: float | None = None,
         dpi: float | None = None,
@@ -433,7 +464,7 @@ class Scene:
 
     def _for_output(self, purpose: Purpose, arguments: Mapping[str, Any]) -> SceneSpec:
         spec = self._spec
-        spec = replace(spec, output=changed(spec.output, arguments), movie=changed(spec.movie, arguments))
+        spec = replace(spec, output=spec.output.with_changes(arguments), movie=changed(spec.movie, arguments))
         spec = self._ready(purpose, spec)
         self._spec = replace(self._spec, layers=spec.layers)  # The next picture may need the same spikes.
         self._note(unmet_needs(spec))

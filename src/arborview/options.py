@@ -280,6 +280,7 @@ def _completed(declared: Option, own: Any) -> Option:
 def _shape_of(annotation: Any) -> dict[str, Any]:
     members = get_args(annotation) if isinstance(annotation, UnionType) else [annotation]
     *others, last = (x for x in members if x is not NoneType)
+    last = str if str in others and last == tuple[tuple[str, ...], ...] else last  # Text, or its words.
     items = get_args(last)
     if get_origin(last) is tuple and get_origin(items[0]) is tuple:
         kind, items = "rows", get_args(items[0])

@@ -1,6 +1,7 @@
 """Round numbers and their labels, for scale bars, colour bars and the clock."""
 
 import math
+from collections.abc import Sequence
 
 _STEPS = (1, 2, 5, 10)
 
@@ -30,6 +31,12 @@ def ticks(low: float, high: float, whole: bool = False) -> list[tuple[float, str
     step = max(round_up((high - low) / 7), 1.0 if whole else 0.0)
     places = range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
     return [(place * step, number_label(place * step, decimals_for(step))) for place in places]
+
+
+def exact_labels(values: Sequence[float]) -> list[str]:
+    """All with as many decimals as the finest needs."""
+    decimals = max(len(f"{value:.9f}".rstrip("0").partition(".")[2]) for value in values)
+    return [number_label(value, decimals) for value in values]
 
 
 def length_label(length_um: float) -> str:

@@ -85,11 +85,17 @@ class OverlayStyle:
     font: str | None = None
     text_px: float | None = None
     """The size of all text, where the user has chosen one."""
+    letter_px: float | None = None
     chosen_rule_px: int | None = None
     px_per_pt: float = 1.0
 
     def size_px(self, scale: float) -> float:
         return self.text_px or round(scale * self.em_px)
+
+    def room_px(self, usual_em: float, text: str, scale: float) -> float:
+        """For text such as this: as much as the usual type needs, or what the user's does."""
+        is_usual = self.font is None and self.text_px is None
+        return usual_em * self.em_px if is_usual else self.text_width(text, scale) + self.em_px
 
     def text_width(self, text: str, scale: float = 1.0) -> float:
         return _width_px(_one_line(text), self.size_px(scale), self.font)
@@ -158,10 +164,13 @@ class DisplayList:
         anchor: str,
         scale: float = 1.0,
         color: Rgb | None = None,
-        bold: bool = False,
     ) -> None:
         size_px, font = self._style.size_px(scale), self._style.font
-        self._items.append(Text(place, _one_line(text), anchor, size_px, bold, self._ink(color), font))
+        self._items.append(Text(place, _one_line(text), anchor, size_px, False, self._ink(color), font))
+
+    def letter(self, place: Point, letter: str) -> None:
+        size_px = self._style.letter_px or self._style.size_px(LETTER_SCALE)
+        self._items.append(Text(place, letter, "ls", size_px, True, self._ink(None), self._style.font))
 
     def polygon(self, corners: Sequence[Point], color: Rgb | None = None) -> None:
         self._items.append(Polygon(tuple(corners), self._ink(color)))

@@ -1,22 +1,15 @@
-"""Where panels and insets stand in a picture, and the room that the overlays leave for the cells."""
+"""Rectangles in a picture, and the room that the overlays leave for cells that have no frame."""
 
-import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from arborview.arrays import Floats
 from arborview.compile.camera.view import Box
 from arborview.layout.axes import AXES_SIZE_EM
 from arborview.layout.clock import CLOCK_SIZE_EM
 from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM, SCALE_BAR_SHARE
 from arborview.scene.camera import Size
-from arborview.scene.panels import CORNERS, Inset, Panel
 
 _LEAST_FREE_SHARE, _EDGE_SHARE = 0.5, 0.04
 _LEAST_BESIDE_LEGENDS_SHARE = 0.15
-_VIEW_BESIDE_PLOTS_SHARE = 0.6
 _SMALLEST_PANEL_PX = 16
 
 
@@ -93,50 +86,3 @@ def roomy(box: Box, size: Size) -> Box:
         max(box[2], left + _LEAST_BESIDE_LEGENDS_SHARE * size[0]),
         max(box[3], top + least_height),
     )
-
-
-def panel_rects(panels: Sequence[Panel], columns: int | None, room: Box, gap_px: float) -> list[Rect]:
-    """A grid, in reading order. One view with plots stands large on the left, with the plots stacked."""
-    left, top, right, bottom = room
-    if columns is None and [panel.plot is None for panel in panels] == [True] + [False] * (len(panels) - 1):
-        split = left + _VIEW_BESIDE_PLOTS_SHARE * (right - left)
-        plots = _grid(len(panels) - 1, 1, (split + gap_px, top, right, bottom), gap_px)
-        return [rect_of(left, top, split, bottom), *plots]
-    return _grid(len(panels), grid_columns(len(panels), columns), room, gap_px)
-
-
-def grid_columns(count: int, columns: int | None) -> int:
-    return min(count, columns or (count if count <= 3 else math.ceil(math.sqrt(count))))
-
-
-def _grid(count: int, columns: int, room: Box, gap_px: float) -> list[Rect]:
-    left, top, right, bottom = room
-    width, height = (right - left + gap_px) / columns, (bottom - top + gap_px) / math.ceil(count / columns)
-    size = rect_of(0, 0, width - gap_px, height - gap_px).size
-    return [
-        Rect(round(left + width * (index % columns)), round(top + height * (index // columns)), *size)
-        for index in range(count)
-    ]
-
-
-def inset_rect(
-    inset: Inset, room: Box, cells_px: Floats, source_px: Floats, taken: Sequence[Box], strip_px: int
-) -> Rect:
-    """With the strip below it: in the chosen corner of `room`, or else in the one that hides least."""
-    left, top, right, bottom = room
-    width = min(inset.size * (right - left), 0.9 * (bottom - top - strip_px) * 4 / 3)
-    height = width * 3 / 4 + strip_px
-    rects = {}
-    for corner in CORNERS:
-        x = left if corner.endswith("left") else right - width
-        y = top if corner.startswith("top") else bottom - height
-        rects[corner] = rect_of(x, y, x + width, y + height)
-
-    def cost(rect: Rect) -> tuple[int, bool, int, float]:
-        box = np.array(rect.box)
-        overlaps = sum(bool((box[:2] < other[2:]).all() and (box[2:] > other[:2]).all()) for other in taken)
-        hidden = ((cells_px >= box[:2]) & (cells_px <= box[2:])).all(axis=1)
-        on_source = bool(((source_px >= box[:2]) & (source_px <= box[2:])).all())
-        return overlaps, on_source, int(hidden.sum()), float(np.hypot(*((box[:2] + box[2:]) / 2 - source_px)))
-
-    return rects[inset.corner] if inset.corner else min(rects.values(), key=cost)

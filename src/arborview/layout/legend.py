@@ -1,15 +1,19 @@
-"""Legends, and their stack with the colour bars along a picture's right edge."""
+"""Legends, and their places with the colour bars along a picture's right or lower edge."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
 from arborview.compile.color.scales import ColorScale
 from arborview.compile.geometry.marks import Marks
-from arborview.layout.color_bar import ColorKey, color_bar, cursor
+from arborview.layout.color_bar import BarShape, ColorKey, color_bar, cursor, flat_color_bar
 from arborview.layout.display_list import LABEL_SCALE, DisplayList, OverlayStyle, Placed, placed
 from arborview.scene.camera import Size
 from arborview.scene.colors import Rgb
+from arborview.scene.figure_style import PT_PER_INCH, FigureStyle
+from arborview.scene.settings import MM_PER_INCH
 
 _LONGEST_LABEL = 28
 
@@ -20,52 +24,89 @@ class Legends:
         scales: Sequence[ColorScale],
         marks: Sequence[Marks],
         style: OverlayStyle,
+        figure: FigureStyle,
         size: Size,
         margin_px: float,
-        compact: bool = False,
+        reserved_px: int | None,
     ) -> None:
-        """If `compact`, three or four colour bars are short enough to share a column."""
-        self._style, (width, height) = style, size
-        bars = sum(not scale.legend for scale in scales)
-        share = 1 if bars < 2 else 1.1 / min(bars, 4) if compact and bars > 2 else 0.62
-        keys = [color_key(scale, style, height * share) for scale in scales]
-        if entries := list(dict.fromkeys((own.label, own.color) for own in marks if own.in_legend)):
-            keys.append(marks_key(entries, style))
-        columns: list[list[ColorKey]] = []
-        for key in keys:
-            if not columns or sum(k.overlay.height for k in (*columns[-1], key)) > height - 2 * margin_px:
-                columns.append([])
-            columns[-1].append(key)
-        self.left_px = width - margin_px
-        """All to the left of this is free."""
+        """Beside a frame, `reserved_px` of the right edge stay free below, and colour bars are shorter."""
+        self._style, self._margin_px, self._is_flat = style, margin_px, figure.color_bar == "bottom"
+        shown = [own for own in scales if (figure.show_legend if own.legend else figure.color_bar != "none")]
+        self.scales = [
+            own if title is None else replace(own, title=title)
+            for own, title in zip_longest(shown, figure.color_bar_title[: len(shown)])
+        ]
+        self.bars = [scale for scale in self.scales if not scale.legend]
+        self.left_px, self.bottom_px = size[0] - margin_px, size[1]
+        """All to the left of and above these is free."""
         self._placed: list[tuple[ColorKey, Placed]] = []
-        for column in reversed(columns):
+        shapes = {scale: _shape(figure, style, scale is self.bars[0]) for scale in self.bars}
+        if self._is_flat:
+            room_px = size[0] / max(len(self.bars) / 1.5, 1)
+            self._in_rows([flat_color_bar(own, style, room_px, shapes[own]) for own in self.bars], size[0])
+        height, bars = self.bottom_px - (reserved_px or 0), len(self.bars)
+        share = 1 if bars < 2 else 1.1 / min(bars, 4) if reserved_px is not None and bars > 2 else 0.62
+        keys = [
+            _legend(own, style, height * share)
+            if own.legend
+            else color_bar(own, style, height * share, shapes[own])
+            for own in self.scales
+            if own.legend or not self._is_flat
+        ]
+        entries = list(dict.fromkeys((own.label, own.color) for own in marks if own.in_legend))
+        if entries and figure.show_legend:
+            keys.append(marks_key(entries, style))
+        self._in_columns(keys, height)
+
+    def overlays(self, time_ms: float | None, highlight: bool) -> Iterator[Placed]:
+        for key, shown in self._placed:
+            scale = key.scale
+            if scale is None or scale.mode != "arrival":
+                yield shown
+            elif not highlight:  # A plain highlight uses none of the colours that the key would explain.
+                yield shown
+                if time_ms is not None and scale.limits[0] <= time_ms <= scale.limits[1]:
+                    arrow = cursor(self._style, self._is_flat)
+                    along = float(np.interp(time_ms, scale.limits, key.bar_ends_px)) - arrow.height / 2
+                    aside = key.bar_edge_px - arrow.width - 2
+                    x, y = (along, aside) if self._is_flat else (aside, along)
+                    yield placed(arrow, shown.left + x, shown.top + y)
+
+    def _in_columns(self, keys: Sequence[ColorKey], height: int) -> None:
+        for column in reversed(_wrapped(keys, "height", height - 2 * self._margin_px)):
             self.left_px -= max(key.overlay.width for key in column)
             top = (height - sum(key.overlay.height for key in column)) // 2
             for key in column:
                 self._placed.append((key, placed(key.overlay, self.left_px, top)))
                 top += key.overlay.height
-        self.left_px -= 0.5 * style.em_px * bool(keys)
+        self.left_px -= 0.5 * self._style.em_px * bool(keys)
 
-    def __len__(self) -> int:
-        return len(self._placed)
-
-    def overlays(self, time_ms: float | None, highlight: bool) -> Iterator[Placed]:
-        for key, shown in self._placed:
-            scale = key.scale
-            if scale is None or scale.mode != "arrival" or time_ms is None:
-                yield shown
-            elif not highlight:  # A plain highlight uses none of the colours that the key would explain.
-                yield shown
-                if scale.limits[0] <= time_ms <= scale.limits[1]:
-                    arrow = cursor(self._style)
-                    top = shown.top + np.interp(time_ms, scale.limits, key.bar_ends_px) - arrow.height / 2
-                    yield placed(arrow, shown.left + key.bar_left_px - arrow.width - 2, float(top))
+    def _in_rows(self, keys: Sequence[ColorKey], width: int) -> None:
+        gap_px = 2 * self._style.em_px
+        self.bottom_px -= round(self._margin_px / 2) * bool(keys)
+        for row in reversed(_wrapped(keys, "width", width - 2 * self._margin_px - gap_px * (len(keys) - 1))):
+            self.bottom_px -= max(key.overlay.height for key in row)
+            left = (width - sum(key.overlay.width + gap_px for key in row) + gap_px) // 2
+            for key in row:
+                self._placed.append((key, placed(key.overlay, left, self.bottom_px)))
+                left += key.overlay.width + gap_px
 
 
-def color_key(scale: ColorScale, style: OverlayStyle, room_px: float) -> ColorKey:
-    """`room_px` is the picture's height."""
-    return _legend(scale, style, room_px) if scale.legend else color_bar(scale, style, room_px)
+def _wrapped(keys: Sequence[ColorKey], side: str, room_px: float) -> list[list[ColorKey]]:
+    lines: list[list[ColorKey]] = []
+    for key in keys:
+        if not lines or sum(getattr(own.overlay, side) for own in (*lines[-1], key)) > room_px:
+            lines.append([])
+        lines[-1].append(key)
+    return lines
+
+
+def _shape(figure: FigureStyle, style: OverlayStyle, is_first: bool) -> BarShape:
+    length_px, width_px = (
+        max(round(mm / MM_PER_INCH * PT_PER_INCH * style.px_per_pt), 1) if mm else None
+        for mm in (figure.color_bar_length_mm, figure.color_bar_width_mm)
+    )
+    return BarShape(length_px, width_px, figure.color_bar_ticks if is_first else ())
 
 
 def _legend(scale: ColorScale, style: OverlayStyle, room_px: float) -> ColorKey:

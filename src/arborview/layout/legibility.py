@@ -12,8 +12,9 @@ from arborview.compile.camera.view import Box
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.errors import ArborviewError, counted
 from arborview.layout.display_list import Bar, Placed, Polygon, Ramp, Text
-from arborview.layout.figure_layout import FigureLayout, NoRoomForPanels
+from arborview.layout.figure_layout import FigureLayout
 from arborview.layout.overlays import captions, corner_overlays
+from arborview.layout.panel_places import NoRoomForPanels
 from arborview.scene.camera import Size
 from arborview.scene.spec import SceneSpec
 
@@ -52,7 +53,12 @@ def screen_layout(
         return layout
     factor = least_factor(lambda factor: fitted(spec, scaled(factor)) is not None)
     remedy = "use at least {}x{}".format(*scaled(factor)) if factor else "shorten the text"
-    if len(spec.panels) > 1 or spec.bare or not (layout := fitted(replace(spec, bare=True), size)):
+    if (
+        len(spec.panels) > 1
+        or states[0].is_filmstrip
+        or spec.bare
+        or not (layout := fitted(replace(spec, bare=True), size))
+    ):
         raise ArborviewError(f"{size[0]}x{size[1]} is too small for {contents(spec)}; {remedy}", spec.file)
     layout.left_out = (
         f"{size[0]}x{size[1]} is too small for the bars, legends and clock, so it has none; {remedy}"
@@ -61,6 +67,8 @@ def screen_layout(
 
 
 def contents(spec: SceneSpec) -> str:
+    if spec.output.is_filmstrip:
+        return "the filmstrip's frames and their text"
     return (
         f"{counted(len(spec.panels), 'panel')} and their text"
         if len(spec.panels) > 1

@@ -4,55 +4,70 @@ A frame does not depend on where the camera looks, so nothing shifts when that m
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from arborview.compile.camera.view import Box
 from arborview.layout.axes import AXES_SIZE_EM
-from arborview.layout.clock import CLOCK_NOTE_EM, CLOCK_SIZE_EM
-from arborview.layout.display_list import DisplayList, OverlayStyle, Placed, Point
+from arborview.layout.display_list import DisplayList, OverlayStyle, Placed
 from arborview.layout.grid import Place, Rect, rect_of
-from arborview.layout.scale_bar import NOTED_SCALE_BAR_EM, SCALE_BAR_HEIGHT_EM, SCALE_BAR_SHARE
+from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM, scale_bar_height_px
 from arborview.scene.camera import Size
+from arborview.scene.settings import Settings
 
 STRIP_EM = SCALE_BAR_HEIGHT_EM + 0.3
 """Below a frame, for the scale bar and the clock."""
-EDGE_SHARE = 0.6
-"""Of the picture's margin, what lies outside the frame."""
 
 _PADDING_EM, _MOST_PADDING_SHARE = 0.6, 0.05
 _BORDER_STRENGTH = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """A picture before anything stands in it, and what will need room there."""
+
+    spec: Settings
+    size: Size
+    style: OverlayStyle
+    margin_px: float
+    in_print: bool
+    has_clock: bool
+
+    @property
+    def is_framed(self) -> bool:
+        """The plain style has no frame, and room for its bars in their usual places only."""
+        spec = self.spec
+        return spec.look.refined or spec.moves_bars or spec.mosaic is not None
+
+    @property
+    def has_axes(self) -> bool:
+        return self.spec.axes and not self.spec.bare
+
+    @property
+    def bar_strip_px(self) -> float:
+        height_px = scale_bar_height_px(self.style, self.spec) + 0.3 * self.style.em_px
+        return height_px * (self.spec.show_scale_bar and not self.spec.bare)
+
+    @property
+    def bar_strips_px(self) -> tuple[float, float]:
+        """Above a frame, and below it."""
+        return (self.bar_strip_px, 0) if "top" in self.spec.scale_bar_place else (0, self.bar_strip_px)
 
 
 def framed(frame: Rect, area: Rect, em: int) -> Place:
     return Place(frame, area, area.moved(-frame.left, -frame.top).box, [fitting_box(frame, em)])
 
 
-def framed_picture(size: Size, edge_px: float, top: float, right: float, em: int) -> Place:
-    """Legends and axes share a column beyond `right`, and the scale bar and the clock a strip below."""
-    low = size[1] - edge_px
-    frame = rect_of(edge_px, max(top, edge_px), right, low - STRIP_EM * em)
-    # The scale bar starts at the frame's edge.
-    corners = (-round(0.3 * em), 0, frame.width + AXES_SIZE_EM * em, low - frame.top)
-    return framed(frame, Rect(0, 0, *size), em)._replace(corners=corners)
-
-
-def framed_panel(area: Rect, header_px: float, em: int, scale_bar: bool, axes: bool) -> Place:
+def framed_panel(area: Rect, above_px: float, below_px: float, em: int, axes: bool) -> Place:
     """The axes take the lower right corner, and the frame gives way where that costs less."""
-    left, top, right, bottom = np.add(area.box, (round(0.3 * em), header_px, -round(0.3 * em), 0))
-    axes_px, strip_px = (AXES_SIZE_EM + 0.2) * em * axes, STRIP_EM * em * scale_bar
+    left, top, right, bottom = np.add(area.box, (round(0.3 * em), above_px, -round(0.3 * em), 0))
+    axes_px = (AXES_SIZE_EM + 0.2) * em * axes
     frames = (
-        rect_of(left, top, right - axes_px, bottom - strip_px),
-        rect_of(left, top, right, bottom - max(axes_px, strip_px)),
+        rect_of(left, top, right - axes_px, bottom - below_px),
+        rect_of(left, top, right, bottom - max(axes_px, below_px)),
     )
     return framed(max(frames, key=lambda frame: min(frame.size)), area, em)
-
-
-def clock_place(size: Size, edge_px: float, right: float, em: int, in_depth: bool) -> Point | None:
-    """The lower right corner of its reading, if the strip has room for it beside the scale bar."""
-    end_px = min(right, size[0] - edge_px - CLOCK_NOTE_EM * em)
-    bar_px = max(SCALE_BAR_SHARE * size[0] + em, NOTED_SCALE_BAR_EM * em * in_depth)
-    return (end_px, size[1] - edge_px) if edge_px + bar_px < end_px - CLOCK_SIZE_EM[0] * em else None
 
 
 def fitting_box(frame: Rect, em: int) -> Box:

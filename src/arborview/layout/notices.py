@@ -15,12 +15,14 @@ from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS
 from arborview.compile.idle_styles import idle_slab, idle_styles, shared_color_maps
 from arborview.errors import NO_EFFECT, Notice, sole_file
 from arborview.layout.display_list import NOTE_SCALE, Text
-from arborview.layout.figure_layout import FigureLayout, PlotPanel, ViewPanel
+from arborview.layout.figure_layout import FigureLayout
 from arborview.layout.fonts import font_notices
 from arborview.layout.labels import in_picture, label_overlay
 from arborview.layout.legibility import ink_boxes, lies_within
 from arborview.layout.overlays import corner_overlays
+from arborview.layout.style_notices import idle_figure_style, unmet_sizes
 from arborview.layout.tissue_overlays import legend_boxes
+from arborview.layout.view_panel import PlotPanel, ViewPanel
 from arborview.scene.colors import alpha_of
 from arborview.scene.defaults import stub_notices
 from arborview.scene.panels import Label
@@ -38,19 +40,21 @@ def picture_notices(layout: FigureLayout, states: Sequence[FrameState], is_movie
     poses = list(dict.fromkeys(state.pose for state in states))
     messages = [
         *_idle_settings(layout, is_movie),
+        *idle_figure_style(layout, states),
         *_idle_layers(layout, poses[0]),
         *_idle_spikes(layout),
         *idle_slab(compiled, spec.slab is not None and spec.slab.outside == "hidden"),
-        *idle_times(spec, compiled.timing, states, is_movie),
+        *idle_times(
+            spec, compiled.timing, [FrameState(time_ms=x) for x in layout.times_ms] or states, is_movie
+        ),
         *_empty_views(layout, _some(poses, _POSES_FOR_CELLS)),
         *_unseen_places(layout, _some(poses, _POSES_FOR_PLACES)),
     ]
     file = spec.file or sole_file(spec.input_files)
     notices = [Notice("thumbnail", layout.left_out, file)] if layout.left_out else []
     notices += [Notice(NO_EFFECT, message, file) for message in dict.fromkeys(messages)]
-    notices += [
-        Notice("too-small", message, file) for message in dict.fromkeys(_cut_off_text(layout, poses[0]))
-    ]
+    too_small = [*_cut_off_text(layout, poses[0]), *unmet_sizes(layout, _some(poses, _POSES_FOR_CELLS))]
+    notices += [Notice("too-small", message, file) for message in dict.fromkeys(too_small)]
     if spec.look.refined:
         shared = shared_color_maps(compiled, {name for panel in layout.views for name in panel.names})
         notices += [Notice("shared-color-map", message, file) for message in shared]
@@ -64,6 +68,7 @@ def _some(poses: Sequence[Pose], most: int) -> list[Pose]:
 def _texts(layout: FigureLayout) -> Iterator[str]:
     spec = layout.spec
     yield from (spec.title, *(panel.title for panel in spec.panels), *(label.text for label in spec.labels))
+    yield spec.scale_bar_label or ""
     for shown in layout.legends.overlays(None, highlight=False):
         yield from (item.text for item in shown.overlay.items if isinstance(item, Text))
     yield from (marks.label for marks in layout.compiled.marks if not marks.in_legend)
@@ -102,8 +107,6 @@ def _idle_settings(layout: FigureLayout, is_movie: bool) -> Iterator[str]:
     spec = layout.spec
     if spec.axes and spec.bare and not layout.left_out:
         yield "the axes are not drawn in a bare picture"
-    if spec.panel_columns is not None and len(spec.panels) < 2:
-        yield "the number of panels in a row has no effect: there is only one"
     if spec.title and len(spec.panels) == 1 and spec.panels[0].title and layout.views:
         yield f"the only panel's title, {spec.panels[0].title!r}, gives way to the picture's"
     if spec.fog and spec.look.see_through:

@@ -9,11 +9,12 @@ import numpy as np
 from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.framing import Pose
 from arborview.compile.camera.view import View
+from arborview.compile.ticks import round_down
 from arborview.layout import labels
 from arborview.layout.axes import axes_overlay
 from arborview.layout.clock import clock_face, clock_in_strip, clock_overlay
 from arborview.layout.display_list import Overlay, OverlayStyle, Placed, placed
-from arborview.layout.figure_layout import FigureLayout, ViewPanel
+from arborview.layout.figure_layout import FigureLayout
 from arborview.layout.scale_bar import (
     BRIEF_DEPTH_NOTE,
     SCALE_BAR_HEIGHT_EM,
@@ -22,9 +23,10 @@ from arborview.layout.scale_bar import (
     scale_bar,
 )
 from arborview.layout.tissue_overlays import tissue_overlays
+from arborview.layout.view_panel import ViewPanel
 from arborview.scene.orientation import reference_axes
 
-_PANEL_BAR_SHARE = 0.28
+_PANEL_BAR_SHARE, _SHORTEST_BAR_PX = 0.28, 2
 
 _last_corners: WeakKeyDictionary[ViewPanel, tuple[Pose, list[Placed]]] = WeakKeyDictionary()
 
@@ -32,7 +34,7 @@ _last_corners: WeakKeyDictionary[ViewPanel, tuple[Pose, list[Placed]]] = WeakKey
 def panel_overlays(layout: FigureLayout, panel: ViewPanel, state: FrameState) -> Iterator[Placed]:
     """Those of one view, placed from its frame's corner. They are clipped at the edges of its area."""
     spec, style, view = layout.spec, layout.style, panel.view(state.pose)
-    yield from tissue_overlays(layout, panel, state)
+    yield from tissue_overlays(layout, panel, panel.state(state))
     yield from corner_overlays(layout, panel, state.pose)
     if spec.axes and not spec.bare and panel.inset is None and (place_um := panel.framing.camera.axes_at_um):
         for place_px in labels.in_picture(view, np.array([place_um])):
@@ -50,14 +52,8 @@ def _corner_overlays(layout: FigureLayout, panel: ViewPanel, pose: Pose) -> Iter
     spec, style, view = layout.spec, layout.style, panel.view(pose)
     if spec.bare:
         return
-    if _needs_scale_bar(layout, panel, pose):
-        share = SCALE_BAR_SHARE if panel.area.size == layout.size else _PANEL_BAR_SHARE
-        bar_style = replace(style, panels=True) if panel.inset and not panel.has_margins else style
-        note = depth_note(view, layout.camera_moves, in_words=spec.look.refined)
-        bar = scale_bar(bar_style, view, share * panel.area.width, note)
-        if note and spec.look.refined and bar.width > panel.corners[2] - panel.corners[0]:
-            bar = scale_bar(bar_style, view, share * panel.area.width, BRIEF_DEPTH_NOTE)
-        yield placed(bar, panel.corners[0], panel.corners[3] - bar.height)
+    if needs_scale_bar(layout, panel, pose):
+        yield _scale_bar(layout, panel, view)
     if spec.axes and panel.inset is None and panel.framing.camera.axes_at_um is None:
         triad, (left, _, right, bottom) = _triad(style, panel, view), panel.corners
         if not panel.has_margins:
@@ -78,23 +74,52 @@ def captions(layout: FigureLayout, state: FrameState) -> Iterator[Placed]:
     """The headings, the legends and the clock."""
     compiled, margin_px = layout.compiled, layout.margin_px
     yield from layout.headings
-    yield from layout.legends.overlays(state.time_ms, compiled.wave_style == "highlight")
-    if not layout.spec.bare and (face := clock_face(compiled, state)):
+    highlights = compiled.wave_style == "highlight" and state.time_ms is not None
+    yield from layout.legends.overlays(state.time_ms, highlights)
+    if layout.spec.show_clock and not layout.spec.bare and (face := clock_face(compiled, state)):
         if layout.clock_px:
             yield clock_in_strip(layout.style, *face, not layout.in_print, layout.clock_px)
         else:
             yield placed(clock_overlay(layout.style, *face, large=not layout.in_print), margin_px, margin_px)
 
 
-def _needs_scale_bar(layout: FigureLayout, panel: ViewPanel, pose: Pose) -> bool:
-    """Parallel views that all share one scale share one bar, at the lower left."""
-    panels = [other for other in layout.views if other.inset is None]
-    views = [other.view(pose) for other in panels]
-    if panel.inset is not None or any(
-        v.spread_per_um or v.um_per_pixel != views[0].um_per_pixel for v in views
-    ):
-        return True
-    return panel is min(panels, key=lambda other: (-other.rect.top, other.rect.left))
+def needs_scale_bar(layout: FigureLayout, panel: ViewPanel, pose: Pose) -> bool:
+    """Parallel views that all share one scale share one bar, in the figure's corner."""
+    spec = layout.spec
+    if spec.bare or not spec.show_scale_bar:
+        return False
+    panels = [other for other in layout.views if (other.inset, other.number) == (panel.inset, panel.number)]
+    if panel.inset is None:
+        whole = [other for other in layout.views if other.inset is None]
+        views = [other.view(pose) for other in whole]
+        if not any(v.spread_per_um or v.um_per_pixel != views[0].um_per_pixel for v in views):
+            panels = whole
+    down, right = (1 if side in spec.scale_bar_place else -1 for side in ("bottom", "right"))
+    return panel is max(panels, key=lambda other: (down * other.rect.top, right * other.rect.left))
+
+
+def _scale_bar(layout: FigureLayout, panel: ViewPanel, view: View) -> Placed:
+    spec, style, (left, _, right, bottom) = layout.spec, layout.style, panel.corners
+    share = SCALE_BAR_SHARE if panel.area.size == layout.size else _PANEL_BAR_SHARE
+    length_um = chosen_bar_um(layout, panel, view) or round_down(share * panel.area.width * view.um_per_pixel)
+    if panel.inset and not panel.has_margins:
+        style = replace(style, panels=True)
+    note = depth_note(view, layout.camera_moves, in_words=spec.look.refined)
+    bar = scale_bar(style, spec, view, length_um, note)
+    if note and spec.look.refined and bar.width > right - left:
+        bar = scale_bar(style, spec, view, length_um, BRIEF_DEPTH_NOTE)
+    if spec.scale_bar_place.endswith("right"):
+        left = panel.rect.width + (round(0.3 * style.em_px) if panel.inset is None else -left) - bar.width
+    if spec.scale_bar_place.startswith("top") and panel.inset is None:
+        bottom = -0.2 * style.em_px
+    return placed(bar, left, bottom - bar.height)
+
+
+def chosen_bar_um(layout: FigureLayout, panel: ViewPanel, view: View) -> float | None:
+    """The user's length, where it is neither longer than the frame nor too short to see."""
+    length_um, room_px = layout.spec.scale_bar_um, min(panel.rect.width, panel.corners[2] - panel.corners[0])
+    fits = length_um and _SHORTEST_BAR_PX <= length_um / view.um_per_pixel <= room_px
+    return length_um if fits and panel.inset is None else None
 
 
 def _triad(style: OverlayStyle, panel: ViewPanel, view: View) -> Overlay:
@@ -102,8 +127,8 @@ def _triad(style: OverlayStyle, panel: ViewPanel, view: View) -> Overlay:
 
 
 def _inset_frame(layout: FigureLayout, panel: ViewPanel, pose: Pose) -> Placed:
-    assert panel.inset is not None
-    host = next(other for other in layout.views if other.number == panel.number)
+    assert panel.inset is not None and panel.host is not None
+    host = panel.host
     view = host.view(pose)
     middle_px, depth_um = view.project(np.array(panel.inset.center_um))
     half_um = np.array(panel.rect.size) / panel.rect.width * panel.inset.width_um / 2

@@ -7,8 +7,9 @@ from dataclasses import replace
 from arborview.compile.animation.frames import FrameState
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.errors import ArborviewError
-from arborview.layout.figure_layout import FigureLayout, NoRoomForPanels
+from arborview.layout.figure_layout import FigureLayout
 from arborview.layout.legibility import contents, is_legible, least_factor
+from arborview.layout.panel_places import NoRoomForPanels
 from arborview.scene.figure_style import PRINT_TEXT_PT
 from arborview.scene.settings import MM_PER_INCH, MOST_PIXELS, SMALLEST_SIDE_PX, Output, check_size
 from arborview.scene.spec import SceneSpec

@@ -37,12 +37,16 @@ def sizes_for(
     text_px = settings.font_size_pt and min(
         max(settings.font_size_pt * px_per_pt, _SMALLEST_IN_PRINT_PX), largest_em_px, _LARGEST_PX
     )
+    letter_pt = settings.letter_size_pt or (settings.font_size_pt and settings.font_size_pt + 1)
+    shrinking = text_px / (settings.font_size_pt * px_per_pt) if text_px and settings.font_size_pt else 1.0
     style = OverlayStyle(
         theme,
         em_px=round(text_px or min(usual_px, largest_em_px)),
         panels=False,
         font=settings.font,
         text_px=text_px,
+        letter_px=letter_pt
+        and min(max(letter_pt * px_per_pt * shrinking, _SMALLEST_IN_PRINT_PX), _LARGEST_PX),
         chosen_rule_px=max(1, round(settings.rule_width_pt * px_per_pt)) if settings.rule_width_pt else None,
         px_per_pt=px_per_pt,
     )

@@ -9,31 +9,17 @@ from matplotlib.figure import Figure
 
 from arborview.arrays import Pixels
 from arborview.errors import ArborviewError
-from arborview.layout.figure_layout import FigureLayout, PlotPanel
+from arborview.layout.figure_layout import FigureLayout
 from arborview.layout.grid import Rect
+from arborview.layout.view_panel import PlotPanel
 from arborview.plots.captions import fits_along
 from arborview.plots.pages import TEXT_PT, font_families, print_style
 from arborview.plots.panel_plots import dendrogram, histogram, traces
+from arborview.scene.figure_style import PT_PER_INCH
 
 _PLOTS = {"dendrogram": dendrogram, "histogram": histogram, "traces": traces}
-# Room for the caption, the ticks and their labels: left, top, right and bottom.
-_MARGINS_EM = (3.9, 2.7, 0.6, 3.0)
 _TEXT_EM = 0.82
 _FUTURE_DIMMING = 0.62
-
-
-def axes_rect(layout: FigureLayout, plot: PlotPanel) -> tuple[float, float, float, float]:
-    """Left, top, width and height of the plot's axes, in the picture's pixels."""
-    rect = plot.rect
-    room = min(layout.style.em_px, rect.width / 9, rect.height / 7)
-    left, top, right, bottom = (margin * room for margin in _MARGINS_EM)
-    width, height = rect.width - left - right, rect.height - top - bottom
-    return (
-        rect.left + left,
-        rect.top + top,
-        width,
-        height if plot.kind == "dendrogram" else min(height, 1.2 * width),
-    )
 
 
 def draw_plot(axes: Axes, layout: FigureLayout, plot: PlotPanel) -> bool:
@@ -49,7 +35,18 @@ def draw_plot(axes: Axes, layout: FigureLayout, plot: PlotPanel) -> bool:
     if not fits_along(axes, "y", axes.get_ylabel()):
         axes.set_ylabel(axes.get_ylabel(), loc="top")
     # Ticks are made as they are drawn, which may be in the user's own style.
-    axes.tick_params(labelsize=TEXT_PT, colors=compiled.theme.ink, labelfontfamily=font_families())
+    spec = layout.spec
+    axes.tick_params(
+        labelsize=spec.font_size_pt or TEXT_PT,
+        colors=compiled.theme.ink,
+        labelfontfamily=font_families(font=spec.font),
+    )
+    if not spec.show_captions:
+        axes.set_title("")
+    for time_ms in layout.times_ms if is_timed else ():
+        axes.axvline(
+            time_ms, color=compiled.theme.faint_ink, linewidth=spec.rule_width_pt or 0.5, linestyle=":"
+        )
     span, busy_ms = compiled.timing.span, compiled.timing.busy_ms
     if is_timed and span is not None:
         times_ms = busy_ms if len(busy_ms) else np.array([span.first_ms, span.last_ms])
@@ -63,10 +60,11 @@ class PlotImage:
 
     def __init__(self, layout: FigureLayout, plot: PlotPanel) -> None:
         rect, self._style = plot.rect, layout.style
-        left, top, width, height = axes_rect(layout, plot)
+        left, top, width, height = plot.axes
         self._inner = Rect(round(left) - rect.left, round(top) - rect.top, round(width), round(height))
-        dpi = _TEXT_EM * self._style.em_px * 72 / TEXT_PT
-        with print_style(layout.compiled.background), warnings.catch_warnings():
+        style, size_pt = layout.style, layout.spec.font_size_pt or TEXT_PT
+        dpi = (style.text_px or _TEXT_EM * style.em_px) * PT_PER_INCH / size_pt
+        with print_style(layout.compiled.background, layout.spec), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from")
             figure = Figure(((rect.width + 0.5) / dpi, (rect.height + 0.5) / dpi), dpi)
             bottom = rect.height - self._inner.box[3]

@@ -7,9 +7,10 @@ from arborview.arrays import Pixels
 from arborview.compile.animation.frames import FrameState
 from arborview.compile.geometry.preview_lod import PreviewLod
 from arborview.layout.display_list import Placed
-from arborview.layout.figure_layout import FigureLayout, PlotPanel, ViewPanel
+from arborview.layout.figure_layout import FigureLayout
 from arborview.layout.grid import Rect
 from arborview.layout.overlays import figure_overlays, panel_overlays
+from arborview.layout.view_panel import PlotPanel, ViewPanel
 from arborview.render.context import Context, Steps, hidden_context
 from arborview.render.pixel_frame import PixelFrame, ground_pixels
 from arborview.scene.camera import Size
@@ -104,7 +105,7 @@ class Compositor:
     ) -> Steps:
         opacity_of = partial(self.layout.opacity, state=state)
         yield from self._renderer(panel).draw(
-            frame, place, panel.view(state.pose), state, opacity_of, preview
+            frame, place, panel.view(state.pose), panel.state(state), opacity_of, preview
         )
 
     def _finished(self, frame: Frame, steps: Steps) -> Pixels:
@@ -130,6 +131,6 @@ class Compositor:
     def _plot(self, plot: PlotPanel) -> "PlotImage":
         from arborview.plots.panels import PlotImage
 
-        if (key := (plot.rect, plot.kind, plot.names)) not in self._plots:
+        if (key := (plot, self.layout.style, self.layout.spec.show_captions)) not in self._plots:
             self._plots[key] = PlotImage(self.layout, plot)
         return self._plots[key]

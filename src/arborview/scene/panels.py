@@ -4,10 +4,11 @@ from dataclasses import MISSING, dataclass
 
 from arborview.errors import ArborviewError
 from arborview.options import Options, option
-from arborview.scene.camera import Camera, Vector
+from arborview.scene.camera import VIEWS, Camera, Vector
+from arborview.scene.figure_style import CORNERS
 
 PLOTS = ("dendrogram", "histogram", "traces")
-CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
+PANEL_KINDS = ("view", *VIEWS, *PLOTS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +17,7 @@ class Panel(Options):
     camera: Camera | None = None
     plot: str | None = option(None, "Plot", "Of its layers, in place of a view.", choices=PLOTS)
     title: str = ""
+    name: str | None = option(None, "Panel's name", "Its place in the mosaic.", unset="the next free place")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,20 +1,25 @@
 """All that a scene holds besides its cells and meshes."""
 
-from dataclasses import dataclass, field
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Integral
+from typing import Any
 
 from arborview.errors import ArborviewError, require_interval, require_positive
-from arborview.options import Options, as_text, option
+from arborview.options import Options, as_text, changed, option
 from arborview.scene.camera import Camera, Size
 from arborview.scene.colors import Color, alpha_of, as_color_name
 from arborview.scene.figure_style import FigureStyle
 from arborview.scene.keyframes import Keyframe
 from arborview.scene.looks import LOOKS, Look
+from arborview.scene.mosaic import as_mosaic_text, parse_mosaic
 from arborview.scene.panels import Inset, Label, Panel
 from arborview.scene.slab import Slab
 from arborview.scene.theme import TRANSPARENT, theme_for
-from arborview.system.arguments import require_field_types
+from arborview.system import PathLike
+from arborview.system.arguments import of_type, require_field_types
 
 QUALITY_NAMES = ("draft", "standard", "best")
 DEFAULT_SIZE = (1920, 1080)
@@ -25,13 +30,14 @@ CROWD_FOG, INK_FOG = 0.55, 0.35
 MM_PER_INCH = 25.4
 IMAGE_DPI, PAGE_DPI, PAGE_WIDTH_MM = 300.0, 600.0, 183.0
 SMALLEST_SIDE_PX = 16
-MOST_FRAMES = 1_000_000
+MOST_FRAMES, MOST_STRIP_FRAMES = 1_000_000, 100
 MOST_PIXELS = 1_000_000_000
 
 
 _WAVE_STYLES = {"trail": "Leaves its colours", "highlight": "Highlight alone"}
 
 _picture = partial(option, group="Picture")
+_panels = partial(option, group="Panels")
 _wave = partial(option, group="Wave")
 _print = partial(option, group="Print")
 _movie = partial(option, group="Movie")
@@ -43,6 +49,10 @@ def check_size(size: Size) -> None:
         raise ArborviewError(f"a size is two whole numbers of at least {SMALLEST_SIDE_PX}, not {shown}")
     if int(size[0]) * int(size[1]) > MOST_PIXELS:
         raise ArborviewError(f"{shown} is too large: a picture has at most {MOST_PIXELS:,} pixels")
+
+
+def _path_text(path: PathLike) -> str:
+    return os.fspath(of_type("figure_style", path, PathLike))
 
 
 def _background_name(color: Color) -> str:
@@ -59,8 +69,17 @@ class Output(Options):
         "standard", "Quality", "Draft has no smoothing, occlusion or bloom.", choices=QUALITY_NAMES
     )
     time_ms: float | None = _wave(None, "Time", "Show the wave at this time.")
+    filmstrip: int | None = _wave(
+        None,
+        "Filmstrip",
+        "Show the view at so many even steps of the spike.",
+        limits=(2, MOST_STRIP_FRAMES),
+    )
+    filmstrip_ms: tuple[float, ...] = _wave(
+        (), "Filmstrip's times", "Show the view at each of these times.", flag="--filmstrip-times"
+    )
     width_mm: float | None = _print(
-        None, "Printed width", "The printed width. Text is then 8 pt, and the ground white.",
+        None, "Printed width", "The printed width. Text is then in points, and the ground white.",
         unset=f"none; {PAGE_WIDTH_MM:g} in PDF and SVG", positive=True, flag="--width-mm",
     )  # fmt: skip
     height_mm: float | None = _print(
@@ -75,6 +94,22 @@ class Output(Options):
         False, "Draw the cells as strokes", "In PDF and SVG, strokes in place of a shaded image.",
         flag="--vector/--shaded",
     )  # fmt: skip
+
+    def with_changes(self, changes: Mapping[str, Any]) -> "Output":
+        """None changes nothing. A new time, or new times, do away with the old."""
+        times = ("time_ms", "filmstrip", "filmstrip_ms")
+        is_new = any(changes.get(name) is not None for name in times)
+        return changed(
+            replace(self, time_ms=None, filmstrip=None, filmstrip_ms=()) if is_new else self, changes
+        )
+
+    @property
+    def is_filmstrip(self) -> bool:
+        return bool(self.filmstrip or self.filmstrip_ms)
+
+    @property
+    def is_timed(self) -> bool:
+        return self.time_ms is not None or self.is_filmstrip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,9 +177,27 @@ class Settings(FigureStyle):
         False, "No bars, legends or clock", "No scale bar, colour bar, legend, clock or axes.",
         flag="--bare/--no-bare",
     )  # fmt: skip
-    panel_columns: int | None = _picture(
+    panel_columns: int | None = _panels(
         None, "Panels in a row", "How many panels stand side by side.", unset="automatic", positive=True
     )
+    mosaic: str | tuple[tuple[str, ...], ...] | None = _panels(
+        None, "Mosaic", "The panels' places, as in matplotlib: AA;BC is a wide one over two small ones.",
+        unset="a grid", convert=as_mosaic_text, check=parse_mosaic, metavar="ROW;ROW",
+    )  # fmt: skip
+    width_ratios: tuple[float, ...] = _panels(
+        (), "Columns' widths", "The columns' relative widths.", unset="equal", positive=True
+    )
+    height_ratios: tuple[float, ...] = _panels(
+        (), "Rows' heights", "The rows' relative heights.", unset="equal", positive=True
+    )
+    panel_scales: str | None = _panels(
+        None, "Panels' scales", "Views have one scale, or each fits its cells.", choices=("shared", "own"),
+        unset="shared; in a mosaic, by views of one size",
+    )  # fmt: skip
+    figure_style: str | None = option(
+        None, "Figure style", "A lab's file of type, lines and bars, for all that is not set here.",
+        group="Type and lines", metavar="F.toml", convert=_path_text,
+    )  # fmt: skip
     camera: Camera = field(default_factory=Camera)
     slab: Slab | None = None
     output: Output = field(default_factory=Output)

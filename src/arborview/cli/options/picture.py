@@ -11,8 +11,10 @@ from arborview.cli.options import parsing
 from arborview.cli.options.groups import Flags, Typed
 from arborview.errors import ArborviewError, require_choice
 from arborview.scene.camera import VIEWS, Camera
+from arborview.scene.figure_style import read_figure_style
 from arborview.scene.layer_inputs import ValuesFile
-from arborview.scene.panels import PLOTS, Inset, Label, Panel
+from arborview.scene.mosaic import parse_mosaic
+from arborview.scene.panels import PANEL_KINDS, PLOTS, Inset, Label, Panel
 from arborview.scene.settings import Output, Settings
 from arborview.scene.slab import Slab
 from arborview.scene.style import PARTS, LayerStyle
@@ -51,7 +53,10 @@ class PictureFlags:
         list[Path] | None, _addition(metavar="FILE", help="A translucent surface, in µm. Repeatable.")
     ] = None
     panels: Annotated[
-        str | None, _figure(metavar="A,B...", help=f"Side by side: {', '.join(['view', *VIEWS, *PLOTS])}.")
+        str | None,
+        typer.Option(
+            rich_help_panel="Panels", metavar="A,B...", help=f"Side by side: {', '.join(PANEL_KINDS)}."
+        ),
     ] = None
     inset: Annotated[
         list[str] | None, _figure(metavar="X,Y,Z,WIDTH", help="Magnify this detail. Repeatable.")
@@ -80,15 +85,19 @@ class PictureFlags:
             changes = dict.fromkeys(("azimuth_deg", "elevation_deg", "roll_deg")) | changes
         camera = replace(scene.camera, **changes)
         panels = [replace(own, camera=own.camera and replace(own.camera, **changes)) for own in scene.panels]
-        if self.panels is not None:
-            panels = [_panel(camera, name) for name in parsing.words(self.panels)]
+        if self.panels is not None or not panels:
+            panels = self._panels(camera)
+        if self.settings.keys() & {"mosaic", "panel_columns"} or 0 < len(scene.panels) != len(panels):
+            columns = None if "mosaic" in self.settings else scene.panel_columns
+            scene = replace(scene, mosaic=None, panel_columns=columns, width_ratios=(), height_ratios=())
         if "size" in self.screen:
             output = {"height_mm": None, "dpi": None} | output
-        settings: Typed = {"axes": scene.axes or "axes_at_um" in changes, **self.settings}
+        settings: Typed = {"axes": scene.axes or "axes_at_um" in changes}
+        settings |= read_figure_style(self.settings.get("figure_style")) | self.settings
         return replace(
             scene,
             camera=camera,
-            output=replace(scene.output, **self.screen, **output),
+            output=replace(scene.output.with_changes(output), **self.screen, **output),
             movie=replace(scene.movie, **movie),
             slab=self._slab(scene.slab),
             panels=tuple(panels),
@@ -96,6 +105,15 @@ class PictureFlags:
             labels=tuple(map(_label, self.label or ())) or scene.labels,
             **settings,
         )
+
+    def _panels(self, camera: Camera) -> list[Panel]:
+        """A mosaic of their kinds needs no list of them."""
+        places = list(parse_mosaic(self.settings["mosaic"]).spans) if "mosaic" in self.settings else []
+        kinds = (
+            [name for name in places if len(name) > 1] if self.panels is None else parsing.words(self.panels)
+        )
+        named = sorted(kinds) == sorted(places)
+        return [replace(_panel(camera, kind), name=kind if named else None) for kind in kinds]
 
     def _slab(self, slab: Slab | None) -> Slab | None:
         if slab is not None or "thickness_um" in self.slab_shape:
@@ -106,7 +124,7 @@ class PictureFlags:
 
 
 def _panel(camera: Camera, name: str) -> Panel:
-    require_choice("a panel", name, ("view", *VIEWS, *PLOTS))
+    require_choice("a panel", name, PANEL_KINDS)
     if name in VIEWS:
         return Panel(camera=replace(camera, view=name), title=f"{name.capitalize()} view")
     return Panel(plot=name if name in PLOTS else None)

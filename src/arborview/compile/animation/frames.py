@@ -31,6 +31,8 @@ _GROWTH_START, _GROWTH_END = 0.02, 0.9
 @dataclass(frozen=True, kw_only=True)
 class FrameState:
     time_ms: float | None = None
+    is_filmstrip: bool = False
+    """Then each view has a time of its own."""
     fast_forward: bool = False
     phase: float | None = None
     """How far an animation has come, from 0 to 1."""

@@ -32,7 +32,11 @@ def idle_times(
         end_ms = last_ms
     chosen = not is_movie or movie.time_range_ms or keyed
     if chosen and (max(times_ms) < first_ms or min(times_ms) > end_ms):
-        when = f"from {min(times_ms):g} to {max(times_ms):g} ms" if is_movie else f"at {times_ms[0]:g} ms"
+        when = (
+            f"from {min(times_ms):g} to {max(times_ms):g} ms"
+            if is_movie or times_ms[1:]
+            else f"at {times_ms[0]:g} ms"
+        )
         what = "the spike runs" if spec.activations else "the values run"
         yield f"nothing happens {when}: {what} from {first_ms:.3g} to {last_ms:.3g} ms"
     if is_movie and keyed and movie.time_range_ms:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from arborview.formats.settings import read_settings
 from arborview.resources import dendrite_presets
+from arborview.scene.figure_style import read_figure_style
 from arborview.scene.file.schema import SCENE_FILE, LayerEntry, SceneEntry
 from arborview.system.atomic_write import guard
 
@@ -20,6 +21,10 @@ def read_entry(path: Path) -> SceneEntry:
         guard(found := str(spelt if spelt.exists() else folder / path.replace("\\", "/")))
         return found
 
+    if entry.figure_style is not None:
+        style = read_figure_style(resolved(entry.figure_style))
+        usual = {entry.version: {**(SCENE_FILE.earlier_defaults or {}).get(entry.version, {}), **style}}
+        entry = read_settings(path, replace(SCENE_FILE, earlier_defaults=usual), SceneEntry)
     return _with_paths(entry, resolved)
 
 
@@ -59,4 +64,5 @@ def _with_paths(entry: SceneEntry, change: Callable[[str], str]) -> SceneEntry:
         return replace(layer, input=str(paths[0]) if one_name else paths)
 
     meshes = tuple(replace(mesh, input=change(mesh.input)) for mesh in entry.meshes)
-    return replace(entry, layers=tuple(map(changed, entry.layers)), meshes=meshes)
+    style = entry.figure_style and change(entry.figure_style)
+    return replace(entry, layers=tuple(map(changed, entry.layers)), meshes=meshes, figure_style=style)

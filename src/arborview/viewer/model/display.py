@@ -13,7 +13,8 @@ from arborview.compile.camera.framing import Pose
 from arborview.compile.camera.view import View, as_vector
 from arborview.compile.geometry.preview_lod import PreviewLod
 from arborview.errors import ArborviewError
-from arborview.layout.figure_layout import FigureLayout, ViewPanel
+from arborview.layout.figure_layout import FigureLayout
+from arborview.layout.view_panel import ViewPanel
 from arborview.render.compositor import Compositor, Frame
 from arborview.render.context import Context, Steps, hidden_context
 from arborview.scene.camera import Size

@@ -14,7 +14,8 @@ from arborview.compile.geometry.preview_lod import PreviewLod, thinned
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS
 from arborview.compile.geometry.thickness import diameter_scale
 from arborview.errors import ArborviewError
-from arborview.options import values_of
+from arborview.options import options_of, values_of
+from arborview.scene.figure_style import FigureStyle
 from arborview.scene.spec import SceneSpec
 from arborview.viewer.model.capsule_index import CapsuleIndex
 from arborview.viewer.model.drawn_places import DrawnPlaces
@@ -24,7 +25,8 @@ PREVIEW_CAPSULES = 60_000
 LARGEST_WITHOUT_PREVIEW = 250_000
 # A change to any other field of the scene compiles it again, so a new option cannot leave the window stale.
 _NOT_COMPILED = {"camera", "output", "movie", "keyframes", "window_ms", "file", "title", "axes", "bare"}
-_NOT_COMPILED |= {"panels", "panel_columns", "insets", "labels"}
+_NOT_COMPILED |= {"panels", "panel_columns", "insets", "labels", "mosaic", "width_ratios", "height_ratios"}
+_NOT_COMPILED |= {"panel_scales", *options_of(FigureStyle)} - {"line_width_pt"}
 
 
 class Prepared:

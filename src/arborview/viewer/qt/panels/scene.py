@@ -14,6 +14,7 @@ from arborview.compile.ticks import round_down
 from arborview.errors import ArborviewError
 from arborview.options import options_of, values_of
 from arborview.scene.camera import Camera
+from arborview.scene.figure_style import FigureStyle
 from arborview.scene.keyframes import Keyframe
 from arborview.scene.orientation import eye_axes, rotation
 from arborview.scene.settings import Settings
@@ -31,6 +32,8 @@ from arborview.viewer.qt.keyframe_preview import KeyframePreview
 from arborview.viewer.qt.parts import button, column, label, row
 
 _NORMALS = {None: "None", "x": "Across x", "y": "Across y", "z": "Across z", "view": "Facing the viewer"}
+_OF_PANELS: tuple[str, ...] = ("panel_columns", "mosaic", "width_ratios", "height_ratios", "panel_scales")
+_OF_PANELS += ("panel_letters", "letter_size_pt", "show_captions")
 _SLAB_SHARE = 0.25
 _SECONDS_A_KEYFRAME = 3.0
 
@@ -39,7 +42,10 @@ class ScenePanel(QWidget):
     def __init__(self, session: Session, navigator: Navigator, preview: KeyframePreview) -> None:
         super().__init__()
         self._session, self._navigator = session, navigator
-        self.general = Form(self._change_general).options(Settings, without=SETTINGS_ELSEWHERE)
+        self.general = Form(self._change_general).options(
+            Settings, without={*SETTINGS_ELSEWHERE, *options_of(FigureStyle)}
+        )
+        self.figure = Form(self._change_general).options(FigureStyle)
         self.slab = Form(self._change_slab)
         self.slab.choice("normal", "Slab", _NORMALS)
         self.slab.slider("place", "Position")
@@ -70,7 +76,17 @@ class ScenePanel(QWidget):
             self._keys_note,
             self.keys,
         )
-        column(self, "Picture", self.general, *parts, self.key, key_actions, margin_px=12).addStretch(1)
+        column(
+            self,
+            "Picture",
+            self.general,
+            *parts,
+            self.key,
+            key_actions,
+            "Type and bars",
+            self.figure,
+            margin_px=12,
+        ).addStretch(1)
         session.watch(self._follow, "content")
         session.watch(self._follow_view, "view", "content")
         self._listed: tuple[Keyframe, ...] = ()
@@ -175,9 +191,9 @@ class ScenePanel(QWidget):
     def _follow(self) -> None:
         spec, prepared = self._session.spec, self._session.prepared
         self.setEnabled(prepared is not None)
-        self.general.show_settings(
-            spec, {"fog": prepared.compiled.fog if prepared else 0.0}, panel_columns=len(spec.panels) > 1
-        )
+        shown = dict.fromkeys(_OF_PANELS, len(spec.panels) > 1)
+        self.general.show_settings(spec, {"fog": prepared.compiled.fog if prepared else 0.0}, **shown)
+        self.figure.show_settings(spec, None, **shown)
         slab = spec.slab if prepared else None
         self.slab.show_rows(**{key: slab is not None for key in self.slab.fields if key != "normal"})
         if slab is None or prepared is None:
