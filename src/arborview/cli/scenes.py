@@ -175,11 +175,7 @@ def _finished(spec: SceneSpec, picture: PictureFlags, purpose: Purpose) -> Scene
     warn_of_idle(picture.camera, [panel.camera or spec.camera for panel in spec.panels or [Panel()]])
     report(unmet_needs(spec, without={*picture.style, *picture.camera}))
     still_movie = purpose == "movie" and not (spec.camera_moves or spec.movie.animate)
-    needed = (
-        still_movie
-        or (purpose == "still" and spec.output.time_ms is not None)
-        or "contact_um" in picture.style
-    )
+    needed = still_movie or (purpose == "still" and spec.output.is_timed) or "contact_um" in picture.style
     silent = not any(layer.activation or layer.values for layer in spec.layers)
     if needed and silent and any(layer.spike is False for layer in carriers(spec.layers)):
         raise ArborviewError(

@@ -89,14 +89,17 @@ def _laid_out(
     spec: SceneSpec, usual_dpi: float, notify: Notify = unheard, as_pixels: bool = True
 ) -> tuple[FigureLayout, FrameState, float]:
     """With a width in mm the picture is for print: white by default, with text of a fixed point size."""
-    output, state = spec.output, FrameState(time_ms=spec.output.time_ms)
+    output = spec.output
+    state = FrameState(is_filmstrip=True) if output.is_filmstrip else FrameState(time_ms=output.time_ms)
     if output.width_mm is not None:
         spec = replace(spec, background=spec.background or PRINT_BACKGROUND)
     elif output.height_mm is not None:
         raise ArborviewError("a height in mm needs a width in mm too")
-    compiled = CompiledScene(spec, timed=output.time_ms is not None)
+    compiled = CompiledScene(spec, timed=output.is_timed)
     if compiled.timed and compiled.timing.span is None:
-        raise ArborviewError("a time needs a spike: add a cell with its activation")
+        raise ArborviewError(
+            f"a {'filmstrip' if state.is_filmstrip else 'time'} needs a spike: add a cell with its activation"
+        )
     if output.width_mm is None:
         layout, dpi = (
             screen_layout(spec, compiled, output.size or DEFAULT_SIZE, [state]),

@@ -8,7 +8,8 @@ from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.view import Box
 from arborview.layout import labels
 from arborview.layout.display_list import Placed
-from arborview.layout.figure_layout import FigureLayout, ViewPanel
+from arborview.layout.figure_layout import FigureLayout
+from arborview.layout.view_panel import ViewPanel
 
 
 def tissue_overlays(layout: FigureLayout, panel: ViewPanel, state: FrameState) -> Iterator[Placed]:

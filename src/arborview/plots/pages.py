@@ -52,7 +52,7 @@ def print_style(background: str = "white", style: FigureStyle = _USUAL) -> Itera
         **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
         "font.size": style.font_size_pt or TEXT_PT,
         "font.family": font_families(font=style.font),
-        "font.sans-serif": ["Open Sans", "Arial", "Helvetica"],
+        "font.sans-serif": ["Open Sans", "Arial", "Helvetica", "DejaVu Sans"],
         "axes.titlesize": style.font_size_pt or TEXT_PT + 1,
         "axes.titlelocation": "left",
         "axes.prop_cycle": mpl.cycler(color=theme.categories),  # type: ignore[attr-defined]

@@ -71,7 +71,7 @@ def carriers(layers: Sequence[Layer]) -> list[Layer]:
 
 
 def shows_time(spec: SceneSpec, purpose: Purpose) -> bool:
-    return spec.movie.animate is None and (purpose != "still" or spec.output.time_ms is not None)
+    return spec.movie.animate is None and (purpose != "still" or spec.output.is_timed)
 
 
 def usual_model(layer: Layer, spec: SceneSpec) -> type[Model]:
@@ -146,7 +146,7 @@ def _asks_for_time(spec: SceneSpec, purpose: Purpose) -> bool:
     ):
         return True
     if purpose != "movie":
-        return spec.output.time_ms is not None
+        return spec.output.is_timed
     has_keys = any(key.time_ms is not None for key in spec.keyframes)
     return (
         has_keys or movie.follow is not None or bool(movie.time_range_ms or movie.slow_motion or movie.holds)

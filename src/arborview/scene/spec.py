@@ -43,7 +43,7 @@ class SceneSpec(Settings):
 
     @property
     def input_files(self) -> list[str]:
-        others = [self.file, *(mesh.file for mesh in self.meshes)]
+        others = [self.file, self.figure_style, self.figure_style, *(mesh.file for mesh in self.meshes)]
         return list(dict.fromkeys([file for layer in self.layers for file in layer.files])) + [
             file for file in others if file is not None
         ]

@@ -14,13 +14,14 @@ from matplotlib.text import Text as Words
 from arborview.compile.animation.frames import FrameState
 from arborview.export.vector.strokes import strokes_of
 from arborview.layout.display_list import Bar, Item, Placed, Polygon, Ramp, Text
-from arborview.layout.figure_layout import FigureLayout, ViewPanel
+from arborview.layout.figure_layout import FigureLayout
 from arborview.layout.fonts import middle_em
 from arborview.layout.grid import Rect
 from arborview.layout.overlays import figure_overlays, panel_overlays
 from arborview.layout.rasterize import PANEL_OPACITY
+from arborview.layout.view_panel import ViewPanel
 from arborview.plots.pages import font_families
-from arborview.plots.panels import axes_rect, draw_plot
+from arborview.plots.panels import draw_plot
 from arborview.render.compositor import Compositor
 from arborview.scene.colors import rgb
 
@@ -73,7 +74,7 @@ class Sheet:
                 self._fill(panel.area, theme.background, panel.inset is not None and covers)
                 if vector:
                     self._add_meshes(panel, state)
-                    strokes = strokes_of(layout, panel, state)
+                    strokes = strokes_of(layout, panel, panel.state(state))
                     lines = _TrueWidthLines(
                         strokes.ends_px + np.array([left, top]), strokes.width_px, strokes.colors
                     )
@@ -87,7 +88,7 @@ class Sheet:
                     self._raise(self._axes.imshow(pixels, interpolation="none", origin="upper", **place))
                 self._add_overlays(panel_overlays(layout, panel, state), panel)
         for plot in layout.plots:
-            left, top, width, height = axes_rect(layout, plot)
+            left, top, width, height = plot.axes
             box = np.array([left, layout.size[1] - top - height, width, height]) / np.tile(layout.size, 2)
             inner = self._axes.inset_axes(tuple(box))
             self._raise(inner)

@@ -16,7 +16,8 @@ from arborview.compile.shading import fog_share, taper_distance
 from arborview.compile.vertex_colors import colored_capsules, colors_of
 from arborview.errors import ArborviewError
 from arborview.export.vector.ink import Coat, inked
-from arborview.layout.figure_layout import FigureLayout, ViewPanel
+from arborview.layout.figure_layout import FigureLayout
+from arborview.layout.view_panel import ViewPanel
 
 MOST_STROKES = 1_000_000
 _ERROR_EM, _PIECE_EM = 0.008, 0.35

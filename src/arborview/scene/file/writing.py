@@ -19,6 +19,7 @@ from arborview.morphology.arbor import Morphology
 from arborview.morphology.selection import cell_of_each
 from arborview.morphology.source import Source
 from arborview.options import values_of
+from arborview.scene.figure_style import read_figure_style
 from arborview.scene.file.paths import with_paths_for
 from arborview.scene.file.schema import SCENE_FILE, LayerEntry, MeshEntry, SceneEntry
 from arborview.scene.layer import Layer
@@ -69,15 +70,28 @@ def scene_text(spec: SceneSpec, folder: Path) -> str:
 def _text(spec: SceneSpec, folder: Path, store: Store, strict: bool = True) -> str:
     layers = tuple(_layer_entry(layer, store, strict) for layer in spec.layers)
     meshes = tuple(_mesh_entry(mesh, store) for mesh in spec.meshes)
-    content = changed_values(
-        with_paths_for(SceneEntry(**values_of(spec, Settings), layers=layers, meshes=meshes), folder)
-    )
+    settings, shared = values_of(spec, Settings), _shared_style(spec) if strict else None
+    if shared is None:
+        settings["figure_style"] = None
+    content = changed_values(with_paths_for(SceneEntry(**settings, layers=layers, meshes=meshes), folder))
+    for name, value in (shared or {}).items():
+        content.pop(name, None)
+        if settings[name] != value:
+            content[name] = settings[name]
     for kind in ("layers", "meshes"):
         if kind in content:
             content[kind] = [
                 {key: one[key] for key in _KEYS_FIRST if key in one} | one for one in content[kind]
             ]
     return settings_text(content, SCENE_FILE).encode("utf-8", "backslashreplace").decode()
+
+
+def _shared_style(spec: SceneSpec) -> dict[str, Any] | None:
+    """What the lab's file sets, if the scene can go on referring to it. TOML cannot unset a key."""
+    if _if_there(spec.figure_style) is None:
+        return None
+    shared = read_figure_style(spec.figure_style)
+    return None if any(getattr(spec, name) is None for name in shared) else shared
 
 
 def _layer_entry(layer: Layer, store: Store, strict: bool) -> LayerEntry:
