@@ -115,7 +115,7 @@ def test_no_damage_gets_past_as_another_error_or_other_cells(cells, stored):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "version 2.*upgrade"),
+        ({"version": 3}, "version 3.*upgrade"),
         ({"rows": {"xyz_um": 10**15}}, "cannot have"),
         ({"cell_names": ["one"]}, "differ in number"),
     ],

@@ -5,5 +5,11 @@ from .diameters import (
 )
 from .joining import join as join
 from .links import graft as graft, prune as prune, reroot as reroot
-from .placing import correct_shrinkage as correct_shrinkage, mirror as mirror, move as move, rotate as rotate
+from .placing import (
+    correct_shrinkage as correct_shrinkage,
+    mirror as mirror,
+    move as move,
+    rotate as rotate,
+    set_upright as set_upright,
+)
 from .repairs import repair as repair

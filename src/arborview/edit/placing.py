@@ -1,4 +1,4 @@
-"""Edits that move every point: shift, rotate, mirror and correct for shrinkage."""
+"""Edits that move every point: shift, rotate, mirror, set upright and correct for shrinkage."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,9 +8,18 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.edit.outcome import noting_no_change
-from arborview.errors import ArborviewError, require_choice, require_finite
+from arborview.errors import ArborviewError, Notice, counted, require_choice, require_finite, sole_file
 from arborview.morphology.arbor import Morphology
+from arborview.morphology.rigid import (
+    CellMoves,
+    apical_axes_um,
+    cell_centers_um,
+    turns_to,
+    up_axes_after,
+    upright_turns,
+)
 from arborview.morphology.selection import place_um
+from arborview.morphology.up_axes import UP_FRAMES, USUAL_UP, for_each, stated
 from arborview.system.arguments import typed
 
 _AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
@@ -53,6 +62,33 @@ def mirror(
 
 
 @typed
+def set_upright(morphology: Morphology, *, up: str = USUAL_UP) -> Morphology:
+    """Turn each cell about its soma, so that its apical dendrite points along `up`, such as y or -z.
+
+    A cell without one stays as it is, with a notice.
+    """
+    require_choice("the up axis", up, UP_FRAMES)
+    turned, count = np.asarray(apical_axes_um(morphology).any(axis=1)), len(morphology.cell_names)
+    turn = np.where(turned[:, None, None], upright_turns(morphology, up, turns_to(morphology, up)), np.eye(3))
+    cells = CellMoves(turn, cell_centers_um(morphology)).of_cells(morphology)
+    new_up = None if up == USUAL_UP else up
+    axes = (
+        new_up if turns else old for turns, old in zip(turned, for_each(cells.up_axes, count), strict=True)
+    )
+    return replace(cells, up_axes=stated(*axes), notices=(*cells.notices, *no_apical_notices(morphology)))
+
+
+def no_apical_notices(cells: Morphology) -> list[Notice]:
+    lacking = np.flatnonzero(~apical_axes_um(cells).any(axis=1))
+    if len(lacking) == 0:
+        return []
+    first, others = cells.cell_names[lacking[0]], counted(len(lacking) - 1, "other cell")
+    who = f"{first} has" if len(lacking) == 1 else f"{first} and {others} have"
+    message = f"{who} no apical dendrite, and so cannot be set upright"
+    return [Notice("no-apical", message, sole_file([cells.files[cell] for cell in lacking]))]
+
+
+@typed
 def correct_shrinkage(morphology: Morphology, factor: float = 1.0, *, z_factor: float = 1.0) -> Morphology:
     """Multiply all coordinates by `factor`, and z also by `z_factor`. Diameters stay as measured."""
     corrected = morphology.corrected(shrinkage=factor, z_compression=z_factor)
@@ -71,6 +107,7 @@ def transformed(morphology: Morphology, matrix: Floats, shift_um: Floats) -> Mor
         boutons=placed(morphology.boutons),
         contours=tuple(map(placed, morphology.contours)),
         soma_outlines=tuple(map(placed, morphology.soma_outlines)),
+        up_axes=up_axes_after(morphology.up_axes, matrix),
     )
 
 

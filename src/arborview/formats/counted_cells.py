@@ -12,6 +12,7 @@ from arborview.formats.xml_events import Attributes, attribute_number, point_tab
 from arborview.morphology.positions import DEFAULT_SOMA_DIAMETER_UM, Positions
 from arborview.morphology.source import Source, unit_named
 from arborview.morphology.tracing import calibrated
+from arborview.morphology.up_axes import IMAGE_UP, stated
 
 _NARROWEST_CELL_UM = 3.0
 _IMAGE_OF_CELLFINDER = "placeholder.tif"
@@ -73,6 +74,7 @@ def read_cell_counter(data: bytes, source: Source) -> Positions:
         xyz_um=source.positions_um(xyz),
         diameter_um=np.full(len(xyz), DEFAULT_SOMA_DIAMETER_UM),
         columns={"kind": np.array(reader.kinds, object)},
+        up_axes=stated(source.kept_up(IMAGE_UP)),
         files=(file,),
         notices=tuple(notices),
     )

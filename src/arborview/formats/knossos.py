@@ -13,6 +13,7 @@ from arborview.formats.xml_events import Attributes, attribute_id, attribute_num
 from arborview.morphology.parts import AXON, BASAL_DENDRITE, SOMA
 from arborview.morphology.source import UM_PER_UNIT, unit_named
 from arborview.morphology.tracing import Tracing
+from arborview.morphology.up_axes import IMAGE_UP
 from arborview.morphology.walks import depth_first_order
 
 _SOMA_COMMENT = re.compile(r"\W*(soma|cell[ _-]?body)([\W\d_]|cent(er|re)|node|start|root)*$", re.IGNORECASE)
@@ -56,6 +57,7 @@ def read_knossos(text: str, file: str) -> list[Tracing]:
                 file=file,
                 name=name if len(cells) > 1 else None,
                 units=units,
+                up=IMAGE_UP,
                 xyz_um=points[rows, :3],
                 diameter_um=points[rows, 3],
                 parent=row_of[parent[rows]],

@@ -12,6 +12,7 @@ from arborview.formats.archive.arbors_file import ARCHIVE_SUFFIX, write_archive
 from arborview.formats.neurolucida.asc_writer import write_asc
 from arborview.formats.neuron.hoc_writer import write_hoc
 from arborview.formats.swc.writer import write_swc
+from arborview.formats.up_comments import with_up_comment
 from arborview.morphology.arbor import Morphology, input_files
 from arborview.morphology.combine import distinct_names, split
 from arborview.system.arguments import typed
@@ -60,7 +61,7 @@ def save(
             cause = f"one file takes one cell; for {count:,}, name a folder and the format {suffix}"
             raise ArborviewError(cause, str(target))
         with atomic_file(target, inputs) as draft:
-            return tuple(_write(draft, *CELL_WRITERS[suffix](morphology, comment)))
+            return tuple(_write(draft, *_texts(suffix, comment, [morphology])[0]))
     if format is None:
         endings = ", ".join(f".{name}" for name in FILE_FORMATS)
         raise ArborviewError(f"name a file that ends in {endings}, or a folder and a format", str(target))
@@ -76,7 +77,7 @@ def save(
 
 
 def _texts(format: str, comment: str, cells: Iterable[Morphology]) -> list[tuple[str, list[Notice]]]:
-    return [CELL_WRITERS[format](cell, comment) for cell in cells]
+    return [CELL_WRITERS[format](cell, with_up_comment(comment, cell)) for cell in cells]
 
 
 def _write(path: Path, text: str, notices: list[Notice]) -> list[Notice]:

@@ -20,6 +20,7 @@ from arborview.formats.snt import read_traces
 from arborview.formats.swc.reader import read_swc
 from arborview.formats.text import decode, decode_start, read_bytes
 from arborview.formats.unread import unread_format
+from arborview.formats.up_comments import commented_up
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import combine
 from arborview.morphology.plausibility import size_notices
@@ -82,7 +83,7 @@ def read_tracings(data: bytes, file: str, *, run_hoc: bool = False) -> list[Trac
         raise ArborviewError(_NOT_ARBORS[format], file)
     first, *others = found if isinstance(found := _TEXT_READERS[format](text, file), list) else [found]
     if format in ("swc", "asc", "hoc"):
-        first = with_commented_outlines(first, text)
+        first = replace(with_commented_outlines(first, text), up=commented_up(text))
     # SWC and HOC have text only in comments, of which hardly anything is kept.
     return [
         first if format in ("swc", "hoc") else replace(first, notices=(*guesses, *first.notices)),

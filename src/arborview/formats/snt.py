@@ -11,6 +11,7 @@ from arborview.formats.links import spanning_forest
 from arborview.formats.xml_events import Attributes, attribute_id, attribute_number, is_true, walk_xml
 from arborview.morphology.source import UM_PER_UNIT, unit_named
 from arborview.morphology.tracing import Tracing
+from arborview.morphology.up_axes import IMAGE_UP
 
 _LARGEST_TYPE = 2**31 - 1
 _NEAR_JOIN_UM = 5.0
@@ -78,6 +79,7 @@ def read_traces(text: str, file: str) -> Tracing:
     return Tracing(
         file=file,
         units=units or "um",
+        up=IMAGE_UP,
         xyz_um=points[rows, :3],
         diameter_um=2 * points[rows, 3],
         parent=parent,

@@ -10,6 +10,7 @@ from arborview.errors import Notice, counted, require_positive
 from arborview.morphology.parts import AXON, SOMA, Boutons, Contour, Markers, SomaSpheres
 from arborview.morphology.source import Source
 from arborview.morphology.structure import Structure, find_structure
+from arborview.morphology.up_axes import UpAxes
 
 POINT_ARRAYS = ("xyz_um", "diameter_um", "parent", "kind", "point_id", "detached", "tissue_section")
 
@@ -44,6 +45,8 @@ class Morphology:
     boutons: Boutons = field(default_factory=Boutons)
     contours: tuple[Contour, ...] = ()
     soma_outlines: tuple[Contour, ...] = ()
+    up_axes: UpAxes = ()
+    """For each cell, the axis that its file says is up, such as -y, or None. Empty if no file says."""
     notices: tuple[Notice, ...] = ()
     sources: tuple[Source, ...] = field(default=(), init=False)
     """How to load these cells again. Empty once they are changed, and for generated ones."""

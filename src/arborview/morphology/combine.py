@@ -11,6 +11,7 @@ import numpy as np
 from arborview.arrays import Ints
 from arborview.morphology.arbor import Morphology, cell_of
 from arborview.morphology.parts import S, Spheres, spheres_at
+from arborview.morphology.up_axes import for_each, stated
 
 _POINT_ARRAYS = ("xyz_um", "diameter_um", "kind", "point_id", "detached")
 
@@ -40,6 +41,7 @@ def combine(cells: Sequence[Morphology]) -> Morphology:
         somata=_join_spheres([cell.somata for cell in cells], offsets),
         markers=replace(markers, cell=_join_indices([cell.markers.cell for cell in cells], firsts)),
         boutons=_join_spheres([cell.boutons for cell in cells], offsets),
+        up_axes=stated(*_join([for_each(cell.up_axes, len(cell.cell_names)) for cell in cells])),
         **joined,
     )
 
@@ -73,6 +75,7 @@ def split(cells: Morphology) -> list[Morphology]:
                 cell_offsets=np.array([0, end - start]),
                 cell_names=(cells.cell_names[index],),
                 files=(cells.files[index],),
+                up_axes=stated(*cells.up_axes[index : index + 1]),
                 **own,
             )
         )

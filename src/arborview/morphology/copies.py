@@ -8,8 +8,10 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError
-from arborview.morphology.arbor import POINT_ARRAYS, Morphology, cell_of
+from arborview.morphology.arbor import POINT_ARRAYS, Morphology
 from arborview.morphology.parts import Contour, S
+from arborview.morphology.rigid import cell_centers_um
+from arborview.morphology.up_axes import stated
 
 MOST_POINTS = 100_000_000
 """In anything grown, copied or unpacked. That many take 5 GB."""
@@ -46,7 +48,7 @@ def copied(
     offsets = np.append(0, np.cumsum(sizes))
     require_room(offsets[-1])
     shift = offsets[:-1] - templates.cell_offsets[placements.template]
-    centres_um = _centres_um(templates)[placements.template]
+    centres_um = cell_centers_um(templates)[placements.template]
 
     def moved(xyz_um: Floats, copy: Ints) -> Floats:
         (x, y, z), (cos, sin) = (xyz_um - centres_um[copy]).T, placements.turn[copy].T
@@ -103,17 +105,8 @@ def copied(
         markers=spheres(templates.markers),
         boutons=spheres(templates.boutons),
         soma_outlines=tuple(sorted(outlines(), key=lambda line: line.cell)),
+        up_axes=stated(*(templates.up_axes[n] for n in placements.template)) if templates.up_axes else (),
         notices=templates.notices,
     )
     object.__setattr__(copies, "source", (templates, placements))
     return copies
-
-
-def _centres_um(cells: Morphology) -> Floats:
-    """Each cell's first soma, or else its first point."""
-    centres_um = np.zeros((len(cells.cell_names), 3))
-    filled = np.diff(cells.cell_offsets) > 0
-    centres_um[filled] = cells.xyz_um[cells.cell_offsets[:-1][filled]]
-    with_soma, first = np.unique(cell_of(cells, cells.somata.point), return_index=True)
-    centres_um[with_soma] = cells.somata.xyz_um[first]
-    return centres_um

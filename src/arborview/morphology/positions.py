@@ -12,6 +12,7 @@ from arborview.arrays import Floats
 from arborview.errors import Notice, counted
 from arborview.morphology.combine import distinct_names
 from arborview.morphology.parts import Contour
+from arborview.morphology.up_axes import UpAxes, for_each, stated
 
 DEFAULT_SOMA_DIAMETER_UM = 10.0
 
@@ -28,6 +29,8 @@ class Positions:
     contours: tuple[Contour, ...] = ()
     """Those of a Neurolucida file of markers."""
     files: tuple[str, ...] = ()
+    up_axes: UpAxes = ()
+    """For each file, the axis that it says is up, such as -y, or None. Empty if no file says."""
     notices: tuple[Notice, ...] = ()
 
     def __len__(self) -> int:
@@ -63,5 +66,6 @@ def joined(tables: Sequence[Positions]) -> Positions:
         columns=columns,
         contours=tuple(line for table in tables for line in table.contours),
         files=tuple(file for table in tables for file in table.files),
+        up_axes=stated(*(axis for table in tables for axis in for_each(table.up_axes, len(table.files)))),
         notices=tuple(notice for table in tables for notice in table.notices),
     )

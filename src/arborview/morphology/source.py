@@ -69,5 +69,12 @@ class Source:
         """Which of x, y and z one of the file's axes becomes."""
         return "xyz"[[axis for _, axis in _AXIS.findall(self.axis_order.lower())].index(file_axis)]
 
+    def kept_up(self, up: str | None) -> str | None:
+        """The file's up axis, unless the axis order moves or reverses it: then the user has taken over."""
+        if up is None:
+            return None
+        sign, axis = _AXIS.findall(self.axis_order.lower())["xyz".index(up[-1])]
+        return up if axis == up[-1] and sign != "-" else None
+
     def sizes_um(self, sizes: Floats) -> Floats:
         return sizes * self.um_per_unit

@@ -14,6 +14,7 @@ from arborview.morphology.nearest import nearest_on_segments
 from arborview.morphology.parts import SOMA, Contour, Markers, is_dendrite
 from arborview.morphology.somata import false_somata, nearest_soma, somata_from_points, spheres_from_outlines
 from arborview.morphology.source import Source
+from arborview.morphology.up_axes import stated
 from arborview.morphology.walks import depth_first_order, reroot, root_of
 
 REACH_UM = 50.0
@@ -33,6 +34,8 @@ class Tracing:
     """The cell's, if it is not the file's."""
     units: str = "um"
     """Of all its lengths, as far as the file tells, until it is calibrated."""
+    up: str | None = None
+    """The axis that points up, only if the file or its format says so."""
     xyz_um: Floats
     diameter_um: Floats
     parent: Ints
@@ -66,6 +69,7 @@ def calibrated(tracing: Tracing, source: Source) -> Tracing:
 
     return replace(
         tracing,
+        up=source.kept_up(tracing.up),
         xyz_um=source.positions_um(tracing.xyz_um),
         diameter_um=source.sizes_um(tracing.diameter_um),
         markers=replace(
@@ -109,6 +113,7 @@ def assemble(tracing: Tracing, bouton_names: Collection[str] | None = None) -> M
         cell_offsets=np.array([0, len(order)]),
         cell_names=(tracing.name or PurePath(tracing.file.removesuffix(".gz")).stem,),
         files=(tracing.file,),
+        up_axes=stated(tracing.up),
         somata=somata_from_points(xyz_um, diameter_um, parent, kind),
         markers=replace(tracing.markers, point=row_of[tracing.markers.point]),
         contours=tracing.contours,

@@ -125,6 +125,10 @@ class Diameters:
 class Moves:
     shrinkage: Annotated[float, _place(metavar="FACTOR", help="Multiply all coordinates.")] = 1.0
     z_compression: Annotated[float, _place(metavar="FACTOR", help="Multiply z as well.")] = 1.0
+    upright: Annotated[
+        bool,
+        _place("--upright", help="Turn each cell about its soma, with its apical dendrite to +y."),
+    ] = False
     mirror: Annotated[list[str] | None, _place(metavar="AXIS", help="Reverse x, y or z.")] = None
     rotate: Annotated[
         list[str] | None,
@@ -140,6 +144,8 @@ class Moves:
 
         if (self.shrinkage, self.z_compression) != (1, 1):
             cells = edit.correct_shrinkage(cells, self.shrinkage, z_factor=self.z_compression)
+        if self.upright:
+            cells = edit.set_upright(cells)
         is_idle = self.about != Moves.about and not (self.mirror or self.rotate)
         warn_where({"without --mirror or --rotate there is no use for --about": is_idle})
         about_um = self._about_um(cells)

@@ -17,10 +17,11 @@ from arborview.formats.archive.packing import pack, unpack
 from arborview.morphology.arbor import POINT_ARRAYS, Morphology
 from arborview.morphology.copies import Copies, Placements, copied, require_room
 from arborview.morphology.parts import Boutons, Contour, Markers, SomaSpheres
+from arborview.morphology.up_axes import UP_FRAMES, UpAxes
 from arborview.system.atomic_write import atomic_file
 
 ARCHIVE_SUFFIX = ".arbors"
-_FORMAT, _VERSION = "arborview-arbors", 1
+_FORMAT, _VERSION = "arborview-arbors", 2
 _HEADER = "arborview.json"
 _LONGEST_HEADER_BYTES = 1 << 28
 _DEFLATES_BEST_RATIO = 1032
@@ -40,7 +41,7 @@ class _Label(msgspec.Struct):
     version: int
 
 
-class _Header(_Label):
+class _Header(_Label, omit_defaults=True):
     rows: dict[str, int]
     cell_names: tuple[str, ...]
     tissue_section_names: tuple[str, ...]
@@ -50,6 +51,8 @@ class _Header(_Label):
     notices: tuple[Notice, ...]
     copy_names: tuple[str, ...] | None
     """If the cells are only the templates of copies."""
+    up_axes: UpAxes = ()
+    """All that version 2 adds."""
 
 
 def is_archive(path: Path) -> bool:
@@ -81,7 +84,9 @@ def write_archive(morphology: Morphology, path: Path, inputs: Iterable[str] = ()
         )
     header = _Header(
         format=_FORMAT,
-        version=_VERSION,
+        # Earlier releases can go on reading whatever needs nothing new.
+        version=_VERSION if cells.up_axes else 1,
+        up_axes=cells.up_axes,
         rows={name: len(values) for name, values in arrays.items()},
         cell_names=_as_text(cells.cell_names),
         tissue_section_names=_as_text(cells.tissue_section_names),
@@ -170,11 +175,14 @@ def _read(archive: zipfile.ZipFile, header: _Header, file: str, size_bytes: int)
     content: dict[str, Any] = {name: array(name) for name in (*POINT_ARRAYS, "cell_offsets")}
     content |= {owner: part(owner, kind) for owner, kind in _SPHERES.items()}
     content |= {owner: outlines(owner) for owner in _OUTLINES}
+    known = set(header.up_axes) <= {None, *UP_FRAMES} and len(header.up_axes) in (0, len(header.cell_names))
+    require(known, "the up axes do not fit the cells")
     cells = Morphology(
         **content,
         cell_names=header.cell_names,
         files=(file,) * len(header.cell_names),
         tissue_section_names=header.tissue_section_names,
+        up_axes=header.up_axes,
         notices=tuple(replace(notice, file=file) for notice in header.notices),
     )
     check_cells(cells)

@@ -1,5 +1,6 @@
 """A table with a row for each cell, as positions."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -23,10 +24,13 @@ from arborview.formats.tables.reader import Table
 from arborview.morphology.plausibility import with_spread_checked
 from arborview.morphology.positions import DEFAULT_SOMA_DIAMETER_UM, Positions
 from arborview.morphology.source import Source
+from arborview.morphology.up_axes import IMAGE_UP
 
 OWN_NAMES = ["x_um", "y_um", "z_um"]
 _FARTHEST_UM = 1e12
 _NAMES_SHOWN = 8
+_Y_OF_AN_IMAGE = re.compile(r"Centroid Y (?:\S{1,2}m|px)|POSITION_Y")
+"""As QuPath and TrackMate head it."""
 
 
 def table_positions(table: Table, source: Source, x: str | None, y: str | None, z: str | None) -> Positions:
@@ -78,11 +82,13 @@ def table_positions(table: Table, source: Source, x: str | None, y: str | None, 
     if stated[0] in UM_PER_HEADING_UNIT and source.units not in ("um", stated[0]):
         message = f"its headings say {stated[0]}, so it was not read as {source.units}"
         notices.append(Notice("unit-in-heading", message, table.file))
+    up = source.kept_up(IMAGE_UP if _Y_OF_AN_IMAGE.fullmatch(axes[1][0]) else None)
     cells = Positions(
         xyz_um=in_um.positions_um(xyz[kept]),
         diameter_um=diameter_um[kept],
         columns={name: _whole(column[kept]) for name, column in table.columns.items() if name not in used},
         files=(table.file,),
+        up_axes=(up,) if up else (),
     )
     fixed = None if stated[0] is None else um_per_unit[0]
     return with_spread_checked(
