@@ -9,6 +9,7 @@ import numpy as np
 from arborview import columns
 from arborview.arrays import Floats, Ints, Mask
 from arborview.columns.parameters import neurons_per_um3
+from arborview.edit.placing import transformed
 from arborview.errors import NO_EFFECT, ArborviewError, Notice, counted, sole_file
 from arborview.growth.cells import MOST_CELLS, GrowthSites, cell_names, grow_at, require_cell_count
 from arborview.growth.chance import CHOOSING, COPYING
@@ -18,6 +19,8 @@ from arborview.morphology.arbor import Morphology
 from arborview.morphology.copies import Placements, copied
 from arborview.morphology.parts import APICAL_DENDRITE
 from arborview.morphology.positions import DEFAULT_SOMA_DIAMETER_UM, Positions
+from arborview.morphology.rigid import CellMoves, cell_centers_um, frame_of, turns_to
+from arborview.morphology.up_axes import USUAL_UP, common_up
 from arborview.options import options_of
 from arborview.system.arguments import of_type
 
@@ -37,7 +40,7 @@ def grow_forest(
 
     `positions` are a table of cells, or an array with a row of x, y and z for each. Those whose `kind` is
     interneuron get no apical dendrite. `templates` are cells to copy in place of grown ones; each copy is
-    turned at random about the y axis.
+    turned at random about the up axis.
     """
     forest = of_type("forest", forest, Forest | None) or Forest()
     workers = of_type("workers", workers, int | None)
@@ -53,10 +56,10 @@ def grow_forest(
         fault = "needs a table of positions" if positions is None else "takes no table of positions"
         raise ArborviewError(f"the layout {layout!r} {fault}")
     sites = _sites(forest, layout, positions)
-    planted, idle = (
-        _planted(forest, sites, templates, workers),
-        _idle_options(forest, layout, len(sites.xyz_um)),
-    )
+    said = positions.up_axes if isinstance(positions, Positions) else ()
+    up = (forest.up or common_up(said)) if layout == "positions" else USUAL_UP
+    planted = _planted(forest, sites, templates, workers, up)
+    idle = _idle_options(forest, layout, len(sites.xyz_um))
     return replace(planted, notices=(*planted.notices, *idle)) if idle else planted
 
 
@@ -78,19 +81,34 @@ def _idle_options(forest: Forest, layout: str, places: int) -> list[Notice]:
 
 
 def _planted(
-    forest: Forest, sites: GrowthSites, templates: Morphology | None, workers: int | None
+    forest: Forest, sites: GrowthSites, templates: Morphology | None, workers: int | None, up: str
 ) -> Morphology:
     if templates is not None:
         if forest.parameters is not None or forest.variants is not None:
             raise ArborviewError(
                 "a forest is of copies or of grown cells; give reconstructions or parameters"
             )
-        return _copies(templates, _originals_for(templates, sites, forest.seed), sites, forest.seed)
+        return _copies(templates, _originals_for(templates, sites, forest.seed), sites, forest.seed, up)
     cell = as_parameters(forest.parameters or DEFAULT_PRESET)
     if forest.variants is not None:
         kinds, variant = _variants_for(sites, forest.variants, cell.apical is not None, forest.seed)
-        return _copies(grow_at(kinds, cell, forest.seed, workers), variant, sites, forest.seed)
-    return grow_at(sites, cell, forest.seed, workers, _pia_um(forest, cell, sites.xyz_um[:, 1]))
+        return _copies(grow_at(kinds, cell, forest.seed, workers), variant, sites, forest.seed, up)
+    sites = _with_y_up(sites, up)
+    pia_um = _pia_um(forest, cell, sites.xyz_um[:, 1], up)
+    return _turned_back(grow_at(sites, cell, forest.seed, workers, pia_um), up)
+
+
+def _with_y_up(sites: GrowthSites, up: str) -> GrowthSites:
+    """Cells grow towards +y."""
+    return sites if up == USUAL_UP else replace(sites, xyz_um=sites.xyz_um @ frame_of(up).T)
+
+
+def _turned_back(cells: Morphology, up: str) -> Morphology:
+    return cells if up == USUAL_UP else _saying(transformed(cells, frame_of(up).T, np.zeros(3)), up)
+
+
+def _saying(cells: Morphology, up: str) -> Morphology:
+    return replace(cells, up_axes=() if up == USUAL_UP else (up,) * len(cells.cell_names))
 
 
 def _sites(forest: Forest, layout: str, positions: Positions | Floats | None) -> GrowthSites:
@@ -132,13 +150,18 @@ def _cubic_array(forest: Forest) -> Floats:
     return (np.indices(counts).reshape(3, -1).T - (np.array(counts) - 1) / 2) * forest.spacing_um
 
 
-def _pia_um(forest: Forest, cell: GrowthParameters, y_um: Floats) -> float | None:
-    if forest.pia_um is not None and forest.pia_um <= y_um.max():
-        raise ArborviewError(
-            f"the pia at y = {forest.pia_um:g} µm is not above the highest soma, at {y_um.max():g}"
-        )
-    if forest.pia_um is not None or cell.apical is None:
-        return forest.pia_um
+def _pia_um(forest: Forest, cell: GrowthParameters, y_um: Floats, up: str) -> float | None:
+    """It and `y_um` are heights, which run against the coordinate on an axis such as -y."""
+    sign = -1 if up.startswith("-") else 1
+    if forest.pia_um is not None:
+        if sign * forest.pia_um <= y_um.max():
+            raise ArborviewError(
+                f"the pia at {up[-1]} = {forest.pia_um:g} µm is not above the highest soma, at "
+                f"{sign * y_um.max():g}" + f", since {up} is up" * (up != USUAL_UP)
+            )
+        return sign * forest.pia_um
+    if cell.apical is None:
+        return None
     return float(max(y_um.mean() + np.median(cell.apical.height_um), y_um.max() + _LEAST_UNDER_PIA_UM))
 
 
@@ -179,7 +202,12 @@ def _draws(sites: GrowthSites, seed: int) -> Floats:
     return np.random.default_rng([seed, COPYING]).random((len(sites.xyz_um), 2))
 
 
-def _copies(templates: Morphology, template: Ints, sites: GrowthSites, seed: int) -> Morphology:
+def _copies(templates: Morphology, template: Ints, sites: GrowthSites, seed: int, up: str) -> Morphology:
+    if up[-1] != "y":  # Copies turn about y.
+        return _turned_back(_copies(templates, template, _with_y_up(sites, up), seed, USUAL_UP), up)
+    if any((own or USUAL_UP) != up for own in templates.up_axes or [None]):
+        templates = CellMoves(turns_to(templates, up), cell_centers_um(templates)).of_cells(templates)
+    templates = _saying(templates, up)
     angle = 2 * np.pi * _draws(sites, seed)[:, 1]
     placements = Placements(template, np.column_stack([np.cos(angle), np.sin(angle)]), sites.xyz_um)
     numbers = cell_names("", len(template))

@@ -7,6 +7,7 @@ from functools import partial
 from arborview.columns.parameters import Parameters
 from arborview.errors import ArborviewError
 from arborview.growth.parameters import GrowthParameters, require_whole
+from arborview.morphology.up_axes import UP_FRAMES
 from arborview.options import Options, documented, option
 from arborview.system.arguments import require_field_types
 
@@ -21,7 +22,7 @@ _columns = partial(_option, positive=True, needs=("layout", ["columns"]))
 @documented()
 @dataclass(frozen=True, kw_only=True)
 class Forest(Options):
-    """What to plant, and where. Columns run along y, and the pia is at +y.
+    """What to plant, and where. Columns run along y, and the pia is at +y, unless a table says otherwise.
 
     parameters: or a preset's name, or a file's. By default cortical.
     block: the tissue of columns. By default the published one.
@@ -52,8 +53,13 @@ class Forest(Options):
         noun="the number of variants",
     )  # fmt: skip
     pia_um: float | None = _option(
-        None, "Pia", "The y that no unique cell grows above.", unset="the usual height above the somata"
-    )
+        None, "Pia", "The coordinate on the up axis that no unique cell grows past.",
+        unset="the usual height above the somata",
+    )  # fmt: skip
+    up: str | None = _option(
+        None, "Up axis", "Positions: the table's axis that points to the pia.", choices=tuple(UP_FRAMES),
+        unset="y; -y for a table in image coordinates", needs=("layout", ["positions"]),
+    )  # fmt: skip
     seed: int = 0
 
     def __post_init__(self) -> None:

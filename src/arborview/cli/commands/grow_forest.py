@@ -84,6 +84,11 @@ def forest(
     if idle := [notice for notice in planted.notices if notice.code == NO_EFFECT]:
         report(idle)
         planted = replace(planted, notices=tuple(notice for notice in planted.notices if notice not in idle))
+    if positions is not None and any(positions.up_axes) and plan.up is None:
+        if planted.up_axes:
+            complain("note", "the table has y downwards, as an image does, so the pia is at -y; see --up")
+        else:
+            complain("warning", "only some of the tables have y downwards, so the pia is at +y; see --up")
     if not tables and coordinates != CoordinateColumns():
         complain("warning", "without a table of positions there is no use for --x-column and the like")
     if not (tables or originals) and replace(inputs, paths=None) != ForestInputs():
