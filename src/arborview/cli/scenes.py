@@ -1,6 +1,7 @@
 """The scene that a command line describes: its inputs or scene file, with the options over them."""
 
 import io
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import redirect_stderr, suppress
 from dataclasses import replace
@@ -9,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from arborview.cli.console import complain, report
-from arborview.cli.options.groups import Typed, warn_of_idle
+from arborview.cli.options.groups import UNNAMED, Typed, warn_of_idle
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.picture import PictureFlags
 from arborview.cli.options.simulation import Simulation, run_reporting
 from arborview.cli.options.tables import CoordinateColumns
 from arborview.compile.geometry.batches import chosen_cells
 from arborview.conduction.registry import MODELS
-from arborview.errors import ArborviewError, Notice, sole_file
+from arborview.errors import ArborviewError, Notice, counted, sole_file
 from arborview.scene.builder import Builder, entries_for
 from arborview.scene.defaults import Purpose, carriers, shows_time, usual_model, with_defaults
 from arborview.scene.file.paths import read_entry
@@ -26,9 +27,12 @@ from arborview.scene.idle_options import unmet_needs
 from arborview.scene.layer import Layer, require_model_for
 from arborview.scene.layer_inputs import ValuesFile
 from arborview.scene.panels import Panel
+from arborview.scene.placing import require_host
 from arborview.scene.spec import SceneSpec
 from arborview.scene.style import NO_COLORING, SIMULATED_MODES, USUAL_CONTACT_UM
 from arborview.system.output_checks import check_output
+
+_NOTES = ("resumed", "thumbnail", "axon-stub", "turned-view")
 
 
 def scene_of(
@@ -56,6 +60,8 @@ def scene_of(
     entry = picture.over(replace(entry, layers=layers), output or {}, movie or {})
     spec = builder.added(builder.scene(entry, file), *added)
     spec.check_references()
+    if spec.place_in is not None:
+        require_host(spec)
     check_output(picture.save_scene, spec.input_files, "scene file")  # Now, and not after a long movie.
     if picture.values_file:
         spec = _with_values(spec, picture.values_file, builder)
@@ -82,7 +88,7 @@ def save_if_asked(spec: SceneSpec, picture: PictureFlags) -> None:
 def tell(notices: Iterable[Notice]) -> None:
     """Those of drawing, of which some only say how it is done."""
     for notice in notices:
-        complain("note" if notice.code in ("resumed", "thumbnail", "axon-stub") else "warning", notice)
+        complain("note" if notice.code in _NOTES else "warning", notice)
 
 
 def _reread(layer: LayerEntry, reading: Typed, titles: Typed) -> LayerEntry:
@@ -149,6 +155,8 @@ def _with_style(spec: SceneSpec, picture: PictureFlags, simulation: Simulation) 
         raise ArborviewError(cause, sole_file(spec.input_files))
     colors = {key: changes.pop(key) for key in (*NO_COLORING, "cmap") if key in changes}
     cells = {key: changes.pop(key, ()) for key in ("focus", "hide_cells", "cell_colors")}
+    named = cells["cell_colors"] = dict(cells["cell_colors"])
+    spec = _colored_in_order(spec, [named.pop(key) for key in list(named) if key.startswith(UNNAMED)])
     guides = changes.pop("guides")
     spec = _changed(spec, spec.layers, lambda layer: layer.restyled(**changes))
     if colors.keys() & {"color_by", "color"}:
@@ -164,6 +172,21 @@ def _with_style(spec: SceneSpec, picture: PictureFlags, simulation: Simulation) 
         boxed = sorted(spec.layers, key=lambda layer: layer.positions is None)[:1]
         spec = _changed(spec, boxed, partial(_with_guide, "box"))
     return spec
+
+
+def _colored_in_order(spec: SceneSpec, colors: Sequence[str]) -> SceneSpec:
+    """Colours without a cell's name go to the cells as they were given, through all layers."""
+    if not colors:
+        return spec
+    cells = [(x, name) for x in spec.layers if x.positions is None for name in x.morphology.cell_names]
+    if len(colors) > len(cells):
+        raise ArborviewError(
+            f"--cell-color gives {counted(len(colors), 'colour')} for {counted(len(cells), 'arbor')}"
+        )
+    given: dict[Layer, dict[str, str]] = defaultdict(dict)
+    for (layer, name), color in zip(cells, colors, strict=False):
+        given[layer][name] = color
+    return _changed(spec, list(given), lambda x: x.restyled(cell_colors=x.chosen.cell_colors | given[x]))
 
 
 def _finished(spec: SceneSpec, picture: PictureFlags, purpose: Purpose) -> SceneSpec:

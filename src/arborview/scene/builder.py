@@ -23,7 +23,9 @@ from arborview.growth.forest import grow_forest
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.point_values import PointValues
 from arborview.morphology.positions import Positions
+from arborview.morphology.rigid import up_axes_after
 from arborview.morphology.source import Source
+from arborview.morphology.up_axes import USUAL_UP
 from arborview.options import part_of, values_of
 from arborview.scene.file.migration import from_version_1
 from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry
@@ -49,7 +51,7 @@ class Builder:
         spec = SceneSpec(**values_of(entry, Settings), file=file)
         for number, layer in enumerate(entry.layers, 1):
             with blaming(file, number):
-                spec = self.added(spec, as_arbors(layer) if entry.version == 1 else layer)
+                spec = self.added(spec, self._of_version_1(layer) if entry.version == 1 else layer)
         return self.added(from_version_1(spec) if entry.version == 1 else spec, *entry.meshes)
 
     def added(self, spec: SceneSpec, *entries: LayerEntry | MeshEntry) -> SceneSpec:
@@ -68,6 +70,12 @@ class Builder:
         values = read_values(cells, Path(table.values), table.values_column, table.values_title)
         self._notify(values.notices)
         return values
+
+    def _of_version_1(self, entry: LayerEntry) -> LayerEntry:
+        """There, y was up whatever a file said."""
+        entry = as_arbors(entry)
+        says = bool(entry.input) and (entry.forest or self._read(part_of(entry, Origin)).up_axes)
+        return replace(entry, up=entry.up or USUAL_UP) if says else entry
 
     def _layer(self, entry: LayerEntry, name: str) -> Layer:
         origin = part_of(entry, Origin)
@@ -89,17 +97,20 @@ class Builder:
 
     def cells(self, origin: Origin) -> tuple[Morphology | Positions, Morphology | Positions]:
         """The cells to measure, and the cells to draw."""
-        unplaced: dict[str, Any] = dict.fromkeys(("mirror", "rotate_deg", "move_um")) | values_of(
-            Correction()
-        )
-        key = repr(replace(origin, **unplaced))
-        if key not in self._cells:
-            self._cells[key] = self._made(origin)
-            self._notify(self._cells[key].notices)
-        cells = self._cells[key]
+        cells = self._read(origin)
         drawn = _placed(cells, origin, origin.shrinkage * np.array([1, 1, origin.z_compression]))
         as_drawn = origin.correct == "numbers" or origin.shrinkage == origin.z_compression == 1
         return drawn if as_drawn else _placed(cells, origin, np.ones(3)), drawn
+
+    def _read(self, origin: Origin) -> Morphology | Positions:
+        unplaced: dict[str, Any] = dict.fromkeys(("mirror", "rotate_deg", "move_um")) | values_of(
+            Correction()
+        )
+        key = repr(replace(origin, **unplaced, up=origin.up if origin.forest else None))
+        if key not in self._cells:
+            self._cells[key] = self._made(origin)
+            self._notify(self._cells[key].notices)
+        return self._cells[key] if origin.forest else _with_up(self._cells[key], origin.up)
 
     def _made(self, origin: Origin) -> Morphology | Positions:
         if origin.block is not None:
@@ -117,7 +128,8 @@ class Builder:
         positions = load_position_sources(tables, *headings) if tables else None
         cells = load_sources(arbors, **self._reading) if arbors else None
         if origin.forest is not None:
-            return grow_forest(origin.forest, positions=positions, templates=cells)
+            places, templates = (x if x is None else _with_up(x, origin.up) for x in (positions, cells))
+            return grow_forest(origin.forest, positions=places, templates=templates)
         found = positions if cells is None else cells
         assert found is not None
         return found
@@ -159,6 +171,10 @@ def _usual_name(origin: Origin) -> str:
     return Path(origin.sources[0].path).stem if len(origin.sources) == 1 else "cells"
 
 
+def _with_up(cells: Any, up: str | None) -> Any:
+    return cells if up is None else replace(cells, up_axes=(up,) * max(len(cells.files), 1))
+
+
 def _placed(cells: Morphology | Positions, origin: Origin, stretch: Floats) -> Morphology | Positions:
     if not origin.moves and (stretch == 1).all():
         return cells
@@ -167,5 +183,6 @@ def _placed(cells: Morphology | Positions, origin: Origin, stretch: Floats) -> M
         lines = [
             replace(line, xyz_um=line.xyz_um @ (matrix * stretch).T + shift_um) for line in cells.contours
         ]
-        return replace(cells, xyz_um=cells.xyz_um @ (matrix * stretch).T + shift_um, contours=tuple(lines))
+        xyz_um, up_axes = cells.xyz_um @ (matrix * stretch).T + shift_um, up_axes_after(cells.up_axes, matrix)
+        return replace(cells, xyz_um=xyz_um, contours=tuple(lines), up_axes=up_axes)
     return transformed(cells, matrix * stretch, shift_um)

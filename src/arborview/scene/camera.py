@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from arborview.errors import ArborviewError
+from arborview.morphology.up_axes import UP_FRAMES
 from arborview.options import Options, documented, option
 
-# Rows: the tissue's directions that point right, up and away from the viewer.
+# Rows: the tissue's directions that point right, up and away from the viewer, while y is up.
 VIEWS = {
     "front": ((1, 0, 0), (0, 1, 0), (0, 0, -1)),
     "top": ((1, 0, 0), (0, 0, -1), (0, -1, 0)),
@@ -24,9 +25,13 @@ _camera = partial(option, group="Camera")
 @documented()
 @dataclass(frozen=True, kw_only=True)
 class Camera(Options):
-    """By default it fits the cells, seen from +z with x right and y up."""
+    """By default it fits the cells, seen from +z with x right and y up, unless the files say otherwise."""
 
-    view: str = _camera("front", "View", "From +z, +y or +x.", choices=tuple(VIEWS))
+    view: str = _camera("front", "View", "While y is up, from +z, +y or +x.", choices=tuple(VIEWS))
+    up: str | None = _camera(
+        None, "Up axis", "The axis that points up. It turns the view, and not the data.",
+        unset="y; -y for files in image coordinates", choices=tuple(UP_FRAMES),
+    )  # fmt: skip
     projection: str = _camera(
         "parallel", "Projection", "Parallel has one scale.", choices=("parallel", "perspective")
     )

@@ -13,6 +13,7 @@ from arborview.errors import ArborviewError
 from arborview.formats.folders import holds_markers_alone
 from arborview.growth.planting import Forest
 from arborview.morphology.source import Source
+from arborview.morphology.up_axes import UP_FRAMES
 from arborview.options import Options, option
 from arborview.scene.camera import Vector
 from arborview.scene.layer_inputs import Correction
@@ -74,6 +75,9 @@ class Origin(Correction, Placing):
     synapses: str | None = None
     markers_as_cells: bool = True
     """Whether a Neurolucida file of markers alone gives positions, or only its contours."""
+    up: str | None = option(
+        None, "Up axis", "Of the files, in place of what they say.", choices=tuple(UP_FRAMES)
+    )
     x_column: str | None = None
     y_column: str | None = None
     z_column: str | None = None

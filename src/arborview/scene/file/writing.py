@@ -18,6 +18,7 @@ from arborview.formats.tables.writer import write_table
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.selection import cell_of_each
 from arborview.morphology.source import Source
+from arborview.morphology.up_axes import common_up
 from arborview.options import values_of
 from arborview.scene.figure_style import read_figure_style
 from arborview.scene.file.paths import with_paths_for
@@ -25,6 +26,7 @@ from arborview.scene.file.schema import SCENE_FILE, LayerEntry, MeshEntry, Scene
 from arborview.scene.layer import Layer
 from arborview.scene.meshes import Mesh, MeshStyle
 from arborview.scene.origin import Origin, Placing, as_arbors, origin_of_sources
+from arborview.scene.placing import without_up
 from arborview.scene.settings import Settings
 from arborview.scene.spec import SceneSpec
 from arborview.scene.spike import spike_table
@@ -68,6 +70,7 @@ def scene_text(spec: SceneSpec, folder: Path) -> str:
 
 
 def _text(spec: SceneSpec, folder: Path, store: Store, strict: bool = True) -> str:
+    spec = without_up(spec)
     layers = tuple(_layer_entry(layer, store, strict) for layer in spec.layers)
     meshes = tuple(_mesh_entry(mesh, store) for mesh in spec.meshes)
     settings, shared = values_of(spec, Settings), _shared_style(spec) if strict else None
@@ -132,7 +135,8 @@ def _origin(layer: Layer, store: Store, strict: bool) -> Origin:
         places = {f"{axis}_um": positions.xyz_um[:, n] for n, axis in enumerate("xyz")}
         table = {**places, "diameter_um": positions.diameter_um}
         table |= {name: values for name, values in positions.columns.items() if name not in table}
-        return Origin(input=store(layer.name, ".csv", lambda path: write_table(path, table)))
+        up = common_up(positions.up_axes) if positions.up_axes else None
+        return Origin(input=store(layer.name, ".csv", lambda path: write_table(path, table)), up=up)
     cells, correction = layer.measured, _correction(layer)
     if correction is None:
         cells, correction = layer.morphology, {}

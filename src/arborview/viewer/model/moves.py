@@ -7,8 +7,8 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.compile.camera.view import View, as_vector
-from arborview.scene.camera import VIEWS, Camera
-from arborview.scene.orientation import eye_axes, reference_axes
+from arborview.scene.camera import Camera
+from arborview.scene.orientation import eye_axes, reference_axes, view_axes
 
 _DISTANCE_IN_FIELDS = 1.6
 _FIELD_LIMITS_UM = (0.05, 1e9)
@@ -120,7 +120,7 @@ def facing(camera: Camera, view: str) -> Camera:
     if camera.view == "front":
         azimuth_deg, elevation_deg = {"front": (0.0, 0.0), "top": (0.0, 90.0), "side": (90.0, 0.0)}[view]
         return replace(camera, azimuth_deg=azimuth_deg, elevation_deg=elevation_deg, roll_deg=0.0)
-    return _with_directions(camera, np.array(VIEWS[view], float) @ reference_axes(camera).T)
+    return _with_directions(camera, view_axes(camera, view) @ reference_axes(camera).T)
 
 
 def with_axes(camera: Camera, axes: Floats) -> Camera:
@@ -131,7 +131,7 @@ def with_axes(camera: Camera, axes: Floats) -> Camera:
 
 def axes_facing_viewer(camera: Camera) -> Floats:
     """Those for which the present view is the front."""
-    return eye_axes(camera).T @ np.array(VIEWS["front"], float)
+    return eye_axes(camera).T @ view_axes(camera, "front")
 
 
 def axes_dragged(camera: Camera, right_deg: float, down_deg: float) -> Floats:
@@ -143,7 +143,7 @@ def axes_dragged(camera: Camera, right_deg: float, down_deg: float) -> Floats:
 
 
 def _with_directions(camera: Camera, directions: Floats) -> Camera:
-    turn = directions @ reference_axes(camera) @ np.array(VIEWS[camera.view], float).T
+    turn = directions @ reference_axes(camera) @ view_axes(camera, camera.view).T
     roll_deg, sinking_deg, azimuth_deg = as_vector(_angles_deg(turn, "ZXY"))
     return replace(camera, azimuth_deg=azimuth_deg, elevation_deg=0.0 - sinking_deg, roll_deg=roll_deg)
 
