@@ -100,7 +100,7 @@ def test_the_reference_page_is_up_to_date():
         ("--azimuth nan", "--azimuth: the azimuth must be a finite number"),
         ("--center 1,2", "--center takes 3 numbers"),
         ("--hide axon", "--hide: a part to hide must be one of"),
-        ("--cell-color red", "--cell-color takes CELL=COLOUR"),
+        ("--cell-color red,blue", "--cell-color gives 2 colours for 1 arbor"),
         ("--model hh --temperature 99", "--temperature: the temperature must be from -10 to 60 °C, not 99"),
         ("--no-spike --model hh", "--no-spike goes with no option of the simulation"),
         ("--no-spike --time 1", "this needs a spike, and the layers are to have none; --spike sends one"),

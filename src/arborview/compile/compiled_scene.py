@@ -21,6 +21,7 @@ from arborview.compile.geometry.marks import marks_of
 from arborview.compile.geometry.shapes import Shape
 from arborview.compile.geometry.slab import band_of
 from arborview.compile.geometry.widths import Widths
+from arborview.compile.placing import placed_layers
 from arborview.compile.quantities import Values, arrival_times, distances
 from arborview.compile.shading import RAMP_LENGTH
 from arborview.errors import ArborviewError, sole_file
@@ -59,7 +60,8 @@ class CompiledScene:
         self.background = background_of(spec)
         self.theme = theme_for(self.background, self.look)
         self.wave_style = "trail" if animation else spec.wave_style
-        self.files = spec.input_files
+        self.files, self.side_by_side = spec.input_files, spec.align == "side-by-side"
+        spec = replace(spec, layers=tuple(placed_layers(spec)))
         self.layers = [_with_contacts(layer, spec) for layer in spec.layers]
         self.morphs: dict[str, Morph] = {}
         if animation == "steps":

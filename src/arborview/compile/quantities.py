@@ -143,7 +143,9 @@ def _table(layer: Layer) -> Values:
 def _tissue_depth(layer: Layer) -> Values:
     """From the surface if there is one, else from the origin of the coordinates."""
     cells = layer.morphology
-    axis, sign = "xyz".index(layer.style.depth_axis[-1]), -1 if layer.style.depth_axis[0] == "-" else 1
+    down = layer.style.depth_axis
+    assert down is not None
+    axis, sign = "xyz".index(down[-1]), -1 if down[0] == "-" else 1
     points, boutons, somata = (
         sign * (owner.xyz_um[:, axis] - (layer.style.surface_um or 0.0))
         for owner in (cells, cells.boutons, cells.somata)

@@ -30,7 +30,7 @@ def view_extents(
     views = {n: (x.panel.camera or usual, x.scale_group) for n, x in enumerate(slots) if x.panel.plot is None}
     extents = {index: extent_of(camera, names[index]) for index, (camera, _) in views.items()}
     # Panels that see much the same place alike, such as before and after an edit, frame it alike.
-    for alike in set(views.values()):
+    for alike in set() if compiled.side_by_side else set(views.values()):
         if len(group := [index for index in views if views[index] == alike]) > 1:
             joint = extent_of(alike[0], tuple(dict.fromkeys(name for n in group for name in names[n])))
             if (joint.size_um <= _ALIKE * np.max([extents[n].size_um for n in group], axis=0)).all():

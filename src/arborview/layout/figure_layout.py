@@ -10,6 +10,7 @@ from arborview.compile.animation.filmstrip import filmstrip_times_ms
 from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.framing import Extent, Framing, Pose, best_box
 from arborview.compile.camera.view import Box
+from arborview.compile.color.cell_key import cell_keys
 from arborview.compile.color.scales import with_depth
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.layout import margins
@@ -131,6 +132,8 @@ class FigureLayout:
         scales = dict.fromkeys(p.scale for d, p in self.compiled.materials.items() if d.layer.name in names)
         if self.times_ms and self.spec.wave_style == "highlight":
             scales = {scale: None for scale in scales if scale.mode != "arrival"}
+        if self.compiled.look.refined:
+            scales |= dict.fromkeys(cell_keys(x for x in self.compiled.layers if x.name in names))
         # Below them stand the axes, and below those the clock.
         reserved_em = (margins.STRIP_EM * page.has_clock + AXES_SIZE_EM * page.has_axes) * self._is_alone
         return Legends(

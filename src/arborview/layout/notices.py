@@ -26,6 +26,7 @@ from arborview.layout.view_panel import PlotPanel, ViewPanel
 from arborview.scene.colors import alpha_of
 from arborview.scene.defaults import stub_notices
 from arborview.scene.panels import Label
+from arborview.scene.placing import placing_notices
 from arborview.scene.value_traces import shown_spike
 
 _POSES_FOR_PLACES, _POSES_FOR_CELLS = 500, 12
@@ -58,6 +59,7 @@ def picture_notices(layout: FigureLayout, states: Sequence[FrameState], is_movie
     if spec.look.refined:
         shared = shared_color_maps(compiled, {name for panel in layout.views for name in panel.names})
         notices += [Notice("shared-color-map", message, file) for message in shared]
+    notices += placing_notices(spec)
     return [*notices, *stub_notices(spec), *font_notices(_texts(layout), spec.font, file)]
 
 

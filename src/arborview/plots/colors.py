@@ -36,7 +36,7 @@ class Colors(TypedDict, total=False):
     subtree: str | None
     cell_colors: dict[str, str]
     focus: tuple[str, ...]
-    depth_axis: str
+    depth_axis: str | None
     surface_um: float | None
     background: str
 

@@ -19,8 +19,10 @@ from arborview.conduction.simulation import run_protocol
 from arborview.errors import ArborviewError, Notice, sole_file
 from arborview.formats.archive.arbors_file import is_archive
 from arborview.morphology.arbor import Morphology, cell_of
+from arborview.morphology.up_axes import USUAL_UP, common_up, opposite
 from arborview.scene.layer import Layer, require_model_for
 from arborview.scene.palettes import palettes_of
+from arborview.scene.placing import with_up
 from arborview.scene.settings import CROWD_FOG, INK_FOG, Settings
 from arborview.scene.spec import SceneSpec, blaming
 from arborview.scene.spike import spike_settings
@@ -37,6 +39,7 @@ _CROWD_OF_CELLS = 25
 
 def with_defaults(spec: SceneSpec, purpose: Purpose, simulate: Simulator = run_protocol) -> SceneSpec:
     """With the spikes simulated and the styles filled in. Call it again after any change."""
+    spec = with_up(spec)
     stubs = [_is_stub(layer, spec) for layer in spec.layers]
     wanted, runs, layers = (
         _firing(spec, purpose, set(compress(spec.layers, stubs))),
@@ -54,7 +57,7 @@ def with_defaults(spec: SceneSpec, purpose: Purpose, simulate: Simulator = run_p
     has_spike = any(layer.activation is not None for layer in layers)
     for index, layer in enumerate(layers):
         with blaming(spec.file if layer.origin else None, index + 1):
-            layers[index] = styled(layer, has_spike, stubs[index])
+            layers[index] = styled(layer, has_spike, stubs[index], spec.camera.up or USUAL_UP)
     for index, palette in enumerate(palettes_of(layers) if spec.look.refined else [0] * len(layers)):
         if palette != layers[index].palette:
             layers[index] = replace(layers[index], palette=palette)
@@ -79,7 +82,9 @@ def usual_model(layer: Layer, spec: SceneSpec) -> type[Model]:
     return usual_model_with(voltage=needs_voltage, myelin=layer.chosen.shows_myelin)
 
 
-def styled(layer: Layer, scene_has_spike: bool = False, is_stub: bool = False) -> Layer:
+def styled(
+    layer: Layer, scene_has_spike: bool = False, is_stub: bool = False, up: str | None = None
+) -> Layer:
     chosen, filled = layer.chosen, dict[str, Any]()
     if layer.positions is None and layer.activation is None:
         require_model_for(chosen.color_by, None)
@@ -91,9 +96,11 @@ def styled(layer: Layer, scene_has_spike: bool = False, is_stub: bool = False) -
     elif _is_plain(layer) and chosen.faults and chosen.cmap is None:
         filled["color"] = _UNDER_FAULTS_COLOR
     elif scene_has_spike and _is_plain(layer) and layer.activation is None and not chosen.focus:
-        filled |= {"color": _CONTEXT_COLOR, "opacity": CONTEXT_OPACITY}
+        filled |= {"color": _CONTEXT_COLOR, "opacity": 1.0 if _has_own_colors(layer) else CONTEXT_OPACITY}
     if not (chosen.color or "color" in filled):
         filled["color_by"] = _usual_mode(layer, bool(chosen.contact_um or "contact_um" in filled), is_stub)
+    if (chosen.color_by or filled.get("color_by")) == "tissue-depth":
+        filled["depth_axis"] = opposite(up or common_up(layer.morphology.up_axes))
     filled = {name: value for name, value in filled.items() if getattr(chosen, name) is None}
     return layer if filled == layer.defaults else replace(layer, defaults=filled)
 
@@ -102,7 +109,11 @@ def stub_notices(spec: SceneSpec) -> Iterator[Notice]:
     """For a scene that has its defaults."""
     for layer in spec.layers:
         grows = spec.movie.animate == "growth" and layer.activation is None
-        if layer.defaults.get("color_by") == "distance" and _is_stub(layer, spec):
+        if (
+            layer.defaults.get("color_by") == "distance"
+            and _is_stub(layer, spec)
+            and not _has_own_colors(layer)
+        ):
             shown = "coloured by distance" + ", and a movie shows it grow along its paths" * grows
             message = (
                 f"the axon is only a stub, so the whole cell is {shown}; "
@@ -218,6 +229,11 @@ def _is_plain(layer: Layer) -> bool:
     chosen = layer.chosen
     unasked = layer.values is None and chosen.color_by is None and chosen.color_range is None
     return layer.positions is None and chosen.auto_style and unasked
+
+
+def _has_own_colors(layer: Layer) -> bool:
+    """As many as it has cells."""
+    return len(layer.chosen.cell_colors) >= len(layer.morphology.cell_names)
 
 
 def _usual_mode(layer: Layer, has_contacts: bool, is_stub: bool) -> str:

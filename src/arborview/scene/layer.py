@@ -109,7 +109,7 @@ class Layer:
         details = {
             TABLE_MODE: (self.table_column or "").casefold(),
             "values": self.values.title if self.values else "",
-            "tissue-depth": self.style.depth_axis,
+            "tissue-depth": self.style.depth_axis or "",
         }
         return (mode := self.mode or ""), details.get(mode, self.style.subtree or "")
 

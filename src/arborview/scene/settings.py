@@ -9,6 +9,7 @@ from typing import Any
 
 from arborview.errors import ArborviewError, require_interval, require_positive
 from arborview.options import Options, as_text, changed, option
+from arborview.scene.arrangement import Arrangement
 from arborview.scene.camera import Camera, Size
 from arborview.scene.colors import Color, alpha_of, as_color_name
 from arborview.scene.figure_style import FigureStyle
@@ -148,7 +149,7 @@ class Movie(Options):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Settings(FigureStyle):
+class Settings(Arrangement, FigureStyle):
     title: str = _picture("", "Title", "Above the picture.", metavar="TEXT", convert=as_text)
     style: str = _picture(
         "tubes", "Style",

@@ -68,9 +68,9 @@ class LayerStyle(ContourStyle):
     baseline: str | None = _color(
         None, "Baseline", "The layer whose arrival times the colouring by difference subtracts."
     )
-    depth_axis: str = _color(
-        "-y", "Depth axis", "Where tissue depth grows.", choices=("x", "y", "z", "-x", "-y", "-z"),
-        needs=_OF_TISSUE_DEPTH,
+    depth_axis: str | None = _color(
+        None, "Depth axis", "Where tissue depth grows.", choices=("x", "y", "z", "-x", "-y", "-z"),
+        unset="away from up", needs=_OF_TISSUE_DEPTH,
     )  # fmt: skip
     surface_um: float | None = _color(
         None, "Surface", "The coordinate of zero tissue depth.", unset="the topmost point",
@@ -113,8 +113,10 @@ class LayerStyle(ContourStyle):
     )
     hide_cells: tuple[str, ...] = _cells((), "Hidden cells", "Leave out these cells.", flag="--hide-cell")
     cell_colors: dict[str, str] = _cells(
-        {}, "Cells' colours", "Give cells a colour of their own.", convert=_color_names,
-        check=lambda colors: list(map(rgb, colors.values())), flag="--cell-color", metavar="CELL=COLOUR",
+        {}, "Cells' colours",
+        "Give cells a colour of their own. The command also takes colours alone, in order.",
+        convert=_color_names, check=lambda colors: list(map(rgb, colors.values())), flag="--cell-color",
+        metavar="[CELL=]COLOUR",
     )  # fmt: skip
     faults: tuple[str, ...] = _addition(
         (), "Faults", "Ring the tracing faults with these codes, or all.", flag="--fault",

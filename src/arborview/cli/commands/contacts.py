@@ -71,11 +71,13 @@ def _of_scene(
 ) -> "tuple[av.Activation, Positions]":
     """One layer's spike, and the somata of the tables or, failing any, of the other arbors."""
     from arborview.cli.scenes import scene_of
+    from arborview.compile.placing import placed_layers
     from arborview.morphology.combine import combine
     from arborview.morphology.positions import joined
     from arborview.scene.defaults import carriers
 
     spec = scene_of(inputs, coordinates, PictureFlags(style={"auto_style": False}), simulation, "still")
+    spec = replace(spec, layers=tuple(placed_layers(spec)))
     axons = [x for x in spec.layers if x.activation is not None] or carriers(spec.layers)
     if name is not None:
         axons = [named_layer(spec.layers, name)]

@@ -17,6 +17,8 @@ from arborview.system.atomic_write import guarding_inputs
 
 Typed = dict[str, Any]
 """The options that the user typed, checked, by the names of their fields."""
+UNNAMED = "\0"
+"""Starts the key of a pair that was typed without one. No argument of a command can hold it."""
 
 
 class Flags:
@@ -133,6 +135,9 @@ def _parsed(own: Option, value: Any) -> Any:
     elif own.kind == "names" and "[," in own.metavar:
         value = parsing.words(*value)
     elif own.kind == "pairs":
+        if own.metavar.startswith("["):
+            items = [x for text in value for x in ([text] if "=" in text else parsing.words(text))]
+            value = [text if "=" in text else f"{UNNAMED}{n}={text}" for n, text in enumerate(items)]
         if not all("=" in text for text in value):
             raise ArborviewError(f"{flag} takes {own.metavar}")
         value = dict(text.rsplit("=", 1) for text in value)

@@ -10,6 +10,7 @@ import numpy as np
 from arborview import edit
 from arborview.arrays import Ints
 from arborview.compile.geometry.batches import chosen_cells
+from arborview.compile.placing import unplaced
 from arborview.conduction.activation import Activation
 from arborview.conduction.interface import Model
 from arborview.conduction.myelin import stretch_ends
@@ -23,6 +24,7 @@ from arborview.morphology.arbor import Morphology, cell_of
 from arborview.morphology.walks import root_of
 from arborview.options import options_of, values_of
 from arborview.scene.layer import Layer
+from arborview.scene.placing import host_of, moved_layers
 from arborview.scene.spec import SceneSpec
 from arborview.scene.style import SIMULATED_MODES, LayerStyle
 from arborview.viewer.model.earlier_spikes import EarlierSpikes
@@ -46,6 +48,8 @@ def removed(name: str) -> Change:
         layers = (x for x in spec.layers if x.name != name)
         meshes = (x for x in spec.meshes if x.name != name)
         spec = replace(spec, layers=tuple(layers), meshes=tuple(meshes), keyframes=tuple(keys))
+        if spec.place_in is not None and not (host_of(spec) and moved_layers(spec)):
+            spec = replace(spec, place_in=None)
         return _out_of_panels(spec, name) if any(name in panel.layers for panel in spec.panels) else spec
 
     return changed
@@ -249,6 +253,7 @@ def edited(change: Callable[[Morphology], Morphology]) -> LayerChange:
 
 def _found(spot: Spot, layer: Layer) -> Spot:
     """It may have been chosen while an earlier change was being worked out."""
+    spot = replace(spot, layer=unplaced(spot.layer))
     if (found := spot.on(layer)) is None or not found.is_at(spot):
         raise ArborviewError("an earlier change has removed that point; choose another")
     return found

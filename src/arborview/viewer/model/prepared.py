@@ -86,4 +86,4 @@ def _recipe(spec: SceneSpec) -> object:
         for x in spec.layers
     ]
     settings = {name: value for name, value in values_of(spec).items() if name not in _NOT_COMPILED}
-    return settings | {"layers": layers}, _is_timed(spec)
+    return settings | {"layers": layers, "up": spec.camera.up}, _is_timed(spec)

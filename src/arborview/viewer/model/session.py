@@ -12,6 +12,7 @@ from arborview.scene.defaults import stub_notices, with_defaults
 from arborview.scene.file.writing import write_scene
 from arborview.scene.layer import Layer
 from arborview.scene.panels import Panel
+from arborview.scene.placing import placing_notices
 from arborview.scene.spec import SceneSpec
 from arborview.viewer.model.drawn_places import DrawnPlaces
 from arborview.viewer.model.earlier_spikes import EarlierSpikes
@@ -68,7 +69,9 @@ class Session:
             part for x in self.spec.layers for part in (x.positions, x.morphology, x.activation, x.values)
         ]
         own = [notice for owner in owners if owner is not None for notice in owner.notices]
-        return list(dict.fromkeys([*own, *stub_notices(self.spec), *self._passing]))
+        return list(
+            dict.fromkeys([*own, *stub_notices(self.spec), *placing_notices(self.spec), *self._passing])
+        )
 
     def make_current(self, name: str, cell: int = 0) -> None:
         self._choices += 1
@@ -201,6 +204,8 @@ class Session:
         def restored(spec: SceneSpec, _: Progress) -> SceneSpec:
             old = self._history.scene_at(steps)
             outlook = {name: getattr(spec, name) for name in _OUTLOOK}
+            if old.camera.up != spec.camera.up:  # Colours and places depend on it, so it is a step.
+                outlook["camera"] = replace(spec.camera, up=old.camera.up)
             spec = replace(old, panels=_with_cameras(old.panels, spec.panels), **outlook)
             return with_keyframes(spec, old.keyframes, old.camera)
 

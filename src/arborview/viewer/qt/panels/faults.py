@@ -10,6 +10,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QListView, QWidget
 
 from arborview import edit
+from arborview.compile.placing import unplaced
 from arborview.edit.checks import FAULT_TITLES, Fault, check
 from arborview.edit.fault_groups import group_faults
 from arborview.errors import counted
@@ -107,12 +108,12 @@ class FaultsPanel(QWidget):
     def _visit(self, index: QModelIndex) -> None:
         prepared = self._session.prepared
         for layer in prepared.compiled.layers if prepared and index.isValid() else ():
-            if layer.measured is self._checked and layer.name == self._session.current_name:
+            if unplaced(layer).measured is self._checked and layer.name == self._session.current_name:
                 fault = self.listed[index.row()]
                 spot = Spot(layer, row_with_id(layer.measured, {fault.cell: fault.point_id}))
                 self._note.setText(f"{fault.cell}, point {fault.point_id}: {fault.message}")
                 self._session.select(spots=(spot,))
-                place_um = np.array(fault.xyz_um) if layer.morphology is layer.measured else spot.xyz_um
+                place_um = np.array(fault.xyz_um) if layer.morphology is self._checked else spot.xyz_um
                 self._tools.flight.travel_to(place_um, _CLOSE_UP_UM)
 
     def _mend(self) -> None:

@@ -13,6 +13,7 @@ from arborview.compile.geometry.slab import band_of
 from arborview.compile.ticks import round_down
 from arborview.errors import ArborviewError
 from arborview.options import options_of, values_of
+from arborview.scene.arrangement import Arrangement
 from arborview.scene.camera import Camera
 from arborview.scene.figure_style import FigureStyle
 from arborview.scene.keyframes import Keyframe
@@ -50,7 +51,7 @@ class ScenePanel(QWidget):
         self.slab.choice("normal", "Slab", _NORMALS)
         self.slab.slider("place", "Position")
         self.slab.options(Slab, without=["normal"])
-        self.axes = Form(self._change_axes).options(Camera, only=("axes_at_um", "axes_deg"))
+        self.axes = Form(self._change_axes).options(Camera, only=("up", "axes_at_um", "axes_deg"))
         axes_actions = row(
             button("Make this view the front", lambda: self._turn_axes(navigator.define_front)),
             button("Reset", lambda: self._turn_axes(navigator.reset_axes)),
@@ -150,6 +151,8 @@ class ScenePanel(QWidget):
             self._session.set_time(key.time_ms)
 
     def _change_general(self, key: str, value: Any) -> None:
+        if key in options_of(Arrangement):  # The cells may leave the view.
+            self._navigator.fit()
         self._session.set(f"Change {options_of(Settings)[key].noun}", drag=self.general.drag, **{key: value})
 
     def _turn_axes(self, turn: Callable[[], None]) -> None:
@@ -157,6 +160,11 @@ class ScenePanel(QWidget):
             turn()
 
     def _change_axes(self, key: str, value: Any) -> None:
+        if key == "up":
+            self._session.set(
+                "Change the up axis", camera=replace(moves.fitted(self._session.spec.camera), up=value)
+            )
+            return
         if not self._session.spec.axes:
             self._session.set("Show the axes", axes=True)
         if key == "axes_at_um":
