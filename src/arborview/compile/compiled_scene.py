@@ -15,6 +15,7 @@ from arborview.compile.geometry import crowds
 from arborview.compile.geometry.batches import DrawBatch, batches_of
 from arborview.compile.geometry.bounds import bounding_spheres_um
 from arborview.compile.geometry.capsules import TIME
+from arborview.compile.geometry.contours import chosen_contours
 from arborview.compile.geometry.guides import bounds_um, guide_shapes, layer_box_um, slab_pane
 from arborview.compile.geometry.lod import ANY_SCALE, Lod
 from arborview.compile.geometry.marks import marks_of
@@ -72,7 +73,7 @@ class CompiledScene:
         self.timing = Timing(self.layers, timed, animation, spec.window_ms)
         self.meshes = list(spec.meshes)
         boxes = [np.array(layer_box_um(layer)) for layer in self.layers if len(layer.morphology)]
-        others = [line.xyz_um for layer in self.layers for line in layer.morphology.contours]
+        others = [line_um for x in self.layers for own in chosen_contours(x) for line_um in own.polylines_um]
         others += [mesh.vertices_um for mesh in self.meshes]
         places_um = np.vstack([np.empty((0, 3)), *(boxes or others)])
         if len(places_um) == 0:
@@ -84,7 +85,8 @@ class CompiledScene:
         traced = {name for x in spec.panels if x.plot == "traces" for name in x.layers or spec.names}
         self.marks = [marks for x in self.layers for marks in marks_of(x, self.theme, x.name in traced)]
         self.fog = fog_of(replace(spec, layers=tuple(self.layers)))
-        self.thickness = Widths(self.batches, self.look).of
+        self.line_width_pt = spec.line_width_pt
+        self.thickness = Widths(self.batches, self.look, spec.line_width_pt).of
         self._sites: tuple[tuple[float, float], Floats] | None = None
         self._known_spheres: dict[tuple[str, bool], Floats] = {}
 

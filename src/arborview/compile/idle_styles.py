@@ -8,6 +8,7 @@ import numpy as np
 from arborview.compile.color.scales import with_depth
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import DrawBatch, chosen_cells
+from arborview.compile.geometry.contours import contour_names, drawn_contours, matches
 from arborview.compile.geometry.marks import marks_of
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS, visible_shapes
 from arborview.compile.geometry.thickness import Thickness, diameter_scale
@@ -38,6 +39,8 @@ def idle_styles(
             *_shapes(layer, batches, thickness_of, pixel_um),
             *_parts(compiled, layer),
             *_cells(layer),
+            *_contours(layer),
+            *_line_width(compiled, layer, batches),
         ):
             verdicts[asked].append(reason)
     return (reasons[0] or "" for reasons in verdicts.values() if all(reasons))
@@ -186,6 +189,30 @@ def _parts(compiled: CompiledScene, layer: Layer) -> Iterator[Verdict]:
         yield ("faults", style.faults), None if marked else f"no {kinds} was found to mark"
     elif style.faults:
         yield ("faults", style.faults), "the faults are not marked, since marks are hidden"
+
+
+def _line_width(compiled: CompiledScene, layer: Layer, batches: Sequence[DrawBatch]) -> Iterator[Verdict]:
+    if compiled.line_width_pt is None:
+        return
+    reason = "a line width in pixels goes before it" if layer.style.line_width_px else None
+    if not any(batch.shape.part in TUBE_PARTS for batch in batches):
+        reason = "no axons or dendrites are drawn"
+    yield "line_width_pt", reason and f"the line width in points has no effect: {reason}"
+
+
+def _contours(layer: Layer) -> Iterator[Verdict]:
+    style, names, drawn = layer.style, contour_names(layer), {own.name for own in drawn_contours(layer)}
+    for purpose, choices in (
+        ("draw", style.contours),
+        ("colour", style.contour_colors),
+        ("give a width", style.contour_widths_pt),
+    ):
+        for choice in choices:
+            reason = f"the contour to {purpose}, {choice!r}, is {'not chosen' if drawn else 'hidden'}"
+            yield ("contour", purpose, choice), None if drawn & set(matches(choice, names)) else reason
+    for color in style.contour_colors.values():
+        if alpha_of(color) < 1:
+            yield ("contour", color), f"the alpha of the colour {color} has no effect on a contour"
 
 
 def _cells(layer: Layer) -> Iterator[Verdict]:

@@ -3,14 +3,23 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from itertools import groupby
 
 import numpy as np
 
 from arborview.arrays import Floats, Mask
 from arborview.compile.geometry.capsules import TIME, XYZ, cut, packed
+from arborview.compile.geometry.contours import drawn_contours
 from arborview.compile.geometry.lod import Lod
 from arborview.compile.geometry.refinement import Refinement, as_beads
-from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS, Shape, point_rows, visible_shapes
+from arborview.compile.geometry.shapes import (
+    SPHERE_PARTS,
+    TUBE_PARTS,
+    Shape,
+    lines,
+    point_rows,
+    visible_shapes,
+)
 from arborview.compile.geometry.slab import Band
 from arborview.compile.geometry.sleeves import myelin_shapes
 from arborview.compile.geometry.thickness import diameter_scale
@@ -23,6 +32,7 @@ from arborview.scene.theme import Theme
 
 CHUNK = 16_384
 _MUTED_OPACITY = 0.45
+_MOST_NAMED_BATCHES = 64
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,6 +49,10 @@ class DrawBatch:
     """From a muted crowd."""
     refinement: Refinement | None = None
     """Without it, tubes are straight and somata are spheres."""
+    name: str = ""
+    """Of its contours. Where a layer has very many names, those that look alike share a batch with none."""
+    width_pt: float | None = None
+    """Of its contours, where the user has chosen one."""
 
     @property
     def is_balls(self) -> bool:
@@ -78,8 +92,12 @@ class DrawBatch:
 def batches_of(
     layer: Layer, theme: Theme, band: Band | None, mute_outside: bool, refined: bool
 ) -> list[DrawBatch]:
-    shapes = [*visible_shapes(layer), *myelin_shapes(layer)]
-    batches = [d for shape in shapes for d in _by_cell(layer, shape, theme) if len(d.shape)]
+    batches = [
+        batch
+        for shape in (*visible_shapes(layer), *myelin_shapes(layer))
+        for batch in (_by_name(layer, refined) if shape.part == "contours" else _by_cell(layer, shape, theme))
+        if len(batch.shape)
+    ]
     if refined and layer.positions is None:
         refinement = Refinement(layer, band)
         batches = [_refined(batch, refinement) for batch in batches]
@@ -97,6 +115,23 @@ def _refined(batch: DrawBatch, refinement: Refinement) -> DrawBatch:
 
 def _muted(batch: DrawBatch, theme: Theme) -> DrawBatch:
     return replace(batch, color=theme.muted, opacity=_MUTED_OPACITY, stands_out=False)
+
+
+def _by_name(layer: Layer, refined: bool) -> Iterator[DrawBatch]:
+    """The plain style keeps the file's order, which decides pixels where contours coincide."""
+    drawn = {own.name: own for own in drawn_contours(layer)}
+    names = [name for line in layer.morphology.contours if (name := line.name.strip()) in drawn]
+    runs = [0 if refined else run for run, (_, same) in enumerate(groupby(names)) for _ in same]
+    are_few = len(set(zip(names, runs, strict=True))) <= _MOST_NAMED_BATCHES
+    polylines_um = {name: iter(own.polylines_um) for name, own in drawn.items()}
+    groups: dict[tuple[str, int, Rgb | None, float | None], list[Floats]] = {}
+    for name, run in zip(names, runs, strict=True):
+        key = name * are_few, run * are_few, drawn[name].color, drawn[name].width_pt
+        groups.setdefault(key, []).append(next(polylines_um[name]))
+    for (name, _, color, width_pt), own_um in groups.items():
+        yield DrawBatch(
+            layer=layer, shape=lines("contours", own_um), color=color, name=name, width_pt=width_pt
+        )
 
 
 def _by_cell(layer: Layer, shape: Shape, theme: Theme) -> Iterator[DrawBatch]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
+from arborview.compile.geometry.contours import chosen_contours
 from arborview.compile.quantities import Values
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import SOMA, is_dendrite
@@ -74,7 +75,7 @@ class Shape:
 
 def visible_shapes(layer: Layer) -> list[Shape]:
     parts = PARTS if layer.positions is None else ("somata", "contours")
-    shapes = [_shape(layer.morphology, part) for part in parts if part not in layer.style.hide]
+    shapes = [_shape(layer, part) for part in parts if part not in layer.style.hide]
     return [shape for shape in shapes if len(shape)]
 
 
@@ -93,11 +94,12 @@ def lines(part: str, polylines_um: Sequence[Floats]) -> Shape:
     return Shape(part, xyz_um, np.zeros(len(xyz_um)), end - 1, end - 1, end, end)
 
 
-def _shape(cells: Morphology, part: str) -> Shape:
+def _shape(layer: Layer, part: str) -> Shape:
+    cells = layer.morphology
     if part in TUBE_PARTS:
         return _tubes(cells, part)
     if part == "contours":
-        return lines(part, [np.vstack([c.xyz_um, c.xyz_um[: int(c.closed)]]) for c in cells.contours])
+        return lines(part, [line_um for own in chosen_contours(layer) for line_um in own.polylines_um])
     spheres = cells.boutons if part == "boutons" else cells.somata
     rows = np.arange(len(spheres))
     return Shape(part, spheres.xyz_um, spheres.diameter_um, rows, rows, rows, rows)

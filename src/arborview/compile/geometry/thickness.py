@@ -14,8 +14,10 @@ from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS
 from arborview.compile.shading import bead_share
 from arborview.scene.camera import Size
 from arborview.scene.defaults import is_crowd
+from arborview.scene.figure_style import PT_PER_INCH
 from arborview.scene.layer import Layer
 from arborview.scene.looks import Look
+from arborview.scene.settings import IMAGE_DPI
 from arborview.scene.style import LayerStyle
 
 # Widths in pixels: in a 1920×1080 picture, and the least in a smaller one.
@@ -57,6 +59,8 @@ class Thickness:
     twig_and_trunk_um: tuple[float, float] = (0.0, 1.0)
     spacing_um: float = math.inf
     """Between beads. They lose their floor where it would run them together."""
+    on_paper: bool = False
+    """Its width was given in points and is worked out for this very picture, so no enlargement applies."""
 
     def floors_px(self, diameter_um: Floats, pixel_um: Floats | float) -> Floats:
         """See capsule_outline.glsl."""
@@ -80,7 +84,9 @@ def edges_of(look: Look, part: str, thickness: Thickness, picture_scale: float) 
     """A crowd's thinner lines have thinner gaps, or those would be all that is seen."""
     scale = max(picture_scale, _LEAST_EDGE_SCALE)
     gap_px = look.gap_px * min(scale, max(thickness.floor_px, thickness.fixed_px) ** 2 / 2)
-    return Edges(gap_px * (part in TUBE_PARTS), scale * _GAP_SETBACK_PX, scale * _OUTLINE_PX)
+    # However wide, a contour is all outline, and so never looks like a tube.
+    outline_px = max(scale * _OUTLINE_PX, thickness.floor_px * (part == "contours"))
+    return Edges(gap_px * (part in TUBE_PARTS), scale * _GAP_SETBACK_PX, outline_px)
 
 
 class Enlargement(NamedTuple):
@@ -109,6 +115,8 @@ def enlarged(
     """`thickness_at` takes a picture's scale and the span of its pixels."""
     scale, factor = _enlargement.get() or (picture_scale, 1.0)
     own = thickness_at(scale, pixel_um * factor)
+    if own.on_paper:
+        return own
     floor_px = max(factor * own.floor_px, min(own.floor_px, _UNBROKEN_WIDTH_PX))
     return replace(own, floor_px=floor_px, fixed_px=factor * own.fixed_px)
 
@@ -122,6 +130,11 @@ def picture_scale_of(size: Size) -> float:
     return math.sqrt(size[0] * size[1] / _FULL_HD_PIXELS)
 
 
+def px_per_pt_on_screen(picture_scale: float) -> float:
+    """A picture counts as one of 1920×1080 at the usual resolution."""
+    return picture_scale * IMAGE_DPI / PT_PER_INCH
+
+
 def diameter_scale(style: LayerStyle, part: str) -> float:
     exaggeration = style.exaggeration if style.thickness == "data" else 1.0
     if part == "boutons":
@@ -129,8 +142,10 @@ def diameter_scale(style: LayerStyle, part: str) -> float:
     return exaggeration if part in (*TUBE_PARTS, "nodes") else style.soma_scale
 
 
-def thickness_of(layer: Layer, part: str, picture_scale: float, look: Look) -> Thickness:
-    """`picture_scale` is 1 at 1920×1080."""
+def thickness_of(
+    layer: Layer, part: str, picture_scale: float, look: Look, line_px: float | None
+) -> Thickness:
+    """`picture_scale` is 1 at 1920×1080. `line_px` is the width that the user chose for tubes or lines."""
 
     def width_px(widths: tuple[float, float]) -> float:
         return max(widths[0] * picture_scale, widths[1])
@@ -145,11 +160,11 @@ def thickness_of(layer: Layer, part: str, picture_scale: float, look: Look) -> T
     if part == "boutons":
         return Thickness(floor_px * style.bouton_scale)
     if part not in TUBE_PARTS:
-        return Thickness(floor_px)
+        return Thickness(line_px or floor_px)
     around = _FLOORS_PX["sleeves"][0] / _FLOORS_PX["axons"][0] if part == "sleeves" else 1
-    if style.thickness == "data" and style.line_width_px:
-        return Thickness(around * style.line_width_px)
+    if style.thickness == "data" and line_px:
+        return Thickness(around * line_px)
     if style.thickness == "data":
         return Thickness(floor_px, trunk_gain=_TRUNK_GAIN[part] if look.refined else 1.0)
-    fixed_px = around * (style.line_width_px or width_px(_FIXED_WIDTH_PX))
+    fixed_px = around * (line_px or width_px(_FIXED_WIDTH_PX))
     return Thickness(min(fixed_px, _UNBROKEN_WIDTH_PX), fixed_px, style.thickness == "depth")

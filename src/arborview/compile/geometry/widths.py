@@ -10,7 +10,7 @@ import numpy as np
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.crowds import widest_line_um
 from arborview.compile.geometry.shapes import TUBE_PARTS
-from arborview.compile.geometry.thickness import Thickness, diameter_scale, thickness_of
+from arborview.compile.geometry.thickness import Thickness, diameter_scale, px_per_pt_on_screen, thickness_of
 from arborview.scene.layer import Layer
 from arborview.scene.looks import Look
 
@@ -21,16 +21,24 @@ _SAMPLE = 20_000
 
 
 class Widths:
-    def __init__(self, batches: Sequence[DrawBatch], look: Look) -> None:
-        self._batches, self._look = batches, look
+    def __init__(self, batches: Sequence[DrawBatch], look: Look, line_width_pt: float | None) -> None:
+        self._batches, self._look, self._line_width_pt = batches, look, line_width_pt
         self._widest_um = {layer: widest_line_um(layer) for layer in {batch.layer for batch in batches}}
         self._spacings_um = {
             x.layer: _bouton_spacing_um(x.layer) for x in batches if x.shape.part == "boutons"
         }
 
-    def of(self, batch: DrawBatch, picture_scale: float, pixel_um: float) -> Thickness:
+    def of(
+        self, batch: DrawBatch, picture_scale: float, pixel_um: float, px_per_pt: float | None = None
+    ) -> Thickness:
+        """`px_per_pt` is a figure's own. Without it, points are a screen's."""
         layer, part = batch.layer, batch.shape.part
-        usual = thickness_of(layer, part, picture_scale, self._look)
+        line_px = layer.style.line_width_px if part in TUBE_PARTS else None
+        if not line_px and (line_pt := self._line_width_pt if part in TUBE_PARTS else batch.width_pt):
+            line_px = line_pt * (px_per_pt or px_per_pt_on_screen(picture_scale))
+            chosen = thickness_of(layer, part, picture_scale, self._look, line_px)
+            return replace(chosen, on_paper=px_per_pt is not None)
+        usual = thickness_of(layer, part, picture_scale, self._look, line_px)
         if part == "boutons" and self._look.refined:
             return replace(usual, spacing_um=self._spacings_um[layer])
         if part == "somata" and batch.refinement is not None:
@@ -39,7 +47,7 @@ class Widths:
             return replace(
                 usual, floor_px=usual.floor_px * (_CORNER_SHARE if least_px > usual.floor_px else 1)
             )
-        if part not in TUBE_PARTS or layer.style.line_width_px or usual.fixed_px:
+        if part not in TUBE_PARTS or line_px or usual.fixed_px:
             return usual
         usual = replace(usual, twig_and_trunk_um=self._twig_and_trunk_um)
         if batch.stands_out:

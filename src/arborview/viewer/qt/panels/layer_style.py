@@ -1,12 +1,15 @@
 """How the current layer is drawn."""
 
+import html
 from typing import Any
 
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from arborview.compile.geometry.contours import contour_names, listed
 from arborview.options import options_of, values_of
 from arborview.scene.color_maps import ramp
+from arborview.scene.contour_style import ContourStyle
 from arborview.scene.layer import TABLE_MODE, Layer
 from arborview.scene.style import ARBOR_MODES, NO_COLORING, POSITION_MODES, LayerStyle
 from arborview.viewer.model import changes
@@ -25,7 +28,8 @@ class LayerStylePanel(QWidget):
         super().__init__()
         self._session, self.form = session, Form(self._change)
         self.form.choice("color_by", options_of(LayerStyle)["color_by"].label, {})
-        self.form.options(LayerStyle, without=("color_by", *STYLE_ELSEWHERE))
+        self.form.options(LayerStyle, without=("color_by", *STYLE_ELSEWHERE, *options_of(ContourStyle)))
+        self.form.options(ContourStyle)
         maps = self.form.fields["cmap"].widget
         assert isinstance(maps, QComboBox)
         maps.setIconSize(QSize(36, 12))
@@ -57,6 +61,9 @@ class LayerStylePanel(QWidget):
         beside_spike = layer.activation is None and bool(session.spec.activations)
         self.form.offer("color_by", _modes(layer))
         self.form.show_rows(color_by=True)
+        names = f"{options_of(ContourStyle)['contours'].help} The names are {listed(contour_names(layer))}."
+        # Tips are read as HTML, and the names come from a file.
+        self.form.fields["contours"].widget.setToolTip(f"<p>{html.escape(names)}</p>")
         self.form.show_settings(
             layer.style,
             {
@@ -69,6 +76,7 @@ class LayerStylePanel(QWidget):
             contact_um=len(cells.somata) > 0 and beside_spike,
             auto_style=beside_spike or bool(layer.style.faults),
             **dict.fromkeys(("thickness", "exaggeration", "line_width_px", "hide"), arbors),
+            **dict.fromkeys(options_of(ContourStyle), bool(cells.contours)),
             bouton_scale=len(cells.boutons) > 0,
             soma_scale=len(cells.somata) > 0,
         )
