@@ -16,6 +16,7 @@ from arborview.cli.options.picture import PictureFlags
 from arborview.cli.options.simulation import Simulation, run_reporting
 from arborview.cli.options.tables import CoordinateColumns
 from arborview.compile.geometry.batches import chosen_cells
+from arborview.compile.geometry.contours import BY_NAME, with_contour_choices
 from arborview.conduction.registry import MODELS
 from arborview.errors import ArborviewError, Notice, counted, sole_file
 from arborview.scene.builder import Builder, entries_for
@@ -158,7 +159,9 @@ def _with_style(spec: SceneSpec, picture: PictureFlags, simulation: Simulation) 
     named = cells["cell_colors"] = dict(cells["cell_colors"])
     spec = _colored_in_order(spec, [named.pop(key) for key in list(named) if key.startswith(UNNAMED)])
     guides = changes.pop("guides")
+    contours = {key: changes.pop(key) for key in BY_NAME if key in changes}
     spec = _changed(spec, spec.layers, lambda layer: layer.restyled(**changes))
+    spec = replace(spec, layers=with_contour_choices(spec.layers, contours))
     if colors.keys() & {"color_by", "color"}:
         colors = NO_COLORING | colors
     else:

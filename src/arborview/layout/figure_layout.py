@@ -59,22 +59,22 @@ class FigureLayout:
         self._grid = slot_grid(spec, self.times_ms, compiled.timing.wave.window_ms if highlights else None)
         self._slots = slots = self._grid.slots
         self._is_alone = len(slots) == 1 and not (slots[0].panel.plot or self.times_ms or spec.mosaic)
-        self._poses = list(dict.fromkeys(state.pose for state in states))
+        self.poses = list(dict.fromkeys(state.pose for state in states))
         self._opacities = spec.opacities
-        self.camera_moves = len(self._poses) > 1
+        self.camera_moves = len(self.poses) > 1
         cameras = [slot.panel.camera or spec.camera for slot in slots if slot.panel.plot is None]
         self.is_close_up = any(camera.has_own_scale or camera.zoom != 1 for camera in cameras) or any(
-            pose.zoom != 1 or pose.center_weight or pose.field_weight for pose in self._poses
+            pose.zoom != 1 or pose.center_weight or pose.field_weight for pose in self.poses
         )
         style, self.picture_scale = sizes_for(spec, compiled.theme, size, dpi, largest_em_px)
         self.margin_px = 0.4 * style.em_px if self.in_print else max(2.0, _MARGIN_SHARE * min(size))
-        page = margins.Page(spec, size, style, self.margin_px, self.in_print, self._has_clock())
+        page = margins.EmptyPage(spec, size, style, self.margin_px, self.in_print, self._has_clock())
         self.style = replace(style, panels=self.is_close_up and not page.is_framed)
         self._page = replace(page, style=self.style)
 
         shown = [name for name in spec.names if any(self.opacity(name, state) > 0 for state in states)]
         self._names = [tuple(n for n in slot.panel.layers or spec.names if n in shown) for slot in slots]
-        extents = view_extents(compiled, slots, self._names, spec.camera, self._poses)
+        extents = view_extents(compiled, slots, self._names, spec.camera, self.poses)
         self.legends = self._make_legends({name for own in self._names for name in own}, extents)
         self.left_out: str | None = None
         """A warning, where the picture was too small for all that it should have."""
@@ -163,7 +163,7 @@ class FigureLayout:
     def _bar_reaches_clock(self, panel: ViewPanel) -> bool:
         if not (self.clock_px and self.spec.scale_bar_um and self._page.bar_strips_px[1]):
             return False
-        finest_um = min(panel.view(pose).um_per_pixel for pose in self._poses)
+        finest_um = min(panel.view(pose).um_per_pixel for pose in self.poses)
         label_px = self.style.text_width(self.spec.scale_bar_label or "")
         end_px = panel.rect.left + max(self.spec.scale_bar_um / finest_um, label_px)
         return end_px > self.clock_px[0] - CLOCK_SIZE_EM[0] * self.style.em_px
@@ -177,7 +177,7 @@ class FigureLayout:
             (rect, area, corners, _), slot = places[index], slots[index]
             shared_um = max((um for group, um in fitted if group == slot.scale_group), default=1.0)
             framing = Framing(
-                cameras[index], extent, rect.size, fits[index][0], shared_um, self._poses, area.height
+                cameras[index], extent, rect.size, fits[index][0], shared_um, self.poses, area.height
             )
             views.append(
                 ViewPanel(slot.number, rect, area, self._names[index], framing, corners, time_ms=slot.time_ms)
@@ -210,11 +210,11 @@ class FigureLayout:
                 taken = [panel.area.box for panel in self.views if panel.inset is not None]
                 cells_um = self.compiled.bounding_spheres_um(host.names)[0][:, :3]
                 self.views.append(
-                    inset_panel(inset, host, host.view(self._poses[0]), cells_um, taken, self._page)
+                    inset_panel(inset, host, host.view(self.poses[0]), cells_um, taken, self._page)
                 )
 
     def _cuts_cells(self, panel: ViewPanel) -> bool:
         """At any time, so that a movie's border neither comes nor goes."""
         places_um = self.compiled.bounding_spheres_um(panel.names)[0][:, :3]
-        poses = [self._poses[-1], *self._poses[: -1 : len(self._poses) // _POSES_FOR_BORDERS + 1]]
+        poses = [self.poses[-1], *self.poses[: -1 : len(self.poses) // _POSES_FOR_BORDERS + 1]]
         return any(len(in_picture(panel.view(pose), places_um)) < len(places_um) for pose in poses)

@@ -8,7 +8,7 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.compile.camera.view import Box, View
 from arborview.layout.grid import Rect, rect_of
-from arborview.layout.margins import Page, fitting_box
+from arborview.layout.margins import EmptyPage, fitting_box
 from arborview.layout.scale_bar import SCALE_BAR_HEIGHT_EM
 from arborview.layout.view_panel import ViewPanel
 from arborview.scene.figure_style import CORNERS
@@ -16,7 +16,7 @@ from arborview.scene.panels import Inset
 
 
 def inset_panel(
-    inset: Inset, host: ViewPanel, view: View, cells_um: Floats, taken: Sequence[Box], page: Page
+    inset: Inset, host: ViewPanel, view: View, cells_um: Floats, taken: Sequence[Box], page: EmptyPage
 ) -> ViewPanel:
     """`view` is the host's, and `taken` are the other insets."""
     spec, corner_px, em = page.spec, np.array(host.rect[:2]), page.style.em_px

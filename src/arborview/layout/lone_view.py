@@ -5,7 +5,7 @@ from arborview.layout.axes import AXES_SIZE_EM
 from arborview.layout.clock import CLOCK_NOTE_EM, CLOCK_SIZE_EM
 from arborview.layout.display_list import NOTE_SCALE, Point
 from arborview.layout.grid import Place, Rect, rect_of, whole_picture_boxes
-from arborview.layout.margins import STRIP_EM, Page, framed
+from arborview.layout.margins import STRIP_EM, EmptyPage, framed
 from arborview.layout.scale_bar import DEPTH_NOTE, NOTED_SCALE_BAR_EM, SCALE_BAR_SHARE
 
 _EDGE_SHARE = 0.6
@@ -13,7 +13,7 @@ _EDGE_SHARE = 0.6
 
 
 def lone_view(
-    page: Page, room: Box, bottom_px: int, in_depth: bool, clock_on_top: bool
+    page: EmptyPage, room: Box, bottom_px: int, in_depth: bool, clock_on_top: bool
 ) -> tuple[Place, Point | None]:
     """And the lower right corner of the clock's reading, if that stands in the strip below the frame.
 
@@ -42,7 +42,7 @@ def lone_view(
     return framed(frame, whole, em)._replace(corners=corners), clock_px
 
 
-def _clock_end_px(page: Page, edge_px: float, right: float, in_depth: bool) -> float | None:
+def _clock_end_px(page: EmptyPage, edge_px: float, right: float, in_depth: bool) -> float | None:
     """If the strip has room for it beside the scale bar."""
     style, width, em = page.style, page.size[0], page.style.em_px
     end_px = min(right, width - edge_px - style.room_px(CLOCK_NOTE_EM, "window 0.000 ms", NOTE_SCALE))

@@ -24,7 +24,7 @@ _BORDER_STRENGTH = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Page:
+class EmptyPage:
     """A picture before anything stands in it, and what will need room there."""
 
     spec: Settings

@@ -14,12 +14,13 @@ from arborview.compile.geometry.capsules import RADIUS, XYZ, cut
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS
 from arborview.compile.idle_styles import idle_slab, idle_styles, shared_color_maps
 from arborview.errors import NO_EFFECT, Notice, sole_file
+from arborview.layout.contour_labels import contour_notices, contour_texts
 from arborview.layout.display_list import NOTE_SCALE, Text
 from arborview.layout.figure_layout import FigureLayout
 from arborview.layout.fonts import font_notices
 from arborview.layout.labels import in_picture, label_overlay
 from arborview.layout.legibility import ink_boxes, lies_within
-from arborview.layout.overlays import corner_overlays
+from arborview.layout.overlays import corner_overlays, overlays_over
 from arborview.layout.style_notices import idle_figure_style, unmet_sizes
 from arborview.layout.tissue_overlays import legend_boxes
 from arborview.layout.view_panel import PlotPanel, ViewPanel
@@ -50,6 +51,7 @@ def picture_notices(layout: FigureLayout, states: Sequence[FrameState], is_movie
         ),
         *_empty_views(layout, _some(poses, _POSES_FOR_CELLS)),
         *_unseen_places(layout, _some(poses, _POSES_FOR_PLACES)),
+        *contour_notices(layout, overlays_over),
     ]
     file = spec.file or sole_file(spec.input_files)
     notices = [Notice("thumbnail", layout.left_out, file)] if layout.left_out else []
@@ -71,6 +73,7 @@ def _texts(layout: FigureLayout) -> Iterator[str]:
     spec = layout.spec
     yield from (spec.title, *(panel.title for panel in spec.panels), *(label.text for label in spec.labels))
     yield spec.scale_bar_label or ""
+    yield from contour_texts(layout)
     for shown in layout.legends.overlays(None, highlight=False):
         yield from (item.text for item in shown.overlay.items if isinstance(item, Text))
     yield from (marks.label for marks in layout.compiled.marks if not marks.in_legend)
@@ -151,7 +154,7 @@ def _idle_layers(layout: FigureLayout, pose: Pose) -> Iterator[str]:
     yield from idle_styles(
         compiled,
         [layer for layer in compiled.layers if layer.name in names],
-        lambda batch: compiled.thickness(batch, layout.picture_scale, pixel_um),
+        lambda batch: compiled.thickness(batch, layout.picture_scale, pixel_um, layout.style.px_per_pt),
         pixel_um,
         float(np.ptp(views[0].cell_depths_um)),
     )

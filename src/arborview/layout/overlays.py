@@ -13,6 +13,7 @@ from arborview.compile.ticks import round_down
 from arborview.layout import labels
 from arborview.layout.axes import axes_overlay
 from arborview.layout.clock import clock_face, clock_in_strip, clock_overlay
+from arborview.layout.contour_labels import contour_overlays
 from arborview.layout.display_list import Overlay, OverlayStyle, Placed, placed
 from arborview.layout.figure_layout import FigureLayout
 from arborview.layout.scale_bar import (
@@ -33,6 +34,18 @@ _last_corners: WeakKeyDictionary[ViewPanel, tuple[Pose, list[Placed]]] = WeakKey
 
 def panel_overlays(layout: FigureLayout, panel: ViewPanel, state: FrameState) -> Iterator[Placed]:
     """Those of one view, placed from its frame's corner. They are clipped at the edges of its area."""
+    yield from contour_overlays(layout, panel, state, overlays_over)
+    yield from _own_overlays(layout, panel, state)
+
+
+def overlays_over(layout: FigureLayout, panel: ViewPanel, state: FrameState) -> Iterator[Placed]:
+    """All that the contours' labels must keep clear of, placed from the frame's corner."""
+    yield from _own_overlays(layout, panel, state)
+    for overlay, left, top in figure_overlays(layout, state):
+        yield Placed(overlay, left - panel.rect.left, top - panel.rect.top)
+
+
+def _own_overlays(layout: FigureLayout, panel: ViewPanel, state: FrameState) -> Iterator[Placed]:
     spec, style, view = layout.spec, layout.style, panel.view(state.pose)
     yield from tissue_overlays(layout, panel, panel.state(state))
     yield from corner_overlays(layout, panel, state.pose)

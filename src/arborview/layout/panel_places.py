@@ -10,7 +10,7 @@ from arborview.layout.clock import CLOCK_SIZE_EM
 from arborview.layout.display_list import Placed, placed
 from arborview.layout.grid import Place, Rect, open_panel, rect_of
 from arborview.layout.heading import heading, heading_height_px
-from arborview.layout.margins import Page, framed_panel
+from arborview.layout.margins import EmptyPage, framed_panel
 from arborview.layout.slots import Slot, SlotGrid
 from arborview.layout.view_panel import PlotPanel
 
@@ -34,7 +34,7 @@ class PanelPlaces(NamedTuple):
     headings: list[Placed]
 
 
-def panel_places(page: Page, grid: SlotGrid, room: Box, names: Sequence[tuple[str, ...]]) -> PanelPlaces:
+def panel_places(page: EmptyPage, grid: SlotGrid, room: Box, names: Sequence[tuple[str, ...]]) -> PanelPlaces:
     spec, style, em, (width, height) = page.spec, page.style, page.style.em_px, page.size
     top = max(room[1], page.margin_px + CLOCK_SIZE_EM[1] * em * (page.has_clock and not spec.bare))
     areas = _areas(grid, (room[0], top, *room[2:]), _GAP_EM * em)
@@ -92,7 +92,7 @@ def _edges(ratios: Sequence[float], start: float, end: float, gap_px: float) -> 
     return list(itertools.accumulate((ratio * unit_px + gap_px for ratio in ratios), initial=start))
 
 
-def _headings(page: Page, slot: Slot, area: Rect) -> list[Placed]:
+def _headings(page: EmptyPage, slot: Slot, area: Rect) -> list[Placed]:
     style, em = page.style, page.style.em_px
     first, *more = style.wrapped(slot.panel.title, area.width - 2 * em) or [""]
     lines = [heading(style, slot.letter, first)] if slot.letter or first else []
@@ -100,7 +100,9 @@ def _headings(page: Page, slot: Slot, area: Rect) -> list[Placed]:
     return [placed(line, area.left, area.top + _LINE_EM * em * row) for row, line in enumerate(lines)]
 
 
-def _axes(page: Page, rect: Rect, kind: str, all_rects: Sequence[Rect]) -> tuple[float, float, float, float]:
+def _axes(
+    page: EmptyPage, rect: Rect, kind: str, all_rects: Sequence[Rect]
+) -> tuple[float, float, float, float]:
     """All plots have the same margins, so that their axes line up."""
     style, sizes = page.style, all_rects if page.is_framed else [rect]
     room = min(style.em_px, *(min(own.width / 9, own.height / 7) for own in sizes))

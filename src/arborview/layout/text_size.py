@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from arborview.compile.geometry.thickness import picture_scale_of
+from arborview.compile.geometry.thickness import picture_scale_of, px_per_pt_on_screen
 from arborview.layout.display_list import OverlayStyle
 from arborview.scene.camera import Size
 from arborview.scene.figure_style import PRINT_TEXT_PT, PT_PER_INCH
-from arborview.scene.settings import IMAGE_DPI, Settings
+from arborview.scene.settings import Settings
 from arborview.scene.theme import Theme
 
 _EM_AT_FULL_HD_PX = 27
@@ -28,7 +28,7 @@ def sizes_for(
     """Without the `dpi` of a print, a picture counts as one of 1920×1080 at the usual resolution."""
     if dpi is None:
         picture_scale = picture_scale_of(size)
-        px_per_pt = picture_scale * IMAGE_DPI / PT_PER_INCH
+        px_per_pt = px_per_pt_on_screen(picture_scale)
         usual_px = max(_SMALLEST_ON_SCREEN_PX, round(_EM_AT_FULL_HD_PX * picture_scale))
     else:
         px_per_pt = dpi / PT_PER_INCH

@@ -124,7 +124,12 @@ class Compositor:
         key = keys[layout.views.index(panel)]
         if key not in self._renderers:
             self._renderers[key] = Renderer(
-                layout.compiled, panel.names, self._quality, layout.picture_scale, self.context
+                layout.compiled,
+                panel.names,
+                self._quality,
+                layout.picture_scale,
+                self.context,
+                layout.style.px_per_pt,
             )
         return self._renderers[key]
 

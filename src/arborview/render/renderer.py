@@ -54,9 +54,10 @@ class Renderer:
         quality: str,
         picture_scale: float,
         context: Context,
+        px_per_pt: float | None = None,
     ) -> None:
         """`names` are the layers and meshes to draw. `picture_scale` is 1 at 1920×1080."""
-        self._context = context
+        self._context, self._px_per_pt = context, px_per_pt
         self._compiled, self._quality, self._picture_scale = compiled, QUALITIES[quality], picture_scale
         self._batches = [batch for batch in compiled.batches if batch.layer.name in names]
         self._meshes = [mesh for mesh in compiled.meshes if mesh.name in (*names, "")]
@@ -139,7 +140,13 @@ class Renderer:
         if self._geometry is None or perspective != self._geometry.perspective:
             self._release_geometry()
             self._geometry = Geometry(
-                compiled, self._batches, self._quality, self._picture_scale, perspective, self._context
+                compiled,
+                self._batches,
+                self._quality,
+                self._picture_scale,
+                perspective,
+                self._context,
+                self._px_per_pt,
             )
             self._mesh_nodes = [
                 MeshNode(

@@ -42,12 +42,13 @@ class Geometry:
         picture_scale: float,
         perspective: bool,
         context: Context,
+        px_per_pt: float | None = None,
     ) -> None:
         self._compiled, self._quality, self.perspective = compiled, quality, perspective
         self._context, self._eye = context, scene.Node(name="eye")
         self.node = scene.Node(self._eye, "cells")
         self.node.transform = visuals.transforms.MatrixTransform()
-        self._picture_scale = picture_scale
+        self._picture_scale, self._px_per_pt = picture_scale, px_per_pt
         self._thickness: dict[DrawBatch, Thickness] = {}
         self._branches = {d: scene.Node(self.node, d.shape.part) for d in batches}
         self._visuals: dict[tuple[DrawBatch, int], Any] = {}
@@ -63,7 +64,8 @@ class Geometry:
             visual.clear()
         total = sum(len(batch.shape) for batch in self._branches)
         for batch in self._branches:
-            thickness = enlarged(partial(self._compiled.thickness, batch), self._picture_scale, lod.pixel_um)
+            thickness_at = partial(self._compiled.thickness, batch, px_per_pt=self._px_per_pt)
+            thickness = enlarged(thickness_at, self._picture_scale, lod.pixel_um)
             if not self._quality.smooth and batch.layer.style.line_width_px is None:
                 thickness = replace(thickness, floor_px=max(thickness.floor_px, _UNBROKEN_PX))
             self._thickness[batch] = thickness

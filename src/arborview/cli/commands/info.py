@@ -1,6 +1,7 @@
 """arborview info"""
 
 import json
+from collections import Counter
 from typing import Annotated
 
 import typer
@@ -38,10 +39,18 @@ def info(
                 "note", f"{file}: it has no tree; pictures and columns take its {count:,} markers as cells"
             )
     if as_json:
-        print(json.dumps([{"file": file, **av.info(cells)} for file, cells in files], indent=2))
+        rows = [{"file": file, **av.info(cells), "contour_names": _contours(cells)} for file, cells in files]
+        print(json.dumps(rows, indent=2))
         return
     for file, cells in files:
         print(file)
         for key, value in av.info(cells).items():
             label, unit = _LINES[key]
             print(f"  {label:<16}{value:>14,.{1 if unit else 0}f} {unit}".rstrip())
+            for name, count in _contours(cells).items() if key == "contours" else ():
+                print(f"    {name!r:<22} {count:>5,}")
+
+
+def _contours(cells: "av.Morphology") -> dict[str, int]:
+    """How many have each name."""
+    return Counter(line.name.strip() for line in cells.contours)

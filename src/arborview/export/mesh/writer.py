@@ -9,6 +9,7 @@ import numpy as np
 
 from arborview.compile.animation.frames import FrameState
 from arborview.compile.compiled_scene import CompiledScene
+from arborview.compile.geometry.contours import drawn_contours
 from arborview.compile.vertex_colors import colors_of
 from arborview.errors import ArborviewError, Notice, counted
 from arborview.export.mesh.fusing import TriangleMesh, fused
@@ -94,7 +95,7 @@ def _with_matt_material(tree: dict[str, Any]) -> None:
 
 def _losses(spec: SceneSpec, compiled: CompiledScene, format: str) -> Iterator[str]:
     outlined = {batch.layer for batch in compiled.batches if batch.shape.part == "contours"}
-    if contours := sum(len(layer.morphology.contours) for layer in outlined):
+    if contours := sum(len(own.polylines_um) for layer in outlined for own in drawn_contours(layer)):
         yield f"a mesh drops {counted(contours, 'contour')}, since lines have no surface"
     if spec.meshes:
         yield f"the mesh holds the cells alone, without {counted(len(spec.meshes), 'surface')} of the scene"

@@ -72,7 +72,8 @@ def _rows(
     ends_px, depths_um = view.project(capsules[:, :, XYZ] + compiled.origin_um)
     depth_um, (near_um, far_um) = depths_um.mean(axis=1), view.cell_depths_um
     remoteness = np.clip((depth_um - near_um) / (far_um - near_um), 0, 1)
-    thickness = enlarged(partial(compiled.thickness, batch), layout.picture_scale, view.finest_um)
+    thickness_at = partial(compiled.thickness, batch, px_per_pt=layout.style.px_per_pt)
+    thickness = enlarged(thickness_at, layout.picture_scale, view.finest_um)
     pixel_um = view.um_per_pixel * view.spread_at(depth_um)
     width_px = 2 * middles[:, RADIUS] / pixel_um
     if thickness.fixed_px:

@@ -254,6 +254,11 @@ def _parsed(own: Option, text: str) -> Any:
     """Semicolons part rows, and commas names."""
     if own.kind == "names":
         return [name.strip() for name in text.split(",")]
+    if own.kind == "pairs":
+        if not all("=" in pair for pair in text.split(",")):
+            raise ArborviewError(f"{own.noun} are written as {own.metavar}, with commas between them")
+        pairs = (pair.rpartition("=") for pair in text.split(","))
+        return {name.strip(): value.strip() for name, _, value in pairs}
     if own.kind == "rows":
         return [parse_numbers(row.strip(), own.label, own.count) for row in text.split(";")]
     return (
@@ -264,6 +269,8 @@ def _parsed(own: Option, text: str) -> Any:
 
 
 def _text_of(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name}={_text_of(item)}" for name, item in value.items())
     if isinstance(value, tuple):
         joint = "; " if value and isinstance(value[0], tuple) else ", " if str in map(type, value) else "  "
         return joint.join(map(_text_of, value))
