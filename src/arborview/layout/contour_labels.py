@@ -19,9 +19,10 @@ from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS, lines
 from arborview.layout.clearance import Clearance, in_frame
 from arborview.layout.contour_places import Request, Track, tracks_of
 from arborview.layout.display_list import LABEL_SCALE, DisplayList, Overlay, OverlayStyle, Placed
-from arborview.layout.figure_layout import FigureLayout, ViewPanel
+from arborview.layout.figure_layout import FigureLayout
 from arborview.layout.fonts import font_for
 from arborview.layout.labels import centred, in_picture
+from arborview.layout.view_panel import ViewPanel
 from arborview.scene.colors import Rgb
 from arborview.scene.layer import Layer
 from arborview.scene.style import CONTEXT_OPACITY
