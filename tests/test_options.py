@@ -16,6 +16,7 @@ from arborview.cli.main import app
 from arborview.conduction.protocol import Protocol
 from arborview.conduction.registry import MODELS
 from arborview.options import options_of
+from arborview.scene.baseline_choice import BaselineChoice
 from arborview.scene.layer_inputs import Correction, ValuesFile
 from arborview.scene.settings import Movie, Output, Settings, Tubes
 from arborview.scene.style import LayerStyle
@@ -24,6 +25,7 @@ from arborview.scene.style import LayerStyle
 FRONT_ENDS = [
     (LayerStyle, "render", av.Scene.add),
     (ValuesFile, "movie", av.Scene.add),
+    (BaselineChoice, "render", av.Scene.add),
     (Settings, "view", av.Scene),
     (av.Camera, "render", av.Camera),
     (av.Slab, "render", av.Slab),
@@ -56,7 +58,12 @@ def test_python_has_an_argument_for_each_option_with_its_default_and_help(settin
 
 def test_scene_add_has_no_argument_that_nothing_takes():
     own = {"self", "morphology", "name", "activation", "spike", "values_times_ms"}
-    taken = own | options_of(LayerStyle).keys() | options_of(ValuesFile).keys()
+    taken = (
+        own
+        | options_of(LayerStyle).keys()
+        | options_of(ValuesFile).keys()
+        | options_of(BaselineChoice).keys()
+    )
     assert inspect.signature(av.Scene.add).parameters.keys() <= taken, "declare it in LayerStyle"
 
 
@@ -77,7 +84,7 @@ def test_each_option_is_read_somewhere_and_is_a_field(settings):
         ("[slab]", [av.Slab]),
         ("[output]", [Output]),
         ("[movie]", [Movie]),
-        ("[[layers]]", [LayerStyle, ValuesFile, Correction]),
+        ("[[layers]]", [LayerStyle, ValuesFile, BaselineChoice, Correction]),
     ],
 )
 def test_a_scene_file_has_a_key_for_each_option(write, table, kinds):

@@ -9,6 +9,7 @@ from .conduction.cable.models import (
 )
 from .conduction.comparison import compare_models as compare_models
 from .conduction.contacts import Contacts as Contacts, contacts as contacts
+from .conduction.difference import compare_arrivals as compare_arrivals
 from .conduction.rules.models import ConstantVelocity as ConstantVelocity, Maxsim as Maxsim, Mixed as Mixed
 from .conduction.simulation import simulate as simulate
 from .edit.checks import Fault as Fault, check as check

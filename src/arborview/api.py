@@ -22,6 +22,8 @@ from arborview.morphology.arbor import Morphology
 from arborview.morphology.point_values import values_from_array
 from arborview.morphology.positions import Positions
 from arborview.options import as_text, built, changed, documented, items_of, naming
+from arborview.scene.baseline import baseline_of
+from arborview.scene.baseline_choice import BaselineChoice
 from arborview.scene.builder import Builder
 from arborview.scene.camera import Camera
 from arborview.scene.colors import Color, alpha_of
@@ -127,7 +129,7 @@ class Scene:
         """
         write_scene(self._ready("still"), Path(path), replace_own_file=update)
 
-    @documented(LayerStyle, ValuesFile)
+    @documented(LayerStyle, ValuesFile, BaselineChoice)
     def add(
         self,
         morphology: Morphology | Positions | PathLike | Iterable[PathLike],
@@ -139,7 +141,8 @@ class Scene:
         cmap: "str | Colormap | Sequence[Color] | None" = None,
         color_range: tuple[float, float] | None = None,
         subtree: str | int | None = None,
-        baseline: str | None = None,
+        baseline: PathLike | Morphology | Activation | None = None,
+        baseline_model: str | None = None,
         depth_axis: str | None = None,
         surface_um: float | None = None,
         values: PathLike | ArrayLike | None = None,
@@ -209,6 +212,7 @@ class Scene:
             spike=None if spike is None else bool(spike),
             activation=activation,
             values=by_point,
+            baseline=baseline_of(baseline, baseline_model, None, Builder(self._note).cells),
             positions=positions,
             origin=None if positions is None else origin,
         )

@@ -88,9 +88,10 @@ def test_contacts_and_tables_say_how_many_sites_were_reached(run):
 
 
 def public_functions():
+    others = ("Clustering", "compare", "by_group", "compare_groups", "groups")  # These take no cells.
     yield from (av.simulate, av.check)
     for module in (av.edit, av.measure, av.plots):
-        yield from (getattr(module, name) for name in module.__all__ if name not in ("Clustering", "compare"))
+        yield from (getattr(module, name) for name in module.__all__ if name not in others)
 
 
 @pytest.mark.parametrize("function", list(public_functions()), ids=lambda function: function.__name__)

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from arborview.cli.baselines import with_baseline
 from arborview.cli.console import complain, report
 from arborview.cli.options.groups import UNNAMED, Typed, warn_of_idle
 from arborview.cli.options.inputs import Inputs
@@ -63,6 +64,8 @@ def scene_of(
     spec.check_references()
     if spec.place_in is not None:
         require_host(spec)
+    if picture.baseline:
+        spec = with_baseline(spec, picture.baseline, builder)
     check_output(picture.save_scene, spec.input_files, "scene file")  # Now, and not after a long movie.
     if picture.values_file:
         spec = _with_values(spec, picture.values_file, builder)
@@ -113,6 +116,7 @@ def _woken(spec: SceneSpec, picture: PictureFlags, simulation: Simulation, must_
     """A scene in which nothing may fire gets a spike if the options ask for one."""
     possible = carriers(spec.layers)
     asked = picture.spike or simulation.asks_for_spike or picture.style.get("color_by") in SIMULATED_MODES
+    asked = asked or bool(picture.baseline)
     if picture.spike is False:
         if asked:
             raise ArborviewError(

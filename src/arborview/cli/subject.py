@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import arborview as av
+from arborview.cli.options.groups import Typed
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.picture import PictureFlags
 from arborview.cli.options.simulation import Simulation, run_reporting
@@ -45,15 +46,17 @@ class Subject:
         return own if own and protocol == own.protocol else run_reporting(self.cells, model, protocol)
 
 
-def subject_of(inputs: Inputs, layer: str | None, simulation: Simulation | None = None) -> Subject:
+def subject_of(
+    inputs: Inputs, layer: str | None, simulation: Simulation | None = None, baseline: Typed | None = None
+) -> Subject:
     from arborview.morphology.combine import combine
 
     simulation = simulation or Simulation()
-    if not takes_scene(inputs, layer):
+    if not (takes_scene(inputs, layer) or baseline):
         return Subject(simulation.corrected(inputs.load()), simulation)
     from arborview.cli.scenes import scene_of
 
-    spec = scene_of(inputs, CoordinateColumns(), PictureFlags(), simulation, "still")
+    spec = scene_of(inputs, CoordinateColumns(), PictureFlags(baseline=baseline or {}), simulation, "still")
     layers = tuple(each for each in spec.layers if each.positions is None)
     if not layers:
         raise ArborviewError("the scene holds no arbors", spec.file)

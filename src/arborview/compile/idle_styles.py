@@ -116,6 +116,8 @@ def _colors(
         )
     if layer.values is not None and mode != "values":
         yield ("values", layer.name), "the values are not shown, since the cells are coloured otherwise"
+    if layer.baseline is not None and mode != "difference":
+        yield ("baseline", layer.name), "the baseline has no effect: the cells are not coloured by difference"
     for color in (chosen.color, *chosen.cell_colors.values()):
         if (alpha := alpha_of(color)) < 1 and abs(alpha - layer.opacity) > 0.01:
             yield ("alpha", color), f"the alpha of the colour {color} has no effect; set the opacity"

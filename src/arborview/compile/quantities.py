@@ -206,6 +206,7 @@ def _diameter(layer: Layer) -> Values:
 _QUANTITIES: dict[str | None, Callable[[Layer], Values]] = {
     None: _constant,
     "arrival": arrival_times,
+    "difference": lambda layer: along_segments(layer, layer.difference.segments[0]),
     "address": _address,
     "address-rank": _address_rank,
     "depth": _constant,  # It changes with the camera, so the shader supplies it.

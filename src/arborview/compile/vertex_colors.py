@@ -16,7 +16,9 @@ from arborview.compile.geometry.capsules import TIME, VALUE, XYZ
 from arborview.compile.geometry.lod import ANY_SCALE, Lod, simplified
 from arborview.compile.shading import RAMP_LENGTH, wave_heat
 from arborview.conduction.activation import Activation
+from arborview.conduction.difference import Difference
 from arborview.morphology.arbor import Morphology
+from arborview.scene.baseline import Baseline
 from arborview.scene.colors import Rgb
 from arborview.scene.defaults import styled
 from arborview.scene.layer import Layer
@@ -38,8 +40,12 @@ def segment_colors(
 
     `style` has the colour keywords of `Scene.add`.
     """
+    before = style.pop("baseline", None)
+    baseline = Baseline(difference=Difference.of(before, activation)) if before and activation else None
     chosen = LayerStyle(**style, auto_style=False)
-    layer = styled(Layer(name="cells", morphology=morphology, activation=activation, chosen=chosen))
+    layer = styled(
+        Layer(name="cells", morphology=morphology, activation=activation, chosen=chosen, baseline=baseline)
+    )
     return layer_colors(
         CompiledScene(SceneSpec(layers=(layer,), background=background), timed=False), layer.name
     )

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from arborview.arrays import Floats, Ints
 from arborview.conduction.cable.membrane import membrane_of
 from arborview.conduction.cable.playback import play
+from arborview.conduction.data_table import DataTable
 from arborview.conduction.interface import Model
 from arborview.conduction.myelin import Myelin
 from arborview.conduction.protocol import Protocol
@@ -37,10 +38,10 @@ class Traces:
     rows: Ints
     labels: tuple[str, ...]
 
-    def table(self) -> Table:
+    def table(self) -> DataTable:
         """`time_ms`, and a column a point."""
         columns = zip(self.labels, self.voltages_mv.astype(float).round(4), strict=True)
-        return {"time_ms": self.times_ms} | {f"point {label} (mV)": mv for label, mv in columns}
+        return DataTable({"time_ms": self.times_ms} | {f"point {label} (mV)": mv for label, mv in columns})
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -116,12 +117,12 @@ class Activation(SpikeTimes):
             raise ArborviewError("a site needs a row of the morphology, and a fraction from 0 to 1")
         return play(model, self.morphology, self.diameter_um, self.starts, times_ms, points, shares)
 
-    def table(self, at: str | None = None) -> Table:
+    def table(self, at: str | None = None) -> DataTable:
         """Columns by name, with a row for each of the axons' `terminals`, `boutons` or `points`.
 
         The default is boutons if there are any, else terminals. A train repeats the rows for each spike.
         """
-        return _arrival_table(self, at)
+        return DataTable(_arrival_table(self, at))
 
     def save_table(self, path: PathLike, *, at: str | None = None) -> None:
         """Write `table(at)` as .csv or .tsv."""

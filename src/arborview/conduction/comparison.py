@@ -8,12 +8,14 @@ import numpy as np
 from arborview.conduction.activation import Activation
 from arborview.conduction.assumptions import describe_model
 from arborview.conduction.coverage import arrivals, latencies
+from arborview.conduction.data_table import tabular
 from arborview.conduction.sites import Table, default_sites, site_table
 from arborview.conduction.summary import describe_arrivals, describe_cells, describe_reliability
 from arborview.errors import ArborviewError
 from arborview.system.arguments import typed
 
 
+@tabular
 @typed
 def compare_models(activations: Sequence[Activation], at: str | None = None) -> Table:
     """The table's sites, with a column of arrival times for each activation of the same cells.

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from arborview.arrays import Floats, Ints
 from arborview.conduction.activation import Activation, with_diameters_labelled
+from arborview.conduction.data_table import DataTable
 from arborview.errors import NO_EFFECT, ArborviewError, Notice, require_choice, require_positive
 from arborview.formats.tables.writer import write_table
 from arborview.morphology.arbor import cell_of, input_files
@@ -35,9 +36,9 @@ class Contacts:
     def __repr__(self) -> str:
         return f"<Contacts: {len(self):,} on {np.isfinite(self.first_ms).sum():,} somata>"
 
-    def table(self) -> dict[str, NDArray[Any]]:
+    def table(self) -> DataTable:
         """Columns by name, with a row for each spike at each site near each soma, earliest first."""
-        return dict(self._columns)
+        return DataTable(self._columns)
 
     def save_table(self, path: PathLike) -> None:
         """Write `table()` as .csv or .tsv."""

@@ -137,7 +137,8 @@ class FigureLayout:
         # Below them stand the axes, and below those the clock.
         reserved_em = (margins.STRIP_EM * page.has_clock + AXES_SIZE_EM * page.has_axes) * self._is_alone
         return Legends(
-            [with_depth(scale, depth_um) for scale in scales if scale.mode],
+            [with_depth(scale, depth_um) for scale in scales if scale.mode]
+            + [x.gaps for x in scales if x.gaps],
             [marks for marks in self.compiled.marks if marks.layer in names],
             self.style,
             self.spec,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from arborview.conduction.data_table import tabular
 from arborview.errors import ArborviewError
 from arborview.measure.segments import sizes
 from arborview.measure.tables import (
@@ -21,6 +22,7 @@ from arborview.morphology.walks import on_paths_to_root
 from arborview.system.arguments import typed
 
 
+@tabular
 @typed
 def totals(morphology: Morphology) -> Table:
     """For each cell: its parts as the tables by branch have them, and all together. Somata are left out.

@@ -3,6 +3,7 @@
 import numpy as np
 
 from arborview.arrays import Floats, Ints
+from arborview.conduction.data_table import tabular
 from arborview.measure.directions import mean_offsets_um
 from arborview.measure.segments import segments_of, sizes
 from arborview.measure.tables import (
@@ -25,6 +26,7 @@ _HIGHEST_POWER = 64.0
 _BISECTIONS = 45
 
 
+@tabular
 @typed
 def branches(morphology: Morphology, *, part: str = "all") -> Table:
     """For each branch: its place in the tree, its size, and its diameters. `point_id` is its last point."""
@@ -61,6 +63,7 @@ def branch_measures(morphology: Morphology) -> Table:
     }
 
 
+@tabular
 @typed
 def by_order(morphology: Morphology, *, part: str = "all") -> Table:
     """For each cell, part and order: the number of branches, and their lengths and diameters."""
@@ -84,6 +87,7 @@ def by_order(morphology: Morphology, *, part: str = "all") -> Table:
     }
 
 
+@tabular
 @typed
 def nodes(morphology: Morphology, *, part: str = "all") -> Table:
     """For each node: its diameters, geometric ratio (GR), branch power and angles."""
@@ -99,6 +103,7 @@ def nodes(morphology: Morphology, *, part: str = "all") -> Table:
     }
 
 
+@tabular
 @typed
 def hillman(morphology: Morphology, *, part: str | None = None) -> Table:
     """For each dendrite: Hillman's seven parameters of form. `branches` and `nodes` have each value."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from arborview.arrays import Floats
+from arborview.conduction.data_table import tabular
 from arborview.errors import ArborviewError, WrongType, suggestion
 from arborview.measure.tables import Table
 from arborview.system.arguments import of_type
@@ -21,6 +22,7 @@ _NOUGHT = 1e-11
 _OWN_UNITS = ("_um", "_um2", "_um3", "_ms", "_deg", "_percent", "taper")
 
 
+@tabular
 def compare(
     first: Mapping[str, ArrayLike], second: Mapping[str, ArrayLike], *, by: str | Sequence[str] = ()
 ) -> Table:
@@ -33,22 +35,18 @@ def compare(
     """
     of_type("by", by, str | Sequence[str])
     keys = [by] if isinstance(by, str) else list(by)
-    one, other = _columns("first", first), _columns("second", second)
+    one, other = columns_of("first", first), columns_of("second", second)
     shared = [name for name in one if name in other]
     for key in keys:
         if key not in shared:
             raise ArborviewError(f"the two tables share no column {key!r}{suggestion(key, shared)}")
-    names = [
-        name
-        for name in shared
-        if name not in (*keys, *_LABELS) and {one[name].dtype.kind, other[name].dtype.kind} <= set("iuf")
-    ]
-    rows_of_one, rows_of_other = _rows_by_key(one, keys), _rows_by_key(other, keys)
+    names = [name for name in measure_names(one, keys) if name in measure_names(other, keys)]
+    rows_of_one, rows_of_other = rows_by_key(one, keys), rows_by_key(other, keys)
     results = [
         {
             **dict(zip(keys, key, strict=True)),
             "measure": name,
-            **_rank_sum(*_with_ties(name, one[name][rows], other[name][rows_of_other[key]])),
+            **_rank_sum(*with_ties(name, one[name][rows], other[name][rows_of_other[key]])),
         }
         for key, rows in sorted(rows_of_one.items())
         if key in rows_of_other
@@ -62,7 +60,12 @@ def compare(
     }
 
 
-def _columns(name: str, table: Mapping[str, ArrayLike]) -> Table:
+def measure_names(table: Table, keys: Sequence[str] = ()) -> list[str]:
+    """The columns of numbers that are no labels."""
+    return [name for name in table if name not in (*keys, *_LABELS) and table[name].dtype.kind in "iuf"]
+
+
+def columns_of(name: str, table: Mapping[str, ArrayLike]) -> Table:
     """A DataFrame serves too, though it is no Mapping."""
     if not hasattr(table, "keys"):
         raise WrongType(name, "must be a table, such as measure.axons gives", table)
@@ -72,19 +75,19 @@ def _columns(name: str, table: Mapping[str, ArrayLike]) -> Table:
     return columns
 
 
-def _with_ties(name: str, first: NDArray[Any], second: NDArray[Any]) -> list[Floats]:
-    """Both groups without NaN, and with each run of values that differ by rounding alone made equal."""
-    share = max((4 * float(np.finfo(x.dtype).eps) for x in (first, second) if x.dtype.kind == "f"), default=0)
-    first, second = (values[~np.isnan(values)].astype(float) for values in (first, second))
-    distinct, index = np.unique(np.append(first, second), return_inverse=True)
+def with_ties(name: str, *groups: NDArray[Any]) -> list[Floats]:
+    """The groups without NaN, and with each run of values that differ by rounding alone made equal."""
+    share = max((4 * float(np.finfo(x.dtype).eps) for x in groups if x.dtype.kind == "f"), default=0)
+    known = [values[~np.isnan(values)].astype(float) for values in groups]
+    distinct, index = np.unique(np.concatenate(known), return_inverse=True)
     with np.errstate(invalid="ignore"):
         step = np.diff(distinct, prepend=-np.inf)
     rounding = (share and max(share, _TIED_SHARE)) * np.abs(np.nan_to_num(distinct, posinf=0, neginf=0))
     is_new = ~(step <= np.maximum(rounding, _NOUGHT * str(name).endswith(_OWN_UNITS)))
-    return np.split(distinct[is_new][np.cumsum(is_new) - 1][index], [len(first)])
+    return np.split(distinct[is_new][np.cumsum(is_new) - 1][index], np.cumsum([len(x) for x in known[:-1]]))
 
 
-def _rows_by_key(table: Table, keys: Sequence[str]) -> dict[tuple[Any, ...], list[int]]:
+def rows_by_key(table: Table, keys: Sequence[str]) -> dict[tuple[Any, ...], list[int]]:
     rows, columns = defaultdict(list), [table[key].tolist() for key in keys]
     for row in range(len(next(iter(table.values()), ()))):
         rows[tuple(column[row] for column in columns)].append(row)
@@ -103,10 +106,10 @@ def _rank_sum(first: Floats, second: Floats) -> dict[str, float]:
             }
     if len(first) == 0 or len(second) == 0:
         return result | dict.fromkeys(("u", "z", "p"), np.nan) | {"all_tied": False}
-    return result | _test(first, second)
+    return result | rank_sum_test(first, second)
 
 
-def _test(first: Floats, second: Floats) -> dict[str, float]:
+def rank_sum_test(first: Floats, second: Floats) -> dict[str, float]:
     """Exact for small groups without ties; else normal, with corrections for ties and continuity."""
     from scipy import stats
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from arborview.arrays import Floats
+from arborview.conduction.data_table import tabular
 from arborview.errors import ArborviewError, require_positive, sole_file
 from arborview.measure.spheres import volume_fraction
 from arborview.measure.tables import Table
@@ -16,6 +17,7 @@ _LEAST_SHELLS_TO_FIT = 4
 _DIRECTIONS_A_SIDE = 64
 
 
+@tabular
 @typed
 def volume_fraction_fit(morphology: Morphology, *, step_um: float = 100.0, part: str | None = None) -> Table:
     """One row: gamma·(beta/d − 1)^alpha, fitted to the logarithm of the mean cell's volume fraction."""
@@ -27,6 +29,7 @@ def volume_fraction_fit(morphology: Morphology, *, step_um: float = 100.0, part:
     return {name: np.array([value]) for name, value in zip(names, fit, strict=True)}
 
 
+@tabular
 @typed
 def packing(
     morphology: Morphology,

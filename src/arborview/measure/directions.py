@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from arborview.arrays import Floats, Ints
+from arborview.conduction.data_table import tabular
 from arborview.errors import require_choice
 from arborview.measure.segments import Segments, segments_of, sizes
 from arborview.measure.tables import Groups, Table, ratio, select, tree_columns, xyz_columns
@@ -24,6 +25,7 @@ def hexant_of(offset_um: Floats) -> Ints:
     return 2 * axis + (np.take_along_axis(offset_um, axis[..., None], -1)[..., 0] < 0)
 
 
+@tabular
 @typed
 def hexants(
     morphology: Morphology, *, part: str | None = None, center_um: Sequence[float] | None = None
@@ -62,6 +64,7 @@ def _cut_at_boundaries(segments: Segments) -> tuple[Ints, Ints, Floats]:
     )
 
 
+@tabular
 @typed
 def centers_of_mass(
     morphology: Morphology,

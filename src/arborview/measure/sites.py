@@ -6,6 +6,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.conduction.activation import Activation
+from arborview.conduction.data_table import tabular
 from arborview.conduction.sites import default_sites, site_rows
 from arborview.errors import ArborviewError, require_choice, require_positive
 from arborview.measure.clustering import Clustering, cluster_numbers
@@ -19,6 +20,7 @@ FOUBERTS_BIN_MS = 0.01
 _MOST_BINS = 10_000_000
 
 
+@tabular
 @typed
 def boutons(
     activation: Activation,
@@ -35,6 +37,7 @@ def boutons(
     return _clustered(activation, at, box_um, clustering)[0]
 
 
+@tabular
 @typed
 def clusters(
     activation: Activation,
@@ -59,6 +62,7 @@ def clusters(
     }
 
 
+@tabular
 @typed
 def profiles(
     activation: Activation,
@@ -121,7 +125,7 @@ def sites_in_box(activation: Activation, at: str | None, box_um: Box | None) -> 
     at = at or default_sites(cells)
     require_choice("the sites", at, ("boutons", "terminals"))
     spikes, rows = len(activation.spikes), site_rows(cells, at)
-    table = activation.table(at)
+    table: Table = activation.table(at)
     table = {"cell": table["cell"], "tree": np.tile(tree_numbers(cells)[rows], spikes), **table}
     axon = (spikes * root_of(cells.structure.tree_parent)[rows] + np.arange(spikes)[:, None]).ravel()
     inside = in_box(table, box_um)

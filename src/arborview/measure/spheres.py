@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
+from arborview.conduction.data_table import tabular
 from arborview.errors import ArborviewError, require_positive
 from arborview.measure.directions import HEXANTS, hexant_of
 from arborview.measure.segments import Segments, segments_of, sizes
@@ -18,6 +19,7 @@ _MOST_SPHERES = 100_000
 _MOST_SPHERES_BY_DEFAULT = 80
 
 
+@tabular
 @typed
 def sholl(
     morphology: Morphology,
@@ -72,6 +74,7 @@ def sholl(
     }
 
 
+@tabular
 @typed
 def volume_fraction(
     morphology: Morphology,
@@ -93,6 +96,7 @@ def volume_fraction(
     }
 
 
+@tabular
 @typed
 def shell_map(
     morphology: Morphology,

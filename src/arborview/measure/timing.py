@@ -3,6 +3,7 @@
 import numpy as np
 
 from arborview.conduction.activation import Activation, sent_ms, with_diameters_labelled
+from arborview.conduction.data_table import tabular
 from arborview.errors import ArborviewError
 from arborview.measure.sites import Box, arrival_statistics, grouped, sites_in_box
 from arborview.measure.tables import Groups, Table, ratio, select, tree_columns
@@ -10,6 +11,7 @@ from arborview.morphology.walks import root_of
 from arborview.system.arguments import typed
 
 
+@tabular
 @typed
 def axons(activation: Activation) -> Table:
     """For each axon that fires: its trunk, its terminals, and the first spike's arrival at them."""
@@ -44,6 +46,7 @@ def axons(activation: Activation) -> Table:
     return with_diameters_labelled(table, activation)
 
 
+@tabular
 @typed
 def arrival_bounds(activation: Activation, *, at: str | None = None, box_um: Box | None = None) -> Table:
     """For each axon: how far an error in its diameters can shift the arrivals at its boutons or terminals.

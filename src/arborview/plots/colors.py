@@ -14,6 +14,7 @@ from arborview.arrays import Floats, Ints
 from arborview.compile.color.scales import ColorScale
 from arborview.compile.vertex_colors import segment_colors
 from arborview.conduction.activation import Activation
+from arborview.errors import ArborviewError
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import Boutons
 from arborview.plots.diagrams import Diagram
@@ -34,6 +35,7 @@ class Colors(TypedDict, total=False):
     cmap: str | None
     color_range: tuple[float, float] | None
     subtree: str | None
+    baseline: Activation | None
     cell_colors: dict[str, str]
     focus: tuple[str, ...]
     depth_axis: str | None
@@ -54,6 +56,8 @@ class SegmentColors:
     ) -> "SegmentColors":
         of_type("morphology", morphology, Morphology)
         of_type("activation", activation, Activation | None)
+        if of_type("baseline", choices.get("baseline"), Activation | None) and activation is None:
+            raise ArborviewError("a baseline needs an activation to be subtracted from")
         return cls(*segment_colors(morphology, activation, **choices))
 
     def share(self, rows: Ints, along: Floats | float) -> Floats:
@@ -126,14 +130,16 @@ def _polyline(starts: Floats, stops: Floats) -> Floats:
 
 def draw_key(axes: Axes, scale: ColorScale) -> None:
     """After the plot, since a legend lists only the colours that are in it."""
-    if scale.legend:
+    if (keyed := scale.gaps or scale).legend:
         used = {
             tuple(rgba[:3]) for dots in axes.collections for rgba in np.unique(dots.get_facecolor(), axis=0)
         }
         used |= {colors.to_rgb(line.get_color()) for line in axes.lines}
-        entries = [(label, tuple(scale.colors[index])) for label, index in scale.legend]
-        draw_legend(axes, [(label, color) for label, color in entries if color in used])
-    elif scale.mode is not None:
+        entries = [(label, tuple(keyed.colors[index])) for label, index in keyed.legend]
+        draw_legend(
+            axes, [(label, color) for label, color in entries if color in used], 1 if scale.gaps else 2
+        )
+    if scale.mode is not None and not scale.legend:
         ramp = cm.ScalarMappable(colors.Normalize(*scale.limits), colors.ListedColormap(scale.colors))
         extend = ("neither", "min", "max", "both")[scale.clipped[0] + 2 * scale.clipped[1]]
         draw_color_bar(axes, ramp, scale.title, extend, whole_numbers=scale.mode == "order")
@@ -151,9 +157,9 @@ def draw_color_bar(
     bar.ax.tick_params(length=1.5)
 
 
-def draw_legend(axes: Axes, entries: Sequence[tuple[str, ColorType]]) -> None:
+def draw_legend(axes: Axes, entries: Sequence[tuple[str, ColorType]], fewest: int = 2) -> None:
     """Above the plot, where it hides nothing. A long list would say less than it costs."""
-    if not 1 < len(entries) <= MOST_IN_A_LEGEND:
+    if not fewest <= len(entries) <= MOST_IN_A_LEGEND:
         return
     labels = [shortened(label) for label, _ in entries]
     columns = int(np.clip(1.15 * size_in(axes)[0] / (0.3 + 0.055 * max(map(len, labels))), 1, len(labels)))

@@ -13,7 +13,7 @@ from arborview.errors import ArborviewError, counted, require_choice
 from arborview.measure.tables import Groups, part_or_default
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.selection import cell_of_each
-from arborview.plots.captions import caption_spike, draw_caption, which_parts, whose
+from arborview.plots.captions import caption_spike, draw_caption, which_parts, which_spikes, whose
 from arborview.plots.colors import Colors, SegmentColors, draw_key, draw_lines, shortened, size_in
 from arborview.plots.diagrams import (
     Diagram,
@@ -27,6 +27,7 @@ from arborview.system.arguments import of_type
 DISTANCE_LABEL, TIME_LABEL = "Distance along the arbor (µm)", "Time (ms)"
 
 MOST_CELLS_NAMED = 24
+_TIMED = ("arrival", "difference")
 _MOST_ADDRESSES_SHOWN = 15
 _THINNEST_PT, _WIDEST_PT = 0.25, 1.0
 _MOST_VECTOR_DOTS = 20_000
@@ -53,11 +54,25 @@ def dendrogram(
     draw_dendrogram(axes, morphology, timing, dendrogram_diagram(morphology, timing, part), coloring, boutons)
     if key:
         draw_key(axes, coloring.scale)
-        _caption(axes, morphology, part, activation if coloring.scale.mode == "arrival" else timing)
+        _caption(
+            axes,
+            morphology,
+            part,
+            activation if coloring.scale.mode in _TIMED else timing,
+            colors.get("baseline"),
+        )
 
 
-def _caption(axes: Axes, morphology: Morphology, part: str | None, shown: Activation | None) -> None:
+def _caption(
+    axes: Axes,
+    morphology: Morphology,
+    part: str | None,
+    shown: Activation | None,
+    baseline: Activation | None,
+) -> None:
     parts = which_parts(list(part_or_default(morphology, part, "axon")[1]))
+    if baseline is not None:
+        parts += f" (baseline: {whose(baseline.morphology.cell_names)}, {which_spikes([baseline])})"
     if shown is None:
         draw_caption(axes, f"{whose(morphology.cell_names)}, {parts}")
     else:
@@ -112,7 +127,13 @@ def binary_tree(
         axes.tick_params("x", labelrotation=90)
     if key:
         draw_key(axes, coloring.scale)
-        _caption(axes, morphology, part, activation if coloring.scale.mode == "arrival" else None)
+        _caption(
+            axes,
+            morphology,
+            part,
+            activation if coloring.scale.mode in _TIMED else None,
+            colors.get("baseline"),
+        )
 
 
 def space_time(

@@ -40,7 +40,7 @@ def reproduce(folder: Path, seed: int, suffix: str) -> list[Section]:
         for offset, rearing in enumerate(_SHOWN)
     }
     _draw_histograms(folder / f"figure9{suffix}", groups)
-    tables = {rearing: measure.axons(spike) for rearing, spike in groups.items()}
+    tables: dict[str, Table] = {rearing: measure.axons(spike) for rearing, spike in groups.items()}
     joined = {name: np.concatenate([table[name] for table in tables.values()]) for name in tables["normal"]}
     write_table(
         folder / "table2_synthetic.csv",

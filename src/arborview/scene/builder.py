@@ -27,6 +27,7 @@ from arborview.morphology.rigid import up_axes_after
 from arborview.morphology.source import Source
 from arborview.morphology.up_axes import USUAL_UP
 from arborview.options import part_of, values_of
+from arborview.scene.baseline import baseline_of
 from arborview.scene.file.migration import from_version_1
 from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry
 from arborview.scene.layer import Layer, as_morphology
@@ -91,6 +92,7 @@ class Builder:
             spike=entry.spike,
             uncorrected=None if measured is drawn else as_morphology(measured, name),
             values=self.values(cells, entry),
+            baseline=baseline_of(entry.baseline, entry.baseline_model, origin, self.cells),
             positions=positions,
             origin=origin,
         )

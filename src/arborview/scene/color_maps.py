@@ -26,6 +26,9 @@ _OWN_MAPS = {
     # For voltages: rest is close to the ground, and the peak far from it.
     "spark": ("#2f4a9e", "#64589f", "#ab50b0", "#e65a8e", "#ff8355", "#ffbd42", "#fff8d6"),
     "ember": ("#a3bce0", "#a79cd2", "#bd66bd", "#d43380", "#cc1c1c", "#7d0a0a"),
+    # For differences: blue below zero and red above, about a sand that shows on the ground.
+    "tide": ("#3d7bff", "#62b8ea", "#cfc9a0", "#f59a45", "#ff4040"),
+    "shore": ("#123f9e", "#3f95cf", "#cdbf86", "#e3772b", "#a80f26"),
     # A spectrum, as in Maxsim's isochrones. It is not for colour-blind readers.
     "maxsim": ("#7a1fe0", "#1f3cff", "#00c8f0", "#00d23c", "#f0e600", "#ff8c00", "#f01414"),
 }

@@ -3,7 +3,7 @@
 Scene files leave defaults out, so whoever changes one must add a version of the file, and a migration.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import compress
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from arborview.conduction.activation import Activation
+from arborview.conduction.difference import Simulator
 from arborview.conduction.interface import Model
 from arborview.conduction.protocol import Protocol
 from arborview.conduction.registry import usual_model_with
@@ -30,7 +31,6 @@ from arborview.scene.stubs import has_only_stubs
 from arborview.scene.style import CONTEXT_OPACITY, USUAL_CONTACT_UM
 
 Purpose = Literal["still", "movie", "window"]
-Simulator = Callable[[Morphology, Model, Protocol], Activation]
 
 SCREEN_BACKGROUND, PRINT_BACKGROUND = "#090b12", "white"
 _CONTEXT_COLOR, _UNDER_FAULTS_COLOR = "#7f8aa3", "#858c9b"
@@ -57,7 +57,9 @@ def with_defaults(spec: SceneSpec, purpose: Purpose, simulate: Simulator = run_p
     has_spike = any(layer.activation is not None for layer in layers)
     for index, layer in enumerate(layers):
         with blaming(spec.file if layer.origin else None, index + 1):
-            layers[index] = styled(layer, has_spike, stubs[index], spec.camera.up or USUAL_UP)
+            layers[index] = styled(
+                _compared(layer, simulate), has_spike, stubs[index], spec.camera.up or USUAL_UP
+            )
     for index, palette in enumerate(palettes_of(layers) if spec.look.refined else [0] * len(layers)):
         if palette != layers[index].palette:
             layers[index] = replace(layers[index], palette=palette)
@@ -91,6 +93,8 @@ def styled(
     is_still = layer.spike is False and layer.positions is None and layer.activation is None
     if is_still and chosen.color_by == "arrival" and chosen.auto_style and not chosen.contact_um:
         raise ArborviewError("colouring by arrival needs a spike, and this layer is to have none")
+    if chosen.color_by == "difference" and layer.positions is None and layer.activation is None:
+        raise ArborviewError("colouring by difference needs a spike, and this layer has none")
     if scene_has_spike and _lights_up(layer):
         filled["contact_um"] = USUAL_CONTACT_UM
     elif _is_plain(layer) and chosen.faults and chosen.cmap is None:
@@ -138,6 +142,13 @@ def is_crowd(layers: Sequence[Layer]) -> bool:
     return sum(max(len(x.morphology.somata), len(x.morphology.cell_names)) for x in layers) >= _CROWD_OF_CELLS
 
 
+def _compared(layer: Layer, simulate: Simulator) -> Layer:
+    if layer.baseline is None or layer.activation is None:
+        return layer
+    baseline = layer.baseline.against(layer.activation, simulate)
+    return layer if baseline is layer.baseline else replace(layer, baseline=baseline)
+
+
 def _is_stub(layer: Layer, spec: SceneSpec) -> bool:
     """A spike in a stub would leave nearly all of the cell grey and still."""
     return (
@@ -167,7 +178,7 @@ def _asks_for_time(spec: SceneSpec, purpose: Purpose) -> bool:
 def _firing(spec: SceneSpec, purpose: Purpose, stubs: set[Layer]) -> set[Layer]:
     """The layers that need a spike. An axon goes without only as a stub, or where nothing would show one."""
     free = [x for x in spec.layers if x.positions is None and (x.activation is None or x.fires_by_default)]
-    asked = {x for x in free if _asks_for_spike(x) or x.chosen.needs_simulation}
+    asked = {x for x in free if _asks_for_spike(x) or x.chosen.needs_simulation or x.baseline}
     plays, possible = shows_time(spec, purpose), set(carriers(spec.layers))
     # Other layers would show it: as a context, or by somata that light up.
     shown = any(
@@ -227,7 +238,7 @@ def _lights_up(layer: Layer) -> bool:
 def _is_plain(layer: Layer) -> bool:
     """Arbors whose colours show nothing that the user has asked for."""
     chosen = layer.chosen
-    unasked = layer.values is None and chosen.color_by is None and chosen.color_range is None
+    unasked = not (layer.values or layer.baseline) and chosen.color_by is None and chosen.color_range is None
     return layer.positions is None and chosen.auto_style and unasked
 
 
@@ -241,6 +252,8 @@ def _usual_mode(layer: Layer, has_contacts: bool, is_stub: bool) -> str:
         return "arrival" if has_contacts else "kind" if layer.table_column else "tissue-depth"
     if layer.values is not None:
         return "values"
+    if layer.baseline is not None and layer.activation is not None:
+        return "difference"
     if is_stub and (layer.activation is None or layer.fires_by_default):
         return "distance"
     stays_grey = layer.morphology.has_axon and not layer.chosen.auto_style

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from arborview.arrays import Floats
 from arborview.conduction.activation import Activation
+from arborview.conduction.difference import Difference
 from arborview.conduction.interface import Model
 from arborview.conduction.myelin import Myelin
 from arborview.conduction.registry import MYELIN_MODEL_NAMES, VOLTAGE_MODEL_NAMES
@@ -18,6 +19,7 @@ from arborview.morphology.arbor import Morphology, input_files
 from arborview.morphology.parts import SOMA, SomaSpheres
 from arborview.morphology.point_values import PointValues
 from arborview.morphology.positions import Positions
+from arborview.scene.baseline import Baseline
 from arborview.scene.origin import Block, Origin
 from arborview.scene.style import ARBOR_MODES, POSITION_MODES, LayerStyle
 
@@ -47,6 +49,7 @@ class Layer:
     uncorrected: Morphology | None = None
     """The cells to simulate, where only the picture is corrected."""
     values: PointValues | None = None
+    baseline: Baseline | None = None
     positions: Positions | None = None
     origin: Origin | None = None
     """Where the cells came from. Whoever changes the cells must drop it."""
@@ -60,6 +63,8 @@ class Layer:
             and np.array_equal(drawn.parent, simulated.parent)
         ):
             raise ArborviewError("the activation was simulated on another morphology")
+        if self.baseline is not None and self.positions is not None:
+            raise ArborviewError("a baseline goes with arbors, and not with positions", sole_file(self.files))
         self._check_mode()
         is_colored = self.style.color or self.style.color_by
         if is_colored and self.style.color_range is not None and (self.mode is None or self.is_categorical):
@@ -81,6 +86,12 @@ class Layer:
     def measured(self) -> Morphology:
         """The morphology that numbers come from. It differs where only the picture is corrected."""
         return self.morphology if self.activation is None else self.activation.morphology
+
+    @property
+    def difference(self) -> Difference:
+        """Of a layer that has a baseline, a spike and its defaults."""
+        assert self.baseline is not None and self.baseline.difference is not None
+        return self.baseline.difference
 
     @property
     def sleeves(self) -> Myelin | None:
@@ -139,6 +150,8 @@ class Layer:
         own = input_files(self.morphology) if self.positions is None else self.positions.files
         if self.origin is not None and self.origin.forest is not None:
             own = tuple(source.path for source in self.origin.sources)
+        if self.baseline is not None and self.baseline.cells is not None:
+            own = tuple(dict.fromkeys([*own, *input_files(self.baseline.cells)]))
         return own if self.values is None or self.values.file is None else (*own, self.values.file)
 
     def _check_mode(self) -> None:
@@ -153,6 +166,8 @@ class Layer:
             raise ArborviewError(f"there is no column {wanted!r} to colour by{hint}", sole_file(self.files))
         if self.mode == "values" and self.values is None:
             raise ArborviewError("colouring by values needs a table of values by point")
+        if self.mode == "difference" and self.baseline is None:
+            raise ArborviewError("colouring by difference needs a baseline: other cells, or another model")
         if self.activation is not None:
             require_model_for(self.mode, type(self.activation.model))
 

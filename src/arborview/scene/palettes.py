@@ -13,6 +13,8 @@ from arborview.scene.style import ARBOR_MODES
 _PALETTES = (("dawn", "dusk"), ("lagoon", "fjord"), ("sand", "umber"), ("frost", "slate"))
 _OF_VOLTAGE = ("spark", "ember")
 """These have the hues of the first palette, and so count as that."""
+# Earlier is blue and later is red. The middle is a sand that shows on its ground, and is no dendrite's grey.
+_OF_DIFFERENCE = ("tide", "shore")
 _RANKS = {
     mode: rank for rank, mode in enumerate(dict.fromkeys(("arrival", "voltage", "values", *ARBOR_MODES)))
 }
@@ -20,6 +22,8 @@ _ALIKE_IN_RGB = 0.17
 
 
 def usual_cmap(layer: Layer, on_dark: bool) -> str:
+    if layer.mode == "difference":
+        return _OF_DIFFERENCE[not on_dark]
     name = (_OF_VOLTAGE if (layer.mode, layer.palette) == ("voltage", 0) else _PALETTES[layer.palette])[
         not on_dark
     ]
@@ -29,7 +33,7 @@ def usual_cmap(layer: Layer, on_dark: bool) -> str:
 
 def palettes_of(layers: Sequence[Layer]) -> list[int]:
     """For each layer, whatever their order. Arrival chooses first."""
-    ramps = [x for x in layers if x.mode is not None and not x.is_categorical]
+    ramps = [x for x in layers if x.mode not in (None, "difference") and not x.is_categorical]
     chosen = [(x.quantity, x.style.cmap) for x in ramps if x.style.cmap]
     palettes: dict[tuple[str, ...], int] = {}
     for quantity in _in_order([x for x in ramps if not x.style.cmap]):

@@ -13,10 +13,10 @@ from arborview.scene.contour_style import ContourStyle
 
 ARBOR_MODES = (
     *("arrival", "voltage", "address", "address-rank", "depth", "tissue-depth"),
-    *("order", "distance", "diameter", "type", "cell", "myelin", "values"),
+    *("order", "distance", "diameter", "type", "cell", "myelin", "values", "difference"),
 )
 POSITION_MODES = ("arrival", "depth", "tissue-depth", "diameter")
-SIMULATED_MODES = ("arrival", "voltage", "myelin")
+SIMULATED_MODES = ("arrival", "voltage", "myelin", "difference")
 PARTS = ("axons", "dendrites", "somata", "boutons", "contours")
 USUAL_CONTACT_UM = 15.0
 CONTEXT_OPACITY = 0.4
@@ -51,7 +51,8 @@ def _color_names(colors: Any) -> dict[str, str]:
 class LayerStyle(ContourStyle):
     color_by: str | None = _color(
         None, "Colour by", f"{', '.join(ARBOR_MODES)}; or any column of a table of positions.",
-        unset="arrival with a spike, else distance; for positions, their kind", metavar="MODE",
+        unset="difference with a baseline, arrival with a spike, else distance; for positions, their kind",
+        metavar="MODE",
     )  # fmt: skip
     color: str | None = _color(None, "Colour", "One colour instead.", convert=as_color_name, check=rgb)
     cmap: str | None = _color(
@@ -65,9 +66,6 @@ class LayerStyle(ContourStyle):
         None, "Subtree", "Spread the address colours over the paths that start so, such as 1221.",
         needs=("color_by", ["address", "address-rank"]), metavar="PATH", convert=as_text,
     )  # fmt: skip
-    baseline: str | None = _color(
-        None, "Baseline", "The layer whose arrival times the colouring by difference subtracts."
-    )
     depth_axis: str | None = _color(
         None, "Depth axis", "Where tissue depth grows.", choices=("x", "y", "z", "-x", "-y", "-z"),
         unset="away from up", needs=_OF_TISSUE_DEPTH,

@@ -4,65 +4,41 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 import arborview as av
 from arborview.cli.console import complain, report
+from arborview.cli.measure_tables import TABLES, group_tables, like_tables, tabulator, tested_by
 from arborview.cli.options import parsing
 from arborview.cli.options.common import TableOutput
 from arborview.cli.options.idle import warn_of_simulation, warn_where
-from arborview.cli.options.inputs import Inputs
-from arborview.cli.options.measuring import ArborMeasuring, Choices, keywords_for, takes
+from arborview.cli.options.measuring import ArborMeasuring, keywords_for
+from arborview.cli.options.named_groups import GroupedInputs
 from arborview.cli.options.points import point_ids
-from arborview.cli.options.simulation import MAXSIM_CLASS_WIDTH_UM, Simulation
+from arborview.cli.options.simulation import Simulation
 from arborview.cli.printing import print_json, print_table
 from arborview.cli.subject import LayerName, Subject, subject_of
 from arborview.errors import ArborviewError, counted, require_choice
+from arborview.system.output_checks import check_output
+from arborview.system.paths import comparable
 
 if TYPE_CHECKING:
-    from arborview.measure.sites import Box
     from arborview.measure.tables import Table
 
 
-class _TableKind(NamedTuple):
-    function: str
-    compared_by: tuple[str, ...] | None = None
-    """The columns whose values `--against` tests separately. None where rows are no independent samples."""
-
-
-_TABLES = {
-    "totals": _TableKind("totals", ("part",)),
-    "orders": _TableKind("by_order", ("part", "order")),
-    "branches": _TableKind("branches", ("part",)),
-    "nodes": _TableKind("nodes", ("part",)),
-    "axons": _TableKind("axons", ()),
-    "boutons": _TableKind("boutons", ()),
-    "clusters": _TableKind("clusters", ()),
-    "profiles": _TableKind("profiles"),
-    "cluster-profiles": _TableKind("profiles"),
-    "bounds": _TableKind("arrival_bounds", ()),
-    "sholl": _TableKind("sholl", ("radius_um",)),
-    "hillman": _TableKind("hillman", ("part",)),
-    "centers": _TableKind("centers_of_mass"),
-    "hexants": _TableKind("hexants", ("hexant",)),
-    "shell-map": _TableKind("shell_map"),
-    "volume-fraction": _TableKind("volume_fraction", ("inner_radius_um", "outer_radius_um")),
-    "volume-fit": _TableKind("volume_fraction_fit"),
-    "packing": _TableKind("packing"),
-}
 _MOST_CELLS_BY_ORDER = 3
 _space = partial(typer.Option, rich_help_panel="Spheres and shells")
 
 
 def measure(
-    inputs: Inputs,
+    inputs: GroupedInputs,
     measuring: ArborMeasuring,
     simulation: Simulation,
     layer: LayerName = None,
     table: Annotated[
-        str | None, typer.Option("--table", "-t", metavar="NAME", help=f"One of {', '.join(_TABLES)}.")
+        str | None, typer.Option("--table", "-t", metavar="NAME", help=f"One of {', '.join(TABLES)}.")
     ] = None,
     output: TableOutput = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the table as JSON.")] = False,
@@ -75,6 +51,12 @@ def measure(
     against: Annotated[
         list[Path] | None,
         typer.Option(metavar="INPUT", help="A second group for a rank-sum test. Repeatable."),
+    ] = None,
+    tests: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="TABLE", help="Write the groups' statistics and tests.", rich_help_panel="Groups"
+        ),
     ] = None,
     class_width: Annotated[
         float | None,
@@ -94,11 +76,22 @@ def measure(
         "spacings_um": ("--spacing", None if spacing is None else parsing.numbers("--spacing", spacing)),
         "cells_per_side": ("--cells-per-side", cells_per_side),
     }
+    if (groups := inputs.groups()) and (between or against):
+        raise ArborviewError("--group goes with neither --between nor --against")
+    if tests is not None and not groups:
+        raise ArborviewError("--tests goes with --group")
     if between is not None and (table or against):
         raise ArborviewError("--between makes a table of its own, without --table or --against")
-    implied = {"boutons": measuring.box, "bounds": class_width, "axons": against or None}
+    implied = {"boutons": measuring.box, "bounds": class_width, "axons": against or groups or None}
     name = table or next((name for name, option in implied.items() if option is not None), "totals")
-    require_choice("--table", name, _TABLES)
+    require_choice("--table", name, TABLES)
+    if groups:
+        warn_of_simulation(simulation)
+        tables, files = group_tables(
+            name, tabulator(name, given, simulation, class_width), groups, layer, simulation
+        )
+        _deliver_groups(name, tables, output, tests, as_json, files)
+        return
     subject = subject_of(inputs, layer, simulation)
     files = subject.cells.files
     warn_of_simulation(simulation)
@@ -112,7 +105,7 @@ def measure(
         _print_overview(subject)
         return
     else:
-        tabulate = _tabulator(name, given, simulation, class_width)
+        tabulate = tabulator(name, given, simulation, class_width)
         if against:
             others = subject_of(replace(inputs, paths=against), None, simulation)
             result, files = _compared(name, tabulate, subject, others), files + others.cells.files
@@ -121,80 +114,11 @@ def measure(
     _deliver(result, output, as_json, files)
 
 
-def _tabulator(
-    name: str, given: Choices, simulation: Simulation, class_width_um: float | None
-) -> "Callable[..., Table]":
-    from arborview import measure
-    from arborview.morphology.measures import other_type_notices
-
-    function = getattr(measure, _TABLES[name].function)
-    keywords = keywords_for(function, given, f"the table {name}")
-    if name == "cluster-profiles" or (name == "profiles" and "clustering" in keywords):
-        keywords["by_cluster"] = True
-    if class_width_um is not None and name not in ("boutons", "bounds"):
-        raise ArborviewError(f"--class-width does not apply to the table {name}")
-    if name == "bounds" and class_width_um is None:
-        class_width_um = MAXSIM_CLASS_WIDTH_UM
-    if not takes(function, "activation") and simulation.asks_for_spike:
-        complain("warning", f"the table {name} needs no spike, so the simulation's options have no effect")
-
-    def tabulate(subject: Subject, **more: Any) -> "Table":
-        chosen = more | keywords
-        if not takes(function, "activation"):
-            report(other_type_notices(subject.cells))
-            return function(subject.cells, **chosen)
-        spike = subject.spike(class_width_um=class_width_um)
-        _note_coverage(
-            spike, chosen.get("at") if takes(function, "at") else "terminals", chosen.get("box_um")
-        )
-        is_idle = name == "axons" and len(spike.spikes) > 1
-        warn_where({"the table axons is of the first spike, so the rest of the train has no effect": is_idle})
-        return function(spike, **chosen)
-
-    return tabulate
-
-
-def _note_coverage(spike: "av.Activation", at: str | None, box_um: "Box | None") -> None:
-    import numpy as np
-
-    from arborview.conduction.coverage import Reach, left_out_notices, of_every_cell
-    from arborview.conduction.sites import default_sites
-    from arborview.measure.sites import sites_in_box
-
-    cells = spike.morphology
-    report(left_out_notices(cells, at))
-    if spike.protocol.estimate_diameters:
-        complain("note", "the times are those of estimated diameters")
-    if at is None and len(cells.boutons) == 0:
-        complain("note", "there are no boutons, so the terminals stand for them")
-    sites = of_every_cell(
-        cells, at or default_sites(cells), lambda kind: sites_in_box(spike, kind, box_um)[0]
-    )
-    by, where = "every spike" if len(spike.spikes) > 1 else "the spike", " in the box" * (box_um is not None)
-    if np.isnan(sites["arrival_ms"]).any():
-        complain("note", f"in the model {spike.model.name}, {by} reaches {Reach.of([sites])}{where}")
-
-
 def _compared(name: str, tabulate: "Callable[..., Table]", subject: Subject, others: Subject) -> "Table":
     from arborview import measure
 
-    by = _TABLES[name].compared_by
-    if by is None:
-        raise ArborviewError(f"--against does not apply to the table {name}")
-    function, alike = getattr(measure, _TABLES[name].function), dict[str, Any]()
-    # Each group's own default could set one's boutons against the other's terminals.
-    if takes(function, "at") and not (len(subject.cells.boutons) and len(others.cells.boutons)):
-        alike["at"] = "terminals"
-        complain("note", "a group has no boutons, so by default the terminals of both are compared")
-    if takes(function, "activation"):
-        one, other = (
-            x.own_spike.model if x.own_spike else x.simulation.settings()[0] for x in (subject, others)
-        )
-        warn_where({"the two groups are simulated with different models or parameters": one != other})
-    first = tabulate(subject, **alike)
-    if name == "sholl":
-        alike["step_um"] = first["radius_um"][0]
-    second = tabulate(others, **alike)
+    by = tested_by(name, "--against")
+    first, second = like_tables(name, tabulate, [subject, others])
     result = measure.compare(first, second, by=by)
     keys = [set(zip(*(table[key].tolist() for key in by), strict=True)) for table in (first, second)]
     if lone := len(keys[0] ^ keys[1]):
@@ -244,7 +168,40 @@ def _print_overview(subject: Subject) -> None:
         print(f"{name.capitalize()}:")
         print_table(table)
         print()
-    print(*remarks, f"--table gives any of {', '.join(_TABLES)}.", sep="\n")
+    print(*remarks, f"--table gives any of {', '.join(TABLES)}.", sep="\n")
+
+
+def _deliver_groups(
+    name: str,
+    tables: "dict[str, Table]",
+    output: Path | None,
+    tests: Path | None,
+    as_json: bool,
+    inputs: tuple[str, ...],
+) -> None:
+    """The rows of all groups, and then their tests, unless JSON has the standard output."""
+    from arborview import measure
+    from arborview.measure.named_groups import FEWEST_FOR_CHI_SQUARE, KRUSKAL_WALLIS
+
+    if output is not None and tests is not None and comparable(output) == comparable(tests):
+        raise ArborviewError("--output and --tests need a file each")
+    check_output(tests, inputs, "table")
+    is_tested = tests is not None or not (as_json or TABLES[name].compared_by is None)
+    found = measure.compare_groups(tables, by=tested_by(name, "--tests")) if is_tested else None
+    _deliver(measure.by_group(tables), output, as_json, inputs)
+    if found is None:
+        return
+    if ((found["test"] == KRUSKAL_WALLIS) & (found["n"] > 0) & (found["n"] < FEWEST_FOR_CHI_SQUARE)).any():
+        complain("note", f"with under {FEWEST_FOR_CHI_SQUARE} in a group, the Kruskal-Wallis p is only rough")
+    if tests is None:
+        print(f"\nEach row of the table {name} is one observation. p is not corrected for many tests.")
+        print_table(found)
+    else:
+        from arborview.formats.tables.writer import write_table
+
+        write_table(tests, found, inputs)
+        if not as_json:
+            print(f"Wrote {tests}")
 
 
 def _deliver(table: "Table", output: Path | None, as_json: bool, inputs: tuple[str, ...]) -> None:

@@ -13,22 +13,25 @@ import typer
 import arborview as av
 from arborview.cli.console import complain, report
 from arborview.cli.options.columns import FieldOptions, TableUnits
-from arborview.cli.options.groups import Typed, warn_of_idle
+from arborview.cli.options.groups import Flags, Typed, warn_of_idle
 from arborview.cli.options.idle import warn_of_simulation, warn_where
 from arborview.cli.options.inputs import Inputs
 from arborview.cli.options.measuring import PLOT_COLORS, ArborMeasuring, keywords_for, takes
+from arborview.cli.options.named_groups import GroupedInputs
 from arborview.cli.options.picture import PictureFlags, SaveScene
 from arborview.cli.options.points import point_ids
 from arborview.cli.options.simulation import ComparedModels, Simulation
 from arborview.cli.options.tables import CoordinateColumns
 from arborview.cli.subject import LayerName, Subject, require_one_layer, subject_of
 from arborview.errors import ArborviewError, require_choice, require_positive
+from arborview.scene.baseline_choice import BaselineChoice
 from arborview.scene.style import SIMULATED_MODES, LayerStyle
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _page = partial(typer.Option, rich_help_panel="Page")
+_groups = partial(typer.Option, rich_help_panel="Groups")
 
 
 class _PlotKind(NamedTuple):
@@ -55,6 +58,7 @@ _KINDS = {
     "sholl": _PlotKind("plots.sholl", 89, 65),
     "shell-map": _PlotKind("plots.shell_map", 120, 70),
     "density": _PlotKind("plots.density.draw_density_map", 140, 75),
+    "groups": _PlotKind("plots.groups", 183, 62),
 }
 _INCHES_A_PROFILE, _INCHES_ABOUT_PROFILES, _TALLEST_IN = 0.19, 0.9, 9.0
 _LOWEST_USUAL_MM = 42.0
@@ -93,9 +97,10 @@ class Page:
 
 
 def plot(
-    inputs: Inputs,
+    inputs: GroupedInputs,
     output: Annotated[Path, typer.Option("--output", "-o", help="The plot: .pdf, .svg, .png or .tif.")],
     colors: Annotated[Typed, PLOT_COLORS],
+    baseline: Annotated[Typed, Flags(BaselineChoice)],
     paper: Page,
     measuring: ArborMeasuring,
     simulation: Simulation,
@@ -108,7 +113,7 @@ def plot(
             "--kind",
             "-k",
             metavar="KIND",
-            help=f"{', '.join(_KINDS)}. By default the first, or density for a table.",
+            help=f"{', '.join(_KINDS)}. By default the first, density for a table, or groups.",
         ),
     ] = None,
     against: Annotated[
@@ -119,14 +124,29 @@ def plot(
         str | None, typer.Option(metavar="POINT", help="Where the path of a voltage plot ends.")
     ] = None,
     models: ComparedModels = None,
+    measure: Annotated[
+        list[str] | None,
+        _groups(metavar="NAME[,NAME...]", help="The table's columns to plot, a panel each. Repeatable."),
+    ] = None,
+    table: Annotated[
+        str | None, _groups("--table", "-t", metavar="NAME", help="Of arborview measure. Default: axons.")
+    ] = None,
     no_boutons: Annotated[bool, typer.Option("--no-boutons", help="Leave out the boutons' dots.")] = False,
     save_scene: SaveScene = None,
 ) -> None:
     """Draw a dendrogram, a histogram of arrivals, a density map, or another plot."""
+    from arborview.cli.baselines import difference_of
     from arborview.formats.folders import input_kind
 
-    kind = kind or ("density" if input_kind(inputs.paths[0]) == "positions" else "dendrogram")
+    groups = inputs.groups()
+    kind = kind or (
+        "groups" if groups else "density" if input_kind(inputs.paths[0]) == "positions" else "dendrogram"
+    )
     require_choice("--kind", kind, _KINDS)
+    if bool(groups) != (kind == "groups") or (not groups and (measure or table)):
+        raise ArborviewError("--group, --measure, --table and the plot groups go only with each other")
+    if baseline and not takes(_KINDS[kind].load(), "color_by"):
+        raise ArborviewError(f"a baseline gives colours, and does not apply to the plot {kind}")
     warn_where({"without --kind models there is no use for --models": models and kind != "models"})
     given = measuring.given() | {name: (PLOT_COLORS.options[name].flag, colors[name]) for name in colors}
     given |= {
@@ -143,8 +163,16 @@ def plot(
         save_scene = None
     elif (field, coordinates) != (FieldOptions(), CoordinateColumns()):
         raise ArborviewError(f"the options for tables of cell positions do not apply to the plot {kind}")
+    elif groups:
+        from arborview.cli.group_figure import GroupFigure
+
+        warn_where({"the plot groups has no use for --save-scene": save_scene})
+        warn_of_simulation(simulation)
+        drawn, save_scene = GroupFigure.of(groups, table or "axons", measure, given, layer, simulation), None
+        with paper.open(output, _PlotKind(_KINDS[kind].function, *drawn.size_mm), drawn.files) as figure:
+            drawn.draw(figure, key=not paper.bare)
     else:
-        subject = subject_of(inputs, layer, simulation)
+        subject = subject_of(inputs, layer, simulation, baseline)
         cells, draw = subject.cells, _KINDS[kind].load()
         keywords = keywords_for(draw, given, f"the plot {kind}")
         if to is not None:
@@ -154,6 +182,11 @@ def plot(
             keywords = {
                 name: getattr(style, name) for name in (*PLOT_COLORS.options, "cell_colors", "focus")
             } | keywords
+        if takes(draw, "color_by") and (difference := difference_of(subject.layers)) is not None:
+            if keywords.get("color") or keywords.get("color_by") not in (None, "difference"):
+                complain("warning", "the baseline has no effect: the plot is not coloured by difference")
+            else:
+                keywords |= {"color_by": "difference", "baseline": difference.before}
         if (own := _own_traces(subject, kind, paper)) is not None:
             draw = own
         else:
@@ -163,7 +196,8 @@ def plot(
             simulation, traces=kind == "traces", all_models=kind == "models", saves_scene=saves
         )
         _warn_of_idle(cells, keywords, colors)
-        with paper.open(output, _KINDS[kind], cells.files) as figure:
+        files = (*cells.files, *(file for each in subject.layers for file in each.files))
+        with paper.open(output, _KINDS[kind], files) as figure:
             draw(axes := figure.add_subplot(), **keywords)
             if kind == "profiles" and paper.height_mm is None:
                 rows = abs(axes.get_ylim()[1] - axes.get_ylim()[0])
@@ -175,7 +209,9 @@ def plot(
     if save_scene is not None:
         from arborview.cli.scenes import save_scene_of
 
-        save_scene_of(inputs, simulation, PictureFlags(style=colors, save_scene=save_scene))
+        save_scene_of(
+            inputs, simulation, PictureFlags(style=colors, baseline=baseline, save_scene=save_scene)
+        )
 
 
 def _own_traces(subject: Subject, kind: str, paper: Page) -> Callable[..., None] | None:

@@ -10,6 +10,7 @@ import typer
 from arborview.cli.options import parsing
 from arborview.cli.options.groups import Flags, Typed
 from arborview.errors import ArborviewError, require_choice
+from arborview.scene.baseline_choice import BaselineChoice
 from arborview.scene.camera import VIEWS, Camera
 from arborview.scene.figure_style import read_figure_style
 from arborview.scene.layer_inputs import ValuesFile
@@ -34,6 +35,7 @@ SaveScene = Annotated[
 class PictureFlags:
     style: Annotated[Typed, Flags(LayerStyle)] = field(default_factory=dict)
     values_file: Annotated[Typed, Flags(ValuesFile)] = field(default_factory=dict)
+    baseline: Annotated[Typed, Flags(BaselineChoice)] = field(default_factory=dict)
     camera: Annotated[Typed, Flags(Camera)] = field(default_factory=dict)
     slab_shape: Annotated[Typed, Flags(Slab)] = field(default_factory=dict)
     screen: Annotated[Typed, Flags(Output, only=SCREEN_OUTPUT)] = field(default_factory=dict)

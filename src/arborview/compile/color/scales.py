@@ -8,9 +8,11 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.compile.animation.timeline import arrival_span
+from arborview.compile.gaps import gap_colors
 from arborview.compile.geometry.shapes import Shape
 from arborview.compile.quantities import MYELIN_LABELS, TYPE_LABELS, Values, table_categories, values_of
 from arborview.compile.shading import RAMP_LENGTH
+from arborview.conduction.difference import STATUSES
 from arborview.errors import ArborviewError
 from arborview.scene.color_maps import category_colors, from_oklch, ramp
 from arborview.scene.colors import Rgb, rgb
@@ -21,6 +23,7 @@ from arborview.scene.theme import Theme
 
 _TITLES = {
     "arrival": "Arrival (ms)",
+    "difference": "Change in arrival (ms)",
     "address": "Address",
     "address-rank": "Address rank",
     "depth": "Depth (µm)",
@@ -34,6 +37,7 @@ _TITLES = {
 }
 _BULK_OF_DIAMETERS = 0.98
 _UNDERSHOOT_MV = 10.0
+_REACH_OF_NO_CHANGE_MS = 0.01
 _MOST_CATEGORIES_KEYED = 40
 
 
@@ -51,6 +55,8 @@ class ColorScale:
     """For categories: each label and its index into `colors`."""
     fixed: bool = False
     """Whether the user chose the limits."""
+    gaps: "ColorScale | None" = None
+    """The legend for parts that have no value, and a colour that says why."""
 
     @property
     def clipped(self) -> tuple[bool, bool]:
@@ -93,6 +99,8 @@ def color_layers(
             if group[0].is_categorical
             else _scale(group, title, _with_lows(group, shown, over_time), theme)
         )
+        if group[0].mode == "difference":
+            scale = replace(scale, gaps=_gap_legend(group, theme))
         colorings.update({index: Coloring(own, scale) for index, own in zip(members, values, strict=True)})
     return [colorings[index] for index in range(len(layers))]
 
@@ -102,6 +110,19 @@ def with_depth(scale: ColorScale, depth_um: float) -> ColorScale:
     if scale.mode != "depth":
         return scale
     return replace(scale, limits=scale.limits if scale.fixed else (0.0, depth_um), extremes=(0.0, depth_um))
+
+
+def _gap_legend(group: Sequence[Layer], theme: Theme) -> ColorScale | None:
+    if not (colors := gap_colors(np.concatenate([layer.difference.segments[1] for layer in group]), theme)):
+        return None
+    return ColorScale(
+        mode="difference",
+        title="Not compared",
+        colors=np.array(list(colors.values())),
+        limits=(0, 1),
+        extremes=(0, 0),
+        legend=tuple((STATUSES[status], index) for index, status in enumerate(colors)),
+    )
 
 
 def _title(layer: Layer, over_time: bool) -> str:
@@ -201,6 +222,9 @@ def _default_limits(group: Sequence[Layer], scale: ColorScale, shown: Floats) ->
     low, high = scale.extremes
     if scale.mode in ("address", "address-rank"):
         return 0.0, 1.0
+    if scale.mode == "difference":
+        reach = max(-low, high) or _REACH_OF_NO_CHANGE_MS
+        return -reach, reach
     if scale.mode == "diameter":
         # The few thick stems would otherwise leave one colour for all the rest.
         bulk = float(np.quantile(shown, _BULK_OF_DIAMETERS))

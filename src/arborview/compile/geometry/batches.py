@@ -7,7 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from arborview.arrays import Floats, Mask
+from arborview.arrays import Floats, Ints, Mask
+from arborview.compile.gaps import gap_colors, gap_statuses
 from arborview.compile.geometry.capsules import TIME, XYZ, cut, packed
 from arborview.compile.geometry.contours import drawn_contours
 from arborview.compile.geometry.lod import Lod
@@ -98,6 +99,8 @@ def batches_of(
         for batch in (_by_name(layer, refined) if shape.part == "contours" else _by_cell(layer, shape, theme))
         if len(batch.shape)
     ]
+    if (statuses := gap_statuses(layer)) is not None:
+        batches = [d for batch in batches for d in _by_status(batch, statuses, theme) if len(d.shape)]
     if refined and layer.positions is None:
         refinement = Refinement(layer, band)
         batches = [_refined(batch, refinement) for batch in batches]
@@ -132,6 +135,17 @@ def _by_name(layer: Layer, refined: bool) -> Iterator[DrawBatch]:
         yield DrawBatch(
             layer=layer, shape=lines("contours", own_um), color=color, name=name, width_pt=width_pt
         )
+
+
+def _by_status(batch: DrawBatch, statuses: Ints, theme: Theme) -> Iterator[DrawBatch]:
+    """What has no difference in arrival gets the colour that says why."""
+    if batch.color is not None or batch.shape.part not in (*TUBE_PARTS, *SPHERE_PARTS):
+        yield batch
+        return
+    own = statuses[point_rows(batch.layer.morphology, batch.shape)]
+    yield replace(batch, shape=batch.shape.where(own <= 0))
+    for status, color in gap_colors(own, theme).items():
+        yield replace(batch, shape=batch.shape.where(own == status), color=color)
 
 
 def _by_cell(layer: Layer, shape: Shape, theme: Theme) -> Iterator[DrawBatch]:

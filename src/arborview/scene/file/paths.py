@@ -6,7 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from arborview.formats.settings import read_settings
+from arborview.options import built, values_of
 from arborview.resources import dendrite_presets
+from arborview.scene.baseline import BaselineEntry
 from arborview.scene.figure_style import read_figure_style
 from arborview.scene.file.schema import SCENE_FILE, LayerEntry, SceneEntry
 from arborview.system.atomic_write import guard
@@ -63,6 +65,18 @@ def _with_paths(entry: SceneEntry, change: Callable[[str], str]) -> SceneEntry:
         layer = replace(layer, forest=forest, values=values, synapses=synapses)
         return replace(layer, input=str(paths[0]) if one_name else paths)
 
+    def with_baseline(layer: LayerEntry) -> LayerEntry:
+        if isinstance(baseline := layer.baseline, BaselineEntry):
+            return replace(
+                layer, baseline=built(BaselineEntry, values_of(changed(LayerEntry(**values_of(baseline)))))
+            )
+        return replace(layer, baseline=baseline and change(baseline))
+
     meshes = tuple(replace(mesh, input=change(mesh.input)) for mesh in entry.meshes)
     style = entry.figure_style and change(entry.figure_style)
-    return replace(entry, layers=tuple(map(changed, entry.layers)), meshes=meshes, figure_style=style)
+    return replace(
+        entry,
+        layers=tuple(with_baseline(changed(x)) for x in entry.layers),
+        meshes=meshes,
+        figure_style=style,
+    )

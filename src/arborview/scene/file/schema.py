@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from arborview.formats.settings import FileKind
+from arborview.scene.baseline import BaselineEntry
 from arborview.scene.layer_inputs import ValuesFile
 from arborview.scene.meshes import MeshStyle
 from arborview.scene.origin import Origin, Placing
@@ -18,6 +19,8 @@ SCENE_FILE = FileKind("arborview-scene", 2, earlier_defaults={1: {"style": "plai
 class LayerEntry(ValuesFile, LayerStyle, Origin):
     name: str | None = None
     spike: dict[str, Any] | bool | None = None
+    baseline: str | BaselineEntry | None = None
+    baseline_model: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()

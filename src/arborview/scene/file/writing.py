@@ -20,6 +20,7 @@ from arborview.morphology.selection import cell_of_each
 from arborview.morphology.source import Source
 from arborview.morphology.up_axes import common_up
 from arborview.options import values_of
+from arborview.scene.baseline_keys import baseline_keys
 from arborview.scene.figure_style import read_figure_style
 from arborview.scene.file.paths import with_paths_for
 from arborview.scene.file.schema import SCENE_FILE, LayerEntry, MeshEntry, SceneEntry
@@ -111,6 +112,8 @@ def _layer_entry(layer: Layer, store: Store, strict: bool) -> LayerEntry:
         given = {"values": file, "values_column": values.column, "values_title": title}
     known = layer.origin if layer.origin is not None and _all_there(layer.origin.sources) else None
     origin = values_of(known or _origin(layer, store, strict), Origin)
+    if layer.baseline is not None:
+        given |= baseline_keys(layer, Origin(**origin), lambda x: _layer_entry(x, store, strict))
     return LayerEntry(name=layer.name, spike=spike, **origin, **values_of(layer.chosen), **given)
 
 

@@ -84,7 +84,8 @@ class LayerStylePanel(QWidget):
 
 def _modes(layer: Layer) -> dict[str, str]:
     if layer.positions is None:
-        modes, columns = [mode for mode in ARBOR_MODES if mode != "values" or layer.values], []
+        needed = {"values": layer.values, "difference": layer.baseline}
+        modes, columns = [mode for mode in ARBOR_MODES if needed.get(mode, True)], []
     else:
         modes = [mode for mode in POSITION_MODES if mode != "arrival" or layer.style.contact_um]
         columns = list(layer.positions.columns)
