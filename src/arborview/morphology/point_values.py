@@ -1,11 +1,12 @@
 """The user's own values by point, such as another simulator's results."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import ArborviewError, Notice
 from arborview.morphology.arbor import Morphology
 
@@ -27,6 +28,23 @@ class PointValues:
         place = float(np.interp(time_ms, self.times_ms, np.arange(len(self.times_ms))))
         before, share = int(place), place % 1
         return (1 - share) * self.values[before] + share * self.values[before + (share > 0)]
+
+    def series(self, points: Ints) -> Floats:
+        """Of shape (points, times)."""
+        return self.values[:, points].T
+
+    @property
+    def known(self) -> Mask:
+        return ~np.isnan(self.highest)
+
+    @cached_property
+    def highest(self) -> Floats:
+        """At each point."""
+        return np.asarray(np.fmax.reduce(self.values))
+
+    @property
+    def lowest(self) -> float:
+        return float(np.nanmin(self.values))
 
 
 def values_from_array(
