@@ -5,7 +5,6 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from arborview import measure, plots
@@ -17,6 +16,7 @@ from arborview.cli.options.simulation import Simulation
 from arborview.errors import ArborviewError, require_choice
 from arborview.measure.comparison import measure_names
 from arborview.measure.tables import Table, select
+from arborview.plots.captions import smaller_size_pt
 from arborview.plots.group_plot import what_is_shown
 from arborview.plots.pages import DOUBLE_COLUMN_MM
 
@@ -99,6 +99,6 @@ class GroupFigure:
             notes = [what_is_shown(measure.by_group(self.tables))]
             notes += [f"Times are of {self.model}."] * bool(self.model)
             notes += [f"p is not corrected for the {len(self.measures)} tests."] * (len(self.measures) > 1)
-            size_pt = 0.86 * mpl.rcParams["font.size"]
+            size_pt = smaller_size_pt(0.86)
             text = textwrap.fill(" ".join(notes), int(72 * figure.get_figwidth() / (_LETTER_EM * size_pt)))
             figure.supxlabel(text, x=0.01, horizontalalignment="left", fontsize=size_pt)

@@ -26,7 +26,7 @@ def draw_caption(axes: Axes, subject: str, detail: str = "") -> None:
     if _LETTER_EM * len(text) * size_pt > width_pt:
         longest = max(len(subject), len(detail))
         # Over a narrow plot it begins above the y axis's labels.
-        if longest * _LETTER_EM * _least_size_pt() > width_pt:
+        if longest * _LETTER_EM * smaller_size_pt() > width_pt:
             outdent_pt = _OUTDENT_EM * size_pt
         size_pt = fitting_size_pt(axes, longest)
         letters = max(int((width_pt + outdent_pt) / (_LETTER_EM * size_pt)) + 1, _FEWEST_LETTERS)
@@ -43,13 +43,13 @@ def draw_caption(axes: Axes, subject: str, detail: str = "") -> None:
 def fitting_size_pt(axes: Axes, letters: int) -> float:
     """The usual size of text, or a smaller one at which so many letters fit across the axes."""
     usual_pt = float(mpl.rcParams["font.size"])
-    return float(np.clip(72 * size_in(axes)[0] / (_LETTER_EM * letters), _least_size_pt(), usual_pt))
+    return float(np.clip(72 * size_in(axes)[0] / (_LETTER_EM * letters), smaller_size_pt(), usual_pt))
 
 
-def _least_size_pt() -> float:
-    """A style that gives titles the size of all other text wants no other size."""
+def smaller_size_pt(share: float = _SMALLEST_SHARE) -> float:
+    """Of the usual size. But a style that gives titles the size of all other text wants no other."""
     size_pt = float(mpl.rcParams["font.size"])
-    return size_pt if mpl.rcParams["axes.titlesize"] == size_pt else _SMALLEST_SHARE * size_pt
+    return size_pt if mpl.rcParams["axes.titlesize"] == size_pt else share * size_pt
 
 
 def fits_along(axes: Axes, axis: str, label: str) -> bool:

@@ -17,7 +17,7 @@ from arborview.columns.density_map import DensityMap
 from arborview.columns.measurement import Measurement
 from arborview.columns.measures import H_ROWS, V_STRIP, across_profile, along_profile, smoothed
 from arborview.errors import ArborviewError
-from arborview.plots.pages import TEXT_PT, page
+from arborview.plots.pages import page
 
 WIDTH_MM, HEIGHT_MM = 140.0, 75.0
 
@@ -51,10 +51,10 @@ def draw_density_map(figure: FigureBase, measured: Measurement) -> None:
     _mark(axes["across"], "P", measured.P)
     _mark(axes["along"], "Y", measured.Y)
     for name, shown in (("across", "STWP"), ("along", "YL")):
-        axes[name].set_title(_values_text(measured, shown), fontsize=TEXT_PT, loc="right")
+        axes[name].set_title(_values_text(measured, shown), fontsize="medium", loc="right")
     if not measured.columnar:
         note = textwrap.fill(measured.statement.partition(":")[0], 50)
-        axes["along"].set_title(note, fontsize=TEXT_PT, loc="right")
+        axes["along"].set_title(note, fontsize="medium", loc="right")
 
 
 def _draw_map(figure: FigureBase, axes: Axes, density: DensityMap) -> None:
@@ -85,7 +85,7 @@ def _draw_map(figure: FigureBase, axes: Axes, density: DensityMap) -> None:
     low, high = image.get_clim()
     ticks = np.union1d(np.round(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high), 6), 1)
     key.set_ticks(ticks[(ticks >= low) & (ticks <= high)].tolist())
-    key.ax.set_title("g", loc="center", fontsize=TEXT_PT, pad=3)
+    key.ax.set_title("g", loc="center", fontsize="medium", pad=3)
 
 
 def _draw_profile(axes: Axes, profile: Floats, bin_um: float, color: str) -> None:

@@ -1,5 +1,6 @@
 """arborview plot"""
 
+import dataclasses
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -25,6 +26,8 @@ from arborview.cli.options.tables import CoordinateColumns
 from arborview.cli.subject import LayerName, Subject, require_one_layer, subject_of
 from arborview.errors import ArborviewError, require_choice, require_positive
 from arborview.scene.baseline_choice import BaselineChoice
+from arborview.scene.figure_style import read_figure_style
+from arborview.scene.settings import Settings
 from arborview.scene.style import SIMULATED_MODES, LayerStyle
 
 if TYPE_CHECKING:
@@ -72,6 +75,9 @@ class Page:
     dpi: Annotated[float, _page(help="Dots an inch, for PNG and TIFF.")] = 300.0
     background: Annotated[str, _page(metavar="NAME", help="A colour, or transparent.")] = "white"
     bare: Annotated[bool, _page("--bare", help="No colour bar, legend or caption.")] = False
+    lettering: Annotated[
+        Typed, Flags(Settings, only=("figure_style", "font", "font_size_pt", "rule_width_pt"))
+    ] = dataclasses.field(default_factory=dict)
 
     def keywords(self, draw: Callable[..., None]) -> dict[str, Any]:
         offered = {"key": not self.bare, "background": self.background}
@@ -91,8 +97,17 @@ class Page:
             raise ArborviewError(
                 f"--dpi must be {_LOWEST_DPI} or more, and give at most {_MOST_PIXELS_A_SIDE:,} pixels a side"
             )
+        file = self.lettering.get("figure_style")
+        style, inputs = Settings(**read_figure_style(file) | self.lettering), [*inputs, *filter(None, [file])]
         return page(
-            path, width_mm, height_mm, dpi=self.dpi, background=self.background, inputs=inputs, notify=report
+            path,
+            width_mm,
+            height_mm,
+            dpi=self.dpi,
+            background=self.background,
+            style=style,
+            inputs=inputs,
+            notify=report,
         )
 
 
