@@ -16,7 +16,7 @@ from arborview.conduction.simulation import run_protocol
 from arborview.errors import NO_EFFECT, ArborviewError, Notice, WrongType
 from arborview.export.movie.plan import compile_movie
 from arborview.export.movie.writer import save_movie
-from arborview.export.still import draw_into, draw_still, save_figure
+from arborview.export.still import color_mapping, draw_into, draw_still, save_figure
 from arborview.formats.inputs import sources_for
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.point_values import values_from_array
@@ -48,6 +48,7 @@ from arborview.system.arguments import of_type, typed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Colormap
 
 Names = str | int | Iterable[str | int]
@@ -360,13 +361,28 @@ class Scene:
         dpi: float | None = None,
         vector: bool | None = None,
     ) -> "Axes":
-        """Fill matplotlib axes as `save_figure` fills a page, and return them."""
+        """Fill matplotlib axes in the style of `rcParams`, put their coordinates in µm, and return them."""
         from matplotlib.axes import Axes
 
         if not isinstance(axes, Axes):
             raise WrongType("axes", "must be matplotlib's Axes", axes)
         draw_into(self._for_output("still", locals()), axes, self._note)
         return axes
+
+    @documented(Output)
+    def color_mapping(
+        self, layer: str | int | None = None, *, axes: "Axes | None" = None, time_ms: float | None = None
+    ) -> "ScalarMappable":
+        """The colours and limits that `draw` gives a layer, for matplotlib's `colorbar`.
+
+        layer: its name, where layers are coloured in several ways.
+        axes: those drawn into, if their face colour is not that of `rcParams`. Dark ones have other colours.
+        """
+        from matplotlib.axes import Axes
+
+        if not isinstance(axes, Axes | None):
+            raise WrongType("axes", "must be matplotlib's Axes", axes)
+        return color_mapping(self._for_output("still", locals()), _name(layer, "layer"), axes)
 
     @documented(Output, Movie)
     def save_movie(

@@ -1,6 +1,6 @@
 """Stills: images, and pages whose text stays text."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,15 +16,17 @@ from arborview.layout.notices import picture_notices
 from arborview.layout.print_layout import print_layout
 from arborview.render.compositor import Compositor
 from arborview.scene.defaults import PRINT_BACKGROUND
-from arborview.scene.figure_style import PT_PER_INCH
+from arborview.scene.figure_style import PRINT_TEXT_PT, PT_PER_INCH
 from arborview.scene.file.writing import scene_text
 from arborview.scene.settings import DEFAULT_SIZE, IMAGE_DPI, MM_PER_INCH, PAGE_DPI, PAGE_WIDTH_MM, Output
 from arborview.scene.spec import SceneSpec
+from arborview.scene.theme import Theme
 from arborview.system.atomic_write import atomic_file
 from arborview.system.output_checks import check_output
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
 
 _PAGE_SUFFIXES = (".pdf", ".svg")
 
@@ -52,17 +54,41 @@ def save_figure(
 
 
 def draw_into(spec: SceneSpec, axes: "Axes", notify: Notify) -> None:
-    """At the size that the axes have now."""
+    """At the size that the axes have now, and in their style wherever the scene has none of its own."""
+    from arborview.export.color_mapping import offer_color_mapping
+    from arborview.export.users_axes import in_users_style, to_micrometres, with_users_ink
     from arborview.export.vector.sheet import Sheet
     from arborview.plots.pages import print_style
 
     box = axes.get_position().transformed(axes.figure.transSubfigure)
     width_mm, height_mm = (side_px / axes.figure.dpi * MM_PER_INCH for side_px in (box.width, box.height))
     sized = replace(spec, output=replace(spec.output, width_mm=width_mm, height_mm=height_mm))
-    layout, state, dpi = _laid_out(sized, IMAGE_DPI, notify, as_pixels=False)
+    styled = in_users_style(sized, axes)
+    try:
+        layout, state, dpi = _laid_out(styled, IMAGE_DPI, notify, False, with_users_ink)
+    except ArborviewError:
+        if spec.font_size_pt:
+            raise
+        remark = f"text of {styled.font_size_pt:g} pt does not fit the axes, so it is {PRINT_TEXT_PT:g} pt"
+        styled = replace(styled, font_size_pt=None)
+        layout, state, dpi = _laid_out(styled, IMAGE_DPI, notify, False, with_users_ink)
+        notify([Notice("too-small", remark, spec.file)])
     axes.set_aspect("equal")
-    with print_style(layout.compiled.background, spec):
-        Sheet(axes, layout, PT_PER_INCH / dpi).draw(state, spec.output.quality, spec.output.vector)
+    to_data = to_micrometres(axes, layout, state)
+    with print_style(layout.compiled.background, styled, layout.compiled.theme.ink):
+        Sheet(axes, layout, PT_PER_INCH / dpi, to_data).draw(state, spec.output.quality, spec.output.vector)
+    offer_color_mapping(axes, layout)
+
+
+def color_mapping(spec: SceneSpec, layer: str | None, axes: "Axes | None") -> "ScalarMappable":
+    """The usual colours depend on the ground, which is that of `axes` unless the scene has its own."""
+    from arborview.export.color_mapping import mapping_of
+    from arborview.export.users_axes import ground_of
+
+    spec = replace(spec, background=spec.background or ground_of(axes))
+    # Limits do not depend on the picture's size, nor on its text.
+    output = replace(spec.output, width_mm=None, height_mm=None, size=None)
+    return mapping_of(_laid_out(replace(spec, output=output, bare=True), IMAGE_DPI)[0], layer)
 
 
 def _save_page(spec: SceneSpec, path: Path, description: str, notify: Notify) -> None:
@@ -86,7 +112,11 @@ def _save_page(spec: SceneSpec, path: Path, description: str, notify: Notify) ->
 
 
 def _laid_out(
-    spec: SceneSpec, usual_dpi: float, notify: Notify = unheard, as_pixels: bool = True
+    spec: SceneSpec,
+    usual_dpi: float,
+    notify: Notify = unheard,
+    as_pixels: bool = True,
+    restyled: Callable[[Theme], Theme] = lambda theme: theme,
 ) -> tuple[FigureLayout, FrameState, float]:
     """With a width in mm the picture is for print: white by default, with text of a fixed point size."""
     output = spec.output
@@ -96,6 +126,7 @@ def _laid_out(
     elif output.height_mm is not None:
         raise ArborviewError("a height in mm needs a width in mm too")
     compiled = CompiledScene(spec, timed=output.is_timed)
+    compiled.theme = restyled(compiled.theme)
     if compiled.timed and compiled.timing.span is None:
         raise ArborviewError(
             f"a {'filmstrip' if state.is_filmstrip else 'time'} needs a spike: add a cell with its activation"

@@ -5,4 +5,8 @@ Those that show the arbor take the colour keywords of `Scene.add`, such as `colo
 
 import lazy_loader
 
+from arborview.scene.color_maps import register_color_maps as _register_color_maps
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+_register_color_maps()

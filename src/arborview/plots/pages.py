@@ -13,6 +13,7 @@ from matplotlib.text import Text
 
 from arborview.errors import Notice, require_positive
 from arborview.layout.fonts import font_notices, font_path, typeface
+from arborview.scene.colors import Rgb
 from arborview.scene.figure_style import FigureStyle
 from arborview.scene.settings import IMAGE_DPI, MM_PER_INCH
 from arborview.scene.theme import theme_for
@@ -35,16 +36,19 @@ def font_families(text: str = "", font: str | None = None) -> list[str]:
 
 
 @contextmanager
-def print_style(background: str = "white", style: FigureStyle = _USUAL) -> Iterator[None]:
+def print_style(
+    background: str = "white", style: FigureStyle = _USUAL, ink: Rgb | None = None
+) -> Iterator[None]:
     """Build and save figures inside this. The user's own matplotlibrc has no say."""
     theme = theme_for(background)
     ground = theme.background if theme.opaque else "none"
+    ink = ink or theme.ink
     rule_pt = style.rule_width_pt or _RULE_PT
     settings: dict[Any, Any] = {
         **{key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"},
         **dict.fromkeys(("figure.facecolor", "axes.facecolor"), ground),
-        **dict.fromkeys(("text.color", "axes.edgecolor", "axes.labelcolor"), theme.ink),
-        **dict.fromkeys(("xtick.color", "ytick.color"), theme.ink),
+        **dict.fromkeys(("text.color", "axes.edgecolor", "axes.labelcolor"), ink),
+        **dict.fromkeys(("xtick.color", "ytick.color"), ink),
         **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), rule_pt),
         **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 2.5),
         **dict.fromkeys(("xtick.minor.size", "ytick.minor.size"), 1.4),

@@ -1,5 +1,7 @@
 """Colour maps by name."""
 
+import sys
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -33,12 +35,13 @@ _OWN_MAPS = {
     "maxsim": ("#7a1fe0", "#1f3cff", "#00c8f0", "#00d23c", "#f0e600", "#ff8c00", "#f01414"),
 }
 _MOST_LISTED, _MOST_QUALITATIVE = 256, 20
+_PREFIX = "arborview."
 
 
 def as_cmap_name(cmap: Any) -> str:
     """What a scene file can hold: the name of one of matplotlib's maps, or colours joined by commas."""
     if isinstance(cmap, str):
-        return cmap
+        return _unprefixed(cmap)
     from matplotlib import cm, colors
 
     listed: Any
@@ -77,7 +80,7 @@ def from_oklch(lightness: Floats, chroma: float, hue: Floats) -> Floats:
 
 def ramp(name: str, count: int) -> Floats:
     """`count` colours from one end of a colour map to the other."""
-    shares = np.linspace(0, 1, count)
+    name, shares = _unprefixed(name), np.linspace(0, 1, count)
     if name.removesuffix("_r") in _OWN_MAPS:
         stops = np.array([rgb(stop) for stop in _OWN_MAPS[name.removesuffix("_r")]])
         stops = stops[::-1] if name.endswith("_r") else stops
@@ -87,6 +90,27 @@ def ramp(name: str, count: int) -> Floats:
 
 def category_colors(name: str, count: int) -> Floats:
     """One colour a category: a qualitative map's in turn, or evenly along any other."""
+    name = _unprefixed(name)
     if name.removesuffix("_r") not in _OWN_MAPS and (steps := _matplotlib_map(name).N) <= _MOST_QUALITATIVE:
         return np.resize(ramp(name, steps), (count, 3))
     return ramp(name, count)
+
+
+def _unprefixed(name: str) -> str:
+    short = name.removeprefix(_PREFIX)
+    return short if short.removesuffix("_r") in _OWN_MAPS else name
+
+
+@cache
+def register_color_maps() -> None:
+    """With matplotlib, as `arborview.dawn`, `arborview.dawn_r` and so on."""
+    from matplotlib import colormaps, colors
+
+    for name in (f"{_PREFIX}{own}{way}" for own in _OWN_MAPS for way in ("", "_r")):
+        if name not in colormaps:
+            colormaps.register(colors.ListedColormap(ramp(name, _MOST_LISTED), name))
+
+
+# Importing matplotlib for this alone would delay the first image.
+if "matplotlib" in sys.modules:
+    register_color_maps()

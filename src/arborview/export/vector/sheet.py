@@ -1,6 +1,5 @@
 """A layout drawn into matplotlib axes: the cells as an image or as strokes, under vector overlays."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -8,10 +7,11 @@ import numpy as np
 from matplotlib import patches, path
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.text import Text as Words
+from matplotlib.transforms import Affine2D, Bbox, BboxBase, TransformedBbox
 
 from arborview.compile.animation.frames import FrameState
+from arborview.export.vector.artists import QuietText, RampImage, ShadedCells, StrokedCells
+from arborview.export.vector.groups import Stack
 from arborview.export.vector.strokes import strokes_of
 from arborview.layout.display_list import Bar, Item, Placed, Polygon, Ramp, Text
 from arborview.layout.figure_layout import FigureLayout
@@ -19,102 +19,97 @@ from arborview.layout.fonts import middle_em
 from arborview.layout.grid import Rect
 from arborview.layout.overlays import figure_overlays, panel_overlays
 from arborview.layout.rasterize import PANEL_OPACITY
-from arborview.layout.view_panel import ViewPanel
+from arborview.layout.view_panel import PlotPanel, ViewPanel
 from arborview.plots.pages import font_families
 from arborview.plots.panels import draw_plot
 from arborview.render.compositor import Compositor
 from arborview.scene.colors import rgb
 
 _ALIGNMENTS: dict[str, Any] = {"l": "left", "m": "center", "r": "right"}
-_RAMP_BANDS = 128
-
-
-class _TrueWidthLines(LineCollection):
-    """Widths are in the axes' own units, so they hold however the figure is laid out afterwards."""
-
-    def __init__(self, ends: Any, widths: Any, colors: Any) -> None:
-        super().__init__(ends, colors=colors, capstyle="round", joinstyle="round", snap=False)
-        self._true_widths = widths
-
-    def draw(self, renderer: Any) -> None:
-        assert isinstance(self.axes, Axes)
-        self.set_linewidth(
-            self._true_widths * abs(self.axes.transData.get_matrix()[0, 0]) * 72 / self.axes.figure.dpi
-        )
-        super().draw(renderer)
-
-
-class _QuietWords(Words):
-    """Letters that no font has are warned of once, with their text, when the figure is laid out."""
-
-    def draw(self, renderer: Any) -> None:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from")
-            super().draw(renderer)
+_UNDER_THE_USERS = -1.0
+"""A z-order below all that matplotlib gives by default."""
 
 
 class Sheet:
-    """Axes whose units are the layout's pixels. Later artists lie over earlier ones."""
+    """Later artists lie over earlier ones.
 
-    def __init__(self, axes: Axes, layout: FigureLayout, pt_per_px: float) -> None:
+    In a user's axes, `to_data` leads from the layout's pixels to their units. Without it, they are a page.
+    """
+
+    def __init__(
+        self, axes: Axes, layout: FigureLayout, pt_per_px: float, to_data: Affine2D | None = None
+    ) -> None:
         self._axes, self._layout, self._pt_per_px = axes, layout, pt_per_px
-        self._drawn = 0
-        width, height = layout.size
-        axes.set(xlim=(0, width), ylim=(height, 0))
+        self._is_page, to_data = to_data is None, to_data or Affine2D()
+        self._from_px, self._stack = to_data + axes.transData, Stack(axes, _UNDER_THE_USERS)
+        (left, top), (right, bottom) = to_data.transform([(0, 0), layout.size])
+        axes.set(xlim=(left, right), ylim=(bottom, top))
         axes.set_autoscale_on(False)
         axes.set_axis_off()
 
     def draw(self, state: FrameState, quality: str, vector: bool) -> None:
         layout, theme = self._layout, self._layout.compiled.theme
-        self._fill((0, 0, *layout.size), theme.background, theme.opaque)
-        with Compositor(layout, quality) as compositor:
-            for panel in layout.views:
-                left, top, right, bottom = panel.rect.box
-                covers = theme.opaque or vector or panel.has_margins
-                self._fill(panel.area, theme.background, panel.inset is not None and covers)
-                if vector:
-                    self._add_meshes(panel, state)
-                    strokes = strokes_of(layout, panel, panel.state(state))
-                    lines = _TrueWidthLines(
-                        strokes.ends_px + np.array([left, top]), strokes.width_px, strokes.colors
-                    )
-                    self._add(lines, panel.rect)
-                else:
-                    pixels = compositor.cells(panel, state)[..., : 3 if theme.opaque else 4]
-                    place: dict[str, Any] = {
-                        "extent": (left, right, bottom, top),
-                        "aspect": self._axes.get_aspect(),
-                    }
-                    self._raise(self._axes.imshow(pixels, interpolation="none", origin="upper", **place))
-                self._add_overlays(panel_overlays(layout, panel, state), panel)
-        for plot in layout.plots:
-            left, top, width, height = plot.axes
-            box = np.array([left, layout.size[1] - top - height, width, height]) / np.tile(layout.size, 2)
-            inner = self._axes.inset_axes(tuple(box))
-            self._raise(inner)
-            if draw_plot(inner, layout, plot) and state.time_ms is not None:
-                inner.axvline(state.time_ms, color=theme.ink, linewidth=0.6)
-        self._add_overlays(figure_overlays(layout, state), None)
+        with self._stack.group("scene", None if self._is_page else self._axes.bbox):
+            self._ground((0, 0, *layout.size), theme.opaque)
+            with Compositor(layout, quality) as compositor:
+                for panel in layout.views:
+                    with self._stack.group(f"{'inset of ' * bool(panel.inset)}panel {panel.number}"):
+                        self._add_view(panel, panel.state(state), None if vector else compositor)
+            for plot in layout.plots:
+                with self._stack.group(plot.kind):
+                    self._add_plot(plot, state)
+            self._add_overlays(figure_overlays(layout, state), None)
 
-    def _raise(self, artist: Artist) -> None:
-        self._drawn += 1
-        artist.set_zorder(self._drawn)
+    def _add_view(self, panel: ViewPanel, state: FrameState, compositor: Compositor | None) -> None:
+        """As strokes, unless there is a compositor to shade it."""
+        layout, theme = self._layout, self._layout.compiled.theme
+        left, top, right, bottom = panel.rect.box
+        covers = theme.opaque or compositor is None or panel.has_margins
+        self._ground(panel.area, panel.inset is not None and covers)
+        with self._stack.group("tissue", self._box(panel.rect) if compositor is None else None):
+            if compositor is None:
+                self._add_meshes(panel, state)
+                self._add(cells := StrokedCells(strokes_of(layout, panel, state)))
+                cells.set_transform(Affine2D().translate(left, top) + self._from_px)
+            else:
+                image = ShadedCells(self._axes, origin="upper", extent=(left, right, bottom, top))
+                image.set_data(compositor.cells(panel, state)[..., : 3 if theme.opaque else 4])
+                self._add(image)
+        self._add_overlays(panel_overlays(layout, panel, state), panel)
 
-    def _add(self, artist: Artist, clip: Rect | None = None) -> None:
-        self._axes.add_artist(artist)
-        self._raise(artist)
-        artist.set_in_layout(False)
-        artist.set_clip_on(clip is not None)
-        if clip is not None:
-            artist.set_clip_path(patches.Rectangle(clip[:2], *clip.size, transform=self._axes.transData))
-
-    def _fill(self, rect: Sequence[float], color: Any, wanted: bool = True) -> None:
-        if wanted:
-            self._add(
-                patches.Rectangle(
-                    (rect[0], rect[1]), rect[2], rect[3], facecolor=color, linewidth=0, snap=False
-                )
+    def _add_plot(self, plot: PlotPanel, state: FrameState) -> None:
+        layout = self._layout
+        left, top, width, height = plot.axes
+        box = np.array([left, layout.size[1] - top - height, width, height]) / np.tile(layout.size, 2)
+        inner = self._axes.inset_axes(tuple(box))
+        self._stack.take(inner)
+        if draw_plot(inner, layout, plot) and state.time_ms is not None:
+            inner.axvline(
+                state.time_ms, color=layout.compiled.theme.ink, linewidth=layout.spec.rule_width_pt or 0.6
             )
+        data = [x for x in (*inner.collections, *inner.patches, *inner.lines) if x.get_clip_on()]
+        stack = Stack(inner, min((artist.get_zorder() for artist in data), default=1))
+        with stack.group("data", inner.bbox):
+            for artist in sorted(data, key=Artist.get_zorder):
+                stack.take(artist)
+
+    def _box(self, rect: Rect) -> BboxBase:
+        left, top, right, bottom = rect.box
+        return TransformedBbox(Bbox.from_extents(left, bottom, right, top), self._from_px)
+
+    def _add(self, artist: Artist) -> None:
+        artist.set_transform(self._from_px)
+        self._stack.add(artist)
+
+    def _ground(self, rect: Sequence[float], wanted: bool) -> None:
+        if wanted:
+            with self._stack.group("background"):
+                self._fill(rect, self._layout.compiled.theme.background)
+
+    def _fill(self, rect: Sequence[float], color: Any) -> None:
+        self._add(
+            patches.Rectangle((rect[0], rect[1]), rect[2], rect[3], facecolor=color, linewidth=0, snap=False)
+        )
 
     def _add_meshes(self, panel: ViewPanel, state: FrameState) -> None:
         """Each as its silhouette, in one path so that no seam shows between triangles."""
@@ -129,25 +124,29 @@ class Sheet:
                 outline = path.Path.make_compound_path_from_polys(corners + np.array(panel.rect[:2]))
                 color = layout.compiled.theme.mesh if mesh.color is None else rgb(mesh.color)
                 alpha = layout.opacity(mesh.name, state) if mesh.name else mesh.opacity / 2
-                self._add(
-                    patches.PathPatch(outline, facecolor=color, alpha=alpha, linewidth=0, snap=False),
-                    panel.rect,
-                )
+                with self._stack.group(mesh.name or "slab"):
+                    self._add(
+                        patches.PathPatch(outline, facecolor=color, alpha=alpha, linewidth=0, snap=False)
+                    )
 
     def _add_overlays(self, overlays: Iterable[Placed], panel: ViewPanel | None) -> None:
         for overlay, left, top in overlays:
             corner, style = np.array([left, top]) + (panel.rect[:2] if panel else 0), overlay.style
-            panelled = overlay.backed and style.panels and style.theme.opaque
-            self._fill(
-                (*corner, overlay.width, overlay.height), (*style.theme.background, PANEL_OPACITY), panelled
-            )
-            for item in overlay.items:
-                self._add(self._artist(item, corner), panel.area if panel else None)
+            clip, far = None, np.add(corner, (overlay.width, overlay.height)) - 1
+            if panel and ((corner < panel.area[:2]).any() or (far > panel.area.box[2:]).any()):
+                clip = self._box(panel.area)
+            with self._stack.group(overlay.name or "overlay", clip):
+                if overlay.backed and style.panels and style.theme.opaque:
+                    self._fill(
+                        (*corner, overlay.width, overlay.height), (*style.theme.background, PANEL_OPACITY)
+                    )
+                for item in overlay.items:
+                    self._add(self._artist(item, corner))
 
     def _artist(self, item: Item, corner: Any) -> Artist:
         if isinstance(item, Text):
             (x, y), size_pt = item.place + corner, item.size_px * self._pt_per_px
-            return _QuietWords(
+            return QuietText(
                 x,
                 y + middle_em(item.font) * item.size_px * (item.anchor[1] == "m"),
                 item.text,
@@ -167,18 +166,7 @@ class Sheet:
             place = tuple(np.add((item.left, item.top), corner))
             return patches.Rectangle(place, item.length_px, item.height_px, facecolor=item.color, **flat)
         if isinstance(item, Ramp):
-            colors = np.frombuffer(item.colors, np.uint8).reshape(-1, 3) / 255
-            tops = np.linspace(0, len(colors), _RAMP_BANDS, endpoint=False)
-            # Each band runs on under the next, so that no viewer shows a seam.
-            ends = np.minimum(tops + 2 * len(colors) / _RAMP_BANDS, len(colors))
-            bands = [
-                [(0, y), (item.width_px, y), (item.width_px, z), (0, z)]
-                for y, z in zip(tops, ends, strict=True)
-            ]
-            shades = colors[np.linspace(0, len(colors) - 1, _RAMP_BANDS).round().astype(int)]
-            return PolyCollection(
-                np.add(bands, corner + np.array([item.left, item.top])), facecolors=shades, **flat
-            )
+            return RampImage(self._axes, item, corner)
         circle = path.Path.unit_circle()
         rings = [
             path.Path(np.asarray(circle.vertices) * item.radius_px + centre + corner, circle.codes)
