@@ -34,7 +34,7 @@ void main() {
         texel.y = now.y < 0.0 ? now.x : u_time_ms;
         hues[index] = hue_of(texel, now.y);
         texel.z *= now.y < 0.0 ? 1.0 : VALUE_GAIN * smoothstep(0.45, 1.0, fract(now.y / PALETTE_WIDTH));
-        bool emits = texel.z != 0.0 && texel.y < MISSING;
+        bool emits = texel.z != 0.0 && texel.y < MISSING && (u_flashes * float(PLAYBACK) < 0.5 || texel.y > u_time_ms - u_window_ms);
         taps[index] = emits ? vec2(texel.y, texel.z < 0.0 ? -STRONGEST_EMITTER * texel.z : texel.z) : vec2(0.0);
         limits = emits ? vec2(min(limits.x, texel.y), max(limits.y, texel.y)) : limits;
     }

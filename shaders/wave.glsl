@@ -14,6 +14,8 @@ uniform float u_crest_ms;
 
 uniform float u_animated;     // 0 shows the still colours alone
 uniform float u_highlight;    // 1 lights the window evenly and leaves nothing behind
+uniform float u_flashes;      // 1 dims the cells but for their spikes, which leave no trail
+uniform vec3 u_ground_color;
 uniform vec3 u_resting_color;
 uniform vec3 u_wave_color;
 
@@ -30,6 +32,12 @@ float crest(float age) {
 // The glow through the whole window, which fades at its end.
 float afterglow(float age) {
     return step(0.0, age) * (1.0 - smoothstep(FADE_START, 1.0, min(age * (1.0 / u_window_ms), 1.0)));
+}
+
+// From 1 as the spike arrives to 0 at the end of the window.
+float flash(float age) {
+    float left = clamp(1.0 - age * (1.0 / u_window_ms), 0.0, 1.0);
+    return step(0.0, age) * left * left;
 }
 
 float head(float age) {

@@ -14,7 +14,13 @@ vec3 wave_shaded(vec3 color, float arrival_ms, bool is_reached, bool is_sphere, 
     float age = u_time_ms - arrival_ms;
     float excitable = is_reached ? u_animated : 0.0;
     float heat = excitable * mix(heat_of(age, is_sphere), in_window(age), u_highlight);
-    color = mix(color, u_resting_color, excitable * (age < 0.0 ? 1.0 : u_highlight));
+    vec3 trailed = mix(color, u_resting_color, excitable * (age < 0.0 ? 1.0 : u_highlight));
+#if PLAYBACK
+    vec3 flashed = mix(color, u_ground_color, excitable * (1.0 - RESTING_SHARE) * (1.0 - flash(age)));
+    color = u_flashes > 0.5 ? flashed : trailed;
+#else
+    color = trailed;
+#endif
     color = mix(color, u_wave_color, heat);
 
     // What glows is less shaded. A film has room for it to outshine the rest.

@@ -118,7 +118,7 @@ def _myelin(layer: Layer) -> Values:
 
 def _highest_value(layer: Layer) -> Values:
     assert layer.values is not None
-    return _smoothly(layer, np.fmax.reduce(layer.values.values))
+    return _smoothly(layer, layer.values.highest)
 
 
 def table_categories(layer: Layer) -> tuple[list[str], Floats]:

@@ -13,6 +13,7 @@ _TUBE_FLASH, _SPHERE_FLASH = 1.6, 3.0
 _AFTERGLOW = 0.42
 _HEAD_SHARE = 0.22  # Of the crest.
 _TUBE_WARMTH, _SPHERE_WARMTH = 0.3, 0.85
+_RESTING_SHARE = 0.3  # Of a cell's colour over the ground, between its flashes.
 _FADE_START = 0.6  # A share of the wave's window.
 _FOG_START, _FOG_END = 0.1, 0.9  # Shares of the cells' depth.
 _NEAR_DISTANCE, _FAR_DISTANCE = 0.5, 2.0
@@ -39,6 +40,7 @@ GLSL_CONSTANTS = {
     "PALETTE_WIDTH": RAMP_LENGTH + 1.0,
     "TUBE_FLASH": _TUBE_FLASH,
     "SPHERE_FLASH": _SPHERE_FLASH,
+    "RESTING_SHARE": _RESTING_SHARE,
     "AFTERGLOW": _AFTERGLOW,
     "FADE_START": _FADE_START,
     "BLOOM_STRENGTH": BLOOM_STRENGTH,
@@ -60,6 +62,12 @@ def wave_heat(age_ms: Floats, window_ms: float, crest_ms: float, is_sphere: bool
     afterglow = _AFTERGLOW * (1 - smoothstep(_FADE_START, 1, age_ms / window_ms))
     flash = np.minimum((_SPHERE_FLASH if is_sphere else _TUBE_FLASH) * crest, 1)
     return np.nan_to_num(np.maximum(flash, afterglow))
+
+
+def flash_share(age_ms: Floats, window_ms: float) -> Floats:
+    """How much of its colour a cell has, where spikes leave no trail. See wave.glsl."""
+    left = np.where(age_ms < 0, 0, np.clip(1 - age_ms / window_ms, 0, 1))
+    return _RESTING_SHARE + (1 - _RESTING_SHARE) * left**2
 
 
 def bead_share(spacing_in_widths: Floats) -> Floats:

@@ -14,7 +14,7 @@ from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import TIME, VALUE, XYZ
 from arborview.compile.geometry.lod import ANY_SCALE, Lod, simplified
-from arborview.compile.shading import RAMP_LENGTH, wave_heat
+from arborview.compile.shading import RAMP_LENGTH, flash_share, wave_heat
 from arborview.conduction.activation import Activation
 from arborview.conduction.difference import Difference
 from arborview.morphology.arbor import Morphology
@@ -95,15 +95,16 @@ def colors_of(
         site = np.nan_to_num(arrival_ms).astype(int)
         sites, share = compiled.sites_at(time_ms)[site], np.nan_to_num(arrival_ms) - site
         latest, before = (sites[:, n] + share * (sites[:, n + 1] - sites[:, n]) for n in (0, 2))
-        if (is_value := known & (sites[:, 2] == IS_VALUE)).any():
-            colors[is_value] = compiled.palette.reshape(-1, 3)[np.rint(latest[is_value]).astype(int)]
-            return colors
-        arrival_ms = np.where(
-            known, np.where((latest > time_ms) & (before == before), before, latest), np.nan
-        )
+        is_value = known & (sites[:, 2] == IS_VALUE)
+        colors[is_value] = compiled.palette.reshape(-1, 3)[np.rint(latest[is_value]).astype(int)]
+        latest = np.where((latest > time_ms) & (before == before), before, latest)
+        arrival_ms = np.where(known & ~is_value, latest, np.nan)
     age_ms, wave = time_ms - arrival_ms[:, None], compiled.timing.wave
     if compiled.wave_style == "highlight":
         lit = (age_ms >= 0) & (age_ms <= wave.window_ms)
         return np.where(np.isnan(age_ms), colors, np.where(lit, theme.highlight, theme.resting))
     heat = wave_heat(age_ms, wave.window_ms, wave.crest_ms, batch.is_balls, compiled.look.refined)
+    if compiled.timing.flashes:
+        dimmed = theme.background + flash_share(age_ms, wave.window_ms) * (colors - theme.background)
+        return np.where(np.isnan(age_ms), colors, dimmed + heat * (age_ms >= 0) * (theme.wave - dimmed))
     return np.where(age_ms < 0, theme.resting, colors + heat * (theme.wave - colors))

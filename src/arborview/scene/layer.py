@@ -16,10 +16,12 @@ from arborview.conduction.myelin import Myelin
 from arborview.conduction.registry import MYELIN_MODEL_NAMES, VOLTAGE_MODEL_NAMES
 from arborview.errors import ArborviewError, require_choice, sole_file, suggestion
 from arborview.morphology.arbor import Morphology, input_files
+from arborview.morphology.compartment_values import CompartmentValues
 from arborview.morphology.parts import SOMA, SomaSpheres
 from arborview.morphology.point_values import PointValues
 from arborview.morphology.positions import Positions
 from arborview.scene.baseline import Baseline
+from arborview.morphology.spike_trains import SpikeTrains
 from arborview.scene.origin import Block, Origin
 from arborview.scene.style import ARBOR_MODES, POSITION_MODES, LayerStyle
 
@@ -48,8 +50,10 @@ class Layer:
     """Then `with_defaults` may also take the activation away again."""
     uncorrected: Morphology | None = None
     """The cells to simulate, where only the picture is corrected."""
-    values: PointValues | None = None
     baseline: Baseline | None = None
+    values: PointValues | CompartmentValues | None = None
+    spike_trains: SpikeTrains | None = None
+    """When its cells fire. The activation then tells only how each spike travels."""
     positions: Positions | None = None
     origin: Origin | None = None
     """Where the cells came from. Whoever changes the cells must drop it."""

@@ -83,6 +83,10 @@ class LayerStyle(ContourStyle):
         unset=f"none, but {USUAL_CONTACT_UM:g} µm for positions beside a spike", positive=True,
         flag="--contact-distance", noun="the contact distance",
     )  # fmt: skip
+    spike_lights: str | None = _color(
+        None, "A spike lights", "With spike times: the soma and its axon, or the dendrites too.",
+        choices={"axon": "Soma and axon", "cell": "The whole cell"}, unset="axon, or cell where no axon is traced",
+    )  # fmt: skip
     auto_style: bool = _color(
         True, "Suit the other layers",
         "Beside a spike, other arbors turn grey and positions light up. Arbors are grey under faults.",

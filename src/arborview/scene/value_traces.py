@@ -24,16 +24,14 @@ def value_traces(layer: Layer) -> Traces | None:
     values, cells = layer.values, layer.morphology
     if layer.mode != "values" or values is None or values.times_ms is None:
         return None
-    known = np.flatnonzero(~np.isnan(values.values).all(axis=0))
+    known = np.flatnonzero(values.known)
     if len(known) == 0:
         raise ArborviewError("no point has a value to trace", values.file)
     rows = np.array(list(dict.fromkeys(_asked_rows(layer, known) or _usual_rows(layer, known))))
     for row in np.setdiff1d(rows, known):
         cause = f"point {cells.point_id[row]} has no value to trace"
         raise ArborviewError(cause, values.file or sole_file(cells.files))
-    return Traces(
-        values.times_ms, values.values[:, rows].T.astype(np.float32), rows, point_labels(cells, rows)
-    )
+    return Traces(values.times_ms, values.series(rows).astype(np.float32), rows, point_labels(cells, rows))
 
 
 def _asked_rows(layer: Layer, known: Ints) -> list[int]:

@@ -59,6 +59,8 @@ def wave_uniforms(compiled: CompiledScene, time_ms: float | None) -> dict[str, A
         "u_window_ms": wave.window_ms,
         "u_crest_ms": wave.crest_ms,
         "u_highlight": float(highlight),
+        "u_flashes": float(compiled.timing.flashes and not highlight),
+        "u_ground_color": theme.background,
         "u_resting_color": theme.resting,
         "u_wave_color": theme.highlight if highlight else theme.wave,
     }

@@ -48,6 +48,8 @@ def frame_states(spec: SceneSpec, timing: Timing) -> list[FrameState]:
     # Keyframes stretch to a given number of frames.
     seconds = progress * (max((key.at_s for key in spec.keyframes), default=0) or (count - 1) / movie.fps)
     times_ms, hurried = _clock(spec, timing, progress, seconds)
+    if timing.flashes and times_ms is not None and len(steps_ms := np.diff(times_ms)[~hurried[1:]]):
+        timing.set_frame_step(float(np.quantile(steps_ms, 0.5)))
     poses = _poses(spec, timing, seconds, times_ms)
     opacities = {}
     for name, own in spec.opacities.items():
@@ -82,6 +84,14 @@ def _frame_count(spec: SceneSpec, timing: Timing) -> int:
         return _STEPS_FRAMES
     spikes = max((len(run.spikes) for run in spec.activations), default=1)
     frames = min(DEFAULT_FRAMES + _FRAMES_A_FURTHER_SPIKE * (spikes - 1), _MOST_DEFAULT_FRAMES)
+    if timing.stretch is not None:
+        frames = timing.stretch.frames
+        if movie.time_range_ms is not None:
+            frames = int(
+                np.clip(
+                    np.ptp(movie.time_range_ms) / timing.stretch.step_ms, DEFAULT_FRAMES, _MOST_DEFAULT_FRAMES
+                )
+            )
     return _with_seconds(frames, sum(lasts_s for _, lasts_s in movie.holds), "holds", spec)
 
 
@@ -110,7 +120,7 @@ def _clock(spec: SceneSpec, timing: Timing, progress: Floats, seconds: Floats) -
         if movie.time_range_ms is not None:
             return np.interp(progress, (0, 1), movie.time_range_ms), np.zeros(len(progress), bool)
         if len(timing.busy_ms):
-            return train_times_ms(timing.busy_ms, progress)
+            return train_times_ms(timing.stretch.busy_ms if timing.stretch else timing.busy_ms, progress)
         return default_times_ms(span, timing.wave, progress)
 
     if not (movie.slow_motion or movie.holds):

@@ -5,15 +5,18 @@ A layer is divided into sites. A pixel remembers its site, and each frame brings
     for a value: the palette's texel at the site and at the next, then `IS_VALUE`
 """
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
 from arborview.arrays import Floats
+from arborview.compile.animation.firing import FiringSites
 from arborview.compile.animation.timeline import time_range_ms
 from arborview.compile.quantities import Values, along_segments, insulated, segment_ends
 from arborview.compile.shading import RAMP_LENGTH
 from arborview.conduction.activation import Activation
+from arborview.morphology.compartment_values import CompartmentValues
 from arborview.scene.layer import Layer
 
 IS_VALUE = -1e30
@@ -23,6 +26,8 @@ _MOST_ADDED_SITES = 500_000
 
 
 def needs_playback(layer: Layer) -> bool:
+    if layer.spike_trains is not None:
+        return True
     return shows_changing_values(layer) or len(_spikes(layer)) > 1 or _soma_spikes(layer) > 1
 
 
@@ -40,8 +45,64 @@ def _soma_spikes(layer: Layer) -> int:
 
 
 class Playback:
+    """A layer's sites. Spike trains light whatever has no values."""
+
     def __init__(self, layer: Layer, first_site: int, limits: tuple[float, float], first_texel: int) -> None:
         """`first_texel` is where the layer's row of the palette starts."""
+        self._kinds: list[_CompartmentSites | _CableSites | FiringSites] = []
+        if layer.mode == "values" and isinstance(layer.values, CompartmentValues):
+            self._kinds.append(_CompartmentSites(layer, layer.values, first_site, limits, first_texel))
+        elif layer.spike_trains is None or shows_changing_values(layer):
+            self._kinds.append(_CableSites(layer, first_site, limits, first_texel))
+        if layer.spike_trains is not None:
+            self._kinds.append(FiringSites(layer, first_site + sum(kind.count for kind in self._kinds)))
+        self.count, self.sites = sum(kind.count for kind in self._kinds), self._kinds[0].sites
+        """How many there are, and each part's place among them. Between two sites it has a fraction."""
+        for first, other in itertools.pairwise(kind.sites for kind in self._kinds):
+            pairs = (
+                (getattr(first, part), getattr(other, part)) for part in ("segments", "boutons", "somata")
+            )
+            self.sites = Values(*(np.where(np.isnan(own), instead, own) for own, instead in pairs))
+
+    def at(self, time_ms: float, window_ms: float) -> Floats:
+        """Of shape (sites, 4), with NaN for no time."""
+        return np.vstack([kind.at(time_ms, window_ms) for kind in self._kinds])
+
+
+def _texels(values: Floats, limits: tuple[float, float], first_texel: int) -> Floats:
+    low, high = limits
+    return first_texel + 1 + np.clip((values - low) / (high - low), 0, 1) * (RAMP_LENGTH - 1)
+
+
+def _value_states(pairs: Floats, first_texel: int) -> Floats:
+    pairs[np.isnan(pairs).any(axis=1)] = first_texel
+    return np.column_stack([pairs, np.full((len(pairs), 2), IS_VALUE)])
+
+
+class _CompartmentSites:
+    """Each compartment is a site, and has one value all along."""
+
+    def __init__(
+        self,
+        layer: Layer,
+        values: CompartmentValues,
+        first_site: int,
+        limits: tuple[float, float],
+        first_texel: int,
+    ) -> None:
+        self._values, self._limits, self._first_texel, self.count = values, limits, first_texel, values.count
+        places = first_site + values.places
+        self.sites = along_segments(layer, places, places[layer.morphology.somata.point, 1])
+
+    def at(self, time_ms: float, window_ms: float) -> Floats:
+        texels = _texels(self._values.of_compartments(time_ms), self._limits, self._first_texel)
+        return _value_states(np.column_stack([texels, texels]), self._first_texel)
+
+
+class _CableSites:
+    """They lie along every segment."""
+
+    def __init__(self, layer: Layer, first_site: int, limits: tuple[float, float], first_texel: int) -> None:
         self._layer, self._limits, self._first_texel = layer, limits, first_texel
         cells, structure = layer.morphology, layer.measured.structure
         rows = np.arange(len(cells)) if layer.mode == "values" else np.flatnonzero(structure.conducts)
@@ -58,7 +119,6 @@ class Playback:
         ends[rows] = first_site + np.column_stack([firsts, firsts + steps])
         somata = first_site + len(self._rows) + np.arange(len(cells.somata), dtype=float)
         self.sites: Values = along_segments(layer, ends, somata)
-        """Each part's place among the sites. Between two sites it has a fraction."""
         if layer.mode == "voltage":
             self.sites = insulated(layer, self.sites)
         self._spikes = [(run, *time_range_ms(run)) for run in _spikes(layer)]
@@ -66,7 +126,6 @@ class Playback:
         self._time_ms = -np.inf
 
     def at(self, time_ms: float, window_ms: float) -> Floats:
-        """Of shape (sites, 4), with NaN for no time."""
         if not shows_changing_values(self._layer):
             return np.vstack([self._axon_spikes(time_ms, window_ms), self._soma_spikes(time_ms)])
         somata = self._layer.morphology.somata.point
@@ -75,12 +134,9 @@ class Playback:
             on_sites = np.append(self._along(segment_ends(self._layer, values)), values[somata])
         else:
             on_sites = np.append(self._voltage_at(time_ms), np.full(len(somata), np.nan))
-        low, high = self._limits
-        texels = self._first_texel + 1 + np.clip((on_sites - low) / (high - low), 0, 1) * (RAMP_LENGTH - 1)
+        texels = _texels(on_sites, self._limits, self._first_texel)
         following = np.append(texels[self._next], texels[len(self._next) :])
-        pairs = np.column_stack([texels, following])
-        pairs[np.isnan(pairs).any(axis=1)] = self._first_texel
-        return np.column_stack([pairs, np.full((len(pairs), 2), IS_VALUE)])
+        return _value_states(np.column_stack([texels, following]), self._first_texel)
 
     def _along(self, ends: Floats) -> Floats:
         start, end = ends[:, 0][self._rows], ends[:, 1][self._rows]

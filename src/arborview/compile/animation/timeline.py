@@ -108,13 +108,24 @@ def default_times_ms(span: Span, wave: Wave, progress: Floats) -> tuple[Floats, 
 
 def train_times_ms(busy_ms: Floats, progress: Floats) -> tuple[Floats, Mask]:
     """One pace while any spike runs, hurrying through the rests between. `busy_ms` has starts and ends."""
-    busy_ms = busy_ms[np.argsort(busy_ms[:, 0])]
-    ends_ms = np.maximum.accumulate(busy_ms[:, 1])
-    opens = np.append(True, busy_ms[1:, 0] > ends_ms[:-1])
-    knots_ms = np.column_stack([busy_ms[opens, 0], ends_ms[np.append(opens[1:], True)]]).ravel()
+    busy_ms = merged_ms(busy_ms)
+    knots_ms, shown_ms = busy_ms.ravel(), shown_lengths_ms(busy_ms)
     lasts_ms = np.diff(knots_ms)
-    shown_ms = lasts_ms.copy()
-    shown_ms[1::2] = np.minimum(lasts_ms[1::2], _LONGEST_REST_SHARE * lasts_ms[::2].mean())
     knots = _REST_SHARE + (1 - _REST_SHARE - _HOLD_SHARE) * np.append(0, shown_ms.cumsum()) / shown_ms.sum()
     hurried = np.concatenate([[False], lasts_ms > _FAST_FORWARD_SPEED * shown_ms, [False]])
     return np.interp(progress, knots, knots_ms), hurried[np.searchsorted(knots, progress)]
+
+
+def merged_ms(busy_ms: Floats) -> Floats:
+    """Starts and ends, in order, with those that overlap made one."""
+    busy_ms = busy_ms[np.argsort(busy_ms[:, 0])]
+    ends_ms = np.maximum.accumulate(busy_ms[:, 1])
+    opens = np.append(True, busy_ms[1:, 0] > ends_ms[:-1])
+    return np.column_stack([busy_ms[opens, 0], ends_ms[np.append(opens[1:], True)]])
+
+
+def shown_lengths_ms(merged: Floats) -> Floats:
+    """Of each busy spell and of each rest between, which is cut short."""
+    shown_ms = np.diff(merged.ravel())
+    shown_ms[1::2] = np.minimum(shown_ms[1::2], _LONGEST_REST_SHARE * shown_ms[::2].mean())
+    return shown_ms

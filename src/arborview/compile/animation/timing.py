@@ -7,11 +7,13 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.compile.animation.playback import needs_playback, shows_changing_values
+from arborview.compile.animation.stretch import FRAMES_A_GLOW, Stretch, usual_stretch
 from arborview.compile.animation.timeline import Span, Wave, arrival_span, time_range_ms, wave_for
 from arborview.conduction.registry import as_cable
 from arborview.scene.layer import Layer
 
 _GROWING_TIP_SHARE = 0.06
+_FLASH_CREST_SHARE = 0.6
 _GROWN_BULK, _BULK_PHASE, _SAMPLE = 0.99, 0.85, 20_000
 _NO_SPAN = Span(0.0, 0.0, 0.0)
 
@@ -23,6 +25,7 @@ class Timing:
         self, layers: Sequence[Layer], timed: bool, animation: str | None, window_ms: float | None
     ) -> None:
         self.layers, self._timed, self.animation, self._window_ms = layers, timed, animation, window_ms
+        self._frame_step_ms = 0.0
 
     @cached_property
     def span(self) -> Span | None:
@@ -33,11 +36,25 @@ class Timing:
             sample_um = np.concatenate([[0], *(own[:: len(own) // _SAMPLE + 1] for own in each_um)])
             bulk_um = np.quantile(sample_um, _GROWN_BULK, method="higher")
             return Span(0.0, float(max(bulk_um, longest_um / 2)), longest_um)
+        if (stretch := self.stretch) is not None:
+            return Span(
+                *map(float, (stretch.whole_ms[0, 0], stretch.busy_ms[-1, 1], stretch.whole_ms[-1, 1]))
+            )
         span = arrival_span([layer.activation for layer in self.layers if layer.activation is not None])
         if span is not None or not (given_ms := list(self._given_ranges_ms())):
             return span
         first_ms, last_ms = float(np.min(given_ms)), float(np.max(given_ms))
         return Span(first_ms, last_ms, last_ms)
+
+    @cached_property
+    def stretch(self) -> Stretch | None:
+        """Where spike trains or a simulator's report play."""
+        return None if self.animation else usual_stretch(self.layers, self._window_ms)
+
+    @property
+    def flashes(self) -> bool:
+        """Whether cells are dim but for their spikes, which leave no trail."""
+        return not self.animation and any(layer.spike_trains is not None for layer in self.layers)
 
     @property
     def runs(self) -> bool:
@@ -49,7 +66,15 @@ class Timing:
         if self.animation == "growth":
             tip_um = _GROWING_TIP_SHARE * self._played_span.last_ms or 1.0
             return Wave(tip_um, tip_um)
+        if self.flashes and self.stretch is not None:
+            usual_ms = float(f"{FRAMES_A_GLOW * max(self.stretch.step_ms, self._frame_step_ms):.2g}")
+            return Wave(window_ms := self._window_ms or usual_ms, _FLASH_CREST_SHARE * window_ms)
         return wave_for(self._played_span, self._window_ms)
+
+    def set_frame_step(self, step_ms: float) -> None:
+        """A flash must outlast the time from one frame to the next."""
+        self._frame_step_ms = step_ms
+        self.set_window(self._window_ms)
 
     def set_window(self, window_ms: float | None) -> None:
         """The next frame takes it up, with no geometry drawn."""
@@ -64,7 +89,9 @@ class Timing:
 
     @property
     def shows_wave(self) -> bool:
-        return any(layer.activation is not None and not shows_changing_values(layer) for layer in self.layers)
+        return self.flashes or any(
+            x.activation is not None and not shows_changing_values(x) for x in self.layers
+        )
 
     def grown_um(self, phase: float | None) -> float:
         """How far growth has come; without a phase, how far it goes.
@@ -83,6 +110,8 @@ class Timing:
         """Starts and ends of all that plays, if that is more than one passing wave. Otherwise empty."""
         if self.animation or not any(map(needs_playback, self.layers)):
             return np.empty((0, 2))
+        if self.stretch is not None:
+            return self.stretch.whole_ms
         ranges_ms = list(self._given_ranges_ms())
         for layer in self.layers:
             if layer.activation is not None:

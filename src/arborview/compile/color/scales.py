@@ -135,6 +135,8 @@ def _quantity(layer: Layer, over_time: bool) -> str:
         return "Voltage (mV)" if over_time else "Peak voltage (mV)"
     if layer.values is not None and layer.mode == "values":
         return layer.values.title + ("" if over_time or layer.values.times_ms is None else ", highest")
+    if layer.mode == "arrival" and layer.spike_trains is not None:
+        return "Delay from the soma (ms)"
     if layer.mode == TABLE_MODE:
         return {"kind": "Kind", "column": "Column"}.get(name := layer.table_column or "", name)
     subtree = layer.style.subtree
@@ -157,7 +159,7 @@ def _with_lows(group: Sequence[Layer], shown: Floats, over_time: bool) -> Floats
         if layer.mode == "voltage" and layer.activation is not None:
             lows.append((layer.activation.rest_mv or 0.0) - _UNDERSHOOT_MV * over_time)
         elif layer.mode == "values" and layer.values is not None and over_time and len(shown):
-            lows.append(float(np.nanmin(layer.values.values)))
+            lows.append(layer.values.lowest)
     return np.append(shown, lows) if lows else shown
 
 

@@ -97,7 +97,9 @@ class Refinement:
         drawn = ~np.where(axon_mask(self._cells, origins), *hidden)
         if layer.mode in _MODES_FROM_STEMS:
             values = with_stem_values(values, origins[drawn], soma[drawn])
-        return values, with_stem_values(times, origins[drawn], soma[drawn])
+        return values, times if layer.spike_trains is not None else with_stem_values(
+            times, origins[drawn], soma[drawn]
+        )
 
     def _has_bodies(self, lod: Lod) -> bool:
         return self._widest_soma_um > _LEAST_SHAPED_PX * lod.pixel_um
