@@ -35,7 +35,7 @@ from arborview.scene.file.writing import write_scene
 from arborview.scene.idle_options import unmet_needs
 from arborview.scene.keyframes import Keyframe
 from arborview.scene.layer import Layer, as_morphology
-from arborview.scene.layer_inputs import ValuesFile
+from arborview.scene.layer_inputs import ActivityFiles, ValuesFile
 from arborview.scene.meshes import DEFAULT_MESH_OPACITY, Mesh, MeshStyle, placed_vertices
 from arborview.scene.origin import Block, Origin, Placing, origin_of_sources
 from arborview.scene.panels import Inset, Label, Panel
@@ -130,7 +130,7 @@ class Scene:
         """
         write_scene(self._ready("still"), Path(path), replace_own_file=update)
 
-    @documented(LayerStyle, ValuesFile, BaselineChoice)
+    @documented(LayerStyle, ValuesFile, ActivityFiles, BaselineChoice)
     def add(
         self,
         morphology: Morphology | Positions | PathLike | Iterable[PathLike],
@@ -150,6 +150,9 @@ class Scene:
         values_times_ms: ArrayLike | None = None,
         values_column: str | None = None,
         values_title: str | None = None,
+        spike_times: PathLike | Mapping[Any, ArrayLike] | ArrayLike | None = None,
+        report: PathLike | None = None,
+        spike_lights: str | None = None,
         thickness: str = "data",
         exaggeration: float = 1.0,
         line_width_px: float | None = None,

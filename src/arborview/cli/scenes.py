@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from arborview.cli.activity import with_typed_activity
 from arborview.cli.baselines import with_baseline
 from arborview.cli.console import complain, report
 from arborview.cli.options.groups import UNNAMED, Typed, warn_of_idle
@@ -27,7 +28,7 @@ from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry
 from arborview.scene.file.writing import write_scene
 from arborview.scene.idle_options import unmet_needs
 from arborview.scene.layer import Layer, require_model_for
-from arborview.scene.layer_inputs import ValuesFile
+from arborview.scene.layer_inputs import NO_SPIKE_TIMES, ValuesFile
 from arborview.scene.panels import Panel
 from arborview.scene.placing import require_host
 from arborview.scene.spec import SceneSpec
@@ -58,12 +59,22 @@ def scene_of(
     added = [replace(own, **simulation.correction) if isinstance(own, LayerEntry) else own for own in added]
     added += [MeshEntry(input=str(path)) for path in picture.mesh or ()]
 
+    if "spike_times" in picture.activity or picture.spike is False:
+        # A simulation's own spikes are then neither needed nor missed.
+        layers = tuple(replace(own, spike_times=NO_SPIKE_TIMES) for own in layers)
+        added = [replace(x, spike_times=NO_SPIKE_TIMES) if isinstance(x, LayerEntry) else x for x in added]
+
     builder = Builder(report, run_hoc=inputs.run_hoc, skip_bad=inputs.skip_bad)
     entry = picture.over(replace(entry, layers=layers), output or {}, movie or {})
     spec = builder.added(builder.scene(entry, file), *added)
     spec.check_references()
     if spec.place_in is not None:
         require_host(spec)
+    if picture.activity:
+        if "report" in picture.activity and "values" in picture.values_file:
+            raise ArborviewError("give either --values or --report, not both")
+        typed = {"spike_times": NO_SPIKE_TIMES} if picture.spike is False else {}
+        spec = with_typed_activity(spec, typed | picture.activity, picture.values_file.get("values_title"))
     if picture.baseline:
         spec = with_baseline(spec, picture.baseline, builder)
     check_output(picture.save_scene, spec.input_files, "scene file")  # Now, and not after a long movie.
@@ -98,7 +109,11 @@ def tell(notices: Iterable[Notice]) -> None:
 def _reread(layer: LayerEntry, reading: Typed, titles: Typed) -> LayerEntry:
     if reading and layer.sources:
         layer = replace(layer, input=tuple(replace(source, **reading) for source in layer.sources))
-    return replace(replace(layer, values_title=None), **titles) if titles and layer.values else layer
+    return (
+        replace(replace(layer, values_title=None), **titles)
+        if titles and (layer.values or layer.report)
+        else layer
+    )
 
 
 def _with_values(spec: SceneSpec, table: Typed, builder: Builder) -> SceneSpec:
@@ -206,7 +221,7 @@ def _finished(spec: SceneSpec, picture: PictureFlags, purpose: Purpose) -> Scene
     report(unmet_needs(spec, without={*picture.style, *picture.camera}))
     still_movie = purpose == "movie" and not (spec.camera_moves or spec.movie.animate)
     needed = still_movie or (purpose == "still" and spec.output.is_timed) or "contact_um" in picture.style
-    silent = not any(layer.activation or layer.values for layer in spec.layers)
+    silent = not any(layer.activation or layer.values or layer.spike_trains for layer in spec.layers)
     if needed and silent and any(layer.spike is False for layer in carriers(spec.layers)):
         raise ArborviewError(
             "this needs a spike, and the layers are to have none; --spike sends one", spec.file

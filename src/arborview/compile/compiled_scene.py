@@ -121,7 +121,9 @@ class CompiledScene:
 
     def can_light_up(self, batch: DrawBatch) -> bool:
         layer = batch.layer
-        has_times = layer.activation is not None or layer.soma_ms is not None
+        has_times = (
+            layer.activation is not None or layer.spike_trains is not None or layer.soma_ms is not None
+        )
         return has_times or self.animation == "growth" or layer.name in self.playbacks
 
     def _spheres(self, name: str, contours: bool) -> Floats:
@@ -154,6 +156,12 @@ class CompiledScene:
         for row, batch in enumerate(self.batches):
             coloring = colorings[self.layers.index(batch.layer)]
             scale, neutral = coloring.scale, neutrals.get(batch.shape.part, theme.unreached)
+            if (
+                scale.mode == "values"
+                and scale.gaps is not None
+                and batch.shape.part not in ("contours", "guides")
+            ):
+                neutral = theme.unreached
             if batch.color is not None:
                 scale, neutral = plain_scale(batch.color), batch.color
             materials[batch] = Material(coloring.values, scale, neutral, row)
@@ -170,7 +178,8 @@ class CompiledScene:
         playbacks: dict[str, Playback] = {}
         for batch, material in self.materials.items():
             layer = batch.layer
-            wanted = self.timed and not self.animation and batch.color is None and needs_playback(layer)
+            shows = batch.color is None or not shows_changing_values(layer)
+            wanted = self.timed and not self.animation and shows and needs_playback(layer)
             if wanted and layer.name not in playbacks:
                 first_site = sum(playback.count for playback in playbacks.values())
                 first_texel = material.row * (RAMP_LENGTH + 1)
@@ -220,15 +229,20 @@ class CompiledScene:
 
 def _with_contacts(layer: Layer, spec: SceneSpec) -> Layer:
     within_um, somata = layer.style.contact_um, layer.morphology.somata
-    if within_um is None or not spec.activations or len(somata) == 0:
+    runs = [x.activation for x in spec.layers if x.activation is not None and x.spike_trains is None]
+    if within_um is not None and not runs and any(x.spike_trains is not None for x in spec.layers):
+        raise ArborviewError(
+            "somata do not light up by contact with spike times; give them times of their own"
+        )
+    if within_um is None or not runs or len(somata) == 0:
         if layer.positions is not None and layer.mode == "arrival":
             raise ArborviewError("somata light up only with a contact distance, and a spike in the scene")
         return layer
     from arborview.conduction.contacts import contacts
 
     places = Positions(xyz_um=somata.xyz_um, diameter_um=somata.diameter_um)
-    soma_ms = np.full((max(len(run.spikes) for run in spec.activations), len(somata)), np.nan)
-    for run in spec.activations:
+    soma_ms = np.full((max(len(run.spikes) for run in runs), len(somata)), np.nan)
+    for run in runs:
         for row_ms, spike in zip(soma_ms, run.spikes, strict=False):
             np.fmin(row_ms, contacts(spike, places, within_um=within_um).first_ms, out=row_ms)
     return replace(layer, soma_ms=soma_ms)

@@ -137,7 +137,8 @@ def table_categories(layer: Layer) -> tuple[list[str], Floats]:
 
 
 def _table(layer: Layer) -> Values:
-    return _stepwise(layer, table_categories(layer)[1] if layer.is_categorical else layer.table_values)
+    values = table_categories(layer)[1] if layer.is_categorical else layer.table_values
+    return _stepwise(layer, values[cell_of_each(layer.morphology)] if layer.positions is None else values)
 
 
 def _tissue_depth(layer: Layer) -> Values:

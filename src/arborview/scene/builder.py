@@ -27,6 +27,7 @@ from arborview.morphology.rigid import up_axes_after
 from arborview.morphology.source import Source
 from arborview.morphology.up_axes import USUAL_UP
 from arborview.options import part_of, values_of
+from arborview.scene.activity import with_activity
 from arborview.scene.baseline import baseline_of
 from arborview.scene.file.migration import from_version_1
 from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry
@@ -84,11 +85,12 @@ class Builder:
         positions = drawn if isinstance(drawn, Positions) else None
         if positions is not None and (entry.spike or entry.values):
             raise ArborviewError("a table of positions takes no spike and no values by point")
+        if entry.values and entry.report:
+            raise ArborviewError("a layer shows either values or a report, not both")
         cells = as_morphology(drawn, name)
-        return Layer(
+        layer = Layer(
             name=name,
             morphology=cells,
-            chosen=part_of(entry, LayerStyle),
             spike=entry.spike,
             uncorrected=None if measured is drawn else as_morphology(measured, name),
             values=self.values(cells, entry),
@@ -96,6 +98,8 @@ class Builder:
             positions=positions,
             origin=origin,
         )
+        layer = with_activity(layer, entry, entry.values_title, self._notify)
+        return replace(layer, chosen=part_of(entry, LayerStyle))
 
     def cells(self, origin: Origin) -> tuple[Morphology | Positions, Morphology | Positions]:
         """The cells to measure, and the cells to draw."""

@@ -54,11 +54,15 @@ def with_defaults(spec: SceneSpec, purpose: Purpose, simulate: Simulator = run_p
                 layers[index] = replace(layer, activation=runs[key], fires_by_default=layer.spike is None)
         elif layer.fires_by_default and layer not in wanted:
             layers[index] = replace(layer, activation=None, fires_by_default=False)
-    has_spike = any(layer.activation is not None for layer in layers)
+    has_spike = any(layer.activation is not None or layer.spike_trains is not None for layer in layers)
+    has_trains = any(layer.spike_trains is not None for layer in layers)
     for index, layer in enumerate(layers):
         with blaming(spec.file if layer.origin else None, index + 1):
             layers[index] = styled(
-                _compared(layer, simulate), has_spike, stubs[index], spec.camera.up or USUAL_UP
+                _compared(layer, simulate),
+                has_spike and not (has_trains and layer.positions),
+                stubs[index],
+                spec.camera.up or USUAL_UP,
             )
     for index, palette in enumerate(palettes_of(layers) if spec.look.refined else [0] * len(layers)):
         if palette != layers[index].palette:
@@ -80,7 +84,8 @@ def shows_time(spec: SceneSpec, purpose: Purpose) -> bool:
 
 
 def usual_model(layer: Layer, spec: SceneSpec) -> type[Model]:
-    needs_voltage = layer.chosen.color_by == "voltage" or "traces" in _plots_of(layer, spec)
+    is_traced = "traces" in _plots_of(layer, spec) and not (layer.spike_trains and layer.values)
+    needs_voltage = layer.chosen.color_by == "voltage" or is_traced
     return usual_model_with(voltage=needs_voltage, myelin=layer.chosen.shows_myelin)
 
 
@@ -95,6 +100,8 @@ def styled(
         raise ArborviewError("colouring by arrival needs a spike, and this layer is to have none")
     if chosen.color_by == "difference" and layer.positions is None and layer.activation is None:
         raise ArborviewError("colouring by difference needs a spike, and this layer has none")
+    if layer.spike_trains is not None:
+        filled["spike_lights"] = "axon" if has_traced_axon(layer) or layer.values else "cell"
     if scene_has_spike and _lights_up(layer):
         filled["contact_um"] = USUAL_CONTACT_UM
     elif _is_plain(layer) and chosen.faults and chosen.cmap is None:
@@ -126,6 +133,11 @@ def stub_notices(spec: SceneSpec) -> Iterator[Notice]:
             yield Notice("axon-stub", message, sole_file(layer.files))
 
 
+def has_traced_axon(layer: Layer) -> bool:
+    cells = layer.uncorrected or layer.morphology
+    return cells.has_axon and not has_only_stubs(cells)
+
+
 def background_of(spec: SceneSpec) -> str:
     """On a screen."""
     return spec.background or (PRINT_BACKGROUND if spec.look.outlined else SCREEN_BACKGROUND)
@@ -154,6 +166,7 @@ def _is_stub(layer: Layer, spec: SceneSpec) -> bool:
     return (
         spec.look.refined
         and layer.chosen.auto_style
+        and layer.spike_trains is None
         and has_only_stubs(layer.uncorrected or layer.morphology)
     )
 
@@ -196,7 +209,11 @@ def _firing(spec: SceneSpec, purpose: Purpose, stubs: set[Layer]) -> set[Layer]:
         # Distances come from the activation's cells when only the picture is corrected.
         if layer.uncorrected is not None:
             return True
-        if layer.values is not None:
+        if layer.spike_trains is not None:
+            return has_traced_axon(layer) and (
+                plays or bool(plots - {None}) or _usual_mode(layer, False, False) == "arrival"
+            )
+        if layer.values is not None or any(x.spike_trains is not None for x in spec.layers):
             return False
         if plots & {"histogram", "traces"}:
             return True
@@ -239,7 +256,7 @@ def _is_plain(layer: Layer) -> bool:
     """Arbors whose colours show nothing that the user has asked for."""
     chosen = layer.chosen
     unasked = not (layer.values or layer.baseline) and chosen.color_by is None and chosen.color_range is None
-    return layer.positions is None and chosen.auto_style and unasked
+    return layer.positions is None and chosen.auto_style and unasked and layer.spike_trains is None
 
 
 def _has_own_colors(layer: Layer) -> bool:
@@ -254,6 +271,10 @@ def _usual_mode(layer: Layer, has_contacts: bool, is_stub: bool) -> str:
         return "values"
     if layer.baseline is not None and layer.activation is not None:
         return "difference"
+    if layer.table_column is not None:
+        return layer.usual_column
+    if layer.spike_trains is not None:
+        return "arrival" if has_traced_axon(layer) and layer.spike is not False else "cell"
     if is_stub and (layer.activation is None or layer.fires_by_default):
         return "distance"
     stays_grey = layer.morphology.has_axon and not layer.chosen.auto_style
@@ -264,8 +285,8 @@ def _suffices(layer: Layer, spec: SceneSpec) -> bool:
     """Whether the spike that the layer got earlier still serves."""
     if (run := layer.activation) is None:
         return False
-    lacks_traces = "traces" in _plots_of(layer, spec) and run.traces is None
     usual = usual_model(layer, spec)
+    lacks_traces = "traces" in _plots_of(layer, spec) and usual.has_voltage and run.traces is None
     lacks_myelin = usual.has_myelin > run.model.has_myelin and layer.spike is None
     return run.model.has_voltage >= usual.has_voltage and not (lacks_traces or lacks_myelin)
 
@@ -273,7 +294,8 @@ def _suffices(layer: Layer, spec: SceneSpec) -> bool:
 def _settings(layer: Layer, spec: SceneSpec) -> tuple[Model, Protocol]:
     table = layer.spike if isinstance(layer.spike, dict) else {}
     model, protocol = spike_settings({"model": usual_model(layer, spec).name, **table})
-    if "traces" in _plots_of(layer, spec) and not (protocol.trace or protocol.trace_near_um):
+    is_traced = "traces" in _plots_of(layer, spec) and usual_model(layer, spec).has_voltage
+    if is_traced and not (protocol.trace or protocol.trace_near_um):
         protocol = replace(protocol, trace=_usual_traces(layer.uncorrected or layer.morphology))
     return model, protocol
 

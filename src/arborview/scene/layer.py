@@ -20,8 +20,8 @@ from arborview.morphology.compartment_values import CompartmentValues
 from arborview.morphology.parts import SOMA, SomaSpheres
 from arborview.morphology.point_values import PointValues
 from arborview.morphology.positions import Positions
-from arborview.scene.baseline import Baseline
 from arborview.morphology.spike_trains import SpikeTrains
+from arborview.scene.baseline import Baseline
 from arborview.scene.origin import Block, Origin
 from arborview.scene.style import ARBOR_MODES, POSITION_MODES, LayerStyle
 
@@ -29,7 +29,18 @@ TABLE_MODE = "table"
 """Colouring by a column of a table of positions."""
 
 # Numbers in these columns name groups and measure nothing.
-_GROUP_COLUMNS = ("column", "section", "kind", "type", "class", "cluster")
+_GROUP_COLUMNS = ("column", "section", "kind", "type", "class", "cluster", "layer", "node_type_id")
+_CELL_TYPE_COLUMNS = (
+    "mtype",
+    "pop_name",
+    "model_name",
+    "cell_type",
+    "layer",
+    "ei",
+    "synapse_class",
+    "population",
+)
+_MOST_USUAL_KINDS = 12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -115,7 +126,7 @@ class Layer:
     def mode(self) -> str | None:
         """What the colours show. None is one colour."""
         color_by = self.style.color_by
-        is_column = self.table_column is not None and color_by == (self.chosen.color_by or "kind")
+        is_column = self.table_column is not None and color_by == (self.chosen.color_by or self.usual_column)
         return TABLE_MODE if is_column else color_by
 
     @property
@@ -129,18 +140,29 @@ class Layer:
         return (mode := self.mode or ""), details.get(mode, self.style.subtree or "")
 
     @property
+    def columns(self) -> Mapping[str, NDArray[Any]]:
+        """Those of a table of positions, or a circuit's attributes."""
+        return self.morphology.cell_columns if self.positions is None else self.positions.columns
+
+    @cached_property
+    def usual_column(self) -> str:
+        """Of a circuit, the first attribute that parts its cells into a few kinds."""
+        known = (name for name in _CELL_TYPE_COLUMNS if self.positions is None and name in self.columns)
+        return next((x for x in known if 1 < len(set(self.columns[x].tolist())) <= _MOST_USUAL_KINDS), "kind")
+
+    @property
     def table_column(self) -> str | None:
-        """The column of the positions that colours them, in any letter case."""
-        wanted = self.chosen.color_by or "kind"
-        names = [] if self.positions is None else list(self.positions.columns)
+        """The column that colours the cells, in any letter case."""
+        wanted = self.chosen.color_by or self.usual_column
+        names = [] if self.positions is None and wanted in ARBOR_MODES else list(self.columns)
         return (
             wanted if wanted in names else next((n for n in names if n.casefold() == wanted.casefold()), None)
         )
 
     @property
     def table_values(self) -> NDArray[Any]:
-        assert self.positions is not None and self.table_column is not None
-        return self.positions.columns[self.table_column]
+        assert self.table_column is not None
+        return self.columns[self.table_column]
 
     @property
     def is_categorical(self) -> bool:
@@ -156,18 +178,24 @@ class Layer:
             own = tuple(source.path for source in self.origin.sources)
         if self.baseline is not None and self.baseline.cells is not None:
             own = tuple(dict.fromkeys([*own, *input_files(self.baseline.cells)]))
-        return own if self.values is None or self.values.file is None else (*own, self.values.file)
+        return (
+            *own,
+            *(x.file for x in (self.values, self.spike_trains) if x is not None and x.file is not None),
+        )
 
     def _check_mode(self) -> None:
         wanted = self.chosen.color_by
         if wanted is None:
             return
-        if self.positions is None:
-            require_choice("the quantity to colour by", wanted, ARBOR_MODES)
-        elif self.table_column is None and wanted not in POSITION_MODES:
-            known = [*self.positions.columns, *POSITION_MODES]
+        modes = ARBOR_MODES if self.positions is None else POSITION_MODES
+        if self.positions is None and not self.columns:
+            require_choice("the quantity to colour by", wanted, modes)
+        elif self.table_column is None and wanted not in modes:
+            known = [*self.columns, *modes]
             hint = suggestion(wanted, known) or f"; choose among {', '.join(known[:30])}"
             raise ArborviewError(f"there is no column {wanted!r} to colour by{hint}", sole_file(self.files))
+        if self.mode == "voltage" and self.spike_trains is not None:
+            raise ArborviewError("spike times have no voltage to colour by; --report shows a simulator's own")
         if self.mode == "values" and self.values is None:
             raise ArborviewError("colouring by values needs a table of values by point")
         if self.mode == "difference" and self.baseline is None:

@@ -5,6 +5,9 @@ from functools import partial
 
 from arborview.options import Options, as_text, option
 
+NO_SPIKE_TIMES = "none"
+
+_activity = partial(option, group="Your simulation")
 _correction = partial(option, group="Shrinkage")
 _values = partial(option, group="Colour")
 
@@ -34,4 +37,18 @@ class ValuesFile(Options):
         unset="the column's name",
         metavar="TEXT",
         convert=as_text,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ActivityFiles(Options):
+    spike_times: str | None = _activity(
+        None, "Spike times", "When each cell fires: SONATA's file, a table of cell and time, or none.",
+        unset="those of a SONATA simulation", metavar="FILE",
+    )  # fmt: skip
+    report: str | None = _activity(
+        None,
+        "Report",
+        "Values by compartment: a SONATA report or its name, or a saved recording.",
+        metavar="FILE",
     )

@@ -50,7 +50,7 @@ def _color_names(colors: Any) -> dict[str, str]:
 @dataclass(frozen=True, kw_only=True)
 class LayerStyle(ContourStyle):
     color_by: str | None = _color(
-        None, "Colour by", f"{', '.join(ARBOR_MODES)}; or any column of a table of positions.",
+        None, "Colour by", f"{', '.join(ARBOR_MODES)}; or a column of positions, or a circuit's attribute.",
         unset="difference with a baseline, arrival with a spike, else distance; for positions, their kind",
         metavar="MODE",
     )  # fmt: skip
@@ -85,7 +85,8 @@ class LayerStyle(ContourStyle):
     )  # fmt: skip
     spike_lights: str | None = _color(
         None, "A spike lights", "With spike times: the soma and its axon, or the dendrites too.",
-        choices={"axon": "Soma and axon", "cell": "The whole cell"}, unset="axon, or cell where no axon is traced",
+        choices={"axon": "Soma and axon", "cell": "The whole cell"},
+        unset="axon, or cell where no axon is traced",
     )  # fmt: skip
     auto_style: bool = _color(
         True, "Suit the other layers",

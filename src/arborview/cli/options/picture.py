@@ -13,7 +13,7 @@ from arborview.errors import ArborviewError, require_choice
 from arborview.scene.baseline_choice import BaselineChoice
 from arborview.scene.camera import VIEWS, Camera
 from arborview.scene.figure_style import read_figure_style
-from arborview.scene.layer_inputs import ValuesFile
+from arborview.scene.layer_inputs import ActivityFiles, ValuesFile
 from arborview.scene.mosaic import parse_mosaic
 from arborview.scene.panels import PANEL_KINDS, PLOTS, Inset, Label, Panel
 from arborview.scene.settings import Output, Settings
@@ -36,6 +36,7 @@ class PictureFlags:
     style: Annotated[Typed, Flags(LayerStyle)] = field(default_factory=dict)
     values_file: Annotated[Typed, Flags(ValuesFile)] = field(default_factory=dict)
     baseline: Annotated[Typed, Flags(BaselineChoice)] = field(default_factory=dict)
+    activity: Annotated[Typed, Flags(ActivityFiles)] = field(default_factory=dict)
     camera: Annotated[Typed, Flags(Camera)] = field(default_factory=dict)
     slab_shape: Annotated[Typed, Flags(Slab)] = field(default_factory=dict)
     screen: Annotated[Typed, Flags(Output, only=SCREEN_OUTPUT)] = field(default_factory=dict)

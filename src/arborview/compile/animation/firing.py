@@ -18,13 +18,16 @@ _SITE_MS = 1.0
 
 
 class FiringSites:
-    """Each cell has one site for what lights with its soma, and then those of its axon. The last is silent."""
+    """A cell has one site for what lights with its soma, then those of its axon. The very last is silent."""
 
     def __init__(self, layer: Layer, first_site: int) -> None:
         trains, cells = layer.spike_trains, layer.morphology
         assert trains is not None
         cell = cell_of_each(cells) if layer.positions is None else np.arange(len(cells))
-        count, is_axon = len(layer.positions or cells.cell_names), cells.kind == AXON
+        count = len(layer.positions or cells.cell_names)
+        is_axon = (
+            cells.kind == AXON if cells.has_axon or layer.activation is None else cells.structure.conducts
+        )
         delay_ms = np.where(is_axon[:, None], arrival_times(layer).segments, np.nan).clip(0)
         longest_ms = np.full(count, -_SITE_MS)
         np.fmax.at(longest_ms, cell[is_axon], np.fmax(*delay_ms[is_axon].T))

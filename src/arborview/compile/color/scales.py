@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -9,11 +10,12 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.compile.animation.timeline import arrival_span
 from arborview.compile.gaps import gap_colors
-from arborview.compile.geometry.shapes import Shape
+from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS, Shape
 from arborview.compile.quantities import MYELIN_LABELS, TYPE_LABELS, Values, table_categories, values_of
 from arborview.compile.shading import RAMP_LENGTH
 from arborview.conduction.difference import STATUSES
 from arborview.errors import ArborviewError
+from arborview.morphology.compartment_values import CompartmentValues
 from arborview.scene.color_maps import category_colors, from_oklch, ramp
 from arborview.scene.colors import Rgb, rgb
 from arborview.scene.layer import TABLE_MODE, Layer
@@ -101,6 +103,8 @@ def color_layers(
         )
         if group[0].mode == "difference":
             scale = replace(scale, gaps=_gap_legend(group, theme))
+        elif any(x.mode == "values" and isinstance(x.values, CompartmentValues) for x in group):
+            scale = replace(scale, gaps=_no_data_legend(values, parts, theme))
         colorings.update({index: Coloring(own, scale) for index, own in zip(members, values, strict=True)})
     return [colorings[index] for index in range(len(layers))]
 
@@ -123,6 +127,17 @@ def _gap_legend(group: Sequence[Layer], theme: Theme) -> ColorScale | None:
         extremes=(0, 0),
         legend=tuple((STATUSES[status], index) for index, status in enumerate(colors)),
     )
+
+
+def _no_data_legend(
+    values: Sequence[Values], shapes: Sequence[Sequence[Shape]], theme: Theme
+) -> ColorScale | None:
+    parts = (
+        x for own, each in zip(values, shapes, strict=True) for x in each if np.isnan(x.pick(own)[1]).any()
+    )
+    if not any(shape.part in (*TUBE_PARTS, *SPHERE_PARTS) for shape in parts):
+        return None
+    return replace(plain_scale(theme.unreached), mode="values", legend=(("no data", 0),))
 
 
 def _title(layer: Layer, over_time: bool) -> str:
@@ -180,13 +195,17 @@ def _comparable_values(
         code_of = {label: code for code, label in enumerate(dict.fromkeys(chain(*each)))}
         for index, labels in enumerate(each):
             codes = np.array([*(code_of[label] % RAMP_LENGTH for label in labels), np.nan])
-            somata = codes[np.nan_to_num(values[index].somata, nan=-1).astype(int)]
-            values[index] = replace(values[index], somata=somata)
+            values[index] = _mapped(values[index], partial(_looked_up, codes))
         return values, list(code_of)
     if first.mode == "tissue-depth" and first.style.surface_um is None:
         top_um = _shown(values, shapes).min(initial=np.inf)
         values = [_mapped(own, lambda depth_um: depth_um - top_um) for own in values]
     return values, MYELIN_LABELS if first.mode == "myelin" else TYPE_LABELS
+
+
+def _looked_up(codes: Floats, indices: Floats) -> Floats:
+    """No index gets the last."""
+    return codes[np.nan_to_num(indices, nan=-1).astype(int)]
 
 
 def _mapped(values: Values, change: Callable[[Floats], Floats]) -> Values:

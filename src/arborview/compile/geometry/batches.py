@@ -182,7 +182,7 @@ def chosen_cells(layer: Layer, choices: Collection[str]) -> Mask:
             chosen[number_of[choice]] = True
         elif choice.isdecimal() and 1 <= int(choice) <= len(chosen):
             chosen[int(choice) - 1] = True
-        elif layer.positions is not None:
+        elif layer.positions is not None or (layer.columns and "=" in choice):
             chosen |= _rows_with_value(layer, choice)
         elif any(matches := [fnmatchcase(name, choice) for name in names]):
             chosen |= matches
@@ -193,8 +193,7 @@ def chosen_cells(layer: Layer, choices: Collection[str]) -> Mask:
 
 
 def _rows_with_value(layer: Layer, choice: str) -> Mask:
-    assert layer.positions is not None
-    columns, (name, _, value) = layer.positions.columns, choice.partition("=")
+    columns, (name, _, value) = layer.columns, choice.partition("=")
     if name not in columns:
         cause = f"cells of a table are chosen by number or as COLUMN=VALUE, not {choice!r}"
         raise ArborviewError(cause + suggestion(name, columns), sole_file(layer.files))

@@ -11,6 +11,7 @@ from arborview.resources import dendrite_presets
 from arborview.scene.baseline import BaselineEntry
 from arborview.scene.figure_style import read_figure_style
 from arborview.scene.file.schema import SCENE_FILE, LayerEntry, SceneEntry
+from arborview.scene.layer_inputs import NO_SPIKE_TIMES
 from arborview.system.atomic_write import guard
 
 
@@ -62,6 +63,10 @@ def _with_paths(entry: SceneEntry, change: Callable[[str], str]) -> SceneEntry:
             forest = replace(forest, parameters=change(forest.parameters))
         one_name = len(paths) == 1 and isinstance(paths[0], str)
         values, synapses = (file and change(file) for file in (layer.values, layer.synapses))
+        spikes = (
+            layer.spike_times if layer.spike_times in (None, NO_SPIKE_TIMES) else change(layer.spike_times)
+        )
+        layer = replace(layer, spike_times=spikes, report=layer.report and change(layer.report))
         layer = replace(layer, forest=forest, values=values, synapses=synapses)
         return replace(layer, input=str(paths[0]) if one_name else paths)
 

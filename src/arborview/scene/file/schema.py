@@ -5,7 +5,7 @@ from typing import Any
 
 from arborview.formats.settings import FileKind
 from arborview.scene.baseline import BaselineEntry
-from arborview.scene.layer_inputs import ValuesFile
+from arborview.scene.layer_inputs import ActivityFiles, ValuesFile
 from arborview.scene.meshes import MeshStyle
 from arborview.scene.origin import Origin, Placing
 from arborview.scene.settings import Settings
@@ -16,7 +16,7 @@ SCENE_FILE = FileKind("arborview-scene", 2, earlier_defaults={1: {"style": "plai
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayerEntry(ValuesFile, LayerStyle, Origin):
+class LayerEntry(ValuesFile, ActivityFiles, LayerStyle, Origin):
     name: str | None = None
     spike: dict[str, Any] | bool | None = None
     baseline: str | BaselineEntry | None = None

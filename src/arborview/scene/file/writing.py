@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +14,24 @@ from arborview.conduction.activation import Activation
 from arborview.conduction.simulation import run_protocol
 from arborview.errors import ArborviewError
 from arborview.formats.archive.arbors_file import write_archive
+from arborview.formats.neuron.recording_file import SUFFIX, write_recording
 from arborview.formats.settings import changed_values, settings_text
+from arborview.formats.spike_times import spike_table_of
 from arborview.formats.tables.writer import write_table
 from arborview.morphology.arbor import Morphology
+from arborview.morphology.compartment_values import CompartmentValues
+from arborview.morphology.point_values import PointValues
 from arborview.morphology.selection import cell_of_each
 from arborview.morphology.source import Source
 from arborview.morphology.up_axes import common_up
 from arborview.options import values_of
+from arborview.scene.activity import simulation_outputs
 from arborview.scene.baseline_keys import baseline_keys
 from arborview.scene.figure_style import read_figure_style
 from arborview.scene.file.paths import with_paths_for
 from arborview.scene.file.schema import SCENE_FILE, LayerEntry, MeshEntry, SceneEntry
 from arborview.scene.layer import Layer
+from arborview.scene.layer_inputs import NO_SPIKE_TIMES
 from arborview.scene.meshes import Mesh, MeshStyle
 from arborview.scene.origin import Origin, Placing, as_arbors, origin_of_sources
 from arborview.scene.placing import without_up
@@ -106,10 +113,19 @@ def _layer_entry(layer: Layer, store: Store, strict: bool) -> LayerEntry:
         cause = f"layer {layer.name!r} shows an error bound or one spike of a train, which a file cannot say"
         raise ArborviewError(cause)
     given: dict[str, Any] = {}
-    if values is not None:
+    if isinstance(values, CompartmentValues):
+        file = _if_there(values.file) or store(layer.name, SUFFIX, partial(write_recording, values))
+        given = {"report": file, "values_title": values.title}
+    elif values is not None:
         file = _if_there(values.file) or store(layer.name, ".csv", lambda path: _write_values(layer, path))
         title = None if values.title == values.column else values.title
         given = {"values": file, "values_column": values.column, "values_title": title}
+    if (trains := layer.spike_trains) is not None:
+        given["spike_times"] = _if_there(trains.file) or store(
+            f"{layer.name} spikes", ".csv", partial(_write_spikes, layer)
+        )
+    elif any(own.spikes for own in simulation_outputs(layer)):
+        given["spike_times"] = NO_SPIKE_TIMES
     known = layer.origin if layer.origin is not None and _all_there(layer.origin.sources) else None
     origin = values_of(known or _origin(layer, store, strict), Origin)
     if layer.baseline is not None:
@@ -175,7 +191,7 @@ def _conduct_alike(one: Morphology, other: Morphology) -> bool:
 
 def _write_values(layer: Layer, path: Path) -> None:
     cells, values = layer.morphology, layer.values
-    assert values is not None
+    assert isinstance(values, PointValues)
     times = len(values.values)
     table = {
         "cell": np.tile(np.array(cells.cell_names, object)[cell_of_each(cells)], times),
@@ -184,6 +200,12 @@ def _write_values(layer: Layer, path: Path) -> None:
         "value": values.values.ravel(),
     }
     write_table(path, table)
+
+
+def _write_spikes(layer: Layer, path: Path) -> None:
+    trains = layer.spike_trains
+    assert trains is not None
+    write_table(path, spike_table_of(layer.positions or layer.morphology, trains))
 
 
 def _mesh_entry(mesh: Mesh, store: Store) -> MeshEntry:
