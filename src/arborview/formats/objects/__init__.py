@@ -1,0 +1,1 @@
+"""Cells that are Python objects: those of other libraries, tables and arrays."""
