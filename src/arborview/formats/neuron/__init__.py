@@ -1,1 +1,1 @@
-"""NEURON HOC."""
+"""NEURON: HOC files, and recordings of a simulation while it runs."""

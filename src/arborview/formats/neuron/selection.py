@@ -1,0 +1,94 @@
+"""Which of NEURON's sections are meant, and which variable."""
+
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from arborview.errors import ArborviewError, WrongType, suggestion
+
+_VARIABLE = re.compile(r"(?:(\w+)\.)?(\w+)(?:\[(\d+)\])?")
+_HOLDERS = ("all", "allseclist", "hobj")
+"""Where a cell keeps its sections: by NEURON's custom, in LFPy, and in BMTK."""
+
+
+def chosen_sections(given: Any) -> list[Any]:
+    """From sections, cell objects and patterns for names, alone or in any collection."""
+    from neuron import h, nrn
+
+    if isinstance(given, nrn.Section):
+        return [given]
+    if isinstance(given, nrn.Segment):
+        return [given.sec]
+    if isinstance(given, str):
+        return _named(given, list(h.allsec()))
+    if isinstance(given, Mapping):
+        given = list(given.values())
+    is_hoc = hasattr(given, "hname")  # Every HOC object claims to be iterable.
+    if given.hname().startswith(("SectionList[", "List[")) if is_hoc else isinstance(given, Iterable):
+        return [section for item in given for section in chosen_sections(item)]
+    own = [section for section in h.allsec() if given is not None and section.cell() == given]
+    own = own or [part for part in getattr(given, "__dict__", {}).values() if isinstance(part, nrn.Section)]
+    if own:
+        return [section for root in {root_of(section) for section in own} for section in root.wholetree()]
+    for holder in _HOLDERS:
+        if (held := getattr(given, holder, None)) is not None and type(
+            held
+        ).__name__ != "builtin_function_or_method":
+            return chosen_sections(held)
+    raise WrongType("sections", "must be sections, a SectionList, cell objects or a pattern for names", given)
+
+
+def root_of(section: Any) -> Any:
+    while (joint := section.parentseg()) is not None:
+        section = joint.sec
+    return section
+
+
+def _named(pattern: str, sections: list[Any]) -> list[Any]:
+    """Only * and ? are special, since names hold brackets. The cell's part and an index may be left out."""
+    wild = re.escape(pattern).replace(r"\*", ".*").replace(r"\?", ".")
+    whole = re.compile(rf"(.*\.)?{wild}(\[\d+\])?")
+    if found := [section for section in sections if whole.fullmatch(section.name())]:
+        return found
+    names = {re.sub(r".*\.|\[\d+\]$", "", section.name()) for section in sections}
+    raise ArborviewError(f"no section is named {pattern!r}{suggestion(pattern, names)}")
+
+
+class RangeVariable:
+    """By any of its names, such as m_hh or hh.m. Of an array, such as vext, the first unless [n] follows."""
+
+    def __init__(self, given: str) -> None:
+        if (match := _VARIABLE.fullmatch(given)) is None:
+            raise ArborviewError(f"variable must be a range variable's name, such as v or cai, not {given!r}")
+        mechanism, name, index = match.groups()
+        self.name = name if mechanism is None or mechanism.endswith("_ion") else f"{name}_{mechanism}"
+        self._index = None if index is None else int(index)
+
+    @property
+    def title(self) -> str:
+        from neuron import h
+
+        unit = "nA" if self.name == "i_membrane_" else h.units(self.name)
+        unit = re.sub(r"\bu(?=[mMAFS])", "µ", unit).replace("m2", "m²").replace("m3", "m³")
+        name = "Voltage" if self.name == "v" else self.name + f"[{self._index}]" * (self._index is not None)
+        return f"{name} ({unit})" if unit not in ("", "1") else name
+
+    def pointer(self, segment: Any) -> Any:
+        """None where the segment lacks it."""
+        with suppress(AttributeError, NameError, IndexError):
+            pointer = getattr(segment, f"_ref_{self.name}")
+            if type(pointer).__name__ == "RangeVar":
+                return pointer[self._index or 0]
+            return None if self._index else pointer
+        return None
+
+    def require_in(self, sections: list[Any]) -> None:
+        if any(self.pointer(section(0.5)) is not None for section in sections):
+            return
+        known = {"v", "i_membrane_"}
+        for section in sections:
+            known.update(one.name() for mechanism in section(0.5) for one in mechanism)
+        hint = suggestion(self.name, known - {self.name}) or "; insert its mechanism before record_neuron"
+        name = self.name + f"[{self._index}]" * (self._index is not None)
+        raise ArborviewError(f"none of the sections has the range variable {name!r}{hint}")
