@@ -101,6 +101,16 @@ def test_each_place_has_neurons_own_trace(h, step):
     assert 0 <= np.diff(values.places).min() <= np.diff(values.places).max().round(9) <= 1
 
 
+def test_a_run_is_stored_with_its_cells(h, tmp_path):
+    _cell, recording = Pyramid(h), av.record_neuron("ina")
+    h.run()
+    av.save(recording.cells, tmp_path / "cells.arbors")
+    write_recording(recording.values, tmp_path / "run", recording.cells)
+    stored, points = read_recording(av.load(tmp_path / "cells.arbors"), tmp_path / "run"), np.arange(20)
+    assert np.array_equal(stored.series(points), recording.values.series(points), equal_nan=True)
+    assert stored.title == "ina (mA/cm²)" and stored.lowest < -0.1
+
+
 def test_traced_sections_whose_root_is_not_the_soma(h):
     def section(name, count, *points):
         made = h.Section(name=name)

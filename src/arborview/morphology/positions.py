@@ -54,7 +54,7 @@ class Positions:
         if diameter_um.ndim == 0:
             diameter_um = np.full(count, diameter_um)
         for row in np.argwhere(~np.isfinite(xyz_um))[:1, 0]:
-            raise ArborviewError(f"xyz_um takes only finite numbers, but row {row} is {xyz_um[row].tolist()}")
+            raise ArborviewError(f"positions must be finite numbers, but row {row} is {xyz_um[row].tolist()}")
         for row in np.flatnonzero(~np.isfinite(diameter_um) | (diameter_um < 0))[:1]:
             raise ArborviewError(f"diameter_um must be zero or more, but row {row} is {diameter_um[row]:g}")
         if not hasattr(self.columns, "items"):

@@ -1,5 +1,6 @@
 """Which of NEURON's sections are meant, and which variable."""
 
+import inspect
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -14,6 +15,12 @@ _HOLDERS = ("all", "allseclist", "hobj")
 
 def chosen_sections(given: Any) -> list[Any]:
     """From sections, cell objects and patterns for names, alone or in any collection."""
+    from neuron import h
+
+    return _chosen(given, [(root, root.cell()) for root in h.allsec() if root.parentseg() is None])
+
+
+def _chosen(given: Any, roots: list[tuple[Any, Any]]) -> list[Any]:
     from neuron import h, nrn
 
     if isinstance(given, nrn.Section):
@@ -26,16 +33,14 @@ def chosen_sections(given: Any) -> list[Any]:
         given = list(given.values())
     is_hoc = hasattr(given, "hname")  # Every HOC object claims to be iterable.
     if given.hname().startswith(("SectionList[", "List[")) if is_hoc else isinstance(given, Iterable):
-        return [section for item in given for section in chosen_sections(item)]
-    own = [section for section in h.allsec() if given is not None and section.cell() == given]
+        return [section for item in given for section in _chosen(item, roots)]
+    own = [root for root, cell in roots if cell is not None and cell == given]
     own = own or [part for part in getattr(given, "__dict__", {}).values() if isinstance(part, nrn.Section)]
     if own:
-        return [section for root in {root_of(section) for section in own} for section in root.wholetree()]
+        return [section for root in dict.fromkeys(map(root_of, own)) for section in root.wholetree()]
     for holder in _HOLDERS:
-        if (held := getattr(given, holder, None)) is not None and type(
-            held
-        ).__name__ != "builtin_function_or_method":
-            return chosen_sections(held)
+        if (held := getattr(given, holder, None)) is not None and not inspect.isroutine(held):
+            return _chosen(held, roots)
     raise WrongType("sections", "must be sections, a SectionList, cell objects or a pattern for names", given)
 
 

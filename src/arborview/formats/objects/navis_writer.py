@@ -13,7 +13,7 @@ from arborview.system.arguments import of_type
 from arborview.system.packages import pip_advice
 
 
-class Arrivals(Protocol):
+class FiredCells(Protocol):
     """What is used of an `Activation`, which lies in a layer above."""
 
     @property
@@ -24,7 +24,7 @@ class Arrivals(Protocol):
     def bouton_arrival_ms(self) -> Floats: ...
 
 
-def to_navis(cells: Morphology, activation: Arrivals | None = None) -> Any:
+def to_navis(cells: Morphology, activation: FiredCells | None = None) -> Any:
     """A navis TreeNeuron in µm, or a NeuronList for several cells. Boutons become presynaptic connectors.
 
     activation: gives the nodes and the connectors a column `arrival_ms`, NaN where the spike never comes.
