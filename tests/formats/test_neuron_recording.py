@@ -33,6 +33,7 @@ def h():
         h.cvode.use_local_dt(0)
         h.cvode.use_fast_imem(0)
         h.dt, h.steps_per_ms, h.tstop = 0.025, 40, 5
+        h.celsius, h.secondorder = 6.3, 0
 
     reset()
     yield h
