@@ -15,6 +15,8 @@ from .conduction.simulation import simulate as simulate
 from .edit.checks import Fault as Fault, check as check
 from .errors import ArborviewError as ArborviewError, Notice as Notice
 from .formats.inputs import load as load
+from .formats.neuron.recording import Recording as Recording, record_neuron as record_neuron
+from .formats.objects.navis_writer import to_navis as to_navis
 from .formats.outputs import save as save
 from .formats.positions import load_positions as load_positions
 from .growth.callosal import grow_axons as grow_axons

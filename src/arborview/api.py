@@ -17,11 +17,15 @@ from arborview.errors import NO_EFFECT, ArborviewError, Notice, WrongType
 from arborview.export.movie.plan import compile_movie
 from arborview.export.movie.writer import save_movie
 from arborview.export.still import color_mapping, draw_into, draw_still, save_figure
-from arborview.formats.inputs import sources_for
+from arborview.formats.inputs import load, sources_for
+from arborview.formats.objects.frame_positions import holds_positions
+from arborview.formats.objects.libraries import is_object
+from arborview.formats.objects.loading import inputs_of
+from arborview.formats.positions import load_positions
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.point_values import values_from_array
 from arborview.morphology.positions import Positions
-from arborview.options import as_text, built, changed, documented, items_of, naming
+from arborview.options import as_text, built, changed, documented, naming
 from arborview.scene.baseline import baseline_of
 from arborview.scene.baseline_choice import BaselineChoice
 from arborview.scene.builder import Builder
@@ -133,7 +137,7 @@ class Scene:
     @documented(LayerStyle, ValuesFile, ActivityFiles, BaselineChoice)
     def add(
         self,
-        morphology: Morphology | Positions | PathLike | Iterable[PathLike],
+        morphology: Morphology | Positions | PathLike | Iterable[PathLike] | Any,
         *,
         name: str | int | None = None,
         activation: Activation | None = None,
@@ -176,7 +180,7 @@ class Scene:
     ) -> Self:
         """Add arbors or positions as a layer, and return the scene. Layers coloured alike share a colour bar.
 
-        morphology: what `load` or `load_positions` gives, or the files and folders for them to read.
+        morphology: what `load` or `load_positions` gives, or the files, folders or objects for them to read.
         name: for panels and keyframes to refer to.
         activation: the spike to play.
         spike: without an activation, whether to simulate one. By default, where it would show.
@@ -466,7 +470,11 @@ class Scene:
     def _read(self, given: Any) -> tuple[Morphology | Positions, Origin | None]:
         if isinstance(given, Morphology | Positions):
             return given, None
-        paths = items_of(given)
+        paths = inputs_of(given)
+        if any(map(is_object, paths)):
+            cells = load_positions(given) if holds_positions(given) else load(paths)
+            self._note(cells.notices)
+            return cells, None
         if isinstance(given, Mapping) or not (paths and all(isinstance(x, str | os.PathLike) for x in paths)):
             raise WrongType("morphology", "must be a Morphology, Positions, a path or a list of paths", given)
         origin = origin_of_sources(sources_for(paths))

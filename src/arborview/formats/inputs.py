@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from arborview.errors import ArborviewError, Notice, WrongType, sole_file
-from arborview.formats.batches import read_files
 from arborview.formats.folders import reconstructions_in, tables_at
+from arborview.formats.objects.loading import load_objects, set_apart
 from arborview.formats.readers import Reading, cause_of
 from arborview.formats.synapses import with_synapses
 from arborview.morphology.arbor import Morphology
@@ -27,7 +27,7 @@ SKIP_ADVICE = "--skip-bad goes on without this file"
 
 
 def load(
-    source: PathLike | Iterable[PathLike],
+    source: PathLike | Iterable[PathLike] | Any,
     *,
     units: str = "um",
     bouton_names: str | Collection[str] | None = None,
@@ -39,6 +39,8 @@ def load(
 ) -> Morphology:
     """Read reconstructions, or folders of them, as one morphology with a cell for each neuron.
 
+    `source` may also be, or hold, a navis neuron or list, a MorphIO or NeuroM morphology, an Arbor segment
+    tree, or SWC's rows as a DataFrame or an array.
     `units` is the files' unit of length: um, nm or mm. `scale` multiplies it, by one number or one for each
     of the file's axes. `axis_order` names the file's axes that become x, y and z, such as "zyx" or "x-yz".
     Either may be a dict from a file's name, a path or a pattern such as "*.json" to its value.
@@ -47,9 +49,14 @@ def load(
     A HOC file is a program, and is run only with `run_hoc`. `skip_bad` goes on without the files that
     cannot be read. What was skipped, mended or doubted is in the result's `notices`.
     """
+    source, objects = set_apart(source)
     sources = sources_for(
         source, units=units, bouton_names=bouton_names, scale=scale, axis_order=axis_order, synapses=synapses
     )
+    if objects:  # No source can read those again.
+        return _remembering(
+            combine(load_each(sources, run_hoc=run_hoc, skip_bad=skip_bad, objects=objects)), ()
+        )
     return load_sources(sources, run_hoc=run_hoc, skip_bad=skip_bad)
 
 
@@ -132,12 +139,16 @@ def load_sources(sources: Sequence[Source], *, run_hoc: bool = False, skip_bad: 
 
 
 def load_each(
-    sources: Sequence[Source], *, run_hoc: bool = False, skip_bad: bool = False
+    sources: Sequence[Source],
+    *,
+    run_hoc: bool = False,
+    skip_bad: bool = False,
+    objects: Mapping[str, Any] | None = None,
 ) -> list[Morphology]:
     """One morphology for each file. The first has the notices that concern the whole set."""
     each, notices = each_file(sources, run_hoc)
     read, failures = [], []
-    for result in read_files(each, run_hoc):
+    for result in load_objects(each, objects or {}, run_hoc):
         if isinstance(result, Reading):
             read.append(result)
         elif len(each) == 1:

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from arborview.errors import NO_EFFECT, ArborviewError, Notice
 from arborview.formats.counted_cells import read_cell_counter, read_markers
 from arborview.formats.folders import position_files_in
 from arborview.formats.inputs import Scale, sources_for
+from arborview.formats.objects.frame_positions import read_frame_positions, table_label
 from arborview.formats.recognition import NEUROLUCIDA, recognise
 from arborview.formats.synapses import holds_synapses
 from arborview.formats.tables.cell_table import OWN_NAMES, table_positions
@@ -22,7 +24,7 @@ from arborview.system.arguments import of_type
 
 
 def load_positions(
-    source: PathLike | Iterable[PathLike],
+    source: PathLike | Iterable[PathLike] | Any,
     *,
     units: str = "um",
     scale: Scale = 1.0,
@@ -31,13 +33,16 @@ def load_positions(
     y: str | None = None,
     z: str | None = None,
 ) -> Positions:
-    """Read tables with a row for each cell, files of markers, or folders of them.
+    """Read tables with a row for each cell, files of markers, or folders of them; or one DataFrame or array.
 
     The coordinates are found by their headings, unless `x`, `y` and `z` name their columns. `units` (um, nm
     or mm) applies where a heading names none. `scale`, such as a pixel's size, and `axis_order` are as in
     `load`. The other columns are kept, and several tables get a column `file`. What was chosen or left out
     is in the result's `notices`.
     """
+    if label := table_label(source):
+        (reading,) = sources_for(label, units=units, scale=scale, axis_order=axis_order)
+        return read_frame_positions(source, reading, x, y, z)
     return load_position_sources(
         sources_for(source, units=units, scale=scale, axis_order=axis_order), x, y, z
     )

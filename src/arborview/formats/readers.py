@@ -67,7 +67,7 @@ def read_file(source: Source, *, run_hoc: bool) -> Reading:
 
 
 def read_data(data: bytes, source: Source, *, run_hoc: bool = False) -> Reading:
-    cells = combine([_cell(one, source) for one in read_tracings(data, source.path, run_hoc=run_hoc)])
+    cells = combine([cell_from(one, source) for one in read_tracings(data, source.path, run_hoc=run_hoc)])
     anterior = anterior_axis(decode_start(data[:START_BYTES]))
     return Reading(source, cells, anterior and source.axis_for(anterior))
 
@@ -91,7 +91,7 @@ def read_tracings(data: bytes, file: str, *, run_hoc: bool = False) -> list[Trac
     ]
 
 
-def _cell(tracing: Tracing, source: Source) -> Morphology:
+def cell_from(tracing: Tracing, source: Source) -> Morphology:
     if source.units == "um":
         source = replace(source, units=tracing.units)
     if source.units != tracing.units or source.scale != 1:

@@ -105,7 +105,7 @@ class Inputs:
 
                 found += [(source.path, scene_arbors(source, **options)) for source in sources]
                 continue
-            files = load_each(list(sources), **options)
+            files = load_each(list(sources), run_hoc=self.run_hoc, skip_bad=self.skip_bad)
             report(notice for cells in files for notice in cells.notices)
             found += [(cells.sources[0].path, cells) for cells in files]
         return found
