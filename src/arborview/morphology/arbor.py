@@ -1,5 +1,6 @@
 """Morphology: any number of cells as one set of flat, read-only arrays."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import Notice, counted, require_positive
+from arborview.morphology.circuit import Circuit
+from arborview.morphology.columns import Column
 from arborview.morphology.parts import AXON, SOMA, Boutons, Contour, Markers, SomaSpheres
 from arborview.morphology.source import Source
 from arborview.morphology.structure import Structure, find_structure
@@ -47,6 +50,10 @@ class Morphology:
     soma_outlines: tuple[Contour, ...] = ()
     up_axes: UpAxes = ()
     """For each cell, the axis that its file says is up, such as -y, or None. Empty if no file says."""
+    cell_columns: Mapping[str, Column] = field(default_factory=dict)
+    """The attributes of a circuit's nodes, by name: for each cell a number, or an object for text."""
+    circuits: tuple[Circuit, ...] = ()
+    """Those that the cells were chosen from."""
     notices: tuple[Notice, ...] = ()
     sources: tuple[Source, ...] = field(default=(), init=False)
     """How to load these cells again. Empty once they are changed, and for generated ones."""
@@ -102,7 +109,9 @@ class Morphology:
 
 def input_files(morphology: Morphology) -> tuple[str, ...]:
     """All that it was read from, which no output may replace."""
-    return (*morphology.files, *(source.synapses for source in morphology.sources if source.synapses))
+    of_circuits = [file for circuit in morphology.circuits for file in circuit.files]
+    own = dict.fromkeys(morphology.files) if of_circuits else morphology.files
+    return (*of_circuits, *own, *(source.synapses for source in morphology.sources if source.synapses))
 
 
 def cell_of(morphology: Morphology, points: Ints) -> Ints:

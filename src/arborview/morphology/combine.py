@@ -10,6 +10,7 @@ import numpy as np
 
 from arborview.arrays import Ints
 from arborview.morphology.arbor import Morphology, cell_of
+from arborview.morphology.columns import joined_columns
 from arborview.morphology.parts import S, Spheres, spheres_at
 from arborview.morphology.up_axes import for_each, stated
 
@@ -42,6 +43,8 @@ def combine(cells: Sequence[Morphology]) -> Morphology:
         markers=replace(markers, cell=_join_indices([cell.markers.cell for cell in cells], firsts)),
         boutons=_join_spheres([cell.boutons for cell in cells], offsets),
         up_axes=stated(*_join([for_each(cell.up_axes, len(cell.cell_names)) for cell in cells])),
+        cell_columns=joined_columns([cell.cell_columns for cell in cells], np.diff(firsts).tolist()),
+        circuits=tuple(dict.fromkeys(circuit for cell in cells for circuit in cell.circuits)),
         **joined,
     )
 
@@ -76,6 +79,8 @@ def split(cells: Morphology) -> list[Morphology]:
                 cell_names=(cells.cell_names[index],),
                 files=(cells.files[index],),
                 up_axes=stated(*cells.up_axes[index : index + 1]),
+                cell_columns={name: values[index : index + 1] for name, values in cells.cell_columns.items()},
+                circuits=cells.circuits,
                 **own,
             )
         )

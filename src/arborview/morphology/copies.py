@@ -1,15 +1,17 @@
 """Many turned and moved copies of a few cells."""
 
 from collections.abc import Iterator
+from copy import copy as copy_of
 from dataclasses import dataclass, field, fields
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from arborview.arrays import Floats, Ints
-from arborview.errors import ArborviewError
-from arborview.morphology.arbor import POINT_ARRAYS, Morphology
-from arborview.morphology.parts import Contour, S
+from arborview.errors import ArborviewError, Notice
+from arborview.morphology.arbor import POINT_ARRAYS, Morphology, cell_of
+from arborview.morphology.parts import AXON, Contour, S
 from arborview.morphology.rigid import cell_centers_um
 from arborview.morphology.up_axes import stated
 
@@ -20,19 +22,57 @@ _ROWS_AT_ONCE = 1 << 17
 
 @dataclass(frozen=True, eq=False)
 class Placements:
-    """One row a copy: which cell it is, how it is turned about the y axis, and where its centre goes."""
+    """One row a copy: which cell it is, how it is turned about its centre, and where that centre goes."""
 
     template: Ints
     turn: Floats
-    """The angle's cosine and sine, which give the same points on every machine."""
+    """A matrix; or, about the y axis, a cosine and a sine, which give the same points on every machine."""
     xyz_um: Floats
+
+    @property
+    def turns_about_y(self) -> bool:
+        return self.turn.ndim == 2
+
+    def turned(self, xyz_um: Floats, copy: Ints) -> Floats:
+        """Of shape (..., 3), with one `copy` for each row."""
+        x, y, z = xyz_um.T
+        if self.turns_about_y:
+            cos, sin = self.turn[copy].T
+            return np.array([cos * x + sin * z, y, cos * z - sin * x]).T
+        # Term by term, so that equal places stay equal, as a bouton and its marker must.
+        return np.array([a * x + b * y + c * z for a, b, c in self.turn[copy].transpose(1, 2, 0)]).T
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Copies(Morphology):
-    """A morphology that remembers what it was copied from. One that is changed with `replace` forgets."""
+    """A morphology that remembers what it was copied from. One that is changed with `replace` forgets.
+
+    Each of its point arrays may be made only when it is first asked for.
+    """
 
     source: tuple[Morphology, Placements] | None = field(default=None, init=False)
+
+    def __len__(self) -> int:
+        return int(self.cell_offsets[-1])
+
+    @cached_property
+    def has_axon(self) -> bool:
+        if self.source is None:
+            return bool((self.kind == AXON).any())
+        templates, placements = self.source
+        return bool(
+            np.isin(cell_of(templates, np.flatnonzero(templates.kind == AXON)), placements.template).any()
+        )
+
+    if not TYPE_CHECKING:  # Or any misspelt name would pass.
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in POINT_ARRAYS or self.source is None:
+                raise AttributeError(f"'Morphology' object has no attribute {name!r}", name=name, obj=self)
+            if len(self) > MOST_POINTS:
+                cause = f"these cells have {len(self):,} points, and the cap is {MOST_POINTS:,}"
+                raise ArborviewError(f"{cause}; choose fewer with --nodes")
+            return vars(self).setdefault(name, _expanded(name, *self.source, self.cell_offsets))
 
 
 def require_room(points: int) -> None:
@@ -40,19 +80,61 @@ def require_room(points: int) -> None:
         raise ArborviewError(f"these cells have {points:,} points or more, and the cap is {MOST_POINTS:,}")
 
 
+def with_notices(cells: Morphology, notices: tuple[Notice, ...]) -> Morphology:
+    """Unlike `replace`, this leaves copies what they are."""
+    noted = copy_of(cells)
+    object.__setattr__(noted, "notices", notices)
+    return noted
+
+
 def copied(
     templates: Morphology, placements: Placements, names: tuple[str, ...], files: tuple[str, ...]
 ) -> Copies:
-    """Trees, somata with their outlines, boutons and markers on trees are copied; nothing else is."""
-    sizes = np.diff(templates.cell_offsets)[placements.template]
-    offsets = np.append(0, np.cumsum(sizes))
-    require_room(offsets[-1])
+    """With all their points made at once."""
+    require_room(np.diff(templates.cell_offsets)[placements.template].sum())
+    copies = lazily_copied(
+        templates,
+        placements,
+        cell_names=names,
+        files=files,
+        up_axes=stated(*(templates.up_axes[n] for n in placements.template)) if templates.up_axes else (),
+        notices=templates.notices,
+    )
+    for name in POINT_ARRAYS:
+        getattr(copies, name)
+    return copies
+
+
+def _expanded(name: str, templates: Morphology, placements: Placements, offsets: Ints) -> Any:
+    shift = offsets[:-1] - templates.cell_offsets[placements.template]
+    old, centres_um = getattr(templates, name), cell_centers_um(templates)[placements.template]
+    new = np.empty((offsets[-1], *old.shape[1:]), old.dtype)
+    for start in range(0, offsets[-1], _ROWS_AT_ONCE):
+        end = min(start + _ROWS_AT_ONCE, offsets[-1])
+        copy = np.repeat(np.arange(len(shift)), np.diff(offsets.clip(start, end)))
+        block = old[np.arange(start, end) - shift[copy]]
+        if name == "xyz_um":
+            block = placements.turned(block - centres_um[copy], copy) + placements.xyz_um[copy]
+        elif name == "parent":
+            block = np.where(block < 0, -1, block + shift[copy])
+        new[start:end] = block
+    new.flags.writeable = False
+    return new
+
+
+def lazily_copied(templates: Morphology, placements: Placements, **of_cells: Any) -> Copies:
+    """Trees, somata with their outlines, boutons and markers on trees are copied; nothing else is.
+
+    `of_cells` are the morphology's other fields, such as `cell_names` and `files`.
+    """
+    offsets = np.append(0, np.cumsum(np.diff(templates.cell_offsets)[placements.template]))
     shift = offsets[:-1] - templates.cell_offsets[placements.template]
     centres_um = cell_centers_um(templates)[placements.template]
 
     def moved(xyz_um: Floats, copy: Ints) -> Floats:
-        (x, y, z), (cos, sin) = (xyz_um - centres_um[copy]).T, placements.turn[copy].T
-        return np.column_stack([cos * x + sin * z, y, cos * z - sin * x]) + placements.xyz_um[copy]
+        return np.ascontiguousarray(
+            placements.turned(xyz_um - centres_um[copy], copy) + placements.xyz_um[copy]
+        )
 
     def spheres(old: S) -> S:
         by_point = np.argsort(old.point, kind="stable")
@@ -82,31 +164,18 @@ def copied(
 
     uses = np.bincount(placements.template, minlength=len(templates.cell_names))
     require_room(sum(int(uses[line.cell]) * len(line.xyz_um) for line in templates.soma_outlines))
-    arrays: dict[str, Any] = {
-        name: np.empty((offsets[-1], *getattr(templates, name).shape[1:]), getattr(templates, name).dtype)
-        for name in POINT_ARRAYS
-    }
-    for start in range(0, offsets[-1], _ROWS_AT_ONCE):
-        rows = np.arange(start, min(start + _ROWS_AT_ONCE, offsets[-1]))
-        copy = np.searchsorted(offsets, rows, side="right") - 1
-        original = rows - shift[copy]
-        block = {name: getattr(templates, name)[original] for name in arrays}
-        block["xyz_um"] = moved(block["xyz_um"], copy)
-        block["parent"] = np.where(block["parent"] < 0, -1, block["parent"] + shift[copy])
-        for name, values in block.items():
-            arrays[name][start : start + len(rows)] = values
+    unmade: dict[str, Any] = dict.fromkeys(POINT_ARRAYS)
     copies = Copies(
-        **arrays,
+        **unmade,
         cell_offsets=offsets,
-        cell_names=names,
-        files=files,
         tissue_section_names=templates.tissue_section_names,
         somata=spheres(templates.somata),
         markers=spheres(templates.markers),
         boutons=spheres(templates.boutons),
         soma_outlines=tuple(sorted(outlines(), key=lambda line: line.cell)),
-        up_axes=stated(*(templates.up_axes[n] for n in placements.template)) if templates.up_axes else (),
-        notices=templates.notices,
+        **of_cells,
     )
+    for name in POINT_ARRAYS:
+        del vars(copies)[name]
     object.__setattr__(copies, "source", (templates, placements))
     return copies

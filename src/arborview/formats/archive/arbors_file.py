@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from arborview.errors import ArborviewError, Notice
 from arborview.formats.archive.checks import check_cells, check_placements, require
 from arborview.formats.archive.packing import pack, unpack
-from arborview.morphology.arbor import POINT_ARRAYS, Morphology
+from arborview.morphology.arbor import POINT_ARRAYS, Morphology, input_files
 from arborview.morphology.copies import Copies, Placements, copied, require_room
 from arborview.morphology.parts import Boutons, Contour, Markers, SomaSpheres
 from arborview.morphology.up_axes import UP_FRAMES, UpAxes
@@ -73,6 +73,7 @@ def is_archive(path: Path) -> bool:
 def write_archive(morphology: Morphology, path: Path, inputs: Iterable[str] = ()) -> None:
     """The same morphology gives the same bytes. Neither its own files nor `inputs` are overwritten."""
     source = morphology.source if isinstance(morphology, Copies) else None
+    source = source if source and source[1].turns_about_y else None  # The format has no other turn.
     cells = source[0] if source else morphology
     arrays = {name: getattr(cells, name) for name in (*POINT_ARRAYS, "cell_offsets")}
     owners = {name: getattr(cells, name) for name in _SPHERES} | ({"copies": source[1]} if source else {})
@@ -105,7 +106,7 @@ def write_archive(morphology: Morphology, path: Path, inputs: Iterable[str] = ()
         copy_names=_as_text(morphology.cell_names) if source else None,
     )
     with (
-        atomic_file(path, {*inputs, *morphology.files, *cells.files}) as draft,
+        atomic_file(path, {*inputs, *input_files(morphology), *cells.files}) as draft,
         zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         with archive.open(_HEADER, "w") as stream:
