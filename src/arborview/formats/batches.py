@@ -10,6 +10,8 @@ from arborview.errors import ArborviewError
 from arborview.formats.archive.arbors_file import is_archive
 from arborview.formats.readers import Reading, read_data, read_file
 from arborview.formats.recognition import recognise
+from arborview.formats.sonata.circuit import read_circuit
+from arborview.formats.sonata.config import is_sonata_config
 from arborview.formats.text import read_bytes
 from arborview.morphology.source import Source
 from arborview.system.workers.session import part_count, spread
@@ -37,6 +39,8 @@ def read_files(sources: Sequence[Source], run_hoc: bool) -> Generator[Reading | 
 
 def _read_here(source: Source, run_hoc: bool) -> Reading | ArborviewError:
     try:
+        if is_sonata_config(Path(source.path)):
+            return Reading(source, read_circuit(source))
         return read_file(source, run_hoc=run_hoc)
     except ArborviewError as error:
         return error
@@ -57,10 +61,10 @@ def _batches(sources: Sequence[Source], most_files: int) -> Iterator[_Batch]:
 
 
 def _portable_bytes(path: Path) -> bytes | None:
-    """None for what is read here: a pipe, an archive, a program, and a file that does not open."""
+    """None for what is read here: a pipe, an archive, a program, a circuit, and a file that does not open."""
     with suppress(ArborviewError, OSError):
-        if path.is_file() and not is_archive(path) and recognise(data := read_bytes(path), path) != "hoc":
-            return data
+        if path.is_file() and not is_archive(path):
+            return None if recognise(data := read_bytes(path), path) in ("hoc", "sonata") else data
     return None
 
 

@@ -21,6 +21,7 @@ from arborview.formats.recognition import (
     start_of,
     suffix_of,
 )
+from arborview.formats.sonata.config import is_sonata_config
 from arborview.formats.text import decode_start, read_bytes
 from arborview.formats.unread import unread_format
 
@@ -63,6 +64,11 @@ def reconstructions_in(folder: Path, *, run_hoc: bool) -> tuple[list[Path], list
     """Programs and binary originals often lie beside the reconstructions, and must not stop a folder."""
     entries, files = _entries(folder), _arbor_files(folder)
     if not files:
+        if configs := [
+            entry.name for entry in entries if suffix_of(entry) == ".json" and is_sonata_config(entry)
+        ]:
+            cause = f"the folder holds a SONATA circuit; give one of its configs: {', '.join(configs)}"
+            raise ArborviewError(cause, str(folder))
         raise _nothing_in(folder, entries, "reconstruction that can be read")
     exported = {
         _stem(file): file.name for file, format in files.items() if format not in (*_ORIGINALS, "hoc")

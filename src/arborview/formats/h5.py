@@ -12,9 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
+from arborview.arrays import Ints
 from arborview.errors import ArborviewError
 from arborview.formats.limits import first_unusable
 from arborview.formats.sections import SimulatorSections, trace_sections
+from arborview.morphology.lone_forks import lone_fork_notices
 from arborview.morphology.parts import SOMA, Contour
 from arborview.morphology.somata import spheres_from_outlines
 from arborview.morphology.tracing import Tracing
@@ -93,4 +95,15 @@ def read_h5(data: bytes, file: str) -> Tracing:
         fraction=np.ones(len(sizes)),
         names=names[-len(sizes) :],
     )
-    return replace(trace_sections(sections, file, keep_places=True), soma_outlines=outlines)
+    tracing = trace_sections(sections, file, keep_places=True)
+    forks = lone_fork_notices(file, _lone_forks(sections, tracing).tolist())
+    return replace(tracing, soma_outlines=outlines, notices=(*tracing.notices, *forks))
+
+
+def _lone_forks(sections: SimulatorSections, tracing: Tracing) -> Ints:
+    """The ids of the points at which a section ends and a single one of its type goes on."""
+    parent, kind = sections.parent, sections.kind
+    is_alone = (parent >= 0) & (np.bincount(parent + 1)[parent + 1] == 1) & (kind == kind[parent])
+    ends = sections.points[np.cumsum(sections.sizes)[parent[is_alone]] - 1, :3]
+    rows = [np.flatnonzero((tracing.xyz_um == end).all(axis=1))[-1:] for end in ends]
+    return tracing.point_id[np.concatenate([np.empty(0, np.int64), *rows])]

@@ -9,18 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from arborview.errors import ArborviewError, Notice, WrongType, sole_file
+from arborview.errors import NO_EFFECT, ArborviewError, Notice, WrongType, sole_file
 from arborview.formats.folders import reconstructions_in, tables_at
 from arborview.formats.objects.loading import load_objects, set_apart
 from arborview.formats.readers import Reading, cause_of
+from arborview.formats.sonata.config import is_sonata_config
 from arborview.formats.synapses import with_synapses
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import combine
+from arborview.morphology.copies import with_notices
 from arborview.morphology.source import Source
 from arborview.options import items_of, names_of
 from arborview.system import PathLike
 
 Scale = float | Sequence[float]
+Nodes = str | int | Iterable[str | int]
 
 EVERY_FILE = "*"
 SKIP_ADVICE = "--skip-bad goes on without this file"
@@ -36,6 +39,8 @@ def load(
     run_hoc: bool = False,
     skip_bad: bool = False,
     synapses: PathLike | Mapping[Any, PathLike] | None = None,
+    population: str | Sequence[str] | None = None,
+    nodes: Nodes | None = None,
 ) -> Morphology:
     """Read reconstructions, or folders of them, as one morphology with a cell for each neuron.
 
@@ -46,12 +51,21 @@ def load(
     Either may be a dict from a file's name, a path or a pattern such as "*.json" to its value.
     `bouton_names` keeps only the markers of these names as boutons, free ones included.
     `synapses` is a table whose presynaptic rows become boutons, or such a dict of tables.
+    Of a SONATA config, `population` and `nodes` choose cells: `nodes` by node sets, ids and attributes,
+    as in "0-9,12", "Excitatory" or "layer=2,3". By default all are taken but the virtual inputs.
     A HOC file is a program, and is run only with `run_hoc`. `skip_bad` goes on without the files that
     cannot be read. What was skipped, mended or doubted is in the result's `notices`.
     """
     source, objects = set_apart(source)
     sources = sources_for(
-        source, units=units, bouton_names=bouton_names, scale=scale, axis_order=axis_order, synapses=synapses
+        source,
+        units=units,
+        bouton_names=bouton_names,
+        scale=scale,
+        axis_order=axis_order,
+        synapses=synapses,
+        population=population,
+        nodes=nodes,
     )
     if objects:  # No source can read those again.
         return _remembering(
@@ -68,6 +82,8 @@ def sources_for(
     scale: Scale | Mapping[Any, Scale] = 1.0,
     axis_order: str | Mapping[Any, str] = "xyz",
     synapses: PathLike | Mapping[Any, PathLike] | None = None,
+    population: str | Sequence[str] | None = None,
+    nodes: Nodes | None = None,
 ) -> list[Source]:
     """One for each path. A folder whose files are read in different ways gives one for each file."""
     scales, orders, tables = (
@@ -78,6 +94,10 @@ def sources_for(
     )
     unused = {*scales, *orders, *tables} - {EVERY_FILE}
     per_file = bool(unused)
+
+    paths = [Path(as_path(one, "source")) for one in items_of(source)]
+    choice = terms_of(population, "population"), terms_of(nodes, "nodes")
+    has_circuit = any(choice) and any(map(is_sonata_config, paths))
 
     def value_for(path: Path, values: Mapping[str, Any], default: Any) -> Any:
         keys = [key for key in values if key != EVERY_FILE and _names_file(key, path)]
@@ -93,10 +113,11 @@ def sources_for(
             value_for(path, orders, "xyz"),
             None if bouton_names is None else names_of(bouton_names),
             None if table is None else as_path(table, "synapses"),
+            *((None, None) if has_circuit and not is_sonata_config(path) else choice),
         )
 
     sources = []
-    for path in (Path(as_path(one, "source")) for one in items_of(source)):
+    for path in paths:
         whole = source_for(path)
         opened = per_file and path.is_dir()
         inside = (tables_at(path)[0] or reconstructions_in(path, run_hoc=True)[0]) if opened else []
@@ -111,6 +132,18 @@ def as_path(value: object, argument: str) -> str:
     if not isinstance(value, str | os.PathLike):
         raise WrongType(argument, "must be a path", value)
     return os.fsdecode(value)
+
+
+def terms_of(value: Nodes | None, argument: str) -> str | None:
+    """Several choices as the text of one. Attributes come last, as what follows one is its value."""
+    if value is None:
+        return None
+    terms = list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
+    if not all(isinstance(term, str | int | np.integer) and not isinstance(term, bool) for term in terms):
+        raise WrongType(argument, "must be text or whole numbers", value)
+    if not (text := ",".join(sorted(map(str, terms), key=lambda term: "=" in term))).strip(" ,"):
+        raise ArborviewError(f"{argument} is empty")
+    return text
 
 
 def _factors(scale: Any) -> Any:
@@ -162,10 +195,10 @@ def load_each(
     _check_bouton_names(read)
     read = [replace(one, cells=cells) for one, cells in zip(read, with_synapses(read), strict=True)]
     notices += map(skipped, failures)
-    notices += _mixed_axes(read) + _repeated(each)
+    notices += _mixed_axes(read) + _repeated(each) + _idle_choices(read)
     if notices:
         first = read[0].cells
-        read[0] = replace(read[0], cells=replace(first, notices=(*notices, *first.notices)))
+        read[0] = replace(read[0], cells=with_notices(first, (*notices, *first.notices)))
     return [_remembering(reading.cells, [reading.source]) for reading in read]
 
 
@@ -201,6 +234,14 @@ def _repeated(each: Sequence[Source]) -> list[Notice]:
         for (path, _), count in counts.items()
         if count > 1
     ]
+
+
+def _idle_choices(read: Sequence[Reading]) -> list[Notice]:
+    idle = [
+        one.source for one in read if (one.source.population or one.source.nodes) and not one.cells.circuits
+    ]
+    message = "--population and --nodes have no effect, since this is no SONATA config"
+    return [Notice(NO_EFFECT, message, source.path) for source in idle[:1]]
 
 
 def skipped(error: ArborviewError) -> Notice:

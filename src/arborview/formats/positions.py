@@ -70,6 +70,7 @@ def load_position_sources(
 def _read(source: Source, x: str | None, y: str | None, z: str | None) -> Positions:
     data, file = read_bytes(Path(source.path)), source.path
     format, unused = recognise(data, Path(file)), [(source.synapses, "a table of synapses goes with arbors")]
+    unused.append((source.population or source.nodes, "--population and --nodes go with a SONATA config"))
     if format in ("cell-counter", *NEUROLUCIDA):
         cells = (read_cell_counter if format == "cell-counter" else read_markers)(data, source)
         cells, doubts = with_spread_checked(cells, source, None, has_sizes=False), list[Notice]()

@@ -45,6 +45,7 @@ _NOT_ARBORS: dict[Format, str] = {
         "this looks like a table of cell positions, which render, movie and columns take; "
         "a table of an arbor has id, type, x, y, z, radius and parent"
     ),
+    "sonata": "this is a SONATA config, which must be a file among those that it names",
     "scene": "this is a scene or settings file, not a reconstruction; open a scene with Scene.load",
 }
 
@@ -103,7 +104,9 @@ def cell_from(tracing: Tracing, source: Source) -> Morphology:
 
 def _read_archive(source: Source) -> Morphology:
     cells = read_archive(Path(source.path))
-    if source == Source(source.path, synapses=source.synapses):
+    if source == Source(
+        source.path, synapses=source.synapses, population=source.population, nodes=source.nodes
+    ):
         return cells
     message = "an archive is in µm with its boutons chosen, so the options for reading do not apply to it"
     return replace(cells, notices=(*cells.notices, Notice("archive-as-stored", message, source.path)))

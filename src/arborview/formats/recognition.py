@@ -16,6 +16,7 @@ Format = Literal[
     "asc",
     "neurolucida-xml",
     "mouselight",
+    "sonata",
     "neuroml",
     "h5",
     "hoc",
@@ -48,6 +49,10 @@ _XML_ROOTS: dict[str, Format] = {
 _XML_ROOT = re.compile(r"<!--.*?(?:-->|\Z)|<(?:[\w.-]++:)?([A-Za-z][\w.-]*+)", re.DOTALL)
 _OPENS_AS_XML = re.compile(r"\s*+<[?!A-Za-z]")
 _OPENS_AS_JSON = re.compile(r'\s*+(\[\s*+)?\{\s*+("|\}|\Z)')
+_SONATA_KEY = re.compile(
+    r'"(?:(?:manifest|networks)"\s*:\s*\{|(?:network|simulation|target_simulator)"\s*:\s*"|tstop"\s*:)'
+)
+_MOUSELIGHT_KEY = re.compile(r'"(?:sampleNumber|idString)"', re.IGNORECASE)
 _OPENS_AS_ASC = re.compile(r"(?:\s++|;[^\n]*+)*\(")
 _HOC_STATEMENT = re.compile(r"^[ \t{]*+(create\s++\w|begintemplate\s)|\bpt3dadd\s*+\(", re.MULTILINE)
 _ASC_OBJECT = re.compile(r"^[^#\n]*?\((Axon|Dendrite|Apical|CellBody)\)", re.MULTILINE | re.IGNORECASE)
@@ -68,7 +73,7 @@ def recognise(data: bytes, path: Path) -> Format:
         root = next((match[1] for match in _XML_ROOT.finditer(start) if match[1]), "")
         return _XML_ROOTS.get(root.lower()) or ("swc" if is_swc(start) else "other-xml")
     if _OPENS_AS_JSON.match(start):
-        return "mouselight"
+        return "sonata" if _SONATA_KEY.search(start) and not _MOUSELIGHT_KEY.search(start) else "mouselight"
     if _OPENS_AS_ASC.match(start) and not (suffix in (".swc", ".csv", ".tsv") and is_swc(start)):
         return "asc"
     named = FORMAT_BY_SUFFIX.get(suffix)

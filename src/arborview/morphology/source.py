@@ -34,6 +34,8 @@ class Source:
     axis_order: str = "xyz"
     bouton_names: tuple[str, ...] | None = None
     synapses: str | None = None
+    population: str | None = None
+    nodes: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "units", unit_named(str(self.units)) or self.units)

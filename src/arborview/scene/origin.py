@@ -11,6 +11,7 @@ from arborview.arrays import Floats
 from arborview.columns.parameters import LAST_STEP, Parameters
 from arborview.errors import ArborviewError
 from arborview.formats.folders import holds_markers_alone
+from arborview.formats.inputs import terms_of
 from arborview.growth.planting import Forest
 from arborview.morphology.source import Source
 from arborview.morphology.up_axes import UP_FRAMES
@@ -73,6 +74,8 @@ class Origin(Correction, Placing):
     input: str | tuple[str | Source, ...] = ()
     bouton_names: tuple[str, ...] | None = None
     synapses: str | None = None
+    population: str | tuple[str, ...] | None = None
+    nodes: str | int | tuple[str | int, ...] | None = None
     markers_as_cells: bool = True
     """Whether a Neurolucida file of markers alone gives positions, or only its contours."""
     up: str | None = option(
@@ -95,7 +98,8 @@ class Origin(Correction, Placing):
     def sources(self) -> list[Source]:
         inputs = [self.input] if isinstance(self.input, str) else self.input
         reading = (self.units, self.scale, self.axis_order, self.bouton_names, self.synapses)
-        return [one if isinstance(one, Source) else Source(one, *reading) for one in inputs]
+        choice = terms_of(self.population, "population"), terms_of(self.nodes, "nodes")
+        return [one if isinstance(one, Source) else Source(one, *reading, *choice) for one in inputs]
 
 
 def origin_of_sources(sources: Sequence[Source]) -> Origin:

@@ -44,6 +44,8 @@ def info(
         return
     for file, cells in files:
         print(file)
+        for name, count in Counter(cells.cell_columns.get("population", ())).items():
+            print(f"  {'nodes':<16}{count:>14,} in {name}")
         for key, value in av.info(cells).items():
             label, unit = _LINES[key]
             print(f"  {label:<16}{value:>14,.{1 if unit else 0}f} {unit}".rstrip())

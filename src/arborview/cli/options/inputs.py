@@ -24,7 +24,8 @@ class Inputs:
         list[Path],
         typer.Argument(
             metavar="INPUT...",
-            help="Tracings (SWC, Neurolucida, SNT, NML, JSON, H5, NeuroML, HOC), folders, or a scene file.",
+            help="Tracings (SWC, Neurolucida, SNT, NML, JSON, H5, NeuroML, HOC), folders, "
+            "a SONATA config, or a scene file.",
         ),
     ]
     units: Annotated[
@@ -49,6 +50,14 @@ class Inputs:
         list[str] | None,
         _option(metavar="[FILE=]TABLE", help="A table of synapses, whose presynaptic sites become boutons."),
     ] = None
+    population: Annotated[
+        list[str] | None,
+        _option(metavar="NAME", help="A SONATA circuit's population. Default: all but the virtual inputs."),
+    ] = None
+    nodes: Annotated[
+        list[str] | None,
+        _option(metavar="CHOICE", help="A circuit's node sets, ids such as 0-9,12, or ATTRIBUTE=VALUE."),
+    ] = None
     run_hoc: Annotated[
         bool, _option("--run-hoc", help="Let NEURON run HOC files. They are programs: run only trusted ones.")
     ] = False
@@ -65,6 +74,8 @@ class Inputs:
             scale={file: factors[0] if len(factors) == 1 else factors for file, factors in scales.items()},
             axis_order=_by_file(self.axis_order),
             synapses=_by_file(self.synapses),
+            population=self.population or None,
+            nodes=self.nodes or None,
         )
 
     def has_scene(self) -> bool:
@@ -80,6 +91,8 @@ class Inputs:
             "axis_order": self.axis_order,
             "bouton_names": self.bouton_name,
             "synapses": self.synapses,
+            "population": self.population,
+            "nodes": self.nodes,
         }
         return {name: getattr(source, name) for source in self.sources()[:1] for name in given if given[name]}
 
