@@ -8,7 +8,7 @@ import numpy as np
 
 from arborview.arrays import Floats, Ints, Mask
 from arborview.errors import Notice, counted, require_positive
-from arborview.morphology.circuit import Circuit
+from arborview.morphology.circuit import SonataCircuit
 from arborview.morphology.columns import Column
 from arborview.morphology.parts import AXON, SOMA, Boutons, Contour, Markers, SomaSpheres
 from arborview.morphology.source import Source
@@ -52,7 +52,7 @@ class Morphology:
     """For each cell, the axis that its file says is up, such as -y, or None. Empty if no file says."""
     cell_columns: Mapping[str, Column] = field(default_factory=dict)
     """The attributes of a circuit's nodes, by name: for each cell a number, or an object for text."""
-    circuits: tuple[Circuit, ...] = ()
+    circuits: tuple[SonataCircuit, ...] = ()
     """Those that the cells were chosen from."""
     notices: tuple[Notice, ...] = ()
     sources: tuple[Source, ...] = field(default=(), init=False)

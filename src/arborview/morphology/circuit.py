@@ -7,7 +7,7 @@ from arborview.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Circuit:
+class SonataCircuit:
     config: str
     """The one that was given, which may be a simulation's."""
     files: tuple[str, ...]

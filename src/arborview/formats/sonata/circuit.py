@@ -19,7 +19,7 @@ from arborview.formats.sonata.templates import (
     read_templates,
 )
 from arborview.morphology.arbor import Morphology
-from arborview.morphology.circuit import Circuit
+from arborview.morphology.circuit import SonataCircuit
 from arborview.morphology.columns import Column, joined_columns
 from arborview.morphology.combine import combine
 from arborview.morphology.copies import Placements, lazily_copied
@@ -67,7 +67,7 @@ def read_circuit(source: Source) -> Morphology:
         *(file for population in populations for file in (population.file, population.types_file)),
         *map(container_of, traced),
     ]
-    whole = Circuit(
+    whole = SonataCircuit(
         config=source.path,
         files=tuple(dict.fromkeys(str(file) for file in files if file)),
         node_ids={population.name: population.ids for population in populations},

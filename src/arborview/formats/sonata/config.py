@@ -15,7 +15,7 @@ from arborview.formats.text import read_text
 T = TypeVar("T")
 
 _VARIABLE = re.compile(r"\$\{(\w+)\}|\$(\w+)")
-_LONGEST_PATH = 4096
+_LONGEST_PATH, _LONGEST_NAME = 2048, 255
 _JSON_TYPES: dict[type, str] = {str: "text", dict: "an object, in { }", list: "a list, in [ ]"}
 _CELL_REPORTS = ("membrane_report", "multimeter_report", "compartment", "compartment_set", "summation")
 
@@ -86,7 +86,7 @@ class ConfigPart:
             return self.expanded(value, (*within, name))
 
         text = _VARIABLE.sub(value_of, text).replace("\\", "/")
-        if len(text) > _LONGEST_PATH or "\0" in text:
+        if len(text) > _LONGEST_PATH or max(map(len, text.split("/"))) > _LONGEST_NAME or "\0" in text:
             raise self.error(f"this is no path: {text[:60]!r}")
         return text
 
