@@ -13,20 +13,14 @@ from arborview import columns
 from arborview.arrays import Floats, Pixels
 from arborview.conduction.activation import Activation
 from arborview.conduction.simulation import run_protocol
-from arborview.errors import NO_EFFECT, ArborviewError, Notice, WrongType
+from arborview.errors import Notice, WrongType
 from arborview.export.movie.plan import compile_movie
 from arborview.export.movie.writer import save_movie
 from arborview.export.still import color_mapping, draw_into, draw_still, save_figure
-from arborview.formats.inputs import load, sources_for
-from arborview.formats.objects.frame_positions import holds_positions
-from arborview.formats.objects.libraries import is_object
-from arborview.formats.objects.loading import inputs_of
-from arborview.formats.positions import load_positions
 from arborview.morphology.arbor import Morphology
-from arborview.morphology.point_values import values_from_array
 from arborview.morphology.positions import Positions
 from arborview.options import as_text, built, changed, documented, naming
-from arborview.scene.baseline import baseline_of
+from arborview.scene.added_layer import added_layer
 from arborview.scene.baseline_choice import BaselineChoice
 from arborview.scene.builder import Builder
 from arborview.scene.camera import Camera
@@ -38,10 +32,9 @@ from arborview.scene.file.schema import MeshEntry
 from arborview.scene.file.writing import write_scene
 from arborview.scene.idle_options import unmet_needs
 from arborview.scene.keyframes import Keyframe
-from arborview.scene.layer import Layer, as_morphology
 from arborview.scene.layer_inputs import ActivityFiles, ValuesFile
 from arborview.scene.meshes import DEFAULT_MESH_OPACITY, Mesh, MeshStyle, placed_vertices
-from arborview.scene.origin import Block, Origin, Placing, origin_of_sources
+from arborview.scene.origin import Block, Origin, Placing
 from arborview.scene.panels import Inset, Label, Panel
 from arborview.scene.settings import Movie, Output, Settings, Tubes
 from arborview.scene.slab import Slab
@@ -180,50 +173,15 @@ class Scene:
     ) -> Self:
         """Add arbors or positions as a layer, and return the scene. Layers coloured alike share a colour bar.
 
-        morphology: what `load` or `load_positions` gives, or the files, folders or objects for them to read.
+        morphology: what `load` or `load_positions` gives, or the files, folders or objects for them to read;
+            or what `record_neuron` gives.
         name: for panels and keyframes to refer to.
         activation: the spike to play.
         spike: without an activation, whether to simulate one. By default, where it would show.
+        spike_times: also a dict from cell to times in ms, a pair of arrays of cells and times, or a DataFrame.
         values_times_ms: `values` may be an array with one for each point, or a row of those for each time.
         """
-        chosen = built(LayerStyle, locals())
-        if opacity is None and not isinstance(color, str) and (alpha := alpha_of(chosen.color)) < 1:
-            chosen = replace(chosen, opacity=round(alpha, 2))
-        of_type("activation", activation, Activation | None)
-        of_type("spike", spike, bool | None)
-        of_type("values_times_ms", values_times_ms, ArrayLike | None)
-        from_file = isinstance(values, str | os.PathLike)
-        table = built(ValuesFile, locals() | {"values": os.fspath(values) if from_file else None})  # type: ignore[arg-type]
-        morphology, origin = self._read(morphology)
-        positions = morphology if isinstance(morphology, Positions) else None
-        if positions is not None and (activation is not None or values is not None or spike):
-            raise ArborviewError("positions take no activation or values; see contact_um and color_by")
-        usual, *others = ("somata",) if isinstance(morphology, Positions) else morphology.cell_names
-        name = unused_name(_name(name), "cells" if others else usual, self._spec.names)
-        cells = as_morphology(morphology, name)
-        if values is None or from_file:
-            by_point = Builder(self._note).values(cells, table)
-        else:
-            array = of_type("values", values, ArrayLike)
-            by_point = values_from_array(cells, array, values_times_ms, table.values_title or "Value")
-        for argument, given, needed, is_there in (
-            ("values_title", values_title, "values", values is not None),
-            ("values_column", values_column, "a file of values", from_file),
-            ("values_times_ms", values_times_ms, "an array of values", values is not None and not from_file),
-        ):
-            if given is not None and not is_there:
-                self._note([Notice(NO_EFFECT, f"without {needed} there is no use for {argument}")])
-        layer = Layer(
-            name=name,
-            morphology=cells,
-            chosen=chosen,
-            spike=None if spike is None else bool(spike),
-            activation=activation,
-            values=by_point,
-            baseline=baseline_of(baseline, baseline_model, None, Builder(self._note).cells),
-            positions=positions,
-            origin=None if positions is None else origin,
-        )
+        layer = added_layer(locals(), _name(name), self._spec.names, self._note)
         self._take(self._ready("still", replace(self._spec, layers=(*self._spec.layers, layer))))
         return self
 
@@ -466,19 +424,6 @@ class Scene:
         from arborview.viewer.notebook.outputs import png_of
 
         return png_of(self._ready("still"))
-
-    def _read(self, given: Any) -> tuple[Morphology | Positions, Origin | None]:
-        if isinstance(given, Morphology | Positions):
-            return given, None
-        paths = inputs_of(given)
-        if any(map(is_object, paths)):
-            cells = load_positions(given) if holds_positions(given) else load(paths)
-            self._note(cells.notices)
-            return cells, None
-        if isinstance(given, Mapping) or not (paths and all(isinstance(x, str | os.PathLike) for x in paths)):
-            raise WrongType("morphology", "must be a Morphology, Positions, a path or a list of paths", given)
-        origin = origin_of_sources(sources_for(paths))
-        return Builder(self._note).cells(origin)[1], origin
 
     def _take(self, spec: SceneSpec) -> None:
         self._spec = spec

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from arborview.errors import Notice
 
 _MOST_OF_A_KIND = 5
+_NOTES = ("virtual-nodes", "simulated-nodes")
 
 
 def complain(severity: str, message: object) -> None:
@@ -20,7 +21,7 @@ def report(notices: Iterable[Notice]) -> None:
     for notice in notices:
         seen[notice.code] += 1
         if seen[notice.code] <= _MOST_OF_A_KIND:
-            complain("warning", notice)
+            complain("note" if notice.code in _NOTES else "warning", notice)
     for code, count in seen.items():
         if count > _MOST_OF_A_KIND:
             complain("warning", f"and {count - _MOST_OF_A_KIND:,} more of the kind {code!r}")

@@ -14,14 +14,15 @@ from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import TIME, VALUE, XYZ
 from arborview.compile.geometry.lod import ANY_SCALE, Lod, simplified
+from arborview.compile.geometry.shapes import point_rows
 from arborview.compile.shading import RAMP_LENGTH, flash_share, wave_heat
 from arborview.conduction.activation import Activation
 from arborview.conduction.difference import Difference
-from arborview.morphology.arbor import Morphology
+from arborview.morphology.arbor import Morphology, cell_of
 from arborview.scene.baseline import Baseline
 from arborview.scene.colors import Rgb
 from arborview.scene.defaults import styled
-from arborview.scene.layer import Layer
+from arborview.scene.layer import TABLE_MODE, Layer
 from arborview.scene.spec import SceneSpec
 from arborview.scene.style import LayerStyle
 
@@ -69,6 +70,18 @@ def layer_colors(compiled: CompiledScene, name: str) -> tuple[Floats, ColorScale
             colors[shape.end] = mapped_colors(values, scale, material.neutral)
             shown[shape.end] = values if scale.mode else np.nan
     return colors, next((scale for scale in scales if scale.mode), scales[0]), shown
+
+
+def cell_colors(compiled: CompiledScene, layer: Layer) -> Floats:
+    """RGB for each cell: that of its soma where cells have one colour each, and otherwise the ink."""
+    cells = layer.morphology
+    colors = np.tile(compiled.theme.ink, (len(layer.positions or cells.cell_names), 1))
+    for batch in (x for x in compiled.batches if x.layer is layer and x.shape.part == "somata"):
+        if batch.color is not None or layer.mode in (None, "cell", TABLE_MODE) or layer.positions is not None:
+            material, rows = compiled.materials[batch], point_rows(cells, batch.shape)
+            own = mapped_colors(batch.shape.pick(material.values)[1], material.scale, material.neutral)
+            colors[rows if layer.positions else cell_of(cells, rows)] = own
+    return colors
 
 
 def colored_capsules(compiled: CompiledScene, batch: DrawBatch, lod: Lod | None = None) -> Iterator[Floats]:

@@ -58,6 +58,14 @@ def spike_trains_from(cells: Morphology | Positions, data: Any) -> SpikeTrains:
     return _CellFinder(cells, None).trains(Firings(labels, times_ms, first=first or 0).by(populations))
 
 
+def spike_table_of(cells: Morphology | Positions, trains: SpikeTrains) -> dict[str, Column]:
+    """What `read_spike_times` reads back for these cells."""
+    if isinstance(cells, Morphology):
+        return {"cell": np.array(cells.cell_names, object)[trains.cell], "time_ms": trains.times_ms}
+    ids = [own for own in _CellFinder(cells, None).ids if _whole_numbers(own) is not None]
+    return {"cell_index": ids[0][trains.cell] if ids else trains.cell, "time_ms": trains.times_ms}
+
+
 def _times_ms(times: Any) -> Floats:
     try:
         # Neo's and Brian's arrays carry their unit.
@@ -92,7 +100,7 @@ class _CellFinder:
         self._count = len(cells) if isinstance(cells, Positions) else len(cells.cell_names)
         columns = cells.columns if isinstance(cells, Positions) else cells.cell_columns
         plain = {re.sub(r"[\W_]", "", name.casefold()): values for name, values in columns.items()}
-        self._ids = [plain[key] for key in _ID_COLUMNS if key in plain]
+        self.ids = [plain[key] for key in _ID_COLUMNS if key in plain]
 
     def trains(self, firings: list[Firings]) -> SpikeTrains:
         firings = [part for part in firings if len(part.times_ms)]
@@ -131,11 +139,11 @@ class _CellFinder:
                 found[owner == name] = self._nodes.cells_of(name, found[owner == name])
             return found[which]
         by_name = self._named(words, np.array(self._names, object))
-        by_ids = [self._with_ids(words, numbers, ids) for ids in self._ids]
+        by_ids = [self._with_ids(words, numbers, ids) for ids in self.ids]
         for found in (by_name, *by_ids):
             if found.min() >= 0:
                 return found[which]
-        comparable = [ids for ids in self._ids if _whole_numbers(ids) is not None]
+        comparable = [ids for ids in self.ids if _whole_numbers(ids) is not None]
         if numbers is not None and not comparable:
             if self._count == len(labels) == 1:
                 return np.zeros_like(which)
@@ -149,7 +157,7 @@ class _CellFinder:
             )
         else:
             bad = max((by_name, *by_ids), key=lambda found: (found >= 0).sum()).argmin()
-            known = [*self._names, *(label for ids in self._ids if ids.dtype == object for label in ids)]
+            known = [*self._names, *(label for ids in self.ids if ids.dtype == object for label in ids)]
             cause = f"no cell has the name or id {words[bad]!r}{suggestion(words[bad], known)}"
         raise ArborviewError(cause, self.file, None if firings.line is None else firings.line[first_row[bad]])
 

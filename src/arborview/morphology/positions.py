@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from arborview.arrays import Floats
 from arborview.errors import ArborviewError, Notice, WrongType, counted
+from arborview.morphology.columns import as_text as as_text, joined_columns
 from arborview.morphology.combine import distinct_names
 from arborview.morphology.parts import Contour
 from arborview.morphology.up_axes import UpAxes, for_each, stated
@@ -94,24 +95,11 @@ def _column(name: str, given: Any, count: int) -> NDArray[Any]:
     return np.array(["" if str(item) in ("None", "nan", "<NA>") else str(item) for item in items], object)
 
 
-def as_text(values: NDArray[Any]) -> NDArray[Any]:
-    """A column's values as labels. A missing number is empty."""
-    if values.dtype == object:
-        return values
-    distinct, which = np.unique(values, return_inverse=True)
-    labels = ["" if value != value else str(value).removesuffix(".0") for value in distinct.tolist()]
-    return np.array(labels, object)[which]
-
-
 def joined(tables: Sequence[Positions]) -> Positions:
     """Several tables as one, with a column for the file. A column is empty where a file lacks it."""
     if len(tables) == 1:
         return tables[0]
-    columns = {}
-    for name in dict.fromkeys(name for table in tables for name in table.columns):
-        parts = [table.columns.get(name, np.full(len(table), np.nan)) for table in tables]
-        is_text = any(part.dtype == object for part in parts)
-        columns[name] = np.concatenate([as_text(part) for part in parts] if is_text else parts)
+    columns = joined_columns([table.columns for table in tables], list(map(len, tables)))
     names = np.array(distinct_names([Path(*table.files[:1]).stem or "block" for table in tables]), object)
     columns["source_file" if "file" in columns else "file"] = np.repeat(names, list(map(len, tables)))
     return Positions(

@@ -15,9 +15,11 @@ from arborview.layout.view_panel import PlotPanel
 from arborview.plots.captions import fits_along
 from arborview.plots.pages import TEXT_PT, font_families, print_style
 from arborview.plots.panel_plots import dendrogram, histogram, traces
+from arborview.plots.spike_panels import raster, rate
 from arborview.scene.figure_style import PT_PER_INCH
 
-_PLOTS = {"dendrogram": dendrogram, "histogram": histogram, "traces": traces}
+_PLOTS = {"dendrogram": dendrogram, "histogram": histogram, "traces": traces, "raster": raster, "rate": rate}
+_OF_SPIKE_TRAINS = ("raster", "rate")
 _TEXT_EM = 0.82
 _FUTURE_DIMMING = 0.62
 
@@ -25,7 +27,8 @@ _FUTURE_DIMMING = 0.62
 def draw_plot(axes: Axes, layout: FigureLayout, plot: PlotPanel) -> bool:
     """Returns whether x is time."""
     compiled = layout.compiled
-    layers = [layer for layer in compiled.layers if layer.name in plot.names and layer.positions is None]
+    layers = [layer for layer in compiled.layers if layer.name in plot.names]
+    layers = [layer for layer in layers if layer.positions is None or plot.kind in _OF_SPIKE_TRAINS]
     if not layers:
         raise ArborviewError(f"a {plot.kind} panel needs a layer of arbors")
     is_timed = _PLOTS[plot.kind](axes, compiled, layers)
@@ -48,7 +51,11 @@ def draw_plot(axes: Axes, layout: FigureLayout, plot: PlotPanel) -> bool:
             time_ms, color=compiled.theme.faint_ink, linewidth=spec.rule_width_pt or 0.5, linestyle=":"
         )
     span, busy_ms = compiled.timing.span, compiled.timing.busy_ms
-    if is_timed and span is not None:
+    if compiled.timing.stretch is not None and plot.kind in ("traces", *_OF_SPIKE_TRAINS):
+        axes.set_xlim(compiled.timing.plotted_ms)
+    elif compiled.timing.stretch is not None:
+        return False  # Its times count from a cell's spike, and are not the clock's.
+    elif is_timed and span is not None:
         times_ms = busy_ms if len(busy_ms) else np.array([span.first_ms, span.last_ms])
         slack_ms = 0.02 * float(np.ptp(times_ms)) or 0.1
         axes.set_xlim(times_ms.min() - slack_ms, times_ms.max() + slack_ms)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from arborview.errors import ArborviewError, Notice, Notify, sole_file, suggestion
-from arborview.formats.sonata.config import Outputs, is_sonata_config, outputs_of
+from arborview.formats.sonata.config import Outputs, outputs_of
 from arborview.formats.spike_times import read_spike_times
 from arborview.morphology.compartment_values import CompartmentValues
 from arborview.scene.layer import Layer
@@ -30,8 +30,11 @@ def with_activity(layer: Layer, files: ActivityFiles, title: str | None, notify:
 
 
 def simulation_outputs(layer: Layer) -> list[Outputs]:
-    sources = layer.morphology.sources if layer.origin is None else layer.origin.sources
-    return [outputs_of(path) for path in {Path(x.path) for x in sources} if is_sonata_config(path)]
+    return [
+        outputs_of(Path(circuit.config))
+        for circuit in layer.morphology.circuits
+        if Path(circuit.config).exists()
+    ]
 
 
 def _own_spikes(outputs: Sequence[Outputs], notify: Notify) -> Path | None:

@@ -17,6 +17,7 @@ from arborview.formats.folders import holds_markers_alone, input_kind
 from arborview.formats.inputs import load_sources
 from arborview.formats.mesh import MESH_SUFFIXES, read_mesh
 from arborview.formats.positions import load_position_sources
+from arborview.formats.sonata.config import is_sonata_config
 from arborview.formats.tables.point_values import read_values
 from arborview.growth.callosal import grow_axons
 from arborview.growth.forest import grow_forest
@@ -174,6 +175,8 @@ def _usual_name(origin: Origin) -> str:
     for kind in ("block", "forest", "axons"):
         if getattr(origin, kind) is not None:
             return kind
+    if len(origin.sources) == 1 and is_sonata_config(Path(origin.sources[0].path)):
+        return "circuit"
     return Path(origin.sources[0].path).stem if len(origin.sources) == 1 else "cells"
 
 

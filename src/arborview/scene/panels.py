@@ -7,7 +7,7 @@ from arborview.options import Options, option
 from arborview.scene.camera import VIEWS, Camera, Vector
 from arborview.scene.figure_style import CORNERS
 
-PLOTS = ("dendrogram", "histogram", "traces")
+PLOTS = ("dendrogram", "histogram", "traces", "raster", "rate")
 PANEL_KINDS = ("view", *VIEWS, *PLOTS)
 
 

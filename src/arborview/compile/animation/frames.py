@@ -48,8 +48,8 @@ def frame_states(spec: SceneSpec, timing: Timing) -> list[FrameState]:
     # Keyframes stretch to a given number of frames.
     seconds = progress * (max((key.at_s for key in spec.keyframes), default=0) or (count - 1) / movie.fps)
     times_ms, hurried = _clock(spec, timing, progress, seconds)
-    if timing.flashes and times_ms is not None and len(steps_ms := np.diff(times_ms)[~hurried[1:]]):
-        timing.set_frame_step(float(np.quantile(steps_ms, 0.5)))
+    if timing.stretch is not None and times_ms is not None:
+        timing.set_frames(times_ms, hurried)
     poses = _poses(spec, timing, seconds, times_ms)
     opacities = {}
     for name, own in spec.opacities.items():

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from arborview.arrays import Floats
+from arborview.arrays import Floats, Mask
 from arborview.compile.animation.playback import needs_playback, shows_changing_values
 from arborview.compile.animation.stretch import FRAMES_A_GLOW, Stretch, usual_stretch
 from arborview.compile.animation.timeline import Span, Wave, arrival_span, time_range_ms, wave_for
@@ -26,6 +26,7 @@ class Timing:
     ) -> None:
         self.layers, self._timed, self.animation, self._window_ms = layers, timed, animation, window_ms
         self._frame_step_ms = 0.0
+        self._movie_ms: tuple[float, float] | None = None
 
     @cached_property
     def span(self) -> Span | None:
@@ -71,10 +72,17 @@ class Timing:
             return Wave(window_ms := self._window_ms or usual_ms, _FLASH_CREST_SHARE * window_ms)
         return wave_for(self._played_span, self._window_ms)
 
-    def set_frame_step(self, step_ms: float) -> None:
-        """A flash must outlast the time from one frame to the next."""
-        self._frame_step_ms = step_ms
+    def set_frames(self, times_ms: Floats, hurried: Mask) -> None:
+        """A flash must outlast the time from one frame to the next, and plots follow the movie's stretch."""
+        steps_ms = np.diff(times_ms)[~hurried[1:]]
+        self._frame_step_ms = float(np.median(steps_ms[steps_ms > 0])) if (steps_ms > 0).any() else 0.0
+        self._movie_ms = (float(times_ms.min()), float(times_ms.max())) if np.ptp(times_ms) else None
         self.set_window(self._window_ms)
+
+    @property
+    def plotted_ms(self) -> tuple[float, float]:
+        """Of a simulator's run: what the movie shows, or else all of it."""
+        return self._movie_ms or ((self.span.first_ms, self.span.last_ms) if self.span else (0.0, 1.0))
 
     def set_window(self, window_ms: float | None) -> None:
         """The next frame takes it up, with no geometry drawn."""

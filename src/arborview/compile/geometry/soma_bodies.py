@@ -76,8 +76,7 @@ def _copied(cells: Morphology, templates: Morphology, placements: Placements) ->
     copy = cell_of(cells, cells.somata.point)
     points = cells.somata.point - cells.cell_offsets[copy] + templates.cell_offsets[placements.template[copy]]
     owner, capsules_um = soma_bodies(templates).of(np.searchsorted(templates.somata.point, points))
-    (x, y, z, radius), (cos, sin) = capsules_um.T, placements.turn[copy[owner]].T
-    turned_um = np.array([cos * x + sin * z, y, cos * z - sin * x, radius]).T
+    turned_um = np.dstack([placements.turned(capsules_um[..., :3], copy[owner]), capsules_um[..., 3]])
     return SomaBodies(turned_um, np.searchsorted(owner, np.arange(len(copy) + 1)))
 
 

@@ -114,7 +114,9 @@ def _layer_entry(layer: Layer, store: Store, strict: bool) -> LayerEntry:
         raise ArborviewError(cause)
     given: dict[str, Any] = {}
     if isinstance(values, CompartmentValues):
-        file = _if_there(values.file) or store(layer.name, SUFFIX, partial(write_recording, values))
+        file = _if_there(values.file) or store(
+            layer.name, SUFFIX, partial(write_recording, values, cells=layer.measured)
+        )
         given = {"report": file, "values_title": values.title}
     elif values is not None:
         file = _if_there(values.file) or store(layer.name, ".csv", lambda path: _write_values(layer, path))
