@@ -21,13 +21,21 @@ def measure(source: str | None, segments: int) -> dict[str, float]:
     from scenes import arbors
 
     import arborview as av
+
+    cells = arbors(source, segments)
+    return {
+        "segments": len(cells),
+        **beside_the_encoder(av.Scene().add(cells, activation=av.simulate(cells))),
+    }
+
+
+def beside_the_encoder(scene, **movie) -> dict[str, float]:
     from arborview.export.movie.encoder import encode
     from arborview.export.movie.plan import lay_out_movie
     from arborview.render.compositor import Compositor
     from arborview.scene.settings import Movie
 
-    cells, marks = arbors(source, segments), {}
-    scene = av.Scene().add(cells, activation=av.simulate(cells))
+    marks = {}
 
     def mark(done: int, _: int = 0) -> None:
         marks[done] = time.perf_counter()
@@ -41,13 +49,13 @@ def measure(source: str | None, segments: int) -> dict[str, float]:
             mark(done)
 
     with tempfile.TemporaryDirectory() as folder:
-        scene.save_movie(Path(folder, "whole.mp4"), frames=FRAMES, progress=mark)
+        scene.save_movie(Path(folder, "whole.mp4"), frames=FRAMES, progress=mark, **movie)
         whole_ms = each_ms()
-        layout, states = lay_out_movie(replace(scene._spec, movie=Movie(frames=FRAMES)))
+        layout, states = lay_out_movie(replace(scene._spec, movie=Movie(frames=FRAMES, **movie)))
         with Compositor(layout, "standard") as picture:
             frames = [picture.frame(state) for state in states]
         encode(remembered(), Path(folder, "alone.mp4"), SIZE, 30, True, "alone.mp4")
-        return {"segments": len(cells), "whole_ms": whole_ms, "alone_ms": each_ms()}
+        return {"whole_ms": whole_ms, "alone_ms": each_ms()}
 
 
 def main() -> None:

@@ -46,10 +46,14 @@ def polylines(files: list[Path]) -> tuple[np.ndarray, np.ndarray]:
             for table, first in zip(tables, offsets, strict=False)
         ]
     ).astype(int)
+    return np.vstack(tables)[:, 2:6].astype(np.float32), branch_lines(parent)
+
+
+def branch_lines(parent: np.ndarray) -> np.ndarray:
     rows = np.flatnonzero(parent >= 0)
     opens = np.flatnonzero(parent[rows] != np.append(-1, rows[:-1]))
     headers = np.column_stack([np.diff(opens, append=len(rows)) + 1, parent[rows[opens]]])
-    return np.vstack(tables)[:, 2:6].astype(np.float32), np.insert(rows, opens.repeat(2), headers.ravel())
+    return np.insert(rows, opens.repeat(2), headers.ravel())
 
 
 def pyvista_arbors(folder: str, um_per_pixel: float, tubes: bool, picture: str) -> dict[str, float]:

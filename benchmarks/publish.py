@@ -26,6 +26,10 @@ BENCHMARKS = {
     "styles": ("Styles", [CAT_AXON, "cell3.asc", "v_e_moto1.CNG.swc"]),
     "routes": ("The two routes", [CAT_AXON, "v_e_moto1.CNG.swc", "AA0245.swc"]),
     "filming": ("Movies", [CAT_AXON]),
+    "circuits": (
+        "Circuits",
+        ["300_cells/config.json", "bio_14cells/config.all_compartments.json", "5_cells_iclamp/config.json"],
+    ),
     "scaling": ("Ten million segments, and spheres", [CAT_AXON]),
     "viewing": ("The window", [CAT_AXON]),
     "cable": ("The cable solver", REAL_AXONS),
@@ -65,7 +69,8 @@ def measured(name: str, data: Path | None, fallback: Path | None) -> str:
     run = subprocess.run(
         [sys.executable, script, *arguments], stdout=subprocess.PIPE, text=True, env=environment, check=True
     )
-    command = " ".join(["python", f"benchmarks/{name}.py", *(Path(one).name for one in arguments)])
+    shown = (next(filter(Path(one).match, wanted), Path(one).name) for one in arguments)
+    command = " ".join(["python", f"benchmarks/{name}.py", *shown])
     method = ast.get_docstring(ast.parse(script.read_text("utf-8")))
     return f"## {title}\n\n{method}\n\n`{command}`\n\n{run.stdout.strip()}"
 

@@ -178,7 +178,7 @@ class Scene:
         name: for panels and keyframes to refer to.
         activation: the spike to play.
         spike: without an activation, whether to simulate one. By default, where it would show.
-        spike_times: also a dict from cell to times in ms, a pair of arrays of cells and times, or a DataFrame.
+        spike_times: also a dict from cell to times in ms, two arrays of cells and times, or a DataFrame.
         values_times_ms: `values` may be an array with one for each point, or a row of those for each time.
         """
         layer = added_layer(locals(), _name(name), self._spec.names, self._note)

@@ -191,6 +191,13 @@ class CompiledScene:
         plain = batch.color is not None and shows_changing_values(batch.layer)
         return None if plain else self.playbacks.get(batch.layer.name)
 
+    def has_sites_by_segment(self, batch: DrawBatch) -> bool:
+        """Then its segments cannot be merged. The sites of spike trains run on as delays do."""
+        layer = batch.layer
+        return self.playback_of(batch) is not None and (
+            layer.spike_trains is None or shows_changing_values(layer)
+        )
+
     def chunks(
         self, batch: DrawBatch, shape: Shape, until_um: float | None = None, lod: Lod = ANY_SCALE
     ) -> Iterator[Floats]:

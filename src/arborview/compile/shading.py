@@ -3,6 +3,7 @@
 import numpy as np
 
 from arborview.arrays import Floats
+from arborview.scene.colors import Rgb
 
 RAMP_LENGTH = 1023
 """The colours of a colour map. In its row of the palette they follow the colour for no value."""
@@ -13,7 +14,8 @@ _TUBE_FLASH, _SPHERE_FLASH = 1.6, 3.0
 _AFTERGLOW = 0.42
 _HEAD_SHARE = 0.22  # Of the crest.
 _TUBE_WARMTH, _SPHERE_WARMTH = 0.3, 0.85
-_RESTING_SHARE = 0.3  # Of a cell's colour over the ground, between its flashes.
+# Between its flashes a cell keeps so much of its own colour, and stands out so far from the ground.
+_RESTING_HUE, _RESTING_SHARE = 0.2, 0.45
 _FADE_START = 0.6  # A share of the wave's window.
 _FOG_START, _FOG_END = 0.1, 0.9  # Shares of the cells' depth.
 _NEAR_DISTANCE, _FAR_DISTANCE = 0.5, 2.0
@@ -40,6 +42,7 @@ GLSL_CONSTANTS = {
     "PALETTE_WIDTH": RAMP_LENGTH + 1.0,
     "TUBE_FLASH": _TUBE_FLASH,
     "SPHERE_FLASH": _SPHERE_FLASH,
+    "RESTING_HUE": _RESTING_HUE,
     "RESTING_SHARE": _RESTING_SHARE,
     "AFTERGLOW": _AFTERGLOW,
     "FADE_START": _FADE_START,
@@ -64,10 +67,11 @@ def wave_heat(age_ms: Floats, window_ms: float, crest_ms: float, is_sphere: bool
     return np.nan_to_num(np.maximum(flash, afterglow))
 
 
-def flash_share(age_ms: Floats, window_ms: float) -> Floats:
-    """How much of its colour a cell has, where spikes leave no trail. See wave.glsl."""
+def flashed(colors: Floats, age_ms: Floats, window_ms: float, resting: Rgb, ground: Rgb) -> Floats:
+    """Where spikes leave no trail. See wave_shading.glsl."""
     left = np.where(age_ms < 0, 0, np.clip(1 - age_ms / window_ms, 0, 1))
-    return _RESTING_SHARE + (1 - _RESTING_SHARE) * left**2
+    dimmed = ground + _RESTING_SHARE * (resting + _RESTING_HUE * (colors - resting) - ground)
+    return np.asarray(dimmed + left**2 * (colors - dimmed))
 
 
 def bead_share(spacing_in_widths: Floats) -> Floats:

@@ -15,7 +15,7 @@ from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import TIME, VALUE, XYZ
 from arborview.compile.geometry.lod import ANY_SCALE, Lod, simplified
 from arborview.compile.geometry.shapes import point_rows
-from arborview.compile.shading import RAMP_LENGTH, flash_share, wave_heat
+from arborview.compile.shading import RAMP_LENGTH, flashed, wave_heat
 from arborview.conduction.activation import Activation
 from arborview.conduction.difference import Difference
 from arborview.morphology.arbor import Morphology, cell_of
@@ -87,7 +87,7 @@ def cell_colors(compiled: CompiledScene, layer: Layer) -> Floats:
 def colored_capsules(compiled: CompiledScene, batch: DrawBatch, lod: Lod | None = None) -> Iterator[Floats]:
     """A batch's capsules, from the scene's origin, with what `colors_of` needs."""
     channels = compiled.channels(batch)
-    if lod is not None and compiled.playback_of(batch) is None:
+    if lod is not None and not compiled.has_sites_by_segment(batch):
         batch = replace(batch, shape=simplified(batch.layer, batch.shape, lod))
     return batch.chunks(compiled.origin_um, channels, lod=lod or ANY_SCALE)
 
@@ -118,6 +118,6 @@ def colors_of(
         return np.where(np.isnan(age_ms), colors, np.where(lit, theme.highlight, theme.resting))
     heat = wave_heat(age_ms, wave.window_ms, wave.crest_ms, batch.is_balls, compiled.look.refined)
     if compiled.timing.flashes:
-        dimmed = theme.background + flash_share(age_ms, wave.window_ms) * (colors - theme.background)
+        dimmed = flashed(colors, age_ms, wave.window_ms, theme.resting, theme.background)
         return np.where(np.isnan(age_ms), colors, dimmed + heat * (age_ms >= 0) * (theme.wave - dimmed))
     return np.where(age_ms < 0, theme.resting, colors + heat * (theme.wave - colors))

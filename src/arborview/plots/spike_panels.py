@@ -64,7 +64,7 @@ def rate(axes: Axes, compiled: CompiledScene, layers: Sequence[Layer]) -> bool:
         cells = np.flatnonzero(kind == own)
         counts = np.histogram(rows.times_ms[kind[rows.row] == own], edges_ms)[0]
         color = rows.colors[cells[0]] if np.ptp(rows.colors[cells], axis=0).max() == 0 else compiled.theme.ink
-        axes.stairs(1000 * counts / bin_ms / len(cells), edges_ms, color=color, baseline=None, linewidth=0.8)
+        axes.plot(edges_ms[1:] - bin_ms / 2, 1000 * counts / bin_ms / len(cells), color=color, linewidth=0.7)
     axes.set(xlabel=TIME_LABEL, ylabel="Rate (Hz)", ylim=(0, None))
     whose = "each kind's cells" if kind.any() else counted(len(kind), "cell")
     draw_caption(axes, f"Mean of {whose}, in bins of {bin_ms:g} ms")

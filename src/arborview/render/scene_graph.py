@@ -128,12 +128,12 @@ class Geometry:
         self, batch: DrawBatch, lod: Lod, phase: float | None, preview: PreviewLod | None, share: float
     ) -> Iterator[Floats]:
         compiled, layer, shape = self._compiled, batch.layer, batch.shape
-        playback = compiled.playback_of(batch)
+        has_sites = compiled.has_sites_by_segment(batch)
         if phase is not None and layer.name in compiled.morphs:
             shape = compiled.morphs[layer.name].shape_at(shape, phase)
-        if preview is not None and share < 1 and playback is None:
+        if preview is not None and share < 1 and not has_sites:
             shape = thinned(layer, shape, preview, share)
-        elif playback is None:
+        elif not has_sites:
             shape = simplified(layer, shape, lod)
         until_um = compiled.timing.grown_um(phase) if compiled.animation == "growth" else None
         return compiled.chunks(batch, shape, until_um, lod)

@@ -12,8 +12,8 @@ _TIME, _COVERAGE = 1, 2
 
 
 class ArrivalIndex:
-    def __init__(self, cache: Cache) -> None:
-        """A pixel with two layers stands in the index twice, once for each time."""
+    def __init__(self, cache: Cache, by_time: bool) -> None:
+        """`by_time`, a pixel with two layers stands in it twice, once for each time. Else it has no order."""
         width, height = cache.layers[0].size
         bin_px = cache.bin_px
         valid = cache.occupancy.repeat(bin_px, axis=0).repeat(bin_px, axis=1)[:height, :width]
@@ -24,8 +24,9 @@ class ArrivalIndex:
         ]
         timed = [np.flatnonzero((own[:, _COVERAGE] != 0) & (own[:, _TIME] < _NO_TIME_MS)) for own in texels]
         times_ms = np.concatenate([own[rows, _TIME] for own, rows in zip(texels, timed, strict=True)])
-        order = np.argsort(times_ms)
-        chosen = np.concatenate(timed)[order]
+        chosen = np.concatenate(timed)
+        order = np.argsort(times_ms) if by_time else np.unique(chosen, return_index=True)[1]
+        chosen = chosen[order]
         self._times_ms: Floats = times_ms[order]
         row, column = np.divmod(inside[chosen], width)
         self._pixels: Ints = (height - 1 - row) * width + column

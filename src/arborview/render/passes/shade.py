@@ -43,11 +43,11 @@ class Shading:
 
     def advance(self, cells: Pixels, before_ms: float, now_ms: float, playback: dict[str, Any]) -> None:
         """Change `cells`, which show one time, to what `run` gives for another."""
-        arrivals = self._arrivals = self._arrivals or ArrivalIndex(self._cache)
+        arrivals = self._arrivals = self._arrivals or ArrivalIndex(self._cache, not self._compiled.playbacks)
         first_ms, last_ms = sorted((before_ms, now_ms))
-        first, end = arrivals.rows_between(first_ms - self._compiled.timing.wave.window_ms, last_ms)
-        if self._compiled.playbacks:  # A site's number says nothing of when it changes.
-            first, end = 0, arrivals.size[1]
+        first, end = 0, arrivals.size[1]
+        if not self._compiled.playbacks:  # A site's number says nothing of when it changes.
+            first, end = arrivals.rows_between(first_ms - self._compiled.timing.wave.window_ms, last_ms)
         self._stretch.cover_rows(arrivals.size[1] - end, arrivals.size[1] - first)
         uniforms = self._uniforms(arrivals.layers, now_ms) | playback
         self._shade.run(arrivals.shaded, self._stretch, (1, 1 / arrivals.size[1]), **uniforms)
