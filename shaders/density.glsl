@@ -10,7 +10,8 @@ vec4 weighted_color(float index, float time) {
     }
     vec2 now = played(time);
     float age = u_time_ms - now.x;
-    float weight = mix(flash(age) + 4.0 * head(age), in_window(age), u_highlight);
+    float fading = step(0.0, age) * max(1.0 - age / u_window_ms, 0.0);
+    float weight = mix(fading * fading + 4.0 * head(age), in_window(age), u_highlight);
     color = mix(color, u_wave_color, max(0.6 * head(age), u_highlight));
 
     // Of values that change, the high ones are the activity.

@@ -34,12 +34,6 @@ float afterglow(float age) {
     return step(0.0, age) * (1.0 - smoothstep(FADE_START, 1.0, min(age * (1.0 / u_window_ms), 1.0)));
 }
 
-// From 1 as the spike arrives to 0 at the end of the window.
-float flash(float age) {
-    float left = clamp(1.0 - age * (1.0 / u_window_ms), 0.0, 1.0);
-    return step(0.0, age) * left * left;
-}
-
 float head(float age) {
     float left = clamp(1.0 - age * (1.0 / (HEAD_SHARE * u_crest_ms)), 0.0, 1.0);
     return step(0.0, age) * left * left * (3.0 - 2.0 * left);

@@ -16,8 +16,9 @@ vec3 wave_shaded(vec3 color, float arrival_ms, bool is_reached, bool is_sphere, 
     float heat = excitable * mix(heat_of(age, is_sphere), in_window(age), u_highlight);
     vec3 trailed = mix(color, u_resting_color, excitable * (age < 0.0 ? 1.0 : u_highlight));
 #if PLAYBACK
+    float faded = age < 0.0 ? 1.0 : min(age * (1.0 / u_window_ms), 1.0);
     vec3 dimmed = mix(u_ground_color, mix(u_resting_color, color, RESTING_HUE), RESTING_SHARE);
-    vec3 flashed = mix(color, dimmed, excitable * (1.0 - flash(age)));
+    vec3 flashed = mix(color, dimmed, excitable * faded * faded);
     color = u_flashes > 0.5 ? flashed : trailed;
 #else
     color = trailed;

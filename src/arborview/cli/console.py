@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from arborview.errors import Notice
 
 _MOST_OF_A_KIND = 5
-_NOTES = ("virtual-nodes", "simulated-nodes")
+_NOTES = ("virtual-nodes", "simulated-nodes", "assumed", "resumed", "thumbnail", "axon-stub", "turned-view")
+"""These only say how something is done."""
 
 
 def complain(severity: str, message: object) -> None:
@@ -16,12 +17,17 @@ def complain(severity: str, message: object) -> None:
     print(f"{severity}: {' '.join(str(message).splitlines())}", file=sys.stderr)
 
 
+def tell(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        complain("note" if notice.code in _NOTES else "warning", notice)
+
+
 def report(notices: Iterable[Notice]) -> None:
     seen = Counter[str]()
     for notice in notices:
         seen[notice.code] += 1
         if seen[notice.code] <= _MOST_OF_A_KIND:
-            complain("note" if notice.code in _NOTES else "warning", notice)
+            tell([notice])
     for code, count in seen.items():
         if count > _MOST_OF_A_KIND:
             complain("warning", f"and {count - _MOST_OF_A_KIND:,} more of the kind {code!r}")

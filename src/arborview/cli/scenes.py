@@ -2,7 +2,7 @@
 
 import io
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import redirect_stderr, suppress
 from dataclasses import replace
 from functools import partial
@@ -20,7 +20,7 @@ from arborview.cli.options.tables import CoordinateColumns
 from arborview.compile.geometry.batches import chosen_cells
 from arborview.compile.geometry.contours import BY_NAME, with_contour_choices
 from arborview.conduction.registry import MODELS
-from arborview.errors import ArborviewError, Notice, counted, sole_file
+from arborview.errors import ArborviewError, counted, sole_file
 from arborview.scene.builder import Builder, entries_for
 from arborview.scene.defaults import Purpose, carriers, shows_time, usual_model, with_defaults
 from arborview.scene.file.paths import read_entry
@@ -34,8 +34,6 @@ from arborview.scene.placing import require_host
 from arborview.scene.spec import SceneSpec
 from arborview.scene.style import NO_COLORING, SIMULATED_MODES, USUAL_CONTACT_UM
 from arborview.system.output_checks import check_output
-
-_NOTES = ("resumed", "thumbnail", "axon-stub", "turned-view")
 
 
 def scene_of(
@@ -98,12 +96,6 @@ def save_if_asked(spec: SceneSpec, picture: PictureFlags) -> None:
     if picture.save_scene is not None:
         write_scene(spec, picture.save_scene)
         print(f"Wrote {picture.save_scene}")
-
-
-def tell(notices: Iterable[Notice]) -> None:
-    """Those of drawing, of which some only say how it is done."""
-    for notice in notices:
-        complain("note" if notice.code in _NOTES else "warning", notice)
 
 
 def _reread(layer: LayerEntry, reading: Typed, titles: Typed) -> LayerEntry:

@@ -15,7 +15,7 @@ _AFTERGLOW = 0.42
 _HEAD_SHARE = 0.22  # Of the crest.
 _TUBE_WARMTH, _SPHERE_WARMTH = 0.3, 0.85
 # Between its flashes a cell keeps so much of its own colour, and stands out so far from the ground.
-_RESTING_HUE, _RESTING_SHARE = 0.2, 0.45
+_RESTING_HUE, _RESTING_SHARE = 0.15, 0.46
 _FADE_START = 0.6  # A share of the wave's window.
 _FOG_START, _FOG_END = 0.1, 0.9  # Shares of the cells' depth.
 _NEAR_DISTANCE, _FAR_DISTANCE = 0.5, 2.0
@@ -71,7 +71,7 @@ def flashed(colors: Floats, age_ms: Floats, window_ms: float, resting: Rgb, grou
     """Where spikes leave no trail. See wave_shading.glsl."""
     left = np.where(age_ms < 0, 0, np.clip(1 - age_ms / window_ms, 0, 1))
     dimmed = ground + _RESTING_SHARE * (resting + _RESTING_HUE * (colors - resting) - ground)
-    return np.asarray(dimmed + left**2 * (colors - dimmed))
+    return np.asarray(dimmed + left * (2 - left) * (colors - dimmed))
 
 
 def bead_share(spacing_in_widths: Floats) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from arborview.arrays import Floats
+from arborview.compile.activity_notices import activity_notices
 from arborview.compile.animation.frames import FrameState
 from arborview.compile.animation.idle_times import idle_times
 from arborview.compile.camera.framing import Pose
@@ -58,6 +59,7 @@ def picture_notices(layout: FigureLayout, states: Sequence[FrameState], is_movie
     notices += [Notice(NO_EFFECT, message, file) for message in dict.fromkeys(messages)]
     too_small = [*_cut_off_text(layout, poses[0]), *unmet_sizes(layout, _some(poses, _POSES_FOR_CELLS))]
     notices += [Notice("too-small", message, file) for message in dict.fromkeys(too_small)]
+    notices += activity_notices(spec, compiled, is_movie)
     if spec.look.refined:
         shared = shared_color_maps(compiled, {name for panel in layout.views for name in panel.names})
         notices += [Notice("shared-color-map", message, file) for message in shared]

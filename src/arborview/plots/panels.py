@@ -52,7 +52,8 @@ def draw_plot(axes: Axes, layout: FigureLayout, plot: PlotPanel) -> bool:
         )
     span, busy_ms = compiled.timing.span, compiled.timing.busy_ms
     if compiled.timing.stretch is not None and plot.kind in ("traces", *_OF_SPIKE_TRAINS):
-        axes.set_xlim(compiled.timing.plotted_ms)
+        first_ms, last_ms = compiled.timing.plotted_ms
+        axes.set_xlim(first_ms, last_ms + 0.03 * (last_ms - first_ms))  # Room for the last tick's label.
     elif compiled.timing.stretch is not None:
         return False  # Its times count from a cell's spike, and are not the clock's.
     elif is_timed and span is not None:

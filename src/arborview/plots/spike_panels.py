@@ -20,7 +20,8 @@ from arborview.plots.colors import MOST_IN_A_LEGEND, shortened, size_in
 from arborview.plots.trees import TIME_LABEL
 from arborview.scene.layer import TABLE_MODE, Layer
 
-_BINS, _LEAST_BIN_MS = 120, 1.0
+_BINS, _LEAST_BIN_MS = (12, 120), 1.0
+_SPIKES_A_BIN, _LEAST_SPIKES_A_KIND = 4, 100
 _MOST_NAMED_ROWS, _MOST_STROKES = 12, 30_000
 _LEAST_TICK_PT = 0.7
 
@@ -54,12 +55,15 @@ def raster(axes: Axes, compiled: CompiledScene, layers: Sequence[Layer]) -> bool
 
 
 def rate(axes: Axes, compiled: CompiledScene, layers: Sequence[Layer]) -> bool:
-    """Each kind's mean, or that of all cells where the kinds are many."""
-    first_ms, last_ms = compiled.timing.plotted_ms
-    bin_ms = max(round_up((last_ms - first_ms) / _BINS), _LEAST_BIN_MS)
+    """Each kind's mean, or that of all cells where the kinds are many or the spikes few."""
+    (first_ms, last_ms), rows = compiled.timing.plotted_ms, _rows("rate", compiled, layers)
+    kinds = len(np.unique(rows.kind))
+    are_apart = kinds <= MOST_IN_A_LEGEND and len(rows.row) >= _LEAST_SPIKES_A_KIND * kinds
+    bins = np.clip(len(rows.row) / (kinds if are_apart else 1) / _SPIKES_A_BIN, *_BINS)
+    bin_ms = max(round_up((last_ms - first_ms) / bins), _LEAST_BIN_MS)
     edges_ms = bin_ms * np.arange(np.floor(first_ms / bin_ms), np.floor(last_ms / bin_ms) + 2)
     rows = _rows("rate", compiled, layers, (edges_ms[0], edges_ms[-1]))
-    kind = rows.kind * (len(np.unique(rows.kind)) <= MOST_IN_A_LEGEND)
+    kind = rows.kind * are_apart
     for own in np.unique(kind):
         cells = np.flatnonzero(kind == own)
         counts = np.histogram(rows.times_ms[kind[rows.row] == own], edges_ms)[0]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from arborview.cli.console import progress_bar
+from arborview.cli.console import progress_bar, tell
 from arborview.cli.options.each import Each, each_scene
 from arborview.cli.options.groups import Flags, Typed
 from arborview.cli.options.inputs import Inputs
@@ -53,7 +53,7 @@ def movie(
 
 
 def write_movie(spec: "SceneSpec", output: str, picture: PictureFlags, resume: bool | None = None) -> None:
-    from arborview.cli.scenes import save_if_asked, tell
+    from arborview.cli.scenes import save_if_asked
     from arborview.export.movie.writer import save_movie
 
     with progress_bar("Drawing") as progress:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from arborview.cli.console import tell
 from arborview.cli.options.each import Each, each_scene
 from arborview.cli.options.groups import Flags, Typed
 from arborview.cli.options.inputs import Inputs
@@ -29,7 +30,7 @@ def render(
     each: Each = False,
 ) -> None:
     """Draw a still of arbors, tables of cell positions, or a scene file."""
-    from arborview.cli.scenes import save_if_asked, scene_of, tell
+    from arborview.cli.scenes import save_if_asked, scene_of
     from arborview.export.still import save_figure
 
     def build(chosen: Inputs) -> "SceneSpec":

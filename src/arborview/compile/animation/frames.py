@@ -119,8 +119,10 @@ def _clock(spec: SceneSpec, timing: Timing, progress: Floats, seconds: Floats) -
     def usual(progress: Floats) -> tuple[Floats, Mask]:
         if movie.time_range_ms is not None:
             return np.interp(progress, (0, 1), movie.time_range_ms), np.zeros(len(progress), bool)
+        if timing.stretch is not None:
+            return train_times_ms(timing.stretch.busy_ms, progress, holds=False)
         if len(timing.busy_ms):
-            return train_times_ms(timing.stretch.busy_ms if timing.stretch else timing.busy_ms, progress)
+            return train_times_ms(timing.busy_ms, progress)
         return default_times_ms(span, timing.wave, progress)
 
     if not (movie.slow_motion or movie.holds):

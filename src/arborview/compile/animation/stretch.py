@@ -16,8 +16,8 @@ FRAMES_A_GLOW = 8
 
 _MOST_FRAMES = 720
 # A frame's longest step: for spikes, for voltages, and as a share of the run down a traced axon.
-_SPIKES_STEP_MS, _VALUES_STEP_MS, _AXON_STEP_SHARE = 2.5, 1.0, 0.08
-_PLAYING_SHARE = 0.89
+_SPIKES_STEP_MS, _VALUES_STEP_MS, _AXON_STEP_SHARE = 2.5, 1.0, 1 / 14
+_MOST_LIT_SHARE, _LEAST_BUSY_STEP_MS = 0.35, 0.5
 
 
 class Stretch(NamedTuple):
@@ -41,7 +41,8 @@ def usual_stretch(layers: Sequence[Layer], window_ms: float | None) -> Stretch |
         return None
     travel = arrival_span([layer.activation for layer in trains if layer.activation is not None])
     steps_ms = [_SPIKES_STEP_MS] * (not reports)
-    steps_ms += [_AXON_STEP_SHARE * travel.bulk_ms] if travel and travel.bulk_ms > 0 else []
+    steps_ms += [_uncrowded_step_ms(layer) for layer in trains]
+    steps_ms += [_AXON_STEP_SHARE * travel.last_ms] if travel and travel.last_ms > 0 else []
     steps_ms += [max(_VALUES_STEP_MS, float(np.diff(x.times_ms[:2]).sum())) for x in reports]
 
     def busy_at(step_ms: float) -> Floats:
@@ -55,11 +56,21 @@ def usual_stretch(layers: Sequence[Layer], window_ms: float | None) -> Stretch |
     step_ms = min(steps_ms)
     whole_ms = busy_at(step_ms)
     played_ms = shown_lengths_ms(whole_ms).cumsum()
-    frames = math.ceil(played_ms[-1] / step_ms / _PLAYING_SHARE)
+    frames = math.ceil(played_ms[-1] / step_ms)
     if frames <= _MOST_FRAMES:
         frames = max(frames, DEFAULT_FRAMES)
         if reports or played_ms[-1] < 2 * np.ptp(whole_ms[0]):  # Else shorter glows would only make gaps.
-            step_ms = min(step_ms, played_ms[-1] / _PLAYING_SHARE / frames)
+            step_ms = min(step_ms, played_ms[-1] / frames)
         return Stretch(busy_at(step_ms), busy_at(step_ms), step_ms, frames)
-    end_ms = np.interp(_MOST_FRAMES * _PLAYING_SHARE * step_ms, np.append(0, played_ms), whole_ms.ravel())
+    end_ms = np.interp(_MOST_FRAMES * step_ms, np.append(0, played_ms), whole_ms.ravel())
     return Stretch(np.minimum(whole_ms[whole_ms[:, 0] < end_ms], end_ms), whole_ms, step_ms, _MOST_FRAMES)
+
+
+def _uncrowded_step_ms(layer: Layer) -> float:
+    """At which few enough cells glow at once for each to be seen."""
+    trains = layer.spike_trains
+    assert trains is not None
+    interval_ms = (
+        float(np.ptp(trains.times_ms)) * len(layer.positions or layer.morphology.cell_names) / len(trains)
+    )
+    return max(_MOST_LIT_SHARE * interval_ms / FRAMES_A_GLOW, _LEAST_BUSY_STEP_MS)

@@ -106,12 +106,13 @@ def default_times_ms(span: Span, wave: Wave, progress: Floats) -> tuple[Floats, 
     return times_ms, (speed > _FAST_FORWARD_SPEED) & (played < playing_share)
 
 
-def train_times_ms(busy_ms: Floats, progress: Floats) -> tuple[Floats, Mask]:
+def train_times_ms(busy_ms: Floats, progress: Floats, holds: bool = True) -> tuple[Floats, Mask]:
     """One pace while any spike runs, hurrying through the rests between. `busy_ms` has starts and ends."""
     busy_ms = merged_ms(busy_ms)
     knots_ms, shown_ms = busy_ms.ravel(), shown_lengths_ms(busy_ms)
     lasts_ms = np.diff(knots_ms)
-    knots = _REST_SHARE + (1 - _REST_SHARE - _HOLD_SHARE) * np.append(0, shown_ms.cumsum()) / shown_ms.sum()
+    first, share = (_REST_SHARE, 1 - _REST_SHARE - _HOLD_SHARE) if holds else (0, 1)
+    knots = first + share * np.append(0, shown_ms.cumsum()) / shown_ms.sum()
     hurried = np.concatenate([[False], lasts_ms > _FAST_FORWARD_SPEED * shown_ms, [False]])
     return np.interp(progress, knots, knots_ms), hurried[np.searchsorted(knots, progress)]
 

@@ -13,7 +13,6 @@ from arborview.conduction.registry import as_cable
 from arborview.scene.layer import Layer
 
 _GROWING_TIP_SHARE = 0.06
-_FLASH_CREST_SHARE = 0.6
 _GROWN_BULK, _BULK_PHASE, _SAMPLE = 0.99, 0.85, 20_000
 _NO_SPAN = Span(0.0, 0.0, 0.0)
 
@@ -69,7 +68,7 @@ class Timing:
             return Wave(tip_um, tip_um)
         if self.flashes and self.stretch is not None:
             usual_ms = float(f"{FRAMES_A_GLOW * max(self.stretch.step_ms, self._frame_step_ms):.2g}")
-            return Wave(window_ms := self._window_ms or usual_ms, _FLASH_CREST_SHARE * window_ms)
+            return Wave(window_ms := self._window_ms or usual_ms, window_ms)
         return wave_for(self._played_span, self._window_ms)
 
     def set_frames(self, times_ms: Floats, hurried: Mask) -> None:

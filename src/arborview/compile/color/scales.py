@@ -41,6 +41,8 @@ _BULK_OF_DIAMETERS = 0.98
 _UNDERSHOOT_MV = 10.0
 _REACH_OF_NO_CHANGE_MS = 0.01
 _MOST_CATEGORIES_KEYED = 40
+# For cells that flash. A yellow would fade through olive.
+_GLOWING = ("#ff9433", "#2ee6ff", "#5cff9d", "#ff4d94", "#7d8cff", "#d070ff", "#ff5540", "#e8e8f0")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -273,6 +275,8 @@ def _category_scale(
     earlier: Sequence[ColorScale],
 ) -> ColorScale:
     """It avoids the colours in the legends of `earlier` quantities."""
+    if first.spike_trains is not None and theme.dark:
+        theme = replace(theme, categories=_GLOWING)
     if first.style.cmap is not None:
         colors = category_colors(first.style.cmap, min(len(labels), RAMP_LENGTH))
     else:
