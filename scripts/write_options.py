@@ -8,7 +8,7 @@ from arborview.growth.planting import Forest
 from arborview.options import Option, options_of
 from arborview.scene.baseline_choice import BaselineChoice
 from arborview.scene.camera import Camera
-from arborview.scene.layer_inputs import Correction, ValuesFile
+from arborview.scene.layer_inputs import ActivityFiles, Correction, ValuesFile
 from arborview.scene.settings import Movie, Output, Settings, Tubes
 from arborview.scene.slab import Slab
 from arborview.scene.style import LayerStyle
@@ -25,7 +25,7 @@ _OF_THE_SPIKE = """\
 `simulate`, and a layer's `spike`. The last two flags are for `simulate`'s and `measure`'s tables.
 `--spike`, `--no-spike` or a `spike` of true or false say [whether there is one](pictures.md#defaults)."""
 _SECTIONS = (
-    ("A layer", "`Scene.add`, and `[[layers]]`.", (LayerStyle, ValuesFile, BaselineChoice)),
+    ("A layer", "`Scene.add`, and `[[layers]]`.", (LayerStyle, ValuesFile, ActivityFiles, BaselineChoice)),
     ("Shrinkage", "`[[layers]]`. In Python, use `Morphology.corrected`.", (Correction,)),
     ("The scene", "`Scene`, and the top of a scene file.", (Settings,)),
     ("The camera", "`Camera`, and `[camera]`.", (Camera,)),

@@ -17,7 +17,7 @@ from arborview.conduction.protocol import Protocol
 from arborview.conduction.registry import MODELS
 from arborview.options import options_of
 from arborview.scene.baseline_choice import BaselineChoice
-from arborview.scene.layer_inputs import Correction, ValuesFile
+from arborview.scene.layer_inputs import ActivityFiles, Correction, ValuesFile
 from arborview.scene.settings import Movie, Output, Settings, Tubes
 from arborview.scene.style import LayerStyle
 
@@ -26,6 +26,7 @@ FRONT_ENDS = [
     (LayerStyle, "render", av.Scene.add),
     (ValuesFile, "movie", av.Scene.add),
     (BaselineChoice, "render", av.Scene.add),
+    (ActivityFiles, "movie", av.Scene.add),
     (Settings, "view", av.Scene),
     (av.Camera, "render", av.Camera),
     (av.Slab, "render", av.Slab),
@@ -62,6 +63,7 @@ def test_scene_add_has_no_argument_that_nothing_takes():
         own
         | options_of(LayerStyle).keys()
         | options_of(ValuesFile).keys()
+        | options_of(ActivityFiles).keys()
         | options_of(BaselineChoice).keys()
     )
     assert inspect.signature(av.Scene.add).parameters.keys() <= taken, "declare it in LayerStyle"

@@ -165,9 +165,9 @@ def test_strokes_are_as_many_points_wide_as_was_asked(tmp_path, dpi, width_mm, f
     with_points(font_size_pt=font_size_pt).save_figure(
         tmp_path / "a.svg", vector=True, dpi=dpi, width_mm=width_mm
     )
-    styles = " ".join(f"{x.get('style')};" for x in ElementTree.parse(tmp_path / "a.svg").iter())
+    paths = list(ElementTree.parse(tmp_path / "a.svg").iter())
     for color, width_pt in (("#ff0000", 2), ("#0000ff", 1.25)):
-        widths_pt = [float(x) for x in re.findall(rf"stroke: ?{color};[^#]*?stroke-width: ?([\d.]+)", styles)]
+        widths_pt = [float(x.get("stroke-width")) for x in paths if x.get("stroke") == color]
         assert widths_pt and widths_pt == pytest.approx([width_pt] * len(widths_pt), rel=0.003)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from samples import FORK, codes, tube
 
 import arborview as av
@@ -59,6 +60,27 @@ class Pyramid:
         self.clamp = h.IClamp(self.soma(0.5))
         self.clamp.delay, self.clamp.dur, self.clamp.amp = 0.5, 1, 1.5
         self.segments = [segment for name in sizes for segment in getattr(self, name)]
+
+
+def test_a_live_run_is_drawn_back_and_replayed_from_its_scene(h, tmp_path):
+    cell, recording = Pyramid(h), av.record_neuron()
+    segment = cell.dend(0.7)
+    times_ms, voltages_mv = h.Vector().record(h._ref_t), h.Vector().record(segment._ref_v)
+    h.finitialize(-65)
+    h.continuerun(5)
+    h.define_shape()
+    camera = av.Camera(center_um=place_um(segment), um_per_pixel=0.1)
+    scene = av.Scene(camera=camera, style="plain", bare=True).add(
+        recording, cmap="gray", color_range=(-75, 25)
+    )
+    scene.save(tmp_path / "a.toml")
+    for own in (scene, av.Scene.load(tmp_path / "a.toml")):
+        for time_ms in (0.5, 1.8, 3.0):
+            grey = own.to_image(size=(33, 33), time_ms=time_ms, quality="draft")[16, 16, 0]
+            assert grey / 2.55 - 75 == pytest.approx(np.interp(time_ms, times_ms, voltages_mv), abs=0.6)
+    assert np.ptp(voltages_mv) > 30
+    axes = av.Scene().add(recording).add_panel(plot="traces").draw(Figure((4, 3)).add_subplot())
+    assert axes.figure.findobj(lambda x: getattr(x, "get_ylabel", str)() == "Voltage (mV)")
 
 
 def place_um(segment):

@@ -167,6 +167,7 @@ def test_geometry_is_drawn_again_only_when_the_camera_turns(picture, monkeypatch
     with picture() as batch:
         batch.frame(state(0.1))
         batch.frame(state(0.9))
-        assert drawn == ["axons", "boutons", "contours"]
+        once = drawn.copy()
+        assert once == ["axons", "boutons", "contours", "contours"]  # Two names.
         batch.frame(state(0.9, 5))
-        assert drawn == 2 * ["axons", "boutons", "contours"]
+        assert drawn == 2 * once

@@ -64,7 +64,7 @@ def test_a_figure_for_print_on_a_small_screen(open_window):  # noqa: F811
 # Options that the window sets by other means than a row, and those that it has no use for.
 WITHOUT_A_ROW = {
     LayerStyle: {"hide_cells", "cell_colors", "faults"},  # The lists of cells and of faults.
-    Settings: {"window_ms", "axes", "bare"},  # The time bar and the View menu.
+    Settings: {"window_ms", "axes", "bare", "figure_style"},  # The time bar, the View menu and the file.
     Protocol: {"start", "start_near_um", "delays_ms", "class_width_um", "split_delays"},  # Starts; tables.
     Output: {"size", "time_ms", "dpi"},  # Its width and height; the time bar.
     # The mouse and the View menu.

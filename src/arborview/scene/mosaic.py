@@ -1,7 +1,7 @@
 """Panels' places, written as for matplotlib's `subplot_mosaic`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -46,7 +46,7 @@ def as_mosaic_text(mosaic: Any) -> str:
     if isinstance(mosaic, str):
         return mosaic
     rows = [items_of(row) for row in items_of(mosaic)]
-    if not all(isinstance(name, str | int) for row in rows for name in row):
+    if isinstance(mosaic, Mapping) or not all(isinstance(name, str | int) for row in rows for name in row):
         raise WrongType("the mosaic", "must be text, or rows of names with no mosaic nested in it", mosaic)
     return "; ".join(", ".join(map(str, row)) + "," * (len(row) == 1) for row in rows)
 
