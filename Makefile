@@ -4,7 +4,7 @@ PYTHON313 ?= python3.13
 BIN := .venv/bin
 ENVIRONMENTS ?= .compatibility
 TESTS ?= --numprocesses 2 --dist loadfile --no-loadscope-reorder
-USER_EXTRAS := h5 hoc view notebook cluster fuse
+USER_EXTRAS := h5 sonata hoc view notebook cluster fuse
 UV := $(ENVIRONMENTS)/uv/bin/uv
 
 .PHONY: demo view test lint bench compatibility check-wheels check-types test-lowest test-python313
