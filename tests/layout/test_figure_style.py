@@ -200,7 +200,7 @@ def test_a_labs_file_serves_python_and_the_command(write, command, printed, tmp_
             {"scale_bar_um": 50, "show_scale_bar": False},
             "(scale_bar_um) has no effect: there is no scale bar",
         ),
-        ({"scale_bar_label": "Mine"}, "it needs the bar's length"),
+        ({"scale_bar_label": "Mine"}, "give the bar's length with --scale-bar"),
         ({"color_bar_ticks": [0.5, 3]}, "runs from 0 to 1, so it has no tick at 3"),
         ({"color_bar": "none", "color_bar_title": "t"}, "there is no colour bar or legend"),
         ({"color_bar_title": ["t", "u"]}, "for the title 'u'"),

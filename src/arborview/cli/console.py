@@ -8,7 +8,16 @@ from contextlib import contextmanager
 from arborview.errors import Notice
 
 _MOST_OF_A_KIND = 5
-_NOTES = ("virtual-nodes", "simulated-nodes", "assumed", "resumed", "thumbnail", "axon-stub", "turned-view")
+_NOTES: tuple[str, ...] = (
+    "virtual-nodes",
+    "simulated-nodes",
+    "assumed",
+    "resumed",
+    "thumbnail",
+    "axon-stub",
+    "turned-view",
+)
+_NOTES += ("unlit-frames", "unlabelled-bar")
 """These only say how something is done."""
 
 

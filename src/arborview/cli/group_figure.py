@@ -4,7 +4,9 @@ import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from string import ascii_lowercase, ascii_uppercase
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from arborview import measure, plots
@@ -18,7 +20,9 @@ from arborview.measure.comparison import measure_names
 from arborview.measure.tables import Table, select
 from arborview.plots.captions import smaller_size_pt
 from arborview.plots.group_plot import what_is_shown
-from arborview.plots.pages import DOUBLE_COLUMN_MM
+from arborview.plots.pages import DOUBLE_COLUMN_MM, TEXT_PT
+from arborview.scene.figure_style import FigureStyle
+from arborview.scene.settings import MM_PER_INCH
 
 _USUAL_MEASURES = {
     "axons": ("length_um", "terminals", "mean_arrival_ms"),
@@ -26,6 +30,8 @@ _USUAL_MEASURES = {
 }
 _GROUP_MM, _AXIS_MM, _ROW_MM, _NOTE_MM = 14.0, 17.0, 56.0, 6.0
 _LETTER_EM, _LETTER_MM = 0.52, 1.55
+_TIGHTEST = 0.98
+"""Of a panel's usual width, so that two of two groups each fit a journal's column."""
 
 
 @dataclass(frozen=True)
@@ -78,23 +84,33 @@ class GroupFigure:
         model += ", with estimated diameters" * ("diameters" in whole)
         return cls(tables, chosen, files, model if is_timed else None)
 
-    @property
-    def grid(self) -> tuple[int, int]:
-        rows = math.ceil(len(self.measures) / max(int(DOUBLE_COLUMN_MM // self._panel_mm), 1))
+    def size_mm(self, width_mm: float | None, style: FigureStyle) -> tuple[float, float]:
+        rows, columns = self._grid(width_mm or DOUBLE_COLUMN_MM, style)
+        height_mm = (rows * _ROW_MM + _NOTE_MM) * max(_text_scale(style), 1)
+        return width_mm or columns * self._panel_mm(style), height_mm
+
+    def _grid(self, width_mm: float, style: FigureStyle) -> tuple[int, int]:
+        rows = math.ceil(len(self.measures) / max(int(width_mm / (_TIGHTEST * self._panel_mm(style))), 1))
         return rows, math.ceil(len(self.measures) / rows)
 
-    @property
-    def size_mm(self) -> tuple[float, float]:
-        return self.grid[1] * self._panel_mm, self.grid[0] * _ROW_MM + _NOTE_MM
-
-    @property
-    def _panel_mm(self) -> float:
+    def _panel_mm(self, style: FigureStyle) -> float:
         longest = max(len(word) for name in self.tables for word in name.split())
-        return _AXIS_MM + max(_GROUP_MM, _LETTER_MM * longest) * len(self.tables)
+        return (_AXIS_MM + max(_GROUP_MM, _LETTER_MM * longest) * len(self.tables)) * _text_scale(style)
 
-    def draw(self, figure: Figure, key: bool) -> None:
-        for number, column in enumerate(self.measures, 1):
-            plots.groups(figure.add_subplot(*self.grid, number), self.tables, column, key=key)
+    def draw(self, figure: Figure, style: FigureStyle, bare: bool) -> None:
+        width_mm, key = figure.get_figwidth() * MM_PER_INCH, style.show_captions and not bare
+        letters = {"upper": ascii_uppercase, "lower": ascii_lowercase}.get(style.panel_letters)
+        for index, column in enumerate(self.measures):
+            axes = figure.add_subplot(*self._grid(width_mm, style), index + 1)
+            plots.groups(axes, self.tables, column, key=key)
+            if width_mm < _TIGHTEST * self._panel_mm(style):
+                names = [
+                    " ".join(label.get_text().replace("\nn =", ", n =").split())
+                    for label in axes.get_xticklabels()
+                ]
+                axes.set_xticks(axes.get_xticks(), names, rotation=90)
+            if letters and len(self.measures) > 1 and not bare:
+                _draw_letter(axes, letters[index % len(letters)], style)
         if key:
             notes = [what_is_shown(measure.by_group(self.tables))]
             notes += [f"Times are of {self.model}."] * bool(self.model)
@@ -102,3 +118,21 @@ class GroupFigure:
             size_pt = smaller_size_pt(0.86)
             text = textwrap.fill(" ".join(notes), int(72 * figure.get_figwidth() / (_LETTER_EM * size_pt)))
             figure.supxlabel(text, x=0.01, horizontalalignment="left", fontsize=size_pt)
+
+
+def _text_scale(style: FigureStyle) -> float:
+    return (style.font_size_pt or TEXT_PT) / TEXT_PT
+
+
+def _draw_letter(axes: Axes, letter: str, style: FigureStyle) -> None:
+    """Over the y axis's label, and level with the title's first line."""
+    text_pt = style.font_size_pt or TEXT_PT
+    axes.annotate(
+        letter,
+        (0, 1),
+        xycoords=(axes.yaxis.label, "axes fraction"),
+        xytext=(0, 6 + 1.2 * text_pt * axes.get_title("left").count("\n")),
+        textcoords="offset points",
+        fontsize=style.letter_size_pt or (text_pt + 1 if style.font_size_pt else 10),
+        fontweight="bold",
+    )

@@ -11,7 +11,7 @@ import typer
 
 from arborview.cli.console import complain
 from arborview.cli.options.groups import with_option_groups
-from arborview.cli.options.parsing import with_pairs_split
+from arborview.cli.options.parsing import in_plain_words, with_pairs_split
 from arborview.cli.options.workers import with_workers
 from arborview.cli.streams import flush_output, prepare_streams
 from arborview.errors import ArborviewError
@@ -75,7 +75,7 @@ def run(arguments: Sequence[str]) -> int:
         complain("error", _with_notes(error, error))
         return 1
     except typer.TyperException as error:
-        complain("error", error.format_message())
+        complain("error", in_plain_words(error))
         return error.exit_code
     except OSError as error:  # Such as a folder that may not be listed, or no room for the compiler's cache.
         complain("error", ArborviewError(error.strerror or str(error), error.filename))

@@ -14,15 +14,17 @@ from arborview.cli.baselines import with_baseline
 from arborview.cli.console import complain, report
 from arborview.cli.options.groups import UNNAMED, Typed, warn_of_idle
 from arborview.cli.options.inputs import Inputs
+from arborview.cli.options.parsing import words
 from arborview.cli.options.picture import PictureFlags
 from arborview.cli.options.simulation import Simulation, run_reporting
 from arborview.cli.options.tables import CoordinateColumns
 from arborview.compile.geometry.batches import chosen_cells
-from arborview.compile.geometry.contours import BY_NAME, with_contour_choices
+from arborview.compile.geometry.contours import BY_NAME, contour_names, matches, with_contour_choices
 from arborview.conduction.registry import MODELS
 from arborview.errors import ArborviewError, counted, sole_file
 from arborview.scene.builder import Builder, entries_for
 from arborview.scene.defaults import Purpose, carriers, shows_time, usual_model, with_defaults
+from arborview.scene.figure_style import is_figure_style
 from arborview.scene.file.paths import read_entry
 from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry
 from arborview.scene.file.writing import write_scene
@@ -49,6 +51,8 @@ def scene_of(
 ) -> SceneSpec:
     """`base` stands in for a scene file."""
     file, added = entries_for(inputs.sources(), x_column=headings.x, y_column=headings.y, z_column=headings.z)
+    if file and is_figure_style(file):
+        raise ArborviewError("this is a figure style, and no scene; give it with --figure-style", file)
     entry = read_entry(Path(file)) if file else base or SceneEntry()
     # With no other input for them to concern, the options for reading override a scene file's.
     reading = {} if any(isinstance(own, LayerEntry) for own in added) else inputs.typed()
@@ -171,6 +175,11 @@ def _with_style(spec: SceneSpec, picture: PictureFlags, simulation: Simulation) 
     spec = _colored_in_order(spec, [named.pop(key) for key in list(named) if key.startswith(UNNAMED)])
     guides = changes.pop("guides")
     contours = {key: changes.pop(key) for key in BY_NAME if key in changes}
+    if "contours" in contours:  # Commas join names, unless a contour's own name has them.
+        known = contour_names(*spec.layers)
+        contours["contours"] = [
+            x for own in contours["contours"] for x in ([own] if matches(own, known) else words(own))
+        ]
     spec = _changed(spec, spec.layers, lambda layer: layer.restyled(**changes))
     spec = replace(spec, layers=with_contour_choices(spec.layers, contours))
     if colors.keys() & {"color_by", "color"}:

@@ -1,10 +1,12 @@
 """A picture's colour scales as matplotlib knows them, for a user's own colour bar."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PathCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize
+from matplotlib.colors import ListedColormap, NoNorm, Normalize
 
 from arborview.compile.camera.framing import Pose
 from arborview.compile.color.scales import ColorScale, with_depth
@@ -13,6 +15,13 @@ from arborview.layout.figure_layout import FigureLayout
 from arborview.scene.color_maps import register_color_maps
 
 _POINTED_ENDS = {(False, False): False, (True, False): "min", (False, True): "max", (True, True): "both"}
+
+
+class _CategoryNorm(NoNorm):
+    """It maps as `Normalize` does. But for a `NoNorm`, a colour bar has its ticks at the whole numbers."""
+
+    def __call__(self, value: Any, clip: bool | None = None) -> Any:
+        return Normalize.__call__(self, value, clip)
 
 
 def mapping_of(layout: FigureLayout, layer: str | None) -> ScalarMappable:
@@ -52,9 +61,7 @@ def _mappable(layout: FigureLayout, scale: ColorScale) -> ScalarMappable:
     """Categories are numbered from 0, in the legend's order."""
     if scale.legend:
         colors = scale.colors[[index for _, index in scale.legend]]
-        return ScalarMappable(
-            BoundaryNorm(np.arange(len(colors) + 1) - 0.5, len(colors)), ListedColormap(colors)
-        )
+        return ScalarMappable(_CategoryNorm(-0.5, len(colors) - 0.5), ListedColormap(colors))
     depths_um = [np.ptp(panel.view(Pose()).cell_depths_um) for panel in layout.views]
     scale = with_depth(scale, float(max(depths_um, default=1.0)))
     cmap = ListedColormap(scale.colors, scale.title)

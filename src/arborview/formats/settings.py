@@ -68,6 +68,16 @@ def read_settings(path: Path, kind: FileKind, schema: type[T]) -> T:
     )
 
 
+def peek_settings(path: Path) -> dict[str, Any]:
+    """Unchecked, to tell which kind of file it is. Empty where `read_settings` will say what is wrong."""
+    from arborview.formats.text import read_text
+
+    try:
+        return tomllib.loads(read_text(path)[0])
+    except (ArborviewError, tomllib.TOMLDecodeError, RecursionError):
+        return {}
+
+
 def convert_settings(content: Mapping[str, Any], schema: type[T], file: str | None) -> T:
     content = _fitted(content, inspect.type_info(schema), "", file)
     try:

@@ -43,6 +43,14 @@ def clock_in_strip(style: OverlayStyle, reading: str, note: str, large: bool, co
     return placed(overlay, round(corner_px[0]) - end, corner_px[1] - overlay.height)
 
 
+def window_note(style: OverlayStyle, window_ms: float) -> Overlay:
+    """For a filmstrip, which has no clock. Its baseline is that of the scale bar's label."""
+    em, note = style.em_px, f"window {window_ms:g} ms"
+    items = DisplayList(style, style.text_width(note, NOTE_SCALE) + 0.6 * em, 1.7 * em)
+    items.text((round(0.3 * em), 1.2 * em), note, "ls", NOTE_SCALE, style.theme.faint_ink)
+    return items.finished("clock")
+
+
 def clock_face(compiled: CompiledScene, state: FrameState) -> tuple[str, str] | None:
     timing = compiled.timing
     if state.phase is not None and compiled.animation == "steps":

@@ -1,5 +1,6 @@
 """The colour bar."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from arborview.layout.display_list import LABEL_SCALE, DisplayList, Overlay, Ove
 Ticks = list[tuple[float, str]]
 
 _LONGEST_EM, _LONGEST_SHARE = 18, 0.44
+_LINE_EM = 1.25
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class BarShape(NamedTuple):
     length_px: int | None = None
     width_px: int | None = None
     ticks: tuple[float, ...] = ()
+    title_px: float = math.inf
+    """A wider title is wrapped, above an upright bar."""
 
 
 def color_bar(scale: ColorScale, style: OverlayStyle, room_px: float, shape: BarShape) -> ColorKey:
@@ -39,15 +43,18 @@ def color_bar(scale: ColorScale, style: OverlayStyle, room_px: float, shape: Bar
     em, notes = style.em_px, _notes(scale)
     (length, width), left, tip = _size_px(shape, em, room_px), round(0.7 * em), round(0.8 * em)
     label_left = left + width + round(0.6 * em)
-    top = round((3.4 if scale.clipped[1] else 2.2) * em)
+    is_long = style.text_width(scale.title) > shape.title_px
+    title = style.wrapped(scale.title, shape.title_px + em) if is_long else [scale.title]
+    top = round(((3.4 if scale.clipped[1] else 2.2) + _LINE_EM * (len(title) - 1)) * em)
     marks = _ticks(scale, shape, lambda marks: length >= 1.1 * em * (len(marks) - 1))
     labels = [label for _, label in marks] + notes
     right = max(
-        left + style.text_width(scale.title),
+        left + max(map(style.text_width, title)),
         label_left + max(style.text_width(label, LABEL_SCALE) for label in labels),
     )
     items = DisplayList(style, right + 0.3 * em, top + length + 2 * em)
-    items.text((left, 1.2 * em), scale.title, "ls")
+    for row, line in enumerate(title):
+        items.text((left, (1.2 + _LINE_EM * row) * em), line, "ls")
     # Depth in the tissue grows downwards, as it does in the picture.
     downwards = scale.mode == "tissue-depth"
     ends = (top, top + length) if downwards else (top + length, top)

@@ -141,22 +141,21 @@ def _planned(layout: FigureLayout, panel: ViewPanel, others: OtherOverlays) -> l
         for own in drawn_contours(layer):
             key = own.name, own.color or style.theme.contour, _is_labelled(layer, own.name)
             groups.setdefault(key, []).append((layer.name, own))
-    lines_um, requests, texts = [], [], []
+    lines_um, closed_um, requests, texts = [], [], [], []
     for number, ((name, color, is_labelled), members) in enumerate(groups.items()):
         lines_um.append(np.vstack([_segments_um(layout, own) for _, own in members]))
+        closed_um.append([line_um for _, own in members for line_um in _outlines_um(layout, own)])
         if is_labelled:
-            outlines_um = [line_um for _, own in members for line_um in own.polylines_um]
-            is_region = all(len(x) > 3 and (x[0] == x[-1]).all() for x in outlines_um)
             half_px = np.ptp(_ink_corners_px(name, style), axis=0) / 2
             gap_px = _GAP_EM * size_px + style.px_per_pt * max(own.width_pt or 0 for _, own in members) / 2
-            region_um = np.vstack(outlines_um).mean(axis=0) if is_region else None
+            region_um = np.vstack(closed_um[-1]).mean(axis=0) if closed_um[-1] else None
             requests.append(Request(number, lines_um[-1], half_px, gap_px, region_um))
             texts.append((name, legible(color, style.theme), tuple(layer for layer, _ in members), half_px))
     if not requests:
         return []
     poses = [layout.poses[number] for number in _key_numbers(layout)]
     clearances = (_clearance(layout, panel, pose, lines_um, others) for pose in poses)
-    tracks = tracks_of(requests, [panel.view(pose) for pose in poses], clearances, size_px)
+    tracks = tracks_of(requests, [panel.view(pose) for pose in poses], clearances, closed_um, size_px)
     return [_ContourLabel(*text, track) for text, track in zip(texts, tracks, strict=True)]
 
 
@@ -172,6 +171,19 @@ def _segments_um(layout: FigureLayout, contours: NamedContours) -> Floats:
     if band is None or slab is None or slab.outside == "muted":
         return segments_um
     return cut(segments_um, segments_um @ band.normal, band.low_um, band.high_um)
+
+
+def _outlines_um(layout: FigureLayout, contours: NamedContours) -> list[Floats]:
+    """Those that are closed, and not hidden by the slab."""
+    closed_um = [x for x in contours.polylines_um if len(x) > 3 and (x[0] == x[-1]).all()]
+    band, slab = layout.compiled.band, layout.spec.slab
+    if band is None or slab is None or slab.outside == "muted":
+        return closed_um
+    return [
+        x
+        for x in closed_um
+        if (x @ band.normal).max() >= band.low_um and (x @ band.normal).min() <= band.high_um
+    ]
 
 
 def _clearance(

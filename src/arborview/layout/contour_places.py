@@ -12,10 +12,11 @@ import numpy as np
 from arborview.arrays import Floats, Ints, Mask
 from arborview.compile.camera.view import View
 from arborview.layout.clearance import Clearance, in_frame
+from arborview.layout.regions import Regions
 
-# Above the point, below it and beside it, with what each costs. On the screen y runs down.
-_SIDES = np.array([(0, -1), (-1, -1), (1, -1), (0, 1), (-1, 1), (1, 1), (-1, 0), (1, 0)])
-_SIDE_COSTS = np.array([0, 0, 0, 0.25, 0.25, 0.25, 0.3, 0.3])
+# Above the point, below it, beside it and, for a region, on it, with their costs. On the screen y runs down.
+_SIDES = np.array([(0, -1), (-1, -1), (1, -1), (0, 1), (-1, 1), (1, 1), (-1, 0), (1, 0), (0, 0)])
+_SIDE_COSTS = np.array([0, 0, 0, 0.25, 0.25, 0.25, 0.3, 0.3, 0.5])
 _EDGE_EM, _CELL_GAP_EM, _NEAR_EM, _LABEL_GAP_EM = 0.3, 0.2, 0.6, (0.5, 0.1)
 _LINE_GAP_EM = 0.1
 _MOST_POINTS, _FEWEST_POINTS, _MOST_ENDS = 240, 12, 16
@@ -63,13 +64,24 @@ class _Places:
 
 
 def tracks_of(
-    requests: Sequence[Request], views: Sequence[View], clearances: Iterable[Clearance], em_px: float
+    requests: Sequence[Request],
+    views: Sequence[View],
+    clearances: Iterable[Clearance],
+    outlines_um: Sequence[Sequence[Floats]],
+    em_px: float,
 ) -> list[Track]:
-    """They line up towards the right or the left edge, whichever suits them better."""
+    """They line up towards the right or the left edge, whichever suits them better.
+
+    `outlines_um` has each contour's closed lines.
+    """
     places = [_places(request, views, em_px) for request in requests]
     for key, clearance in enumerate(clearances):
+        regions = Regions(views[key], outlines_um)
         for request, own in zip(requests, places, strict=True):
             own.costs[key] += _crowding(request, own.middles_px[key], clearance, em_px, len(views) > 1)
+            if outlines_um[request.line]:
+                is_astray = regions.is_in_another(request.line, np.nan_to_num(own.middles_px[key]))
+                own.costs[key, is_astray & own.offsets_px.any(axis=1)] += _LEFT_OUT + 1
     plans = [_plan(requests, places, edge, views[0].size[0], em_px) for edge in (1, 0)]
     return min(plans, key=lambda plan: plan[0])[1]
 
@@ -77,7 +89,8 @@ def tracks_of(
 def _places(request: Request, views: Sequence[View], em_px: float) -> _Places:
     count = max(_MOST_POINTS // len(views), _FEWEST_POINTS)
     along_um = np.vstack([_points_um(request.segments_um, view, count, _EDGE_EM * em_px) for view in views])
-    points_um, sides = np.repeat(along_um, len(_SIDES), axis=0), np.tile(_SIDES, (len(along_um), 1))
+    ways = len(_SIDES) - (request.region_um is None)
+    points_um, sides = np.repeat(along_um, ways, axis=0), np.tile(_SIDES[:ways], (len(along_um), 1))
     # At a corner the text ends level with the point, and is no further from the line than in the middle.
     gaps_px = request.gap_px * np.column_stack([2 * (sides[:, 1] == 0), np.ones(len(sides))])
     offsets_px = sides * (request.half_px + gaps_px)
@@ -90,7 +103,7 @@ def _places(request: Request, views: Sequence[View], em_px: float) -> _Places:
         fits &= ((points_px >= 0) & (points_px <= view.size)).all(axis=1) & (
             depths_um > view.clip_depths_um[0]
         )
-        cost = np.tile(_SIDE_COSTS, len(along_um))
+        cost = np.tile(_SIDE_COSTS[:ways], len(along_um))
         if request.region_um is not None:
             inwards_px = view.project(request.region_um)[0] - points_px
             cost = cost + _OUTSIDE_REGION * ((inwards_px * sides).sum(axis=1) <= 0)

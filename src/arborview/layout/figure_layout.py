@@ -11,12 +11,12 @@ from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.framing import Extent, Framing, Pose, best_box
 from arborview.compile.camera.view import Box
 from arborview.compile.color.cell_key import cell_keys
-from arborview.compile.color.scales import with_depth
+from arborview.compile.color.scales import ColorScale, with_depth
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.layout import margins
 from arborview.layout.axes import AXES_SIZE_EM
-from arborview.layout.clock import CLOCK_SIZE_EM
-from arborview.layout.display_list import Placed, Point, placed
+from arborview.layout.clock import CLOCK_SIZE_EM, window_note
+from arborview.layout.display_list import Overlay, Placed, Point, placed
 from arborview.layout.extents import view_extents
 from arborview.layout.grid import Place
 from arborview.layout.heading import heading
@@ -55,8 +55,7 @@ class FigureLayout:
         self.compiled, self.size, self.spec, self.in_print = compiled, size, spec, dpi is not None
         self.times_ms = filmstrip_times_ms(spec.output, compiled.timing) if states[0].is_filmstrip else ()
         """Of a filmstrip's frames."""
-        highlights = self.times_ms and spec.wave_style == "highlight" and compiled.timing.shows_wave
-        self._grid = slot_grid(spec, self.times_ms, compiled.timing.wave.window_ms if highlights else None)
+        self._grid = slot_grid(spec, self.times_ms)
         self._slots = slots = self._grid.slots
         self._is_alone = len(slots) == 1 and not (slots[0].panel.plot or self.times_ms or spec.mosaic)
         self.poses = list(dict.fromkeys(state.pose for state in states))
@@ -82,6 +81,8 @@ class FigureLayout:
         self.plots: list[PlotPanel] = []
         self.clock_px: Point | None = None
         """In the scale bar's strip, the lower right corner of the reading. Else the clock is at the top."""
+        self.bar_note: Overlay | None = None
+        """To stand beside a filmstrip's scale bar."""
         self.views = self._lay_out(extents)
         self._add_insets()
         self.borders = [
@@ -102,6 +103,10 @@ class FigureLayout:
             if own.has_margins and own.inset is None:
                 box = np.add(model.framing.box, model.rect[:2] * 2) * self.size[1] / other.size[1]
                 own.framing.box = tuple(box - own.rect[:2] * 2)
+
+    @property
+    def is_highlighted_strip(self) -> bool:
+        return bool(self.times_ms) and self.spec.wave_style == "highlight" and self.compiled.timing.shows_wave
 
     @property
     def spare_height_px(self) -> float:
@@ -139,14 +144,22 @@ class FigureLayout:
         # Below them stand the axes, and below those the clock.
         reserved_em = (margins.STRIP_EM * page.has_clock + AXES_SIZE_EM * page.has_axes) * self._is_alone
         return Legends(
-            [with_depth(scale, depth_um) for scale in scales if scale.mode]
-            + [x.gaps for x in scales if x.gaps],
+            {with_depth(scale, depth_um): self._middle_under(scale) for scale in scales if scale.mode}
+            | {x.gaps: self._middle_under(x) for x in scales if x.gaps},
             [marks for marks in self.compiled.marks if marks.layer in names],
             self.style,
             self.spec,
             self.size,
             self.margin_px,
             round(reserved_em * self.style.em_px) if page.is_framed else None,
+        )
+
+    def _middle_under(self, scale: ColorScale) -> float:
+        """Of the panels that show its colours."""
+        users = {batch.layer.name for batch, own in self.compiled.materials.items() if own.scale is scale}
+        named = zip(self._slots, self._names, strict=True)
+        return self._grid.middle_of(
+            [x for x, own in named if x.panel.plot in (None, "dendrogram") and users & set(own)]
         )
 
     def _lay_out(self, extents: dict[int, Extent]) -> list[ViewPanel]:
@@ -204,6 +217,13 @@ class FigureLayout:
             left = ((framed_px if is_over_frame else width) - overlay.width) / 2
             self.headings.append(placed(overlay, left, top))
             top += overlay.height
+        if self.is_highlighted_strip and self.spec.show_clock and not self.spec.bare:
+            note = window_note(style, self.compiled.timing.wave.window_ms)
+            if self.spec.show_scale_bar and not self.spec.axes and len(self._grid.width_ratios) > 1:
+                self.bar_note = note
+            else:  # The frames have no strip with room for it.
+                self.headings.append(placed(note, self.margin_px, top))
+                top += note.height
         return self.margin_px, top, self.legends.left_px, self.legends.bottom_px - self.margin_px
 
     def _add_insets(self) -> None:

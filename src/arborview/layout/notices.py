@@ -6,6 +6,7 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.compile.activity_notices import activity_notices
+from arborview.compile.animation.filmstrip import unlit_times_ms
 from arborview.compile.animation.frames import FrameState
 from arborview.compile.animation.idle_times import idle_times
 from arborview.compile.camera.framing import Pose
@@ -22,7 +23,7 @@ from arborview.layout.fonts import font_notices
 from arborview.layout.labels import in_picture, label_overlay
 from arborview.layout.legibility import ink_boxes, lies_within
 from arborview.layout.overlays import corner_overlays, overlays_over
-from arborview.layout.style_notices import idle_figure_style, unmet_sizes
+from arborview.layout.style_notices import idle_figure_style, unlabelled_bars, unmet_sizes
 from arborview.layout.tissue_overlays import legend_boxes
 from arborview.layout.view_panel import PlotPanel, ViewPanel
 from arborview.scene.colors import alpha_of
@@ -36,6 +37,7 @@ _POINTING_EM = 0.5
 _MOST_NAMED_IN_A_PLOT, _LONGEST_NAME = 8, 20
 _PLOT_MARGINS_EM = 4.5
 _ROOMY_PLOT_EM = (11.0, 9.0)
+_ROOMY_FOR_FIXED_TEXT_EM = (12.5, 9.0)
 
 
 def picture_notices(layout: FigureLayout, states: Sequence[FrameState], is_movie: bool) -> list[Notice]:
@@ -52,6 +54,7 @@ def picture_notices(layout: FigureLayout, states: Sequence[FrameState], is_movie
         ),
         *_empty_views(layout, _some(poses, _POSES_FOR_CELLS)),
         *_unseen_places(layout, _some(poses, _POSES_FOR_PLACES)),
+        *_hidden_axes(layout, poses[0]),
         *contour_notices(layout, overlays_over),
     ]
     file = spec.file or sole_file(spec.input_files)
@@ -60,6 +63,10 @@ def picture_notices(layout: FigureLayout, states: Sequence[FrameState], is_movie
     too_small = [*_cut_off_text(layout, poses[0]), *unmet_sizes(layout, _some(poses, _POSES_FOR_CELLS))]
     notices += [Notice("too-small", message, file) for message in dict.fromkeys(too_small)]
     notices += activity_notices(spec, compiled, is_movie)
+    notices += [Notice("unlit-frames", message, file) for message in _unlit_frames(layout)]
+    notices += [
+        Notice("unlabelled-bar", x, file) for x in unlabelled_bars(layout, _some(poses, _POSES_FOR_CELLS))
+    ]
     if spec.look.refined:
         shared = shared_color_maps(compiled, {name for panel in layout.views for name in panel.names})
         notices += [Notice("shared-color-map", message, file) for message in shared]
@@ -93,6 +100,7 @@ def _cut_off_text(layout: FigureLayout, pose: Pose) -> Iterator[str]:
         boxes = ink_boxes(corner_overlays(layout, panel, pose), *panel.rect[:2])
         if not all(lies_within(box, panel.area.box, 1) for box in boxes):
             yield f"{_name_of(layout, panel)} is too small for its scale bar's text or its axes; enlarge it"
+    roomy_em = _ROOMY_FOR_FIXED_TEXT_EM if layout.style.text_px else _ROOMY_PLOT_EM
     for plot in layout.plots if layout.in_print else ():
         room_px = plot.rect.width - _PLOT_MARGINS_EM * layout.style.em_px
         if any(
@@ -100,8 +108,26 @@ def _cut_off_text(layout: FigureLayout, pose: Pose) -> Iterator[str]:
             for name in _cells_named_in(layout, plot)
         ):
             yield f"the {plot.kind} is too narrow for the cells' names; widen the figure"
-        elif any(np.less(plot.rect.size, np.multiply(_ROOMY_PLOT_EM, layout.style.em_px))):
+        elif any(np.less(plot.rect.size, np.multiply(roomy_em, layout.style.em_px))):
             yield "the plots are cramped, and text may overlap; enlarge the figure, or use --panel-columns 1"
+
+
+def _hidden_axes(layout: FigureLayout, pose: Pose) -> Iterator[str]:
+    """Only where views have no frame, as in the plain style, whose stored pictures must not change."""
+    for panel in layout.views:
+        if (host := panel.host) is not None:
+            axes = [x for x in corner_overlays(layout, host, pose) if x.overlay.name == "axes"]
+            if any(lies_within(box, panel.area.box, 0) for box in ink_boxes(axes, *host.rect[:2])):
+                yield f"{_name_of(layout, panel)} hides the axes; choose another style, or the inset's corner"
+
+
+def _unlit_frames(layout: FigureLayout) -> Iterator[str]:
+    if layout.is_highlighted_strip and (unlit_ms := unlit_times_ms(layout.times_ms, layout.compiled.timing)):
+        window_ms = layout.compiled.timing.wave.window_ms
+        yield (
+            f"nothing is lit at {', '.join(f'{time_ms:g}' for time_ms in unlit_ms)} ms: "
+            f"a highlight shows only what the spike reached in the {window_ms:g} ms before"
+        )
 
 
 def _name_of(layout: FigureLayout, panel: ViewPanel) -> str:

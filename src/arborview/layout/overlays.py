@@ -9,7 +9,7 @@ import numpy as np
 from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.framing import Pose
 from arborview.compile.camera.view import View
-from arborview.compile.ticks import round_down
+from arborview.compile.ticks import length_label, round_down
 from arborview.layout import labels
 from arborview.layout.axes import axes_overlay
 from arborview.layout.clock import clock_face, clock_in_strip, clock_overlay
@@ -87,6 +87,8 @@ def captions(layout: FigureLayout, state: FrameState) -> Iterator[Placed]:
     """The headings, the legends and the clock."""
     compiled, margin_px = layout.compiled, layout.margin_px
     yield from layout.headings
+    if layout.bar_note is not None:
+        yield _beside_scale_bar(layout, layout.bar_note, state.pose)
     highlights = compiled.wave_style == "highlight" and state.time_ms is not None
     yield from layout.legends.overlays(state.time_ms, highlights)
     if layout.spec.show_clock and not layout.spec.bare and (face := clock_face(compiled, state)):
@@ -94,6 +96,17 @@ def captions(layout: FigureLayout, state: FrameState) -> Iterator[Placed]:
             yield clock_in_strip(layout.style, *face, not layout.in_print, layout.clock_px)
         else:
             yield placed(clock_overlay(layout.style, *face, large=not layout.in_print), margin_px, margin_px)
+
+
+def _beside_scale_bar(layout: FigureLayout, note: Overlay, pose: Pose) -> Placed:
+    """On the side of the picture's middle, where it may run on beneath the next frame."""
+    panel = [x for x in layout.views if x.inset is None and needs_scale_bar(layout, x, pose)][-1]
+    bar, left, top = corner_overlays(layout, panel, pose)[0]
+    left, gap_px = left + panel.rect.left, 0.3 * layout.style.em_px
+    is_left = 2 * left + bar.width < layout.size[0]
+    return placed(
+        note, left + (bar.width + gap_px if is_left else -note.width - gap_px), top + panel.rect.top
+    )
 
 
 def needs_scale_bar(layout: FigureLayout, panel: ViewPanel, pose: Pose) -> bool:
@@ -113,19 +126,29 @@ def needs_scale_bar(layout: FigureLayout, panel: ViewPanel, pose: Pose) -> bool:
 
 def _scale_bar(layout: FigureLayout, panel: ViewPanel, view: View) -> Placed:
     spec, style, (left, _, right, bottom) = layout.spec, layout.style, panel.corners
-    share = SCALE_BAR_SHARE if panel.area.size == layout.size else _PANEL_BAR_SHARE
-    length_um = chosen_bar_um(layout, panel, view) or round_down(share * panel.area.width * view.um_per_pixel)
+    length_um = bar_length_um(layout, panel, view)
+    label = length_label(length_um)
+    # A bar that has not the length that the user expects must state its own.
+    if spec.hides_bar_label and panel.inset is None and spec.scale_bar_um in (None, length_um):
+        label = ""
+    elif length_um == spec.scale_bar_um and spec.scale_bar_label and not spec.hides_bar_label:
+        label = spec.scale_bar_label
     if panel.inset and not panel.has_margins:
         style = replace(style, panels=True)
     note = depth_note(view, layout.camera_moves, in_words=spec.look.refined)
-    bar = scale_bar(style, spec, view, length_um, note)
+    bar = scale_bar(style, spec, view, length_um, label, note)
     if note and spec.look.refined and bar.width > right - left:
-        bar = scale_bar(style, spec, view, length_um, BRIEF_DEPTH_NOTE)
+        bar = scale_bar(style, spec, view, length_um, label, BRIEF_DEPTH_NOTE)
     if spec.scale_bar_place.endswith("right"):
         left = panel.rect.width + (round(0.3 * style.em_px) if panel.inset is None else -left) - bar.width
     if spec.scale_bar_place.startswith("top") and panel.inset is None:
         bottom = -0.2 * style.em_px
     return placed(bar, left, bottom - bar.height)
+
+
+def bar_length_um(layout: FigureLayout, panel: ViewPanel, view: View) -> float:
+    share = SCALE_BAR_SHARE if panel.area.size == layout.size else _PANEL_BAR_SHARE
+    return chosen_bar_um(layout, panel, view) or round_down(share * panel.area.width * view.um_per_pixel)
 
 
 def chosen_bar_um(layout: FigureLayout, panel: ViewPanel, view: View) -> float | None:

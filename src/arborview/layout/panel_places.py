@@ -11,15 +11,14 @@ from arborview.layout.display_list import Placed, placed
 from arborview.layout.grid import Place, Rect, open_panel, rect_of
 from arborview.layout.heading import heading, heading_height_px
 from arborview.layout.margins import EmptyPage, framed_panel
-from arborview.layout.slots import Slot, SlotGrid
+from arborview.layout.slots import VIEW_BESIDE_PLOTS_SHARE, Slot, SlotGrid
 from arborview.layout.view_panel import PlotPanel
 
-_VIEW_BESIDE_PLOTS_SHARE = 0.6
 _LINE_EM, _GAP_EM = 1.5, 0.6
 # Room for a plot's caption, its ticks and their labels: left, top, right and bottom.
 _PLOT_MARGINS_EM = (3.9, 2.7, 0.6, 3.0)
 # Where their text is as large as all other.
-_ROOMY_PLOT_MARGINS_EM = (4.3, 3.1, 1.0, 3.3)
+_ROOMY_PLOT_MARGINS_EM = (4.6, 3.1, 1.2, 3.3)
 _CAPTION_WRAPS_EM = (32, 21, 15)
 
 
@@ -74,7 +73,7 @@ def _areas(grid: SlotGrid, room: Box, gap_px: float) -> list[Rect]:
     left, top, right, bottom = room
     xs, ys = _edges(grid.width_ratios, left, right, gap_px), _edges(grid.height_ratios, top, bottom, gap_px)
     if grid.is_view_beside_plots:
-        xs[1] = left + _VIEW_BESIDE_PLOTS_SHARE * (right - left) + gap_px
+        xs[1] = left + VIEW_BESIDE_PLOTS_SHARE * (right - left) + gap_px
     areas = []
     for rows, columns in (slot.span for slot in grid.slots):
         x, y = xs[columns.start], ys[rows.start]

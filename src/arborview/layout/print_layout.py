@@ -38,6 +38,12 @@ def print_layout(
         raise ArborviewError(
             f"{output.dpi:g} dots an inch are too few for a figure {_in_words(output)}", spec.file
         )
+    usual_bar = replace(spec, color_bar_length_mm=None, color_bar_width_mm=None)
+    sides = {"length": spec.color_bar_length_mm, "width": spec.color_bar_width_mm}
+    if any(sides.values()) and _fitted(usual_bar, compiled, state, output, usual_dpi):
+        chosen = " ".join(f"--color-bar-{side} {mm:g}" for side, mm in sides.items() if mm)
+        cause = f"the colour bar does not fit a figure {_in_words(output)}: {chosen} is in mm"
+        raise ArborviewError(f"{cause}; make the bar smaller, or the figure larger", spec.file)
     least = _least(output, lambda other: _fitted(spec, compiled, state, other, usual_dpi) is not None)
     remedy = f"it needs at least {_in_words(least)}" if least else "enlarge it greatly, or shorten the text"
     short_mm = output.height_mm if least and least.width_mm == width_mm else width_mm

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arborview.compile.camera.view import View
-from arborview.compile.ticks import length_label, number_label
+from arborview.compile.ticks import number_label
 from arborview.layout.display_list import NOTE_SCALE, DisplayList, Overlay, OverlayStyle
 from arborview.scene.figure_style import FigureStyle
 
@@ -21,11 +21,11 @@ def scale_bar_height_px(style: OverlayStyle, figure: FigureStyle) -> float:
     return SCALE_BAR_HEIGHT_EM * style.em_px + max(_thickness_px(style, figure) - 0.5 * style.em_px, 0)
 
 
-def scale_bar(style: OverlayStyle, figure: FigureStyle, view: View, length_um: float, note: str) -> Overlay:
+def scale_bar(
+    style: OverlayStyle, figure: FigureStyle, view: View, length_um: float, label: str, note: str
+) -> Overlay:
     """Its text stands above the end that is in the corner."""
-    em, length_px, label = style.em_px, length_um / view.um_per_pixel, length_label(length_um)
-    if length_um == figure.scale_bar_um and figure.scale_bar_label is not None:
-        label = "" if figure.scale_bar_label.casefold() == "none" else figure.scale_bar_label
+    em, length_px = style.em_px, length_um / view.um_per_pixel
     left, note_left = round(0.3 * em), round(0.7 * em) + style.text_width(label)
     right = max(left + length_px, note_left + style.text_width(note, NOTE_SCALE))
     items = DisplayList(style, right + left, scale_bar_height_px(style, figure))

@@ -11,6 +11,8 @@ from arborview.scene.mosaic import GridSpan, parse_mosaic
 from arborview.scene.panels import Panel
 from arborview.scene.spec import SceneSpec
 
+VIEW_BESIDE_PLOTS_SHARE = 0.6
+
 _MOST_FRAMES_IN_A_ROW = 4
 
 
@@ -42,20 +44,21 @@ class SlotGrid:
             sum(self.height_ratios[rows.start : rows.stop]) / sum(self.height_ratios),
         )
 
+    def middle_of(self, slots: Sequence[Slot]) -> float:
+        """How far across the grid, from 0 to 1."""
+        ratios, view = self.width_ratios, VIEW_BESIDE_PLOTS_SHARE
+        ratios = (view, 1 - view) if self.is_view_beside_plots else ratios
+        first = min((slot.span.columns.start for slot in slots), default=0)
+        end = max((slot.span.columns.stop for slot in slots), default=len(ratios))
+        return (sum(ratios[:first]) + sum(ratios[:end])) / (2 * sum(ratios))
 
-def slot_grid(spec: SceneSpec, times_ms: Sequence[float], window_ms: float | None) -> SlotGrid:
-    """With `times_ms` it is a filmstrip, whose last frame states any `window_ms`."""
+
+def slot_grid(spec: SceneSpec, times_ms: Sequence[float]) -> SlotGrid:
+    """With `times_ms` it is a filmstrip."""
     try:
         grid = _grid(spec, spec.panels or (Panel(),), times_ms)
     except ArborviewError as error:
         raise ArborviewError(str(error), spec.file) from None
-
-    if window_ms and spec.show_clock and not spec.bare:
-        index = max(n for n, slot in enumerate(grid.slots) if slot.time_ms is not None)
-        last = grid.slots[index]
-        grid.slots[index] = replace(
-            last, panel=replace(last.panel, title=f"{last.panel.title}, window {window_ms:g} ms")
-        )
 
     def scale_group(slot: Slot) -> object:
         if spec.panel_scales == "own":

@@ -10,7 +10,7 @@ from arborview.errors import ArborviewError
 from arborview.layout.clock import clock_face
 from arborview.layout.color_bar import ticks_on
 from arborview.layout.figure_layout import FigureLayout
-from arborview.layout.overlays import chosen_bar_um, needs_scale_bar
+from arborview.layout.overlays import bar_length_um, chosen_bar_um, needs_scale_bar
 from arborview.options import options_of
 from arborview.scene.figure_style import read_figure_style
 from arborview.scene.settings import Settings
@@ -29,9 +29,12 @@ def idle_figure_style(layout: FigureLayout, states: Sequence[FrameState]) -> Ite
     is_alone = len(spec.panels) < 2
     lacks = {
         "there is no scale bar": _OF_SCALE_BAR * (not has_bar),
-        "it needs the bar's length, lest it be untrue": ("scale_bar_label",)
-        * (has_bar and not spec.scale_bar_um),
-        "there is no colour bar": (*_OF_COLOR_BAR, *["color_bar"] * (spec.color_bar != "none"))
+        "give the bar's length with --scale-bar, so that the label is true": ("scale_bar_label",)
+        * (has_bar and not (spec.scale_bar_um or spec.hides_bar_label)),
+        "there is no colour bar": (
+            *_OF_COLOR_BAR,
+            *["color_bar"] * (spec.color_bar != "none" and legends.bottom_px == layout.size[1]),
+        )
         * (not legends.bars),
         "there is no colour bar or legend": ("color_bar_title",) * (not legends.scales),
         "there is only one panel": ("panel_letters", "letter_size_pt", *_OF_PANELS * (not layout.times_ms))
@@ -76,3 +79,14 @@ def unmet_sizes(layout: FigureLayout, poses: Sequence[Pose]) -> Iterator[str]:
                     f"{view.um_per_pixel * panel.rect.width:,.0f} µm wide, so it has another length there"
                 )
                 break
+
+
+def unlabelled_bars(layout: FigureLayout, poses: Sequence[Pose]) -> Iterator[str]:
+    """The figure's legend must give a length that the user has neither chosen nor can read."""
+    spec = layout.spec
+    for panel in layout.views if spec.hides_bar_label and not spec.scale_bar_um else ():
+        shown = [pose for pose in poses if panel.inset is None and needs_scale_bar(layout, panel, pose)]
+        if lengths_um := sorted({bar_length_um(layout, panel, panel.view(pose)) for pose in shown}):
+            where = f" of panel {panel.number}" * (len(spec.panels) > 1)
+            lengths = " or ".join(map(length_label, lengths_um))
+            yield f"the scale bar{where} has no label, and is {lengths} long"

@@ -195,12 +195,14 @@ def _reached(sites: Table, activation: Activation) -> Table:
     return select(sites, reached)
 
 
+def usual_bin_ms(times_ms: Floats) -> float:
+    return max(FOUBERTS_BIN_MS, round_step(float(np.ptp(times_ms) + 1e-9) / _MOST_BINS_BY_DEFAULT))
+
+
 def _binned(arrival_ms: Floats, bin_ms: float | None) -> tuple[Floats, Ints]:
     """The bins' edges, and each arrival's bin."""
     require_positive("the width of a bin", bin_ms)
-    bin_ms = bin_ms or max(
-        FOUBERTS_BIN_MS, round_step(float(np.ptp(arrival_ms) + 1e-9) / _MOST_BINS_BY_DEFAULT)
-    )
+    bin_ms = bin_ms or usual_bin_ms(arrival_ms)
     bins = bin_of(arrival_ms, bin_ms)
     if np.ptp(bins) > _MOST_BINS:
         raise ArborviewError(f"bins of {bin_ms:g} ms would number over {_MOST_BINS:,}; choose wider ones")

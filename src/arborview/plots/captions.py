@@ -22,11 +22,12 @@ _OUTDENT_EM = 4.0
 def draw_caption(axes: Axes, subject: str, detail: str = "") -> None:
     """After the key: it heads a legend above the plot, or else is the title, which the caller may replace."""
     size_pt, text = float(mpl.rcParams["font.size"]), f"{subject}: {detail}" if detail else subject
+    is_flush_left = mpl.rcParams["axes.titlelocation"] == "left"
     width_pt, outdent_pt = 72 * size_in(axes)[0], 0.0
     if _LETTER_EM * len(text) * size_pt > width_pt:
         longest = max(len(subject), len(detail))
         # Over a narrow plot it begins above the y axis's labels.
-        if longest * _LETTER_EM * smaller_size_pt() > width_pt:
+        if is_flush_left and longest * _LETTER_EM * smaller_size_pt() > width_pt:
             outdent_pt = _OUTDENT_EM * size_pt
         size_pt = fitting_size_pt(axes, longest)
         letters = max(int((width_pt + outdent_pt) / (_LETTER_EM * size_pt)) + 1, _FEWEST_LETTERS)
@@ -37,7 +38,15 @@ def draw_caption(axes: Axes, subject: str, detail: str = "") -> None:
         legend.set_alignment("left")
         legend.get_title().set(fontsize=size_pt, parse_math=False, multialignment="left")
     else:
-        axes.set_title(text, fontsize=size_pt, parse_math=False, pad=0.6 * size_pt, x=-outdent_pt / width_pt)
+        title = axes.set_title(text, fontsize=size_pt, parse_math=False, pad=0.6 * size_pt)
+        if is_flush_left:
+            title.set_x(-outdent_pt / width_pt)
+
+
+def remove_caption(axes: Axes) -> None:
+    axes.set_title("")
+    if (legend := axes.get_legend()) is not None:
+        legend.set_title("")
 
 
 def fitting_size_pt(axes: Axes, letters: int) -> float:

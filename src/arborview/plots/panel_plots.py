@@ -29,6 +29,7 @@ from arborview.plots.captions import (
     fits_along,
     fitting_size_pt,
     how_many_reached,
+    smaller_size_pt,
     which_parts,
     which_spikes,
     whose,
@@ -228,6 +229,9 @@ def _legend(axes: Axes, lines: dict[str, Line2D]) -> None:
     labels = [shortened(name) for name in lines]
     letters, (width_pt, height_pt) = max(map(len, labels)) + _LETTERS_A_HANDLE, 72 * size_in(axes)
     size_pt = fitting_size_pt(axes, letters)
+    # Text of a chosen size cannot shrink, so a cell's kind of site goes under its name.
+    if smaller_size_pt() == smaller_size_pt(1) and width_pt < 0.5 * size_pt * letters:
+        labels = [label.replace(" (", "\n(") for label in labels]
     columns = int(np.clip(width_pt // (0.6 * size_pt * letters), 1, len(labels)))
     spacing: dict[str, Any] = {
         "handlelength": 1.2,
@@ -246,5 +250,5 @@ def _legend(axes: Axes, lines: dict[str, Line2D]) -> None:
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)
-    (low, high), rows = axes.get_ylim(), -(-len(labels) // columns)
+    (low, high), rows = axes.get_ylim(), -(-sum(len(x.split("\n")) for x in labels) // columns)
     axes.set_ylim(low, low + (high - low) / max(1 - (1.35 * rows + 0.6) * size_pt / height_pt, 0.5))

@@ -72,7 +72,10 @@ def _caption(
 ) -> None:
     parts = which_parts(list(part_or_default(morphology, part, "axon")[1]))
     if baseline is not None:
-        parts += f" (baseline: {whose(baseline.morphology.cell_names)}, {which_spikes([baseline])})"
+        names, spikes = baseline.morphology.cell_names, which_spikes([baseline], first_only=True)
+        differences = [whose(names)] * (names != morphology.cell_names)
+        differences += [spikes] * (shown is None or spikes != which_spikes([shown], first_only=True))
+        parts += f" (baseline: {', '.join(differences) or whose(names)})"
     if shown is None:
         draw_caption(axes, f"{whose(morphology.cell_names)}, {parts}")
     else:

@@ -63,6 +63,7 @@ def with_defaults(spec: SceneSpec, purpose: Purpose, simulate: Simulator = run_p
                 has_spike and not (has_trains and layer.positions),
                 stubs[index],
                 spec.camera.up or USUAL_UP,
+                is_apart=_is_apart(layer, layers, spec),
             )
     for index, palette in enumerate(palettes_of(layers) if spec.look.refined else [0] * len(layers)):
         if palette != layers[index].palette:
@@ -90,7 +91,12 @@ def usual_model(layer: Layer, spec: SceneSpec) -> type[Model]:
 
 
 def styled(
-    layer: Layer, scene_has_spike: bool = False, is_stub: bool = False, up: str | None = None
+    layer: Layer,
+    scene_has_spike: bool = False,
+    is_stub: bool = False,
+    up: str | None = None,
+    *,
+    is_apart: bool = False,
 ) -> Layer:
     chosen, filled = layer.chosen, dict[str, Any]()
     if layer.positions is None and layer.activation is None:
@@ -106,7 +112,7 @@ def styled(
         filled["contact_um"] = USUAL_CONTACT_UM
     elif _is_plain(layer) and chosen.faults and chosen.cmap is None:
         filled["color"] = _UNDER_FAULTS_COLOR
-    elif scene_has_spike and _is_plain(layer) and layer.activation is None and not chosen.focus:
+    elif scene_has_spike and _is_plain(layer) and layer.activation is None and not (chosen.focus or is_apart):
         filled |= {"color": _CONTEXT_COLOR, "opacity": 1.0 if _has_own_colors(layer) else CONTEXT_OPACITY}
     if not (chosen.color or "color" in filled):
         filled["color_by"] = _usual_mode(layer, bool(chosen.contact_um or "contact_um" in filled), is_stub)
@@ -159,6 +165,13 @@ def _compared(layer: Layer, simulate: Simulator) -> Layer:
         return layer
     baseline = layer.baseline.against(layer.activation, simulate)
     return layer if baseline is layer.baseline else replace(layer, baseline=baseline)
+
+
+def _is_apart(layer: Layer, layers: Sequence[Layer], spec: SceneSpec) -> bool:
+    """Whether it has views, and shares none of them with a spike."""
+    firing = {x.name for x in layers if x.activation is not None or x.spike_trains is not None}
+    views = [x.layers for x in spec.panels if x.plot is None and layer.name in (x.layers or [layer.name])]
+    return spec.look.refined and bool(views) and all(names and firing.isdisjoint(names) for names in views)
 
 
 def _is_stub(layer: Layer, spec: SceneSpec) -> bool:

@@ -5,11 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from arborview.options import Options, as_text, option, values_of
+from arborview.errors import ArborviewError
+from arborview.options import Options, as_text, option, options_of, values_of
 
 PRINT_TEXT_PT = 8.0
 PT_PER_INCH = 72
 CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
+
+_FORMAT, _VERSION = "arborview-figure-style", 1
 
 _type = partial(option, group="Type and lines")
 _points = partial(_type, positive=True, limits=(0, 50))
@@ -43,8 +46,8 @@ class FigureStyle(Options):
         None, "Scale bar's length", "The scale bar's length.", unset="automatic", positive=True
     )
     scale_bar_label: str | None = _bars(
-        None, "Scale bar's label", 'For a bar of your length. "" or none leaves it out.', unset="its length",
-        metavar="TEXT", convert=as_text,
+        None, "Scale bar's label", '"" or none leaves it out. Other text needs a chosen length.',
+        unset="its length", metavar="TEXT", convert=as_text,
     )  # fmt: skip
     scale_bar_place: str = _bars(
         "bottom-left", "Scale bar's place", "The corner, outside the frame.", choices=CORNERS
@@ -56,7 +59,7 @@ class FigureStyle(Options):
     color_bar: str = _bars(
         "right",
         "Colour bar",
-        "Its side. At the bottom it is horizontal.",
+        "Its side. At the bottom it is horizontal, as are short legends.",
         choices=("right", "bottom", "none"),
     )
     color_bar_title: tuple[str, ...] = _bars(
@@ -81,15 +84,37 @@ class FigureStyle(Options):
     )
 
     @property
+    def hides_bar_label(self) -> bool:
+        return self.scale_bar_label is not None and self.scale_bar_label.casefold() in ("", "none")
+
+    @property
     def moves_bars(self) -> bool:
         return self.color_bar == "bottom" or self.scale_bar_place != FigureStyle.scale_bar_place
 
 
+def is_figure_style(path: str) -> bool:
+    """Without its `format` it would pass for an empty scene of version 1, which had none of its keys."""
+    from arborview.formats.settings import peek_settings
+
+    content = peek_settings(Path(path))
+    if "format" in content:
+        return bool(content["format"] == _FORMAT)
+    keys = content.keys() - {"version"}
+    return content.get("version") == _VERSION and bool(keys) and keys <= options_of(FigureStyle).keys()
+
+
 def read_figure_style(path: str | None) -> dict[str, Any]:
     """What a lab's file changes, by the fields' names."""
-    from arborview.formats.settings import FileKind, read_settings
+    from arborview.formats.settings import FileKind, peek_settings, read_settings
 
     if path is None:
         return {}
-    style = read_settings(Path(path), FileKind("arborview-figure-style", 1), FigureStyle)
+    content = peek_settings(Path(path))
+    if content.keys() & {"layers", "meshes"}:
+        raise ArborviewError("this is a scene file, and no figure style; give it as the input", path)
+    if "format" not in content and content.get("version") == 2:
+        raise ArborviewError(
+            f"a figure style starts with version = {_VERSION}; 2 is that of scene files", path
+        )
+    style = read_settings(Path(path), FileKind(_FORMAT, _VERSION), FigureStyle)
     return {name: value for name, value in values_of(style).items() if value != getattr(FigureStyle, name)}

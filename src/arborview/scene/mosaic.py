@@ -30,6 +30,8 @@ class Mosaic:
             raise ArborviewError(
                 f"the mosaic has {counted(len(self.spans), 'place')}, {', '.join(self.spans)}, "
                 f"and the figure has {counted(len(panels), 'panel')}"
+                + "; list what goes in them with --panels"
+                * (len(panels) == 1)
             )
         free = list(self.spans)
         for name in (panel.name for panel in panels if panel.name is not None):

@@ -186,10 +186,15 @@ class Settings(Arrangement, FigureStyle):
         unset="a grid", convert=as_mosaic_text, check=parse_mosaic, metavar="ROW;ROW",
     )  # fmt: skip
     width_ratios: tuple[float, ...] = _panels(
-        (), "Columns' widths", "The columns' relative widths.", unset="equal", positive=True
+        (),
+        "Columns' widths",
+        "The columns' relative widths.",
+        unset="equal",
+        positive=True,
+        metavar="X[,X...]",
     )
     height_ratios: tuple[float, ...] = _panels(
-        (), "Rows' heights", "The rows' relative heights.", unset="equal", positive=True
+        (), "Rows' heights", "The rows' relative heights.", unset="equal", positive=True, metavar="X[,X...]"
     )
     panel_scales: str | None = _panels(
         None, "Panels' scales", "Views have one scale, or each fits its cells.", choices=("shared", "own"),

@@ -16,6 +16,7 @@ from arborview.system.paths import temporary_folder
 _LIBRARIES = ("vispy", "pyopengl", "numpy", "scipy", "numba", "matplotlib", "imageio-ffmpeg")
 _PURPOSES = {
     "h5": "H5 files",
+    "sonata": "SONATA circuits",
     "hoc": "HOC files",
     "view": "the window",
     "notebook": "live views in Jupyter",

@@ -13,6 +13,7 @@ import typer
 
 import arborview as av
 from arborview.cli.console import complain, report
+from arborview.cli.options import parsing
 from arborview.cli.options.columns import FieldOptions, TableUnits
 from arborview.cli.options.groups import Flags, Typed, warn_of_idle
 from arborview.cli.options.idle import warn_of_simulation, warn_where
@@ -65,6 +66,8 @@ _KINDS = {
 }
 _INCHES_A_PROFILE, _INCHES_ABOUT_PROFILES, _TALLEST_IN = 0.19, 0.9, 9.0
 _LOWEST_USUAL_MM = 42.0
+_OF_LETTERS = ("panel_letters", "letter_size_pt")
+_OF_STYLE = ("figure_style", "font", "font_size_pt", "rule_width_pt", "show_captions", *_OF_LETTERS)
 _SMALLEST_MM, _LOWEST_DPI, _MOST_PIXELS_A_SIDE = 25, 20, 30_000
 
 
@@ -75,9 +78,11 @@ class Page:
     dpi: Annotated[float, _page(help="Dots an inch, for PNG and TIFF.")] = 300.0
     background: Annotated[str, _page(metavar="NAME", help="A colour, or transparent.")] = "white"
     bare: Annotated[bool, _page("--bare", help="No colour bar, legend or caption.")] = False
-    lettering: Annotated[
-        Typed, Flags(Settings, only=("figure_style", "font", "font_size_pt", "rule_width_pt"))
-    ] = dataclasses.field(default_factory=dict)
+    lettering: Annotated[Typed, Flags(Settings, only=_OF_STYLE)] = dataclasses.field(default_factory=dict)
+
+    @property
+    def style(self) -> Settings:
+        return Settings(**read_figure_style(self.lettering.get("figure_style")) | self.lettering)
 
     def keywords(self, draw: Callable[..., None]) -> dict[str, Any]:
         offered = {"key": not self.bare, "background": self.background}
@@ -97,15 +102,14 @@ class Page:
             raise ArborviewError(
                 f"--dpi must be {_LOWEST_DPI} or more, and give at most {_MOST_PIXELS_A_SIDE:,} pixels a side"
             )
-        file = self.lettering.get("figure_style")
-        style, inputs = Settings(**read_figure_style(file) | self.lettering), [*inputs, *filter(None, [file])]
+        inputs = [*inputs, *filter(None, [self.lettering.get("figure_style")])]
         return page(
             path,
             width_mm,
             height_mm,
             dpi=self.dpi,
             background=self.background,
-            style=style,
+            style=self.style,
             inputs=inputs,
             notify=report,
         )
@@ -152,6 +156,7 @@ def plot(
     """Draw a dendrogram, a histogram of arrivals, a density map, or another plot."""
     from arborview.cli.baselines import difference_of
     from arborview.formats.folders import input_kind
+    from arborview.plots.captions import remove_caption
 
     groups = inputs.groups()
     kind = kind or (
@@ -163,6 +168,9 @@ def plot(
     if baseline and not takes(_KINDS[kind].load(), "color_by"):
         raise ArborviewError(f"a baseline gives colours, and does not apply to the plot {kind}")
     warn_where({"without --kind models there is no use for --models": models and kind != "models"})
+    has_letters = groups and not paper.bare and (measure is None or len(set(parsing.words(*measure))) > 1)
+    is_idle = bool(paper.lettering.keys() & _OF_LETTERS) and not has_letters
+    warn_where({"only several panels of groups have letters, so there is no use for their options": is_idle})
     given = measuring.given() | {name: (PLOT_COLORS.options[name].flag, colors[name]) for name in colors}
     given |= {
         "against": ("--against", against),
@@ -172,6 +180,7 @@ def plot(
     if kind == "density":
         keywords_for(_plot_density, given, "a density map")
         others = {"--layer": layer, "--bare": paper.bare, "--save-scene": save_scene}
+        others["--no-captions"] = paper.lettering.get("show_captions") is False
         idle = [*simulation.flags, *(flag for flag, value in others.items() if value)]
         warn_where({f"a density map has no use for {', '.join(idle)}": idle})
         _plot_density(inputs, field, coordinates, paper, output)
@@ -184,8 +193,10 @@ def plot(
         warn_where({"the plot groups has no use for --save-scene": save_scene})
         warn_of_simulation(simulation)
         drawn, save_scene = GroupFigure.of(groups, table or "axons", measure, given, layer, simulation), None
-        with paper.open(output, _PlotKind(_KINDS[kind].function, *drawn.size_mm), drawn.files) as figure:
-            drawn.draw(figure, key=not paper.bare)
+        with paper.open(
+            output, _PlotKind(_KINDS[kind].function, *drawn.size_mm(paper.width_mm, paper.style)), drawn.files
+        ) as figure:
+            drawn.draw(figure, paper.style, paper.bare)
     else:
         subject = subject_of(inputs, layer, simulation, baseline)
         cells, draw = subject.cells, _KINDS[kind].load()
@@ -214,6 +225,8 @@ def plot(
         files = (*cells.files, *(file for each in subject.layers for file in each.files))
         with paper.open(output, _KINDS[kind], files) as figure:
             draw(axes := figure.add_subplot(), **keywords)
+            if not paper.style.show_captions:
+                remove_caption(axes)
             if kind == "profiles" and paper.height_mm is None:
                 rows = abs(axes.get_ylim()[1] - axes.get_ylim()[0])
                 figure.set_figheight(min(_INCHES_ABOUT_PROFILES + _INCHES_A_PROFILE * rows, _TALLEST_IN))

@@ -36,6 +36,7 @@ class Flags:
                 else:
                     own = dataclasses.replace(own, help=own.description)
                 self.options[name] = own
+                parsing.FLAG_UNITS[own.flag] = own.unit
                 if " " in own.metavar:
                     parsing.PAIR_FLAGS.add(own.flag)
 

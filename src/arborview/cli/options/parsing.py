@@ -4,10 +4,14 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
+import typer
+
 from arborview.errors import ArborviewError
 
 PAIR_FLAGS: set[str] = set()
 """Those that take two numbers. They are added as they are declared."""
+FLAG_UNITS: dict[str, str] = {}
+"""Likewise, the units of those that take a number."""
 
 
 def numbers(option: str, text: str, count: int | None = None) -> list[float]:
@@ -45,6 +49,23 @@ def sizes(option: str, text: str, example: str) -> list[float]:
         if len(values := [float(part) for part in re.split("[xX×,]", text)]) in (1, count):
             return (values * count)[:count]
     raise ArborviewError(f"{option} takes one size or {word}, such as {example}, not {text!r}")
+
+
+def in_plain_words(error: typer.TyperException) -> str:
+    """typer's refusal of a number or a choice, with the flag that may have been meant."""
+    flags = getattr(getattr(error, "param", None), "opts", ())
+    if not (flags and hasattr(error.__cause__, "errors")):  # Only pydantic's tell what was typed.
+        return error.format_message()
+    flag, fault = flags[0], error.__cause__.errors()[0]  # type: ignore[union-attr]
+    value, choices = fault["input"], re.search(r" is not one of (.*)\.", fault["msg"])
+    if choices:
+        hint = "; a lab's file goes with --figure-style" * (flag == "--style" and ".toml" in value.lower())
+        return f"{flag} must be one of {choices[1].replace(chr(39), '')}, not {value!r}{hint}"
+    if fault["type"] not in ("float_parsing", "int_parsing"):
+        return error.format_message()
+    unit = f" in {FLAG_UNITS[flag]}, without the unit" if FLAG_UNITS.get(flag) else ""
+    hint = "; times in ms go with --filmstrip-times" * (flag == "--filmstrip")
+    return f"{flag} takes a {'whole ' * (fault['type'] == 'int_parsing')}number{unit}, not {value!r}{hint}"
 
 
 def with_pairs_split(arguments: Sequence[str]) -> list[str]:

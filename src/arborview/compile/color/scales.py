@@ -144,7 +144,11 @@ def _no_data_legend(
 
 def _title(layer: Layer, over_time: bool) -> str:
     run = layer.activation if layer.mode in SIMULATED_MODES else None
-    return _quantity(layer, over_time) + ", estimated" * bool(run and run.protocol.estimate_diameters)
+    title = _quantity(layer, over_time) + ", estimated" * bool(run and run.protocol.estimate_diameters)
+    if layer.mode == "difference":
+        after, before = layer.difference.after.model.name, layer.difference.before.model.name
+        title += f",\n{after} − {before}" * (after != before)
+    return title
 
 
 def _quantity(layer: Layer, over_time: bool) -> str:

@@ -109,6 +109,8 @@ def _layer_entry(layer: Layer, store: Store, strict: bool) -> LayerEntry:
     run, values = layer.activation, layer.values
     unsaid = layer.spike if layer.spike is None or isinstance(layer.spike, dict) else False
     spike = unsaid if run is None else spike_table(run.model, run.protocol)
+    if layer.fires_by_default and layer.defaults.get("color_by") == "distance":
+        spike = None  # A stub whose spike is stated would be coloured by it.
     if run is not None and strict and layer.origin is None and not _can_be_run_again(run):
         cause = f"layer {layer.name!r} shows an error bound or one spike of a train, which a file cannot say"
         raise ArborviewError(cause)

@@ -13,7 +13,9 @@ from arborview.compile.geometry.thickness import enlarging
 from arborview.errors import ArborviewError
 from arborview.export.movie.writer import save_movie
 from arborview.export.still import save_figure
+from arborview.layout.slots import slot_grid
 from arborview.options import options_of, values_of
+from arborview.scene.camera import Camera, Size
 from arborview.scene.defaults import background_of, with_defaults
 from arborview.scene.settings import Movie, Output
 from arborview.scene.spec import SceneSpec
@@ -27,6 +29,9 @@ from arborview.viewer.qt.forms import Form, ask_values
 
 _FIGURE_KINDS = {"png": "PNG image", "tif": "TIFF image", "pdf": "PDF page", "svg": "SVG page"}
 _MOVIE_KINDS = {"mp4": "MP4 video", "webm": "WebM video", "gif": "Animated GIF"}
+_OF_FILMSTRIP = ("filmstrip", "filmstrip_ms")
+# Of a filmstrip's width: the height of the text in each row, and the least that holds a colour bar.
+_ROW_TEXT_SHARE, _LOWEST_SHARE = 0.1, 0.35
 
 
 class Exports:
@@ -37,6 +42,8 @@ class Exports:
         own = self._session.spec.output
         form = self._form(own)
         form.options(Output, only=OF_PRINT)
+        form.options(Output, only=_OF_FILMSTRIP)
+        form.show_rows(**dict.fromkeys(_OF_FILMSTRIP, own.is_filmstrip or _has_times(self._session.spec)))
         form.choice(
             "background", "Background", {None: "As in the window", "white": "White", "transparent": "None"}
         )
@@ -46,7 +53,7 @@ class Exports:
         def export(values: dict[str, Any]) -> None:
             if values["height_mm"] is not None and values["width_mm"] is None:
                 raise ArborviewError("a printed height needs a printed width too")
-            spec = self._spec(values, 1, **{key: values[key] for key in OF_PRINT})
+            spec = self._spec(values, 1, **{key: values[key] for key in (*OF_PRINT, *_OF_FILMSTRIP)})
             spec = replace(spec, background=values["background"] or background_of(spec))
             self._write(
                 "figure",
@@ -94,8 +101,11 @@ class Exports:
         width, height = spec.output.size or window
         sides = values["width_px"], values["height_px"] or round(values["width_px"] * height / width)
         size = sides[0] // multiple * multiple, sides[1] // multiple * multiple
-        wanted = Output(size=size, quality=values["quality"], time_ms=spec.output.time_ms, **output)
-        return exported(spec, wanted, window)
+        wanted = Output(size=size, quality=values["quality"], **output)
+        if wanted.is_filmstrip:
+            has_height = values["height_px"] or wanted.height_mm or spec.output.size
+            return _filmstrip(spec, wanted, window, bool(has_height))
+        return exported(spec, replace(wanted, time_ms=spec.output.time_ms), window)
 
     def _write(
         self, what: str, kinds: dict[str, str], spec: SceneSpec, write: Callable[[Path, Progress], None]
@@ -129,3 +139,35 @@ class Exports:
                 dialog.deleteLater()
 
         choose_output(self._canvas, f"Export the {what}", what, kinds, run)
+
+
+def _filmstrip(spec: SceneSpec, output: Output, window: Size, has_height: bool) -> SceneSpec:
+    """Each frame shows all that the window's view does."""
+    assert output.size is not None
+    grids = [slot_grid(spec, x) for x in ((), output.filmstrip_ms or range(output.filmstrip or 0))]
+    shown, frame = (grid.share(next(x for x in grid.slots if x.panel.plot is None)) for grid in grids)
+    width_px, height_px = output.size
+    if not has_height:
+        row_px = width_px * (frame[0] / shown[0] * shown[1] * window[1] / window[0] + _ROW_TEXT_SHARE)
+        bar_px = _ROW_TEXT_SHARE * width_px * (spec.color_bar == "bottom")
+        height_px = round(max(row_px / frame[1] + bar_px, _LOWEST_SHARE * width_px))
+    spec = exported(spec, replace(output, size=(width_px, height_px)), window)
+    shape = (
+        output.height_mm / output.width_mm if output.height_mm and output.width_mm else height_px / width_px
+    )
+    lower = shown[1] / frame[1]
+    smaller = max(lower, shown[0] / frame[0] * window[0] / window[1] * shape)
+
+    def widened(own: Camera) -> Camera:
+        return replace(
+            own,
+            um_per_pixel=own.um_per_pixel and own.um_per_pixel * smaller,
+            field_um=own.field_um and own.field_um * smaller / lower,
+        )
+
+    panels = tuple(replace(panel, camera=panel.camera and widened(panel.camera)) for panel in spec.panels)
+    return replace(spec, camera=widened(spec.camera), panels=panels)
+
+
+def _has_times(spec: SceneSpec) -> bool:
+    return bool(spec.activations) or any(x.values and x.values.times_ms is not None for x in spec.layers)

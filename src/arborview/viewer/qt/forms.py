@@ -33,6 +33,7 @@ from arborview.viewer.qt.style import swatch
 SLIDER_STEPS = 1000
 _LABEL_WIDTH_PX = 108
 _CHECKS_A_ROW = 3
+_LONGEST_UNSET = 12
 
 
 class _Field(NamedTuple):
@@ -160,7 +161,7 @@ class Form(QWidget):
         for key, own in options_of(settings).items():
             if key in without or key not in (only or [key]):
                 continue
-            empty = (own.unset or "none") if own.default in (None, (), "") else None
+            empty = (own.unset or "none") if own.default in (None, (), "", {}) else None
             if own.kind == "switch":
                 self.flag(key, own.label)
             elif own.kind == "names" and own.choices:
@@ -171,6 +172,10 @@ class Form(QWidget):
                 self.color(key, own.title)
             elif sliders and own.limits == (0, 1) and not own.positive:
                 self.slider(key, own.title)
+            elif own.kind == "names" and own.metavar == "TEXT":  # Titles have commas of their own.
+                self._line(
+                    key, own.title, empty, lambda text: [x.strip() for x in text.split(";")], "; ".join
+                )
             else:
                 self._line(key, own.title, empty, partial(_parsed, own))
             self.fields[key].widget.setToolTip(own.description)
@@ -196,7 +201,14 @@ class Form(QWidget):
             event.ignore()
         return event.type() == QEvent.Type.Wheel
 
-    def _line(self, key: str, label: str, empty: str | None, parse: Callable[[str], Any]) -> None:
+    def _line(
+        self,
+        key: str,
+        label: str,
+        empty: str | None,
+        parse: Callable[[str], Any],
+        text_of: Callable[[Any], str] | None = None,
+    ) -> None:
         line = QLineEdit(placeholderText=empty or "")
         shown: list[Any] = ["", None]
 
@@ -207,7 +219,7 @@ class Form(QWidget):
 
         def write(value: Any) -> None:
             if not (line.hasFocus() and line.isModified()):
-                shown[:] = _text_of(value), value
+                shown[:] = (text_of or _text_of)(value), value
                 line.setText(shown[0])
                 line.setCursorPosition(0)
 
@@ -247,7 +259,8 @@ class Form(QWidget):
 def _titles(own: Option) -> dict[str | None, str]:
     words = own.choices or own.offers
     titles = words if isinstance(words, dict) else {word: word for word in words}
-    return {**dict.fromkeys([None] * (own.default is None), "Default"), **titles}
+    unset = own.unset.capitalize() if own.choices and 0 < len(own.unset) <= _LONGEST_UNSET else "Default"
+    return {**dict.fromkeys([None] * (own.default is None), unset), **titles}
 
 
 def _parsed(own: Option, text: str) -> Any:

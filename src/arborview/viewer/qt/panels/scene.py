@@ -12,6 +12,7 @@ from arborview.compile.camera.view import as_vector
 from arborview.compile.geometry.slab import band_of
 from arborview.compile.ticks import round_down
 from arborview.errors import ArborviewError
+from arborview.layout.slots import slot_grid
 from arborview.options import options_of, values_of
 from arborview.scene.arrangement import Arrangement
 from arborview.scene.camera import Camera
@@ -44,8 +45,9 @@ class ScenePanel(QWidget):
         super().__init__()
         self._session, self._navigator = session, navigator
         self.general = Form(self._change_general).options(
-            Settings, without={*SETTINGS_ELSEWHERE, *options_of(FigureStyle)}
+            Settings, without={*SETTINGS_ELSEWHERE, *options_of(FigureStyle), *options_of(Arrangement)}
         )
+        self.general.options(Arrangement)
         self.figure = Form(self._change_general).options(FigureStyle)
         self.slab = Form(self._change_slab)
         self.slab.choice("normal", "Slab", _NORMALS)
@@ -153,7 +155,17 @@ class ScenePanel(QWidget):
     def _change_general(self, key: str, value: Any) -> None:
         if key in options_of(Arrangement):  # The cells may leave the view.
             self._navigator.fit()
-        self._session.set(f"Change {options_of(Settings)[key].noun}", drag=self.general.drag, **{key: value})
+        changes = {key: value}
+        if key in ("mosaic", "panel_columns"):  # The ratios were those of the old rows and columns.
+            changes = {"mosaic": None, "width_ratios": (), "height_ratios": ()} | changes
+
+        def changed(spec: SceneSpec, _: Progress) -> SceneSpec:
+            spec = replace(spec, **changes)
+            if key in _OF_PANELS:  # It refuses places that do not suit the panels, which could not be drawn.
+                slot_grid(replace(spec, file=None), ())
+            return spec
+
+        self._session.change(f"Change {options_of(Settings)[key].noun}", changed, drag=self.general.drag)
 
     def _turn_axes(self, turn: Callable[[], None]) -> None:
         with reporting(self):
