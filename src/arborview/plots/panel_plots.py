@@ -15,6 +15,7 @@ from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import chosen_cells
 from arborview.compile.geometry.marks import trace_color
 from arborview.compile.geometry.slab import Band
+from arborview.compile.values_at import shows_values_in_time
 from arborview.compile.vertex_colors import layer_colors
 from arborview.conduction.activation import Activation
 from arborview.conduction.coverage import latencies, of_every_cell
@@ -22,6 +23,7 @@ from arborview.conduction.sites import Table, site_rows
 from arborview.errors import ArborviewError, counted, sole_file
 from arborview.measure.tables import part_or_default, select
 from arborview.morphology.combine import distinct_names
+from arborview.morphology.compartment_values import CompartmentValues
 from arborview.morphology.selection import cell_of_each
 from arborview.plots.arrivals import draw_histogram, legend_of
 from arborview.plots.captions import (
@@ -37,6 +39,7 @@ from arborview.plots.captions import (
 from arborview.plots.colors import MOST_IN_A_LEGEND, SegmentColors, shortened, size_in
 from arborview.plots.diagrams import Diagram, dendrogram_diagram
 from arborview.plots.trees import MOST_CELLS_NAMED, TIME_LABEL, draw_dendrogram
+from arborview.plots.value_trees import MomentColors, ValueTree, cut_by_compartments
 from arborview.plots.voltages import VOLTAGE_LABEL
 from arborview.scene.layer import Layer
 from arborview.scene.value_traces import shown_spike, value_traces
@@ -45,10 +48,16 @@ _LINE_STYLES = ("-", "--", ":", "-.")
 _GAP_SHARE = 0.06
 _LETTERS_A_HANDLE = 5
 _NOT_CUT = " (not only the slab)"
+_DELAY_LABEL = "Delay from the soma (ms)"
 
 
-def dendrogram(axes: Axes, compiled: CompiledScene, layers: Sequence[Layer]) -> bool:
-    """Against time for the layers that show a spike or, if none does, of all against distance."""
+def dendrogram(
+    axes: Axes, compiled: CompiledScene, layers: Sequence[Layer], time_ms: float | None = None
+) -> bool:
+    """Against time for the layers that show a spike or, if none does, of all against distance.
+
+    Values that change have their colours at `time_ms`.
+    """
     runs = _runs(layers)
     drawn = list(runs) or layers
     parts = {layer: "all" if layer.mode == "values" and not runs else None for layer in drawn}
@@ -60,9 +69,13 @@ def dendrogram(axes: Axes, compiled: CompiledScene, layers: Sequence[Layer]) -> 
         cells, shown = layer.measured, _shown(layer)
         diagram = _lowered(whole, shown[cell_of_each(cells)], top)
         boutons = "boutons" not in layer.style.hide
-        draw_dendrogram(
-            axes, cells, runs.get(layer), diagram, _coloring(compiled, layer), boutons, ends[-1] - 1
-        )
+        coloring, before = _coloring(compiled, layer, time_ms), set(axes.get_children())
+        follows = compiled.timed and _colors_values(compiled, layer)
+        lines = cut_by_compartments(diagram, layer) if follows else diagram
+        draw_dendrogram(axes, cells, runs.get(layer), lines, coloring, boutons, ends[-1] - 1)
+        if follows:
+            own = [artist for artist in axes.get_children() if artist not in before]
+            axes.add_artist(ValueTree(layer, diagram, coloring, compiled.theme.unreached, own))
         tops += list(np.fmin.reduceat(diagram.xy[:, 1], cells.cell_offsets[:-1])[shown])
         terminals += int(np.count_nonzero(np.isfinite(diagram.xy[:, 1]) & (cells.structure.child_count == 0)))
     names = _cell_names(drawn)
@@ -81,6 +94,7 @@ def dendrogram(axes: Axes, compiled: CompiledScene, layers: Sequence[Layer]) -> 
     axes.set_ylabel(counted(terminals, "terminal") * fits_along(axes, "y", "terminals"))
     subject = _subject(drawn, layers) + _NOT_CUT * bool(compiled.band)
     if runs:
+        _label_delays(axes, list(runs))
         reached = how_many_reached([_in_view(layer, latencies(run, None)) for layer, run in runs.items()])
         draw_caption(axes, f"{subject}, {which_spikes(list(runs.values()), first_only=True)}", reached)
     else:
@@ -115,6 +129,7 @@ def histogram(axes: Axes, compiled: CompiledScene, layers: Sequence[Layer]) -> b
     if not (reached := np.isfinite(sites["arrival_ms"])).any():
         raise ArborviewError("the spike reaches no bouton or terminal, so there is no histogram")
     draw_histogram(axes, select(sites, reached), colors, None)
+    _label_delays(axes, list(runs))
     _legend(
         axes, {name: Line2D([], [], color=color, linewidth=2.5) for name, color in legend_of(sites, colors)}
     )
@@ -126,12 +141,15 @@ def histogram(axes: Axes, compiled: CompiledScene, layers: Sequence[Layer]) -> b
 
 def traces(axes: Axes, compiled: CompiledScene, layers: Sequence[Layer]) -> bool:
     """A layer's own values over time, or else its voltages, each in the colour of its ring in the view."""
-    runs = {layer: run for layer, run in _runs(layers).items() if layer.mode != "values"}
+    # With spike times, a model's voltages count from each spike, and have no place on the clock.
+    runs = {x: run for x, run in _runs(layers).items() if x.mode != "values" and x.spike_trains is None}
     recorded = {
         layer: own
         for layer in layers
         if (own := runs[layer].traces if layer in runs else value_traces(layer))
     }
+    if not recorded and any(layer.spike_trains is not None for layer in layers):
+        raise ArborviewError("spike times have no voltage to trace; --report shows a simulator's own")
     if not recorded:
         need = "a traces panel needs values over time, or a cable model and points to trace"
         raise _refusal(need, layers, "give the values a column time_ms")
@@ -149,10 +167,20 @@ def traces(axes: Axes, compiled: CompiledScene, layers: Sequence[Layer]) -> bool
     _legend(axes, lines)
     simulated = [runs[layer] for layer in recorded if layer in runs]
     sources = [which_spikes(simulated)] if simulated else []
-    sources += ["values as given"] * (len(simulated) < len(recorded))
+    sources += dict.fromkeys(source_of_values(layer) for layer in recorded if layer not in runs)
     points = next(iter(lines)) if len(lines) == 1 else counted(len(lines), "point")
     draw_caption(axes, ", ".join([_subject(list(recorded), layers), *sources]), points)
     return True
+
+
+def source_of_values(layer: Layer) -> str:
+    """For a caption."""
+    return "as the simulator recorded" if isinstance(layer.values, CompartmentValues) else "values as given"
+
+
+def _label_delays(axes: Axes, layers: Sequence[Layer]) -> None:
+    if any(layer.spike_trains is not None for layer in layers):
+        axes.set_xlabel(_DELAY_LABEL)
 
 
 def _runs(layers: Sequence[Layer]) -> dict[Layer, Activation]:
@@ -206,8 +234,21 @@ def _subject(drawn: Sequence[Layer], layers: Sequence[Layer]) -> str:
     return whose(_cell_names(drawn)) + f" (without {without})" * bool(others)
 
 
-def _coloring(compiled: CompiledScene, layer: Layer) -> SegmentColors:
+def _colors_values(compiled: CompiledScene, layer: Layer) -> bool:
+    """The plain style keeps a table's changing values grey, as stored scenes have them."""
+    is_report = isinstance(layer.values, CompartmentValues)
+    return shows_values_in_time(layer) and (is_report or compiled.look.refined)
+
+
+def _coloring(compiled: CompiledScene, layer: Layer, time_ms: float | None) -> SegmentColors:
     coloring = SegmentColors(*layer_colors(compiled, layer.name))
+    if _colors_values(compiled, layer):
+        if not compiled.timed:
+            return coloring
+        no_data = np.broadcast_to(compiled.theme.unreached, coloring.rgb.shape)
+        if time_ms is None:  # A movie's frames colour it, and a filmstrip has no one time.
+            return SegmentColors(no_data, coloring.scale, np.full_like(coloring.values, np.nan))
+        return MomentColors(no_data, coloring.scale, coloring.values, layer, time_ms)
     if layer.mode == "depth" or shows_changing_values(
         layer
     ):  # These have no one colour for a place on a plot.
