@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from arborview.cli.console import report
+from arborview.cli.console import complain, report
 from arborview.cli.options.common import TableOutput, TableSites
 from arborview.cli.options.groups import Flags, Typed
 from arborview.cli.options.idle import warn_of_simulation, warn_where
@@ -66,6 +66,8 @@ def simulate(
     if difference is not None and columns:
         raise ArborviewError("a table of differences has no error bounds and no split delays")
     spike = subject.spike(**columns)
+    if cells.circuits or any(own.spike_trains is not None for own in subject.layers):
+        complain("note", "these are the delays of one spike in each cell; no given spike times enter them")
     if save_scene is not None:
         from arborview.cli.scenes import save_scene_of
 

@@ -19,7 +19,9 @@ from arborview.scene.settings import Output
 class OptionalInputs(Inputs):
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[INPUT...]", help="Reconstructions, folders, tables or a scene file."),
+        typer.Argument(
+            metavar="[INPUT...]", help="Reconstructions, folders, tables, a SONATA config or a scene file."
+        ),
     ] = None  # type: ignore[assignment]
 
 

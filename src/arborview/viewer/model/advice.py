@@ -25,6 +25,8 @@ _TOOLS = {
     "--prune": "“Prune” in the Selection tab",
     "--repair": "“Repair” in the Faults tab",
     "--synapses": "opening both files together",
+    "--spike-times": "“Open spike times” in the File menu",
+    "--report": "“Open a report” in the File menu",
     "--delay": "the table of starts in the Spike tab",
     "--time": "the time slider",
     "--window": "the “Window” slider",

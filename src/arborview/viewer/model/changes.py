@@ -28,6 +28,7 @@ from arborview.scene.placing import host_of, moved_layers
 from arborview.scene.spec import SceneSpec
 from arborview.scene.style import SIMULATED_MODES, LayerStyle
 from arborview.viewer.model.earlier_spikes import EarlierSpikes
+from arborview.viewer.model.edited_values import rows_in, values_after
 from arborview.viewer.model.jobs import Progress
 from arborview.viewer.model.probing import Spot
 from arborview.viewer.model.session import Change
@@ -239,12 +240,10 @@ def edited(change: Callable[[Morphology], Morphology]) -> LayerChange:
             start, trace = (_surviving(names, cells) for names in (run.protocol.start, run.protocol.trace))
             plan = _with_delays_kept(replace(run.protocol, start=start, trace=trace), run, cells)
             run = run_protocol(cells, _with_stretches_left(run.model, cells), plan, progress)
-        if values is not None and cells.parent is not layer.measured.parent:
-            old_rows = _rows_in(layer.measured, cells, np.arange(len(cells)))
-            values = replace(
-                values, values=np.where(old_rows < 0, np.nan, values.values[:, old_rows]), file=None
-            )
-            values = replace(values, column=None)
+        values = None if values is None else values_after(values, layer.measured, cells)
+        if layer.spike_trains is not None and layer.morphology.circuits:
+            # Its file names the circuit's nodes, and edited cells are saved without their circuit.
+            layer = replace(layer, spike_trains=replace(layer.spike_trains, file=None))
         kept: dict[str, Any] = {"uncorrected": None if drawn is cells else cells, "fires_by_default": False}
         return replace(layer, morphology=drawn, activation=run, values=values, origin=None, **kept)
 
@@ -290,17 +289,5 @@ def _with_delays_kept(plan: Protocol, old: Activation, cells: Morphology) -> Pro
         return plan if np.ptp(plan.delays_ms) else replace(plan, delays_ms=float(np.max(plan.delays_ms)))
     old_origins = root_of(old.morphology.structure.tree_parent)[old.start_points]
     delay_of = dict(zip(old_origins.tolist(), old.starts.delays_ms.tolist(), strict=True))
-    origins = _rows_in(old.morphology, cells, root_of(cells.structure.tree_parent)[points])
+    origins = rows_in(old.morphology, cells, root_of(cells.structure.tree_parent)[points])
     return replace(plan, delays_ms=tuple(delay_of.get(row, 0.0) for row in origins.tolist()), stagger_ms=0.0)
-
-
-def _rows_in(old: Morphology, new: Morphology, rows: Ints) -> Ints:
-    """Where these points were before an edit, or -1."""
-
-    def keys(cells: Morphology, rows: Ints) -> Ints:
-        return cells.point_id[rows].astype(np.int64) * len(cells.cell_names) + cell_of(cells, rows)
-
-    known, wanted = keys(old, np.arange(len(old))), keys(new, rows)
-    order = np.argsort(known)
-    found = order[np.searchsorted(known, wanted, sorter=order).clip(max=len(old) - 1)]
-    return np.where(known[found] == wanted, found, -1)

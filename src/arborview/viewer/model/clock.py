@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from arborview.arrays import Floats
 from arborview.compile.animation.frames import frame_states
+from arborview.compile.animation.timeline import shown_lengths_ms
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.ticks import round_down
 from arborview.scene.settings import Movie
@@ -14,17 +16,26 @@ _STEPS_A_SPIKE = 50
 
 
 class Clock:
-    """The compiled scene must have a span of time."""
+    """The compiled scene must have a span of time. Another simulator's run plays whole, unlike its movie."""
 
     def __init__(self, spec: SceneSpec, compiled: CompiledScene) -> None:
-        movie = Movie()
-        states = frame_states(replace(spec, keyframes=(), movie=movie), compiled.timing)
-        self._times_ms = np.array([state.time_ms for state in states], float)
-        self._seconds = np.arange(len(states)) / movie.fps
+        movie, timing = Movie(), compiled.timing
+        if (stretch := timing.stretch) is not None:
+            self._times_ms = stretch.whole_ms.ravel()
+            frames = np.append(0, shown_lengths_ms(stretch.whole_ms).cumsum()) / stretch.step_ms
+            self.step_ms = round_down(stretch.step_ms)
+        else:
+            states = frame_states(replace(spec, keyframes=(), movie=movie), timing)
+            self._times_ms = np.array([state.time_ms for state in states], float)
+            frames = np.arange(len(states), dtype=float)
+            self.step_ms = round_down(max(timing.duration_ms, timing.wave.window_ms) / _STEPS_A_SPIKE)
+        self._seconds = frames / movie.fps
         self.first_ms, self.last_ms = float(self._times_ms[0]), float(self._times_ms[-1])
-        self.step_ms = round_down(
-            max(compiled.timing.duration_ms, compiled.timing.wave.window_ms) / _STEPS_A_SPIKE
-        )
+
+    def times_every(self, step_s: float) -> Floats:
+        """From the first to the last."""
+        seconds = np.linspace(0, self._seconds[-1], int(self._seconds[-1] / step_s) + 2)
+        return np.interp(seconds, self._seconds, self._times_ms)
 
     def time_at(self, seconds: float) -> float:
         """It loops."""

@@ -8,11 +8,14 @@ from arborview.arrays import Floats, Ints, Pixels
 from arborview.compile.animation.playback import shows_changing_values
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import chosen_cells
+from arborview.compile.values_at import shows_values_in_time, values_at
 from arborview.compile.vertex_colors import mapped_colors
 from arborview.errors import counted
 from arborview.morphology.arbor import Morphology, cell_of
+from arborview.morphology.compartment_values import CompartmentValues
 from arborview.plots.diagrams import dendrogram_diagram
 from arborview.scene.camera import Size
+from arborview.scene.colors import Rgb
 from arborview.scene.layer import Layer
 from arborview.viewer.model.probing import Spot, shown_spike
 
@@ -28,6 +31,12 @@ def cells_to_show(layer: Layer, chosen: int) -> range:
     count = len(layer.morphology.cell_names)
     few = count <= _MOST_CELLS and len(layer.morphology) <= _MOST_POINTS
     return range(count) if few else range(chosen, chosen + 1)
+
+
+def is_about_whole_cells(layer: Layer) -> bool:
+    """A simulator's results seldom concern the axon alone."""
+    is_report = layer.mode == "values" and isinstance(layer.values, CompartmentValues)
+    return is_report or (layer.spike_trains is not None and layer.style.spike_lights == "cell")
 
 
 class Dendrogram:
@@ -47,13 +56,20 @@ class Dendrogram:
         self._layout = layout = dendrogram_diagram(trees, run, "all" if whole else None)
         self._rows = layout.line_row + self._first
         self._hidden = chosen_cells(layer, layer.style.hide_cells) | (layer.opacity == 0)
+        self.follows_time = compiled.timed and shows_values_in_time(layer)
         self._paint = next(
             (p for d, p in compiled.materials.items() if d.layer is layer and not d.color), None
         )
         places = np.vstack([layout.lines.reshape(-1, 2), layout.xy[~np.isnan(layout.xy[:, 0])]])
         (left, top), (right, bottom) = places.min(axis=0), places.max(axis=0)
         self.limits: Limits = (left, max(right, left + 1e-6), top - 0.5, bottom + 0.5)
+        self._traced: object = None
         self._line_at, self._share_at = np.full((1, 1), -1, np.int32), np.zeros((1, 1), np.float32)
+
+    def shows(self, compiled: CompiledScene, layer: Layer, cells: range, whole: bool) -> bool:
+        """The highest values and those over time have scales of their own."""
+        follows_time = compiled.timed and shows_values_in_time(layer)
+        return (self.layer, self.cells, self.whole, self.follows_time) == (layer, cells, whole, follows_time)
 
     @property
     def subject(self) -> str:
@@ -78,10 +94,31 @@ class Dendrogram:
             tips = tips[(cell >= self.cells.start) & (cell < self.cells.stop) & ~self._hidden[cell]]
             text = f"{(~np.isnan(run.arrival_ms[tips])).sum():,} of {counted(len(tips), 'terminal')} reached"
             text += " by the first spike" * (len(run.spikes) > 1)
+        if self.follows_time:
+            return f"{text}, coloured by the present value"
         return text + ", coloured by the highest value" * shows_changing_values(self.layer)
 
-    def draw(self, size: Size, limits: Limits, width_px: int, plain: tuple[float, float, float]) -> Pixels:
+    def draw(
+        self, size: Size, limits: Limits, width_px: int, plain: Rgb, time_ms: float | None = None
+    ) -> Pixels:
         """In the colours of the 3D view, or in `plain` where those show no quantity along the tree."""
+        if self._traced != (size, limits, width_px):
+            self._traced = size, limits, width_px
+            self._trace(size, limits, width_px)
+        drawn, pixels = self._line_at >= 0, np.zeros((size[1], size[0], 4), np.uint8)
+        colors: Floats = np.array(plain)
+        if self._paint is not None and self._paint.scale.mode != "depth":
+            rows, shares = self._rows[self._line_at[drawn]], self._share_at[drawn]
+            if self.follows_time and time_ms is not None:
+                values = values_at(self.layer, rows, shares, time_ms)
+            else:
+                start, end = self._paint.values.segments[rows].T
+                values = start + shares * (end - start)
+            colors = mapped_colors(values, self._paint.scale, plain)
+        pixels[drawn, :3], pixels[drawn, 3] = np.rint(255 * colors), 255
+        return pixels
+
+    def _trace(self, size: Size, limits: Limits, width_px: int) -> None:
         low, high = np.array(limits[::2]), np.array(limits[1::2])
         ends_px = (self._layout.lines - low) / (high - low) * size
         seen_px = ends_px.clip(-1, size)
@@ -97,13 +134,6 @@ class Dendrogram:
             kept = (x >= 0) & (x < size[0]) & (y >= 0) & (y < size[1])
             self._line_at[y[kept], x[kept]] = line[kept]
             self._share_at[y[kept], x[kept]] = share[kept] * self._layout.line_span[line[kept], 1]
-        drawn, pixels = self._line_at >= 0, np.zeros((size[1], size[0], 4), np.uint8)
-        colors: Floats = np.array(plain)
-        if self._paint is not None and self._paint.scale.mode != "depth":
-            start, end = self._paint.values.segments[self._rows[self._line_at[drawn]]].T
-            colors = mapped_colors(start + self._share_at[drawn] * (end - start), self._paint.scale, plain)
-        pixels[drawn, :3], pixels[drawn, 3] = np.rint(255 * colors), 255
-        return pixels
 
     def spot_near(self, x_px: float, y_px: float, reach_px: float) -> Spot | None:
         """In the last drawing."""

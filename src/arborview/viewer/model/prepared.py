@@ -82,7 +82,14 @@ def _is_timed(spec: SceneSpec) -> bool:
 
 def _recipe(spec: SceneSpec) -> object:
     layers = [
-        (x.name, x.morphology, x.activation, x.values, replace(x.style, opacity=float(x.opacity > 0)))
+        (
+            x.name,
+            x.morphology,
+            x.activation,
+            x.values,
+            x.spike_trains,
+            replace(x.style, opacity=float(x.opacity > 0)),
+        )
         for x in spec.layers
     ]
     settings = {name: value for name, value in values_of(spec).items() if name not in _NOT_COMPILED}

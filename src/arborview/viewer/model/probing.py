@@ -9,11 +9,13 @@ import numpy as np
 from arborview.arrays import Floats, Ints
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.shapes import TUBE_PARTS
+from arborview.compile.values_at import compartments_at
 from arborview.conduction.activation import Activation
 from arborview.errors import ArborviewError
 from arborview.measure.amounts import path_length
 from arborview.morphology.arbor import Morphology, cell_of
-from arborview.morphology.parts import SOMA
+from arborview.morphology.compartment_values import CompartmentValues
+from arborview.morphology.parts import AXON, SOMA
 from arborview.morphology.point_values import PointValues
 from arborview.morphology.walks import on_paths_to_root
 from arborview.scene.layer import Layer
@@ -22,12 +24,13 @@ Readings = list[tuple[str, str]]
 """Labels, and values with their units."""
 
 _MOST_COLUMNS = 8
+_NO_DATA = "no data"
 _MOST_SPLITS, _SAME_PLACE_UM = 16, 1e-3
 
 
 def shown_spike(layer: Layer) -> Activation | None:
-    """None where the view shows the user's own values, which a simulation's times must not pass for."""
-    return None if layer.mode == "values" else layer.activation
+    """None where the view shows given values or spike times, which a simulation's times must not pass for."""
+    return None if layer.mode == "values" or layer.spike_trains is not None else layer.activation
 
 
 class Way(NamedTuple):
@@ -140,8 +143,28 @@ class Spot:
         run, soma_ms = shown_spike(self.layer), self.layer.soma_ms
         if self.soma is not None and soma_ms is not None:
             return float(np.fmin.reduce(soma_ms[:, self.soma]))
-        if run is None:
+        return np.nan if run is None else self._time_in(run)
+
+    @property
+    def delay_ms(self) -> float:
+        """With spike times, how long each spike takes from the soma to here; NaN off the axon."""
+        run, cells = self.layer.activation, self.layer.morphology
+        if run is None or self.layer.spike_trains is None or self.soma is not None:
             return np.nan
+        return self._time_in(run) if cells.kind[self.row] == AXON or not cells.has_axon else np.nan
+
+    @property
+    def spikes_ms(self) -> Floats | None:
+        """When its cell fires, in order, if the layer has spike times."""
+        if (trains := self.layer.spike_trains) is None:
+            return None
+        return np.sort(trains.times_ms[trains.cell == (self.row if self.layer.positions else self.cell)])
+
+    def compartment_in(self, values: CompartmentValues) -> int:
+        """Or -1."""
+        return int(compartments_at(values, np.array([self.row]), self.fraction)[0])
+
+    def _time_in(self, run: Activation) -> float:
         if self.bouton is not None and run.solved_bouton_ms is not None:
             return float(run.solved_bouton_ms[self.bouton])
         start_ms, end_ms = run.segment_ms[self.row]
@@ -168,9 +191,11 @@ def readings(spot: Spot, time_ms: float | None = None) -> Readings:
     if layer.positions is not None:
         found = [("Cell", f"{layer.name}, row {row + 1:,}")]
         columns = list(layer.positions.columns.items())[:_MOST_COLUMNS]
-        found += [(name, f"{x[row]:g}" if x.dtype.kind == "f" else str(x[row])) for name, x in columns]
+        found += [(name, _entry(x[row])) for name, x in columns]
     else:
         found = [("Cell", cells.cell_names[spot.cell])]
+        if (column := layer.table_column) is not None:
+            found.append((column, _entry(layer.table_values[spot.cell])))
         what = (
             "Bouton at" if spot.bouton is not None else "Soma at" if spot.soma is not None else "Segment to"
         )
@@ -190,7 +215,37 @@ def readings(spot: Spot, time_ms: float | None = None) -> Readings:
         found.append(("Arrival", f"{spot.arrival_ms:.3f} ms"))
     elif shown_spike(layer) is not None and (cells.structure.conducts[row] or spot.bouton is not None):
         found.append(("Arrival", "never"))
+    found += _firing(spot, time_ms)
+    if isinstance(layer.values, CompartmentValues):
+        return [*found, (layer.values.title, _recorded(spot, layer.values, time_ms))]
     return found + ([] if layer.values is None else [_value(spot, layer.values, time_ms)])
+
+
+def _entry(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float | np.floating) else str(value)
+
+
+def _firing(spot: Spot, time_ms: float | None) -> Readings:
+    if (spikes_ms := spot.spikes_ms) is None:
+        return []
+    found = [("Spikes", f"{len(spikes_ms):,}")]
+    if time_ms is not None and len(spikes_ms):
+        past_ms = spikes_ms[spikes_ms <= time_ms]
+        found.append(("Last spike", f"{past_ms[-1]:.3f} ms" if len(past_ms) else "none yet"))
+    return found + [("Delay from soma", f"{spot.delay_ms:.3f} ms")] * (not np.isnan(spot.delay_ms))
+
+
+def _recorded(spot: Spot, values: CompartmentValues, time_ms: float | None) -> str:
+    """Before and after the report, the view holds its first or last values, whose time is then given."""
+    if (compartment := spot.compartment_in(values)) < 0:
+        return _NO_DATA
+    if time_ms is None:
+        value, note = values.highest_of_compartments[compartment], " at most"
+    else:
+        held_ms = float(np.clip(time_ms, *values.times_ms[[0, -1]]))
+        value = values.of_compartments(time_ms)[compartment]
+        note = f" at {held_ms:g} ms" * (abs(held_ms - time_ms) > 1e-5)
+    return _NO_DATA if np.isnan(value) else f"{value:.4g}{note}"
 
 
 def _value(spot: Spot, values: PointValues, time_ms: float | None) -> tuple[str, str]:
@@ -221,6 +276,8 @@ class Route:
 def route_between(first: Spot, second: Spot) -> Route:
     delay_ms = second.arrival_ms - first.arrival_ms
     if (first.layer.name, first.cell) == (second.layer.name, second.cell) and first.layer.positions is None:
+        if first.layer.spike_trains is not None:
+            delay_ms = second.delay_ms - first.delay_ms
         with suppress(ArborviewError):
             return _traced_route(first, second, delay_ms)
     return Route(None, delay_ms, Way(first.layer.morphology, np.empty(0, np.int64), np.empty((0, 2))))

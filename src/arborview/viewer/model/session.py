@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from arborview.conduction.simulation import run_protocol
-from arborview.errors import Notice
+from arborview.errors import ArborviewError, Notice
 from arborview.scene.defaults import stub_notices, with_defaults
 from arborview.scene.file.writing import write_scene
-from arborview.scene.layer import Layer
+from arborview.scene.layer import TABLE_MODE, Layer
 from arborview.scene.panels import Panel
 from arborview.scene.placing import placing_notices
 from arborview.scene.spec import SceneSpec
@@ -66,7 +66,9 @@ class Session:
     def notices(self) -> list[Notice]:
         """Of the scene as it is, so they come and go with Undo."""
         owners = [
-            part for x in self.spec.layers for part in (x.positions, x.morphology, x.activation, x.values)
+            part
+            for x in self.spec.layers
+            for part in (x.positions, x.morphology, x.activation, x.values, x.spike_trains)
         ]
         own = [notice for owner in owners if owner is not None for notice in owner.notices]
         return list(
@@ -156,9 +158,11 @@ class Session:
         def saved() -> None:
             self._saved = self._history.present.mark
             self._adopt(replace(self.spec, file=str(path)), "content")
+            self.notify(_lost_attributes(self.spec))
             then()
 
         def work(_: Progress) -> Callable[[], None]:
+            _lost_attributes(self.spec)
             write_scene(self.spec, path, replace_own_file=True)
             return saved
 
@@ -261,7 +265,7 @@ class Session:
             spec = replace(spec, output=replace(spec.output, time_ms=None))
         added = [name for name in spec.names if name not in self.spec.names]
         if (added and not has_chosen) or self.current_name not in spec.names:
-            firing = [layer.name for layer in spec.layers if layer.activation is not None]
+            firing = [layer.name for layer in spec.layers if layer.activation or layer.spike_trains]
             self.current_name, self.current_cell = next(iter(added or firing or spec.names), None), 0
         if spec.activations != self.spec.activations or spec.names != self.spec.names:
             self.voltmeter.clear()
@@ -281,6 +285,18 @@ class Session:
         for wanted, callback in self._watchers:
             if set(wanted) & set(topics):
                 callback()
+
+
+def _lost_attributes(spec: SceneSpec) -> list[Notice]:
+    """An edited circuit goes into an archive. A scene that could not be opened from that is refused."""
+    notices = []
+    for layer in spec.layers:
+        if layer.origin is None and layer.morphology.cell_columns and not layer.measured.sources:
+            cause = f"the edited cells of layer {layer.name!r} are saved without their attributes"
+            if layer.mode == TABLE_MODE and layer.chosen.color_by:
+                raise ArborviewError(f"{cause}; colour them by something other than {layer.table_column!r}")
+            notices.append(Notice("lost-attributes", cause))
+    return notices
 
 
 def _with_cameras(panels: tuple[Panel, ...], present: tuple[Panel, ...]) -> tuple[Panel, ...]:

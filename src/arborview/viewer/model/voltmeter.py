@@ -8,6 +8,7 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.conduction.activation import Activation
 from arborview.conduction.registry import as_cable
+from arborview.morphology.compartment_values import CompartmentValues
 from arborview.viewer.model.jobs import Jobs, Progress
 from arborview.viewer.model.probing import Readings, Spot, shown_spike
 
@@ -148,9 +149,20 @@ def _peak(run: Activation, spot: Spot) -> Readings:
     return [] if np.isnan(peak_mv) else [("Peak voltage", f"{peak_mv:.1f} mV{where}")]
 
 
+def _recorded(values: CompartmentValues, compartment: int, progress: Progress) -> Floats:
+    """Only this column is kept of each block, since the report may be larger than memory."""
+    series, done = np.full(len(values.times_ms), np.nan), 0
+    for block in values.blocks() if compartment >= 0 else ():
+        series[done : done + len(block)] = block[:, compartment]
+        progress(done := done + len(block), len(series))
+    return series
+
+
 def _trace(spot: Spot, progress: Progress) -> Trace:
     run, values = spot.layer.activation, spot.layer.values
     if spot.layer.mode == "values" and values is not None and values.times_ms is not None:
+        if isinstance(values, CompartmentValues):
+            return Trace(values.times_ms, _recorded(values, spot.compartment_in(values), progress))
         return Trace(values.times_ms, spot.between(values.values))
     assert run is not None
     model, sent_ms = as_cable(run.model), run.starts.train_ms[:MOST_TRACED_SPIKES]

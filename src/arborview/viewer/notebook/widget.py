@@ -11,7 +11,7 @@ import ipywidgets
 import numpy as np
 from jupyter_rfb import RemoteFrameBuffer
 
-from arborview.arrays import Pixels
+from arborview.arrays import Floats, Pixels
 from arborview.scene.camera import VIEWS, Size
 from arborview.scene.settings import SMALLEST_SIDE_PX
 from arborview.scene.spec import SceneSpec
@@ -132,8 +132,10 @@ class LiveView(ipywidgets.VBox):  # type: ignore[misc]
             layout={"flex": "1"},
         )
         self.slider.observe(lambda change: self._show(change["new"]), "value")
-        self.play = ipywidgets.Play(max=_PLAY_STEPS - 1, interval=_PLAY_INTERVAL_MS)
-        self._times_ms = np.linspace(clock.first_ms, clock.last_ms, _PLAY_STEPS)
+        self._times_ms: Floats = np.linspace(clock.first_ms, clock.last_ms, _PLAY_STEPS)
+        if prepared.compiled.timing.stretch is not None:
+            self._times_ms = clock.times_every(_PLAY_INTERVAL_MS / 1000)
+        self.play = ipywidgets.Play(max=len(self._times_ms) - 1, interval=_PLAY_INTERVAL_MS)
         self._cueing = False
         self._cue()
         self.play.observe(self._step, "value")
@@ -149,7 +151,7 @@ class LiveView(ipywidgets.VBox):  # type: ignore[misc]
         time_ms = self._session.time_ms
         passed = 0 if time_ms is None else int(np.searchsorted(self._times_ms, time_ms, "right"))
         self._cueing = True
-        self.play.value = max(passed % _PLAY_STEPS - 1, 0)
+        self.play.value = max(passed % len(self._times_ms) - 1, 0)
         self._cueing = False
 
     def _show(self, time_ms: float | None) -> None:

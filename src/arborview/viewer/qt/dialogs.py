@@ -70,6 +70,13 @@ def choose_output(
     present(dialog)
 
 
+def choose_input(parent: QWidget, title: str, folder: Path | None, then: Callable[[Path], None]) -> None:
+    dialog = QFileDialog(parent.window(), title, str(folder or ""))
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.accepted.connect(lambda: then(Path(dialog.selectedFiles()[0])))
+    present(dialog)
+
+
 def choose_color(parent: QWidget, first: QColor, then: Callable[[str], None]) -> None:
     dialog = QColorDialog(first, parent.window())
     dialog.accepted.connect(lambda: then(dialog.currentColor().name()))

@@ -16,11 +16,11 @@ from arborview.morphology.source import Source
 from arborview.resources import dendrite_presets, example_axons
 from arborview.scene.origin import Block
 from arborview.system.atomic_write import check_replaceable
-from arborview.viewer.model import opening
+from arborview.viewer.model import activity, changes, opening
 from arborview.viewer.model.rows import OF_FOREST
 from arborview.viewer.model.session import Change, Session
 from arborview.viewer.qt import recent
-from arborview.viewer.qt.dialogs import ask, choose_output, present
+from arborview.viewer.qt.dialogs import ask, choose_input, choose_output, present
 from arborview.viewer.qt.forms import Form, ask_values
 from arborview.viewer.qt.open_dialog import OpenDialog
 
@@ -59,6 +59,15 @@ class Files:
             self.unless_unsaved(lambda: self._session.begin("Open", change, opened))
         else:
             self._add("Open", change, opened)
+
+    def choose_for_layer(self, title: str, change: Callable[[Path], changes.LayerChange]) -> None:
+        """A file of spike times, or a report, for the current layer."""
+        if (layer := self._session.layer) is not None:
+
+            def opened(path: Path) -> None:
+                self._session.change(title, changes.of_layer(layer.name, change(path)))
+
+            choose_input(self._window, f"{title} for {layer.name}", activity.output_folder(layer), opened)
 
     def list_recent(self, menu: QMenu) -> None:
         menu.clear()

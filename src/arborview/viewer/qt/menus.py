@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 
 from arborview.scene.camera import VIEWS
 from arborview.scene.settings import QUALITY_NAMES
+from arborview.viewer.model import activity
 from arborview.viewer.qt.dialogs import reporting
 from arborview.viewer.qt.help_sheet import HelpSheet
 from arborview.viewer.qt.style import ICON_SIZE, icon
@@ -133,6 +134,11 @@ class Menus(QObject):
         add("Open a folder…", "Ctrl+Shift+O", partial(files.choose, folder=True))
         self.recent = self._menu.addMenu("Open recent")
         self.recent.aboutToShow.connect(lambda: files.list_recent(self.recent))
+        for title, change, needs in (
+            ("Open spike times", activity.with_spike_times, lambda: window.session.layer),
+            ("Open a report", activity.with_report, self._has_arbors),
+        ):
+            add(f"{title}…", "", partial(files.choose_for_layer, title, change), needs)
         add("Open the synthetic examples", "", files.open_examples)
         add("Generate a block…", "Ctrl+B", files.generate_block)
         add("Generate a forest…", "Ctrl+G", files.generate_forest)
@@ -171,6 +177,19 @@ class Menus(QObject):
         add("Show all cells", "Shift+H", panel.show_all, self._has_arbors)
         add("Clear the cells' own colours", "", panel.clear_colors, self._has_arbors)
         self._menu.addSeparator()
+        session, change = self._window.session, self._window.spike.simulate
+        add(
+            title := "Remove the spike times",
+            "",
+            partial(change, title, activity.without_spike_times),
+            lambda: session.layer and session.layer.spike_trains is not None,
+        )
+        add(
+            title := "Remove the report",
+            "",
+            partial(change, title, activity.without_report),
+            lambda: session.layer and activity.has_report(session.layer),
+        )
         add("Remove the layer", "", panel.remove, self._has_cells)
 
     def _view(self) -> None:

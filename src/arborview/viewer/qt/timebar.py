@@ -17,6 +17,7 @@ from arborview.viewer.qt.style import icon
 
 _SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0)
 _NARROWEST_SHARE, _WIDEST_SHARE = 0.005, 2.0
+_GLOW_FRAMES = (0.5, 100.0)
 
 
 class TimeBar(QWidget):
@@ -121,6 +122,8 @@ class TimeBar(QWidget):
     def _log_window_limits(self) -> np.ndarray:
         prepared = self._session.prepared
         assert prepared is not None and prepared.span is not None
+        if (stretch := prepared.compiled.timing.stretch) is not None:
+            return np.log(stretch.step_ms * np.array(_GLOW_FRAMES))
         spike_ms = prepared.span.bulk_ms - prepared.span.first_ms or DEFAULT_WINDOW_MS
         return np.log([_NARROWEST_SHARE * spike_ms, _WIDEST_SHARE * max(spike_ms, DEFAULT_WINDOW_MS)])
 

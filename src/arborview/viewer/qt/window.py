@@ -24,6 +24,7 @@ from arborview.viewer.qt.panels.faults import FaultsPanel
 from arborview.viewer.qt.panels.histogram import HistogramPlot
 from arborview.viewer.qt.panels.layer_style import LayerStylePanel
 from arborview.viewer.qt.panels.layers import LayersPanel
+from arborview.viewer.qt.panels.raster import RasterPlot
 from arborview.viewer.qt.panels.scene import ScenePanel
 from arborview.viewer.qt.panels.selection import SelectionPanel
 from arborview.viewer.qt.panels.spike import SpikePanel
@@ -59,6 +60,7 @@ class Window(QMainWindow):
         self.scene = ScenePanel(session, tools.navigator, self.preview)
         self.dendrogram = DendrogramPlot(session, self.time.show_time, tools)
         self.histogram = HistogramPlot(session, self.time.show_time)
+        self.raster = RasterPlot(session, self.time.show_time)
         self.trace = TracePlot(session, self.time.show_time)
         self.files = Files(self, session, run_hoc)
         self.exports = Exports(session, self.canvas, self.status.hint.setText)
@@ -177,6 +179,7 @@ class Window(QMainWindow):
         self.plots.addWidget(self.dendrogram)
         self._timed_plots = QStackedWidget()
         self._timed_plots.addWidget(self.histogram)
+        self._timed_plots.addWidget(self.raster)
         self._timed_plots.addWidget(self.trace)
         self.plots.addWidget(self._timed_plots)
         self.plots.setSizes([1000, 800])
@@ -198,7 +201,8 @@ class Window(QMainWindow):
         )
         is_new = self._selected != before and (selection.spots or selection.chosen is not None)
         traced = self.trace.spots and selection.chosen is None
-        self._timed_plots.setCurrentWidget(self.trace if traced else self.histogram)
+        overview = self.raster if self.raster.layers and not selection.sites.fires.any() else self.histogram
+        self._timed_plots.setCurrentWidget(self.trace if traced else overview)
         if is_new and self.tabs.currentWidget() is not self.faults and self.tools.name != "start":
             self.tabs.setCurrentIndex(self._selection_tab)
 

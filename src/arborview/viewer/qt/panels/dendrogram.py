@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 from arborview.arrays import Floats
 from arborview.errors import ArborviewError
 from arborview.scene.colors import rgb
-from arborview.viewer.model.dendrogram import Dendrogram, cells_to_show
+from arborview.viewer.model.dendrogram import Dendrogram, cells_to_show, is_about_whole_cells
 from arborview.viewer.model.navigator import ZOOM_PER_NOTCH
 from arborview.viewer.model.session import Session
 from arborview.viewer.qt import marks
@@ -31,6 +31,7 @@ class DendrogramPlot(Plot):
         self._y_limits = (0.0, 1.0)
         self._scrubbing = False
         session.watch(self._let_go, "content")
+        session.watch(lambda: self.redraw() if self.tree and self.tree.follows_time else None, "time")
 
     def pixels_of(self, places: Floats) -> Floats:
         low, high = np.transpose([self.x_limits, self._y_limits])
@@ -56,7 +57,9 @@ class DendrogramPlot(Plot):
         size = (round(area.width() * ratio), round(area.height() * ratio))
         roomy = size[1] > 6 * np.ptp(self._y_limits)
         width_px = max(round(ratio), 1) + roomy
-        pixels = tree.draw(size, (*self.x_limits, *self._y_limits), width_px, theme.faint_ink)
+        pixels = tree.draw(
+            size, (*self.x_limits, *self._y_limits), width_px, theme.faint_ink, self.session.time_ms
+        )
         spots = [spot for spot in selection.spots if spot.layer is tree.layer]
         if selection.route is not None and spots:
             pixels[tree.covering(selection.route.way.rows)] = np.rint(
@@ -120,7 +123,8 @@ class DendrogramPlot(Plot):
                 cells = cells_to_show(layer, session.current_cell)
                 spots, conducts = session.selection.spots, layer.measured.structure.conducts
                 whole = any(spot.layer is layer and not conducts[spot.row] for spot in spots)
-                if old is not None and (old.layer, old.cells, old.whole) == (layer, cells, whole):
+                whole |= is_about_whole_cells(layer)
+                if old is not None and old.shows(compiled, layer, cells, whole):
                     self.tree = old
                     return
                 with suppress(ArborviewError):  # A cell may be a soma alone.

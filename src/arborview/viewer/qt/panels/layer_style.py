@@ -7,6 +7,8 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from arborview.compile.geometry.contours import contour_names, listed
+from arborview.morphology.compartment_values import CompartmentValues
+from arborview.morphology.parts import SOMA
 from arborview.options import options_of, values_of
 from arborview.scene.color_maps import ramp
 from arborview.scene.contour_style import ContourStyle
@@ -21,6 +23,7 @@ from arborview.viewer.qt.style import swatch
 
 _ONE_COLOR, _FIRST_COLOR = " one colour", "#ffc94a"
 _MODE_TITLES = {"arrival": "Arrival time", "depth": "Depth from the viewer", "values": "Your values"}
+_OF_TREES = ("arrival", "myelin", "address", "address-rank", "order", "distance", "diameter")
 
 
 class LayerStylePanel(QWidget):
@@ -58,7 +61,9 @@ class LayerStylePanel(QWidget):
                     self.form.show_values(values_of(mesh))
             return
         mode, arbors, cells = layer.mode, layer.positions is None, layer.morphology
-        beside_spike = layer.activation is None and bool(session.spec.activations)
+        has_trains = any(x.spike_trains is not None for x in session.spec.layers)
+        has_run = any(x.activation is not None and x.spike_trains is None for x in session.spec.layers)
+        beside_spike = layer.activation is None and layer.spike_trains is None and has_run
         self.form.offer("color_by", _modes(layer))
         self.form.show_rows(color_by=True)
         names = f"{options_of(ContourStyle)['contours'].help} The names are {listed(contour_names(layer))}."
@@ -74,9 +79,12 @@ class LayerStylePanel(QWidget):
             cmap=mode is not None,
             color_range=mode is not None and not layer.is_categorical,
             contact_um=len(cells.somata) > 0 and beside_spike,
-            auto_style=beside_spike or bool(layer.style.faults),
+            auto_style=beside_spike
+            or (has_trains and layer.spike_trains is None)
+            or bool(layer.style.faults),
             **dict.fromkeys(("thickness", "exaggeration", "line_width_px", "hide"), arbors),
             **dict.fromkeys(options_of(ContourStyle), bool(cells.contours)),
+            spike_lights=arbors and layer.spike_trains is not None,
             bouton_scale=len(cells.boutons) > 0,
             soma_scale=len(cells.somata) > 0,
         )
@@ -84,10 +92,20 @@ class LayerStylePanel(QWidget):
 
 def _modes(layer: Layer) -> dict[str, str]:
     if layer.positions is None:
-        needed = {"values": layer.values, "difference": layer.baseline}
-        modes, columns = [mode for mode in ARBOR_MODES if needed.get(mode, True)], []
+        has_trees = bool((layer.morphology.kind != SOMA).any())
+        needed = dict.fromkeys(_OF_TREES, has_trees) | {
+            "values": layer.values is not None,
+            "difference": layer.baseline is not None,
+            "voltage": has_trees and layer.spike_trains is None,
+        }
+        modes = [mode for mode in ARBOR_MODES if needed.get(mode, True) or mode == layer.mode]
+        columns = [name for name in layer.columns if name not in ARBOR_MODES]
     else:
         modes = [mode for mode in POSITION_MODES if mode != "arrival" or layer.style.contact_um]
         columns = list(layer.positions.columns)
     titles = {mode: _MODE_TITLES.get(mode, mode.replace("-", " ").capitalize()) for mode in modes}
+    if layer.spike_trains is not None and "arrival" in titles:
+        titles["arrival"] = "Delay from the soma"
+    if isinstance(layer.values, CompartmentValues):
+        titles["values"] = layer.values.title
     return {name: name for name in columns} | titles | {_ONE_COLOR: "One colour"}

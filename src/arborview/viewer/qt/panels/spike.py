@@ -24,6 +24,7 @@ _HEADINGS = ("Axon of", "From", "Delay (ms)")
 _DELAY = 2
 _ROOT = QModelIndex()
 _ROW_PX = 25
+_WITH_TRAINS = "The cells fire at their spike times. A model tells only how each spike runs down the axon."
 
 
 class _Starts(QAbstractTableModel):
@@ -76,14 +77,16 @@ class _Starts(QAbstractTableModel):
         return True
 
 
+def _models(has_trains: bool) -> dict[str | None, str]:
+    return {None: "None" if has_trains else "No spike", **{name: kind.title for name, kind in MODELS.items()}}
+
+
 class SpikePanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self.model, self.protocol = Form(self._choose_model), Form(self._change_protocol)
-        self.model.choice(
-            "model", "Model", {None: "No spike", **{name: kind.title for name, kind in MODELS.items()}}
-        )
+        self.model.choice("model", "Model", _models(has_trains=False))
         self.parameters = {
             name: Form(self._change_parameter).options(kind, sliders=False) for name, kind in MODELS.items()
         }
@@ -150,14 +153,19 @@ class SpikePanel(QWidget):
         run = None if layer is None else layer.activation
         self.setEnabled(layer is not None and layer.positions is None)
         name = None if run is None else run.model.name
+        has_trains = layer is not None and layer.spike_trains is not None
+        self.model.offer("model", _models(has_trains))
         self.model.show_values({"model": name})
         self._show_parameters(None if run is None else run.model)
-        self.assumed.setText("" if run is None else describe_model(run))
-        self.assumed.setVisible(run is not None)
+        notes = [_WITH_TRAINS] * has_trains + ([] if run is None else [describe_model(run)])
+        self.assumed.setText("\n".join(notes))
+        self.assumed.setVisible(bool(notes))
         self._firing.setVisible(run is not None)
         self._starts.show(run)
         if run is not None:
-            tracing = dict.fromkeys(("trace", "trace_near_um"), run.model.has_voltage)
-            self.protocol.show_settings(run.protocol, None, spike_count=bool(run.protocol.rate_hz), **tracing)
+            rows = dict.fromkeys(("trace", "trace_near_um"), run.model.has_voltage and not has_trains)
+            rows |= dict.fromkeys(("rate_hz", "train_ms"), not has_trains)
+            rows["spike_count"] = bool(run.protocol.rate_hz) and not has_trains
+            self.protocol.show_settings(run.protocol, None, **rows)
             self._reset.setVisible(bool(run.protocol.start or run.protocol.start_near_um))
             self.starts.setFixedHeight(_ROW_PX * min(len(run.start_points), 7) + 34)
