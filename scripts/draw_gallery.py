@@ -1,6 +1,7 @@
-"""Redraw the pictures of docs/gallery.md, kept small. The README shows the first."""
+"""Redraw the pictures of docs/gallery.md, or those named, kept small. The README shows the first."""
 
 import re
+import sys
 import tempfile
 from pathlib import Path
 
@@ -11,7 +12,9 @@ import arborview as av
 ROOT = Path(__file__).resolve().parents[1]
 SIZE, README_SIZE = (1120, 630), (1440, 780)
 
-for name in re.findall(r"\]\(gallery/([^)]+)\)", (ROOT / "docs/gallery.md").read_text("utf-8")):
+for name in sys.argv[1:] or re.findall(
+    r"\]\(gallery/([^)]+)\)", (ROOT / "docs/gallery.md").read_text("utf-8")
+):
     picture = ROOT / "docs/gallery" / name
     picture.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
