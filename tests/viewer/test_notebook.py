@@ -5,6 +5,7 @@ import base64
 import io
 import sys
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 
 import nbformat
@@ -33,6 +34,20 @@ def test_the_example_runs_without_a_display_or_qt(tmp_path, monkeypatch):
     assert pixels.shape[:2] == (540, 960) and (pixels[..., 0] > 200).sum() > 1000
     assert "application/vnd.jupyter.widget-view+json" in live
     assert Image.open(tmp_path / "spike.png").size == (1600, 900)
+
+
+@pytest.mark.skipif(find_spec("neuron") is None, reason="it needs NEURON")
+def test_the_neuron_example_runs(tmp_path, monkeypatch):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    notebook = nbformat.read(EXAMPLE.with_name("neuron.ipynb"), 4)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    assert all("image/png" in notebook.cells[index].outputs[-1].data for index in (3, 5, 9))
+    (layer,) = av.Scene.load(tmp_path / "neuron.toml")._spec.layers
+    somata = layer.morphology.somata.point
+    assert len(somata) == 2 and (layer.values.highest[somata] > 0).all()  # Both cells fire.
+    assert (tmp_path / "neuron.mp4").stat().st_size > 10_000
 
 
 @pytest.mark.parametrize("style", LOOKS)
