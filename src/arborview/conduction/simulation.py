@@ -21,7 +21,7 @@ from arborview.conduction.starts import choose_starts, chosen_rows
 from arborview.conduction.traces import record_traces
 from arborview.errors import ArborviewError, Notice, counted, sole_file
 from arborview.morphology.arbor import Morphology
-from arborview.morphology.parts import AXON
+from arborview.morphology.parts import AXON, SOMA
 from arborview.morphology.selection import PointIds
 from arborview.morphology.smoothing import smoothed_diameters
 from arborview.options import changed, documented
@@ -131,5 +131,5 @@ def _no_axon_notices(morphology: Morphology) -> list[Notice]:
     return [
         Notice("no-axon", "no point is typed as axon, so the spike runs through every tree", file)
         for file, first, end in zip(morphology.files, offsets, offsets[1:], strict=False)
-        if not (morphology.kind[first:end] == AXON).any()
+        if not (morphology.kind[first:end] == AXON).any() and (morphology.kind[first:end] != SOMA).any()
     ]

@@ -59,6 +59,7 @@ def clock_face(compiled: CompiledScene, state: FrameState) -> tuple[str, str] | 
         return f"{min(timing.grown_um(state.phase), timing.grown_um(None)):,.0f} µm", "along the path"
     if state.time_ms is None:
         return None
-    reading = f"{number_label(state.time_ms, decimals_for(timing.duration_ms / _CLOCK_STEPS))} ms"
+    step_ms = timing.duration_ms / _CLOCK_STEPS if timing.stretch is None else timing.stretch.step_ms / 2
+    reading = f"{number_label(state.time_ms, decimals_for(step_ms))} ms"
     window = f"window {timing.wave.window_ms:g} ms" if timing.shows_wave else ""
     return reading, "fast forward" if state.fast_forward else window

@@ -70,6 +70,10 @@ class CompartmentValues:
         return self._at_points(self._extremes[1])
 
     @property
+    def highest_of_compartments(self) -> Floats:
+        return self._extremes[1]
+
+    @property
     def lowest(self) -> float:
         """Of all that lie on the cells."""
         return float(np.fmin.reduce(self._at_points(self._extremes[0]), initial=np.nan))

@@ -1,6 +1,7 @@
 """Plots as panels of a picture, on the same clock and in the same colours as its views."""
 
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,9 +20,16 @@ from arborview.plots.captions import fits_along
 from arborview.plots.pages import TEXT_PT, font_families, print_style
 from arborview.plots.panel_plots import dendrogram, histogram, traces
 from arborview.plots.spike_panels import raster, rate
+from arborview.plots.value_trees import TreePixels
 from arborview.scene.figure_style import PT_PER_INCH
 
-_PLOTS = {"dendrogram": dendrogram, "histogram": histogram, "traces": traces, "raster": raster, "rate": rate}
+_PLOTS: dict[str, Callable[..., bool]] = {
+    "dendrogram": dendrogram,
+    "histogram": histogram,
+    "traces": traces,
+    "raster": raster,
+    "rate": rate,
+}
 _OF_SPIKE_TRAINS = ("raster", "rate")
 _TEXT_EM = 0.82
 _FUTURE_DIMMING = 0.62
@@ -39,7 +47,8 @@ def draw_plot(axes: Axes, layout: FigureLayout, plot: PlotPanel) -> bool:
     if size_pt := layout.spec.font_size_pt:  # The plot's margins are in ems, and matplotlib's gaps in points.
         axes.tick_params(length=_TICK_EM * size_pt, pad=_TICK_GAP_EM * size_pt)
         axes.xaxis.labelpad = axes.yaxis.labelpad = _LABEL_GAP_EM * size_pt
-    is_timed = _PLOTS[plot.kind](axes, compiled, layers)
+    moment = {"time_ms": layout.spec.output.time_ms} if plot.kind == "dendrogram" else {}
+    is_timed = _PLOTS[plot.kind](axes, compiled, layers, **moment)
     # Labels that are too long overhang into the free corner, at the lower left.
     if not fits_along(axes, "x", axes.get_xlabel()):
         axes.set_xlabel(axes.get_xlabel(), loc="right")
@@ -125,6 +134,7 @@ class PlotImage:
             lost_px = self._inner.height - round(axes.bbox.height)
             self._inner = self._inner.moved(0, lost_px)._replace(height=self._inner.height - lost_px)
             canvas = FigureCanvasAgg(figure)
+            self._trees = TreePixels(axes, canvas)
             canvas.draw()  # type: ignore[no-untyped-call]
             self._pixels = np.array(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
             legend = axes.get_legend()
@@ -132,7 +142,7 @@ class PlotImage:
 
     def at(self, time_ms: float | None) -> Pixels:
         if time_ms is None or self._limits_ms is None:
-            return self._pixels
+            return self._trees.over(self._pixels, time_ms)
         left, top, right, bottom = map(int, self._inner.box)
         top = max(top, self._legend_end)
         theme, pixels = self._style.theme, self._pixels.copy()

@@ -8,6 +8,7 @@ from arborview.conduction.protocol import Protocol
 from arborview.conduction.starts import row_named
 from arborview.conduction.traces import point_labels
 from arborview.errors import ArborviewError, sole_file
+from arborview.morphology.point_values import PointValues
 from arborview.scene.layer import Layer
 from arborview.scene.spike import spike_settings
 
@@ -48,6 +49,7 @@ def _asked_rows(layer: Layer, known: Ints) -> list[int]:
 
 def _usual_rows(layer: Layer, known: Ints) -> list[int]:
     structure = layer.morphology.structure
-    rows = known[structure.conducts[known]] if structure.conducts[known].any() else known
+    of_axon = isinstance(layer.values, PointValues) and structure.conducts[known].any()
+    rows = known[structure.conducts[known]] if of_axon else known
     rows = rows[np.argsort(structure.distance_um[rows], kind="stable")]
     return [int(row) for row in rows[[0, len(rows) // 2, -1]]]

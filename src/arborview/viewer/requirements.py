@@ -11,6 +11,7 @@ from arborview.system.qt_trial import qt_complaint
 
 EXTRA_PACKAGES = {
     "h5": ("morphio", "morphio"),
+    "sonata": ("h5py", "h5py"),
     "hoc": ("neuron", "neuron"),
     "view": ("PySide6", "PySide6-Essentials"),
     "notebook": ("jupyter_rfb", "jupyter_rfb"),

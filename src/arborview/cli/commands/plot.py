@@ -245,6 +245,7 @@ def plot(
 def _own_traces(subject: Subject, kind: str, paper: Page) -> Callable[..., None] | None:
     """A scene may show the user's values, for which no simulated spike may stand in unasked."""
     from arborview.plots.captions import whose
+    from arborview.plots.panel_plots import source_of_values
     from arborview.plots.voltages import draw_traces
     from arborview.scene.value_traces import shown_spike, value_traces
 
@@ -253,7 +254,9 @@ def _own_traces(subject: Subject, kind: str, paper: Page) -> Callable[..., None]
             continue
         if kind == "traces" and (recorded := value_traces(layer)) is not None:
             require_one_layer(subject.layers)
-            caption = None if paper.bare else f"{whose(layer.morphology.cell_names)}, values as given"
+            caption = (
+                None if paper.bare else f"{whose(layer.morphology.cell_names)}, {source_of_values(layer)}"
+            )
             return partial(draw_traces, recorded=recorded, quantity=layer.values.title, subject=caption)
         cause = f"the plot {kind} cannot show the values of the layer {layer.name!r}"
         if not (
