@@ -25,7 +25,7 @@ from arborview.scene.baseline_choice import BaselineChoice
 from arborview.scene.builder import Builder
 from arborview.scene.camera import Camera
 from arborview.scene.colors import Color, alpha_of
-from arborview.scene.defaults import Purpose, with_defaults
+from arborview.scene.defaults import with_defaults
 from arborview.scene.figure_style import read_figure_style
 from arborview.scene.file.paths import read_entry
 from arborview.scene.file.schema import MeshEntry
@@ -40,6 +40,7 @@ from arborview.scene.settings import Movie, Output, Settings, Tubes
 from arborview.scene.slab import Slab
 from arborview.scene.spec import SceneSpec, unused_name
 from arborview.scene.style import LayerStyle
+from arborview.scene.usual_spikes import Purpose
 from arborview.system import PathLike
 from arborview.system.arguments import of_type, typed
 

@@ -9,10 +9,10 @@ from arborview.errors import ArborviewError
 from arborview.scene.baseline import baseline_of
 from arborview.scene.baseline_choice import BaselineChoice
 from arborview.scene.builder import Builder
-from arborview.scene.defaults import carriers
 from arborview.scene.layer import Layer
 from arborview.scene.spec import SceneSpec
 from arborview.scene.style import NO_COLORING
+from arborview.scene.usual_spikes import carriers
 
 
 def with_baseline(spec: SceneSpec, typed: Typed, builder: Builder) -> SceneSpec:

@@ -23,7 +23,7 @@ from arborview.compile.geometry.contours import BY_NAME, contour_names, matches,
 from arborview.conduction.registry import MODELS
 from arborview.errors import ArborviewError, counted, sole_file
 from arborview.scene.builder import Builder, entries_for
-from arborview.scene.defaults import Purpose, carriers, shows_time, usual_model, with_defaults
+from arborview.scene.defaults import with_defaults
 from arborview.scene.figure_style import is_figure_style
 from arborview.scene.file.paths import read_entry
 from arborview.scene.file.schema import LayerEntry, MeshEntry, SceneEntry
@@ -35,6 +35,7 @@ from arborview.scene.panels import Panel
 from arborview.scene.placing import require_host
 from arborview.scene.spec import SceneSpec
 from arborview.scene.style import NO_COLORING, SIMULATED_MODES, USUAL_CONTACT_UM
+from arborview.scene.usual_spikes import Purpose, carriers, shows_time, usual_model
 from arborview.system.output_checks import check_output
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.errors import NO_EFFECT, Notice, sole_file
-from arborview.scene.defaults import has_traced_axon
 from arborview.scene.spec import SceneSpec
+from arborview.scene.usual_styles import has_traced_axon
 
 ASSUMED = "assumed"
 

@@ -10,7 +10,8 @@ from arborview.arrays import Floats
 from arborview.compile.animation.morph import Morph
 from arborview.compile.animation.playback import Playback, needs_playback, shows_changing_values
 from arborview.compile.animation.timing import Timing
-from arborview.compile.color.scales import ColorScale, color_layers, plain_scale
+from arborview.compile.color.color_scale import ColorScale, plain_scale
+from arborview.compile.color.scales import color_layers
 from arborview.compile.geometry import crowds
 from arborview.compile.geometry.batches import DrawBatch, batches_of
 from arborview.compile.geometry.bounds import bounding_spheres_um

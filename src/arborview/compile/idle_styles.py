@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 
 import numpy as np
 
-from arborview.compile.color.scales import with_depth
+from arborview.compile.color.color_scale import with_depth
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import DrawBatch, chosen_cells
 from arborview.compile.geometry.contours import contour_names, drawn_contours, matches

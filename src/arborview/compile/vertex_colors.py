@@ -9,7 +9,7 @@ import numpy as np
 from arborview.arrays import Floats
 from arborview.compile.animation.playback import IS_VALUE
 from arborview.compile.camera.view import View
-from arborview.compile.color.scales import ColorScale, with_depth
+from arborview.compile.color.color_scale import ColorScale, with_depth
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.capsules import TIME, VALUE, XYZ
@@ -21,10 +21,10 @@ from arborview.conduction.difference import Difference
 from arborview.morphology.arbor import Morphology, cell_of
 from arborview.scene.baseline import Baseline
 from arborview.scene.colors import Rgb
-from arborview.scene.defaults import styled
 from arborview.scene.layer import TABLE_MODE, Layer
 from arborview.scene.spec import SceneSpec
 from arborview.scene.style import LayerStyle
+from arborview.scene.usual_styles import styled
 
 
 def mapped_colors(values: Floats, scale: ColorScale, neutral: Rgb) -> Floats:

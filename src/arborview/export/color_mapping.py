@@ -9,7 +9,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.colors import ListedColormap, NoNorm, Normalize
 
 from arborview.compile.camera.framing import Pose
-from arborview.compile.color.scales import ColorScale, with_depth
+from arborview.compile.color.color_scale import ColorScale, with_depth
 from arborview.errors import ArborviewError, suggestion
 from arborview.layout.figure_layout import FigureLayout
 from arborview.scene.color_maps import register_color_maps

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.compile.color.scales import ColorScale
+from arborview.compile.color.color_scale import ColorScale
 from arborview.compile.ticks import decimals_for, exact_labels, number_label, ticks
 from arborview.layout.display_list import LABEL_SCALE, DisplayList, Overlay, OverlayStyle
 

@@ -11,7 +11,7 @@ from arborview.compile.animation.frames import FrameState
 from arborview.compile.camera.framing import Extent, Framing, Pose, best_box
 from arborview.compile.camera.view import Box
 from arborview.compile.color.cell_key import cell_keys
-from arborview.compile.color.scales import ColorScale, with_depth
+from arborview.compile.color.color_scale import ColorScale, with_depth
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.layout import margins
 from arborview.layout.axes import AXES_SIZE_EM

@@ -8,7 +8,7 @@ from itertools import zip_longest
 import numpy as np
 
 from arborview.arrays import Floats
-from arborview.compile.color.scales import ColorScale
+from arborview.compile.color.color_scale import ColorScale
 from arborview.compile.geometry.marks import Marks
 from arborview.layout.color_bar import BarShape, ColorKey, color_bar, cursor, flat_color_bar
 from arborview.layout.display_list import LABEL_SCALE, DisplayList, OverlayStyle, Placed, placed

@@ -27,9 +27,9 @@ from arborview.layout.style_notices import idle_figure_style, unlabelled_bars, u
 from arborview.layout.tissue_overlays import legend_boxes
 from arborview.layout.view_panel import PlotPanel, ViewPanel
 from arborview.scene.colors import alpha_of
-from arborview.scene.defaults import stub_notices
 from arborview.scene.panels import Label
 from arborview.scene.placing import placing_notices
+from arborview.scene.usual_styles import stub_notices
 from arborview.scene.value_traces import shown_spike
 
 _POSES_FOR_PLACES, _POSES_FOR_CELLS = 500, 12

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.typing import ColorType
 
 from arborview.arrays import Floats, Ints
-from arborview.compile.color.scales import ColorScale
+from arborview.compile.color.color_scale import ColorScale
 from arborview.compile.vertex_colors import segment_colors
 from arborview.conduction.activation import Activation
 from arborview.errors import ArborviewError

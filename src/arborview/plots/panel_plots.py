@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from arborview.arrays import Mask
 from arborview.compile.animation.playback import shows_changing_values
-from arborview.compile.color.scales import plain_scale
+from arborview.compile.color.color_scale import plain_scale
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import chosen_cells
 from arborview.compile.geometry.marks import trace_color

@@ -26,19 +26,14 @@ from arborview.scene.origin import Block, Origin
 from arborview.scene.style import ARBOR_MODES, POSITION_MODES, LayerStyle
 
 TABLE_MODE = "table"
-"""Colouring by a column of a table of positions."""
+"""Colouring by a column of a table of positions, or by a circuit's attribute."""
 
 # Numbers in these columns name groups and measure nothing.
-_GROUP_COLUMNS = ("column", "section", "kind", "type", "class", "cluster", "layer", "node_type_id")
+_GROUP_COLUMNS = ("column", "section", "kind", "type", "class", "cluster")
+_GROUP_ATTRIBUTES = ("layer", "node_type_id")
 _CELL_TYPE_COLUMNS = (
-    "mtype",
-    "pop_name",
-    "model_name",
-    "cell_type",
-    "layer",
-    "ei",
-    "synapse_class",
-    "population",
+    *("mtype", "pop_name", "model_name", "cell_type"),
+    *("layer", "ei", "synapse_class", "population"),
 )
 _MOST_USUAL_KINDS = 12
 
@@ -168,7 +163,8 @@ class Layer:
     def is_categorical(self) -> bool:
         if self.mode == TABLE_MODE:
             is_text = self.table_values.dtype.kind not in "fiu"
-            return is_text or (self.table_column or "").casefold() in _GROUP_COLUMNS
+            groups = _GROUP_COLUMNS + _GROUP_ATTRIBUTES * (self.positions is None)
+            return is_text or (self.table_column or "").casefold() in groups
         return self.mode in ("type", "cell", "myelin")
 
     @property

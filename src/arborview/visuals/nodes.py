@@ -12,7 +12,7 @@ from vispy.scene.visuals import VisualNode
 from vispy.visuals.filters.clipping_planes import PlanesClipper
 
 from arborview.compile.animation.timeline import default_times_ms, train_times_ms
-from arborview.compile.color.scales import ColorScale
+from arborview.compile.color.color_scale import ColorScale
 from arborview.compile.idle_styles import idle_styles
 from arborview.conduction.activation import Activation
 from arborview.errors import NO_EFFECT, ArborviewError, Notice, require_finite

@@ -6,7 +6,7 @@ import numpy as np
 from vispy import gloo
 
 from arborview.arrays import Floats
-from arborview.compile.color.scales import with_depth
+from arborview.compile.color.color_scale import with_depth
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.compile.geometry.batches import DrawBatch
 from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS

@@ -74,7 +74,7 @@ def _of_scene(
     from arborview.compile.placing import placed_layers
     from arborview.morphology.combine import combine
     from arborview.morphology.positions import joined
-    from arborview.scene.defaults import carriers
+    from arborview.scene.usual_spikes import carriers
 
     spec = scene_of(inputs, coordinates, PictureFlags(style={"auto_style": False}), simulation, "still")
     spec = replace(spec, layers=tuple(placed_layers(spec)))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from arborview.compile.color.scales import ColorScale
+from arborview.compile.color.color_scale import ColorScale
 from arborview.compile.geometry.batches import chosen_cells
 from arborview.scene.colors import rgb
 from arborview.scene.layer import Layer

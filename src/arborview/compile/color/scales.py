@@ -9,15 +9,15 @@ import numpy as np
 
 from arborview.arrays import Floats
 from arborview.compile.animation.timeline import arrival_span
-from arborview.compile.gaps import gap_colors
-from arborview.compile.geometry.shapes import SPHERE_PARTS, TUBE_PARTS, Shape
+from arborview.compile.color.categories import category_scale, gap_legend, no_data_legend
+from arborview.compile.color.color_scale import ColorScale, plain_scale
+from arborview.compile.geometry.shapes import Shape
 from arborview.compile.quantities import MYELIN_LABELS, TYPE_LABELS, Values, table_categories, values_of
 from arborview.compile.shading import RAMP_LENGTH
-from arborview.conduction.difference import STATUSES
 from arborview.errors import ArborviewError
 from arborview.morphology.compartment_values import CompartmentValues
-from arborview.scene.color_maps import category_colors, from_oklch, ramp
-from arborview.scene.colors import Rgb, rgb
+from arborview.scene.color_maps import ramp
+from arborview.scene.colors import rgb
 from arborview.scene.layer import TABLE_MODE, Layer
 from arborview.scene.palettes import usual_cmap
 from arborview.scene.style import SIMULATED_MODES
@@ -40,32 +40,6 @@ _TITLES = {
 _BULK_OF_DIAMETERS = 0.98
 _UNDERSHOOT_MV = 10.0
 _REACH_OF_NO_CHANGE_MS = 0.01
-_MOST_CATEGORIES_KEYED = 40
-# For cells that flash. A yellow would fade through olive.
-_GLOWING = ("#ff9433", "#2ee6ff", "#5cff9d", "#ff4d94", "#7d8cff", "#d070ff", "#ff5540", "#e8e8f0")
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ColorScale:
-    """`colors` run evenly from the lower limit to the upper. Values beyond take the colour at the end."""
-
-    mode: str | None
-    title: str
-    colors: Floats
-    limits: tuple[float, float]
-    extremes: tuple[float, float]
-    """The least and the greatest value shown."""
-    legend: tuple[tuple[str, int], ...] = ()
-    """For categories: each label and its index into `colors`."""
-    fixed: bool = False
-    """Whether the user chose the limits."""
-    gaps: "ColorScale | None" = None
-    """The legend for parts that have no value, and a colour that says why."""
-
-    @property
-    def clipped(self) -> tuple[bool, bool]:
-        slack = 1e-6 * (self.limits[1] - self.limits[0])
-        return self.extremes[0] < self.limits[0] - slack, self.extremes[1] > self.limits[1] + slack
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,47 +73,16 @@ def color_layers(
         title, shown = _title(group[0], over_time), _shown(values, parts)
         keyed = [colorings[n].scale for n in colorings if layers[n].palette < group[0].palette]
         scale = (
-            _category_scale(group[0], title, labels, shown, theme, keyed)
+            category_scale(group[0], title, labels, shown, theme, keyed)
             if group[0].is_categorical
             else _scale(group, title, _with_lows(group, shown, over_time), theme)
         )
         if group[0].mode == "difference":
-            scale = replace(scale, gaps=_gap_legend(group, theme))
+            scale = replace(scale, gaps=gap_legend(group, theme))
         elif any(x.mode == "values" and isinstance(x.values, CompartmentValues) for x in group):
-            scale = replace(scale, gaps=_no_data_legend(values, parts, theme))
+            scale = replace(scale, gaps=no_data_legend(values, parts, theme))
         colorings.update({index: Coloring(own, scale) for index, own in zip(members, values, strict=True)})
     return [colorings[index] for index in range(len(layers))]
-
-
-def with_depth(scale: ColorScale, depth_um: float) -> ColorScale:
-    """A scale of depth from the viewer, once it is known how far the cells reach that way."""
-    if scale.mode != "depth":
-        return scale
-    return replace(scale, limits=scale.limits if scale.fixed else (0.0, depth_um), extremes=(0.0, depth_um))
-
-
-def _gap_legend(group: Sequence[Layer], theme: Theme) -> ColorScale | None:
-    if not (colors := gap_colors(np.concatenate([layer.difference.segments[1] for layer in group]), theme)):
-        return None
-    return ColorScale(
-        mode="difference",
-        title="Not compared",
-        colors=np.array(list(colors.values())),
-        limits=(0, 1),
-        extremes=(0, 0),
-        legend=tuple((STATUSES[status], index) for index, status in enumerate(colors)),
-    )
-
-
-def _no_data_legend(
-    values: Sequence[Values], shapes: Sequence[Sequence[Shape]], theme: Theme
-) -> ColorScale | None:
-    parts = (
-        x for own, each in zip(values, shapes, strict=True) for x in each if np.isnan(x.pick(own)[1]).any()
-    )
-    if not any(shape.part in (*TUBE_PARTS, *SPHERE_PARTS) for shape in parts):
-        return None
-    return replace(plain_scale(theme.unreached), mode="values", legend=(("no data", 0),))
 
 
 def _title(layer: Layer, over_time: bool) -> str:
@@ -236,11 +179,6 @@ def _scale(group: Sequence[Layer], title: str, shown: Floats, theme: Theme) -> C
     return replace(scale, limits=style.color_range or _widened(*_default_limits(group, scale, shown)))
 
 
-def plain_scale(color: Rgb) -> ColorScale:
-    colors = np.tile(color, (RAMP_LENGTH, 1))
-    return ColorScale(mode=None, title="", colors=colors, limits=(0, 1), extremes=(0, 0))
-
-
 def _shortened(path: str) -> str:
     return path if len(path) <= 10 else f"{path[:4]}…{path[-4:]}"
 
@@ -268,52 +206,3 @@ def _widened(low: float, high: float) -> tuple[float, float]:
     if high - low > 1e-6 * abs(high):
         return low, high
     return (0.0, 1.0) if low == 0 else (low - abs(low) / 2, low + abs(low) / 2)
-
-
-def _category_scale(
-    first: Layer,
-    title: str,
-    labels: Sequence[str],
-    shown: Floats,
-    theme: Theme,
-    earlier: Sequence[ColorScale],
-) -> ColorScale:
-    """It avoids the colours in the legends of `earlier` quantities."""
-    if first.spike_trains is not None and theme.dark:
-        theme = replace(theme, categories=_GLOWING)
-    if first.style.cmap is not None:
-        colors = category_colors(first.style.cmap, min(len(labels), RAMP_LENGTH))
-    else:
-        colors = _distinct_colors(theme, len(labels))
-    present = np.bincount(shown.astype(np.int64), minlength=RAMP_LENGTH) > 0
-    if (
-        first.style.focus
-        and first.style.cmap is None
-        and present.sum() <= len(theme.categories) < len(labels)
-    ):
-        colors[present[: len(colors)]] = _distinct_colors(theme, 1)[: present.sum()]
-    taken = {tuple(scale.colors[index]) for scale in earlier for _, index in scale.legend}
-    if taken and first.style.cmap is None:
-        spare = np.vstack([_distinct_colors(theme, 1), _distinct_colors(theme, RAMP_LENGTH)])
-        spare = spare[[tuple(color) not in taken for color in spare]]
-        colors[present[: len(colors)]] = np.resize(spare, (present[: len(colors)].sum(), 3))
-    legend = [(label, n % RAMP_LENGTH) for n, label in enumerate(labels) if present[n % RAMP_LENGTH]]
-    # Nobody can tell so many colours apart, so they get no key.
-    keyed = 0 < len(legend) <= _MOST_CATEGORIES_KEYED
-    return ColorScale(
-        mode=first.mode if keyed else None,
-        title=title,
-        colors=np.resize(colors, (RAMP_LENGTH, 3)),
-        limits=(0, RAMP_LENGTH - 1),
-        extremes=(0, 0),
-        legend=tuple(legend) if keyed else (),
-    )
-
-
-def _distinct_colors(theme: Theme, count: int) -> Floats:
-    if count <= len(theme.categories):
-        return np.array([rgb(name) for name in theme.categories])
-    # Steps of the golden ratio keep neighbours in the list far apart in hue.
-    index = np.arange(min(count, RAMP_LENGTH))
-    lightness = (0.76 if theme.dark else 0.6) + 0.06 * (index % 3 - 1)
-    return from_oklch(lightness, 0.125, 1.2 + 2 * np.pi * 0.618034 * index)

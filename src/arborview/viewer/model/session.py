@@ -8,12 +8,13 @@ from typing import Any, Literal
 
 from arborview.conduction.simulation import run_protocol
 from arborview.errors import ArborviewError, Notice
-from arborview.scene.defaults import stub_notices, with_defaults
+from arborview.scene.defaults import with_defaults
 from arborview.scene.file.writing import write_scene
 from arborview.scene.layer import TABLE_MODE, Layer
 from arborview.scene.panels import Panel
 from arborview.scene.placing import placing_notices
 from arborview.scene.spec import SceneSpec
+from arborview.scene.usual_styles import stub_notices
 from arborview.viewer.model.drawn_places import DrawnPlaces
 from arborview.viewer.model.earlier_spikes import EarlierSpikes
 from arborview.viewer.model.history import History
