@@ -6,7 +6,7 @@ uniform float u_opacity;
 vec4 weighted_color(float index, float time) {
     vec3 color = palette_color(abs(index));
     if (u_active < 0.5) {
-        return u_opacity * vec4(u_animated > 0.5 && u_flashes < 0.5 && time < MISSING ? u_resting_color : color, 1.0);
+        return u_opacity * vec4(u_animated > 0.5 && time < MISSING ? u_resting_color : color, 1.0);
     }
     vec2 now = played(time);
     float age = u_time_ms - now.x;

@@ -38,7 +38,7 @@ def caption(axes):
 
 
 def legend_of(axes):
-    return [text.get_text() for text in axes.get_legend().get_texts()]
+    return [text.get_text().replace("\n", " ") for text in axes.get_legend().get_texts()]
 
 
 def counts(axes):

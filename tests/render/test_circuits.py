@@ -4,6 +4,7 @@ import csv
 import io
 import tracemalloc
 
+import h5py
 import numpy as np
 import pytest
 from circuits import COMPARTMENTS, DIALECTS, SOMATA_UM, SPIKES, voltage_mv, write_circuit
@@ -13,6 +14,7 @@ from samples import SPEED, cell, codes, rgb
 
 import arborview as av
 from arborview.export.movie.plan import compile_movie
+from arborview.export.still import _laid_out
 from arborview.morphology.combine import combine
 
 SIZE = (401, 301)
@@ -244,6 +246,56 @@ def test_memory_does_not_grow_with_a_reports_length(tmp_path, monkeypatch):
 def test_a_mistake_gets_one_line(command, tmp_path, flags, message):
     status, _, errors = command("render", write_circuit(tmp_path), "-o", tmp_path / "a.svg", *flags.split())
     assert status == 1 and message in errors.splitlines()[-1]
+
+
+def test_a_filmstrip_spans_the_run_and_its_frames_are_lit(tmp_path):
+    rng = np.random.default_rng(2)
+    trains = rng.integers(0, 20, 600), rng.uniform(0, 3000, 600)
+    scene = av.Scene().add(combine([neuron(900 * n, f"c{n}") for n in range(20)]), spike_times=trains)
+    layout = _laid_out(scene._for_output("still", {"filmstrip": 5}), 300)[0]
+    ages_ms = np.subtract.outer(layout.times_ms, trains[1])
+    lit = ((ages_ms >= 0) & (ages_ms < layout.compiled.timing.wave.window_ms)).sum(axis=1)
+    assert layout.times_ms[-1] > 2900 and 2 < lit.min() <= lit.max() < 20
+
+
+def test_a_cell_with_a_stub_lights_whole_beside_one_with_an_axon():
+    stub = cell([(1, 0, 4000, 0, 600, -1), (3, -400, 4000, 0, 1, 0), (3, -3000, 4000, 0, 1, 1)], "b")
+    scene = looking_at((10_000, 0, 0), 80, wave_style="highlight", window_ms=0.5)
+    scene.add(combine([neuron(0, "a"), stub]), spike_times={"a": 1, "b": 1}, line_width_px=4)
+    image = scene.to_image(size=SIZE, time_ms=1.2)
+    assert pixel(image, -150, 50)[0] > 200 > pixel(image, -150, 0)[0]
+
+
+def test_a_report_is_traced_beside_spikes_on_traced_axons(command, tmp_path, monkeypatch):
+    monkeypatch.setattr("arborview.scene.stubs.LONGEST_STUB_UM", 1)
+    flags = (
+        "--report",
+        "voltage",
+        "--panels",
+        "view,traces",
+        "--trace",
+        "cortex:0:7",
+        "--vector",
+        "--time",
+        2,
+    )
+    saving = ("--save-scene", tmp_path / "a.toml")
+    for inputs in ((write_circuit(tmp_path), *flags, *saving), (tmp_path / "a.toml",)):
+        status, _, errors = command("render", *inputs, "-o", tmp_path / "a.svg")
+        assert status == 0 and "follow by the model" in errors and "no effect" not in errors
+        assert "point cortex:0:7" in (tmp_path / "a.svg").read_text("utf-8")
+
+
+def test_an_inward_current_is_dark_at_rest_and_bright_when_it_flows(tmp_path):
+    config = write_circuit(tmp_path, rows=60)
+    with h5py.File(tmp_path / "output/voltage.h5", "r+") as file:
+        data = file["report/cortex/data"]
+        data[:], data.attrs["variable"] = 0, "ina"
+        data[10:14] = -1
+    scene = looking_at((100, 30, 0)).add(config, report="voltage", spike_times="none", exaggeration=3)
+    rest, active = (scene.to_image(size=SIZE, time_ms=time_ms) for time_ms in (1, 6))
+    assert pixel(rest, -100, 10).argmax() == 2 == pixel(active, -100, 10).argmin()  # Blue, and then yellow.
+    assert pixel(rest, -91, 10).sum() == 0 < pixel(active, -91, 10).sum()  # The glow beside it.
 
 
 def test_missing_spikes_are_named(command, tmp_path):

@@ -128,6 +128,6 @@ def test_doctor_lists_the_extras_with_their_commands(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "PySide6", None)
     status, out, _ = command("doctor")
     lines = {line.split()[1]: line for line in out.splitlines() if line.startswith("Extra")}
-    assert status == 0 and list(lines) == ["h5", "hoc", "view", "notebook", "cluster", "fuse"]
+    assert status == 0 and list(lines) == ["h5", "sonata", "hoc", "view", "notebook", "cluster", "fuse"]
     assert lines["view"].endswith("pip install PySide6-Essentials") and ": ok, " in lines["notebook"]
     assert "Window: not available" in out

@@ -16,7 +16,7 @@ def with_typed_activity(spec: SceneSpec, typed: Typed, title: str | None) -> Sce
     for index, layer in enumerate(spec.layers):
         try:
             layer = layer.restyled(color_by=None, color=None) if "report" in typed else layer
-            played = with_activity(layer, ActivityFiles(**typed), title, report)
+            played = with_activity(layer, ActivityFiles(**typed), title, report, finds_spikes=False)
         except ArborviewError as error:
             errors.append(error)
             continue

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from arborview.compile.compiled_scene import CompiledScene
 from arborview.errors import NO_EFFECT, Notice, sole_file
+from arborview.morphology.compartment_values import CompartmentValues
+from arborview.morphology.parts import AXON
 from arborview.scene.spec import SceneSpec
-from arborview.scene.usual_styles import has_traced_axon
+from arborview.scene.usual_styles import lit_whole
 
 ASSUMED = "assumed"
 
@@ -22,6 +26,16 @@ def activity_notices(spec: SceneSpec, compiled: CompiledScene, is_movie: bool) -
             yield Notice(
                 NO_EFFECT, "what a spike lights has no effect without arbors and their spike times", spec.file
             )
+        if (
+            isinstance(values := layer.values, CompartmentValues)
+            and run is None
+            and "axons" not in layer.style.hide
+        ):
+            length_um = layer.morphology.structure.length_um
+            if length_um[(layer.morphology.kind == AXON) & ~values.known].sum() > length_um.sum() / 2:
+                yield Notice(
+                    ASSUMED, "the axons have no data, and are grey; --hide axons leaves them out", values.file
+                )
         if trains is None or layer.positions is not None or not compiled.timing.runs:
             continue
         file = trains.file or sole_file(layer.files)
@@ -30,10 +44,7 @@ def activity_notices(spec: SceneSpec, compiled: CompiledScene, is_movie: bool) -
             yield Notice(ASSUMED, message, file)
             if len(run.spikes) > 1:
                 yield Notice(NO_EFFECT, "a train has no effect beside spike times", file)
-        if (
-            layer.defaults.get("spike_lights") == "cell"
-            and not has_traced_axon(layer)
-            and len(layer.morphology) > len(layer.morphology.somata)
-        ):
-            message = "no axon is traced, so each spike lights all of its cell at once; see --spike-lights"
+        has_trees = np.diff(layer.morphology.cell_offsets) > 1
+        if layer.chosen.spike_lights is None and (lit_whole(layer) & has_trees).any():
+            message = "a spike lights all of a cell that has no traced axon; see --spike-lights"
             yield Notice(ASSUMED, message, file)

@@ -172,7 +172,13 @@ class CompiledScene:
     def palette(self) -> Floats:
         """For each batch a row: the colour for no value, then its colour map."""
         rows = [np.vstack([material.neutral, material.scale.colors]) for material in self.materials.values()]
+        # What glows is told by its place in the row, so values that fall play from a row turned round.
+        rows += [np.vstack([x.neutral, x.scale.colors[::-1]]) for x in self._falling]
         return np.array(rows or [np.zeros((RAMP_LENGTH + 1, 3))])
+
+    @property
+    def _falling(self) -> list[Material]:
+        return [material for material in self.materials.values() if material.scale.falls]
 
     @cached_property
     def playbacks(self) -> dict[str, Playback]:
@@ -183,8 +189,10 @@ class CompiledScene:
             wanted = self.timed and not self.animation and shows and needs_playback(layer)
             if wanted and layer.name not in playbacks:
                 first_site = sum(playback.count for playback in playbacks.values())
-                first_texel = material.row * (RAMP_LENGTH + 1)
-                playbacks[layer.name] = Playback(layer, first_site, material.scale.limits, first_texel)
+                row, limits = material.row, material.scale.limits
+                if material.scale.falls:
+                    row, limits = len(self.materials) + self._falling.index(material), limits[::-1]
+                playbacks[layer.name] = Playback(layer, first_site, limits, row * (RAMP_LENGTH + 1))
         return playbacks
 
     def playback_of(self, batch: DrawBatch) -> Playback | None:

@@ -15,7 +15,7 @@ _AFTERGLOW = 0.42
 _HEAD_SHARE = 0.22  # Of the crest.
 _TUBE_WARMTH, _SPHERE_WARMTH = 0.3, 0.85
 # Between its flashes a cell keeps so much of its own colour, and stands out so far from the ground.
-_RESTING_HUE, _RESTING_SHARE = 0.15, 0.46
+_RESTING_HUE, _RESTING_SHARE = 0.15, 0.58
 _FADE_START = 0.6  # A share of the wave's window.
 _FOG_START, _FOG_END = 0.1, 0.9  # Shares of the cells' depth.
 _NEAR_DISTANCE, _FAR_DISTANCE = 0.5, 2.0

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 _STEPS = (1, 2, 5, 10)
+_LARGEST_WRITTEN_OUT = 1e15
 
 
 def round_down(value: float) -> float:
@@ -23,7 +24,8 @@ def decimals_for(step: float) -> int:
 
 
 def number_label(value: float, decimals: int) -> str:
-    return f"{value:z.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+    text = f"{value:z.{decimals}f}" if abs(value) < _LARGEST_WRITTEN_OUT else f"{value:.3g}"
+    return text.replace("-", "\N{MINUS SIGN}")
 
 
 def ticks(low: float, high: float, whole: bool = False) -> list[tuple[float, str]]:

@@ -82,7 +82,7 @@ class Protocol(Options):
         limits=(1, _MOST_SPIKES), flag="--spikes",
     )  # fmt: skip
     trace: tuple[PointName, ...] = option(
-        (), "Trace", "Record a cable model's voltage at this point.", convert=_point_names,
+        (), "Trace", "Trace a cable model's voltage, or your values, at this point.", convert=_point_names,
         metavar="[CELL:]ID",
     )  # fmt: skip
     trace_near_um: tuple[Place, ...] = option((), "Trace place", "Record at the axon point nearest to here.")

@@ -55,6 +55,7 @@ class FigureLayout:
         self.compiled, self.size, self.spec, self.in_print = compiled, size, spec, dpi is not None
         self.times_ms = filmstrip_times_ms(spec.output, compiled.timing) if states[0].is_filmstrip else ()
         """Of a filmstrip's frames."""
+        compiled.timing.set_filmstrip(self.times_ms)
         self._grid = slot_grid(spec, self.times_ms)
         self._slots = slots = self._grid.slots
         self._is_alone = len(slots) == 1 and not (slots[0].panel.plot or self.times_ms or spec.mosaic)
@@ -217,7 +218,8 @@ class FigureLayout:
             left = ((framed_px if is_over_frame else width) - overlay.width) / 2
             self.headings.append(placed(overlay, left, top))
             top += overlay.height
-        if self.is_highlighted_strip and self.spec.show_clock and not self.spec.bare:
+        is_windowed = self.is_highlighted_strip or (self.times_ms and self.compiled.timing.flashes)
+        if is_windowed and self.spec.show_clock and not self.spec.bare:
             note = window_note(style, self.compiled.timing.wave.window_ms)
             if self.spec.show_scale_bar and not self.spec.axes and len(self._grid.width_ratios) > 1:
                 self.bar_note = note

@@ -164,7 +164,7 @@ def _idle_spikes(layout: FigureLayout) -> Iterator[str]:
     plotted = {name for plot in layout.plots for name in plot.names}
     marked = {marks.layer for marks in compiled.marks if marks.from_ms is not None}
     for layer in compiled.layers:
-        if layer.activation is None or not isinstance(layer.spike, dict):
+        if layer.activation is None or not isinstance(layer.spike, dict) or layer.spike_trains is not None:
             continue
         plays = compiled.timed or layer.style.needs_simulation or layer.name in plotted | marked
         if shown_spike(layer) is None or not plays:

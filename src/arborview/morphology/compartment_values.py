@@ -12,6 +12,7 @@ from arborview.errors import Notice
 
 _VALUES_AT_ONCE = 1 << 20
 _INSET = 0.02
+_BULK, _OUTWEIGHING = 0.9, 4.0
 
 
 class Rows(Protocol):
@@ -77,6 +78,21 @@ class CompartmentValues:
     def lowest(self) -> float:
         """Of all that lie on the cells."""
         return float(np.fmin.reduce(self._at_points(self._extremes[0]), initial=np.nan))
+
+    @cached_property
+    def usual_range(self) -> tuple[float, float]:
+        """Of all values, unless a few compartments would leave one colour for the rest, as with currents."""
+        shown = np.unique(self._of_points[self.known])
+        lows, highs = (own[shown] for own in self._extremes)
+        low, high = np.quantile(lows, 1 - _BULK, method="lower"), np.quantile(highs, _BULK, method="higher")
+        is_outweighed = 0 < _OUTWEIGHING * (high - low) < highs.max() - lows.min() and "mV" not in self.title
+        return (float(low), float(high)) if is_outweighed else (float(lows.min()), float(highs.max()))
+
+    @cached_property
+    def is_inward(self) -> bool:
+        """Whether the values rest near their highest and fall with activity, as a sodium current does."""
+        (low, high), rest = self.usual_range, np.nanmedian(np.append(next(self.blocks()), self.usual_range))
+        return bool(rest - low > _OUTWEIGHING * (high - rest)) and "mV" not in self.title
 
     @cached_property
     def _extremes(self) -> tuple[Floats, Floats]:

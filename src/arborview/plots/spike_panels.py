@@ -23,7 +23,7 @@ from arborview.scene.layer import TABLE_MODE, Layer
 _BINS, _LEAST_BIN_MS = (12, 120), 1.0
 _SPIKES_A_BIN, _LEAST_SPIKES_A_KIND = 4, 100
 _MOST_NAMED_ROWS, _MOST_STROKES = 12, 30_000
-_LEAST_TICK_PT = 0.7
+_LEAST_TICK_PT, _FEW_SPIKES = 0.7, 3000
 
 
 class _Rows(NamedTuple):
@@ -41,7 +41,8 @@ def raster(axes: Axes, compiled: CompiledScene, layers: Sequence[Layer]) -> bool
     count = len(rows.colors)
     half = max(0.4, _LEAST_TICK_PT / 2 * count / (72 * size_in(axes)[1]))
     ticks = np.dstack([np.repeat(rows.times_ms[:, None], 2, axis=1), rows.row[:, None] + (-half, half)])
-    lines = LineCollection(ticks, colors=rows.colors[rows.row], linewidths=0.6)  # type: ignore[arg-type]
+    width_pt = 0.6 if len(ticks) > _FEW_SPIKES else 1.0
+    lines = LineCollection(ticks, colors=rows.colors[rows.row], linewidths=width_pt)  # type: ignore[arg-type]
     lines.set_rasterized(len(ticks) > _MOST_STROKES)
     axes.add_collection(lines)
     axes.set(ylim=(count - 0.5, -0.5), xlabel=TIME_LABEL, ylabel="Cell")

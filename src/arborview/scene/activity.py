@@ -12,7 +12,9 @@ from arborview.scene.layer import Layer
 from arborview.scene.layer_inputs import NO_SPIKE_TIMES, ActivityFiles
 
 
-def with_activity(layer: Layer, files: ActivityFiles, title: str | None, notify: Notify) -> Layer:
+def with_activity(
+    layer: Layer, files: ActivityFiles, title: str | None, notify: Notify, *, finds_spikes: bool = True
+) -> Layer:
     """A SONATA simulation brings its own spikes, unless the layer is to have others or none."""
     outputs = simulation_outputs(layer)
     if files.report is not None:
@@ -20,7 +22,7 @@ def with_activity(layer: Layer, files: ActivityFiles, title: str | None, notify:
         notify(values.notices)
         layer = replace(layer, values=replace(values, title=title or values.title))
     path = None if files.spike_times in (None, NO_SPIKE_TIMES) else Path(files.spike_times)
-    if files.spike_times is None and layer.spike is not False and layer.spike_trains is None:
+    if finds_spikes and files.spike_times is None and layer.spike is not False and layer.spike_trains is None:
         path = _own_spikes(outputs, notify)
     if path is None:
         return replace(layer, spike_trains=None) if files.spike_times else layer

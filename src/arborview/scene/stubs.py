@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from arborview.arrays import Floats, Mask
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.parts import AXON
 
@@ -13,9 +14,19 @@ def has_only_stubs(cells: Morphology) -> bool:
     """Whether there is an axon, and each cell's is both short and a small share of that cell's length."""
     if not cells.has_axon:
         return False
-    length_um, firsts = cells.structure.length_um, np.unique(cells.cell_offsets)[:-1]
-    axon_um, whole_um = (
-        np.add.reduceat(own, firsts) for own in (length_um * (cells.kind == AXON), length_um)
-    )
-    is_stub = (axon_um < LONGEST_STUB_UM) & (axon_um < LARGEST_STUB_SHARE * whole_um)
+    axon_um, is_stub = _axons(cells)
     return bool(is_stub.any() and (is_stub | (axon_um == 0)).all())
+
+
+def traced_axons(cells: Morphology) -> Mask:
+    """For each cell, whether it has more than a stub."""
+    axon_um, is_stub = _axons(cells)
+    return (axon_um > 0) & ~is_stub
+
+
+def _axons(cells: Morphology) -> tuple[Floats, Mask]:
+    length_um, is_filled = cells.structure.length_um, np.diff(cells.cell_offsets) > 0
+    axon_um, whole_um = np.zeros((2, len(is_filled)))
+    for sums_um, own_um in ((axon_um, length_um * (cells.kind == AXON)), (whole_um, length_um)):
+        sums_um[is_filled] = np.add.reduceat(own_um, cells.cell_offsets[:-1][is_filled])
+    return axon_um, (axon_um < LONGEST_STUB_UM) & (axon_um < LARGEST_STUB_SHARE * whole_um)

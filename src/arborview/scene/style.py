@@ -86,7 +86,7 @@ class LayerStyle(ContourStyle):
     spike_lights: str | None = _color(
         None, "A spike lights", "With spike times: the soma and its axon, or the dendrites too.",
         choices={"axon": "Soma and axon", "cell": "The whole cell"},
-        unset="axon, or cell where no axon is traced",
+        unset="axon, but all of a cell that has only a stub",
     )  # fmt: skip
     auto_style: bool = _color(
         True, "Suit the other layers",

@@ -23,6 +23,9 @@ from arborview.scene.usual_styles import (
     usual_mode,
 )
 
+TRACE_KEYS = {"trace", "trace_near_um"}
+"""Of a layer's spike. Where it has values over time, these points are theirs."""
+
 Purpose = Literal["still", "movie", "window"]
 
 
@@ -103,7 +106,7 @@ def firing_layers(spec: SceneSpec, purpose: Purpose, stubs: set[Layer]) -> set[L
 def _asks_for_spike(layer: Layer) -> bool:
     """With values over time, points to trace are theirs and ask for none."""
     if isinstance(layer.spike, dict) and layer.values is not None and layer.values.times_ms is not None:
-        points = layer.spike.keys() & {"trace", "trace_near_um"}
+        points = layer.spike.keys() & TRACE_KEYS
         return not points or bool(layer.spike.keys() - points - {"model"})
     return layer.spike not in (None, False)
 
@@ -131,6 +134,8 @@ def spike_suffices(layer: Layer, spec: SceneSpec) -> bool:
 
 def usual_settings(layer: Layer, spec: SceneSpec) -> tuple[Model, Protocol]:
     table = layer.spike if isinstance(layer.spike, dict) else {}
+    if layer.spike_trains is not None and layer.values is not None:
+        table = {key: value for key, value in table.items() if key not in TRACE_KEYS}
     model, protocol = spike_settings({"model": usual_model(layer, spec).name, **table})
     is_traced = "traces" in _plots_of(layer, spec) and usual_model(layer, spec).has_voltage
     if is_traced and not (protocol.trace or protocol.trace_near_um):

@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from arborview.arrays import Mask
 from arborview.errors import ArborviewError, Notice, sole_file
 from arborview.morphology.up_axes import common_up, opposite
 from arborview.scene.layer import Layer, require_model_for
 from arborview.scene.spec import SceneSpec
-from arborview.scene.stubs import has_only_stubs
+from arborview.scene.stubs import has_only_stubs, traced_axons
 from arborview.scene.style import CONTEXT_OPACITY, USUAL_CONTACT_UM
 
 _CONTEXT_COLOR, _UNDER_FAULTS_COLOR = "#7f8aa3", "#858c9b"
@@ -30,8 +33,6 @@ def styled(
         raise ArborviewError("colouring by arrival needs a spike, and this layer is to have none")
     if chosen.color_by == "difference" and layer.positions is None and layer.activation is None:
         raise ArborviewError("colouring by difference needs a spike, and this layer has none")
-    if layer.spike_trains is not None:
-        filled["spike_lights"] = "axon" if has_traced_axon(layer) or layer.values else "cell"
     if scene_has_spike and lights_up(layer):
         filled["contact_um"] = USUAL_CONTACT_UM
     elif is_plain(layer) and chosen.faults and chosen.cmap is None:
@@ -61,6 +62,16 @@ def stub_notices(spec: SceneSpec) -> Iterator[Notice]:
                 "for the spike in the stub, choose arrival with --color-by"
             )
             yield Notice("axon-stub", message, sole_file(layer.files))
+
+
+def lit_whole(layer: Layer) -> Mask:
+    """The cells whose dendrites light with their spikes: by default, those that have little else to show."""
+    cells, chosen = layer.uncorrected or layer.morphology, layer.chosen.spike_lights
+    if chosen is None and layer.spike_trains is not None and layer.values is None and layer.positions is None:
+        return ~traced_axons(cells)
+    return np.full(
+        len(layer.positions or cells.cell_names), chosen == "cell" and layer.spike_trains is not None
+    )
 
 
 def has_traced_axon(layer: Layer) -> bool:

@@ -20,12 +20,20 @@ def filmstrip_times_ms(output: Output, timing: Timing) -> tuple[float, ...]:
     if output.filmstrip_ms or not output.filmstrip or (span := timing.span) is None:
         return output.filmstrip_ms
     first_ms, bulk_ms = span.first_ms, max([span.bulk_ms, *_bulks_of_few_cells_ms(timing)])
+    if timing.stretch is not None:
+        bulk_ms = span.last_ms - timing.stretch.window_ms * (
+            timing.flashes and span.last_ms - first_ms > 2 * timing.stretch.window_ms
+        )
     step_ms = (bulk_ms - first_ms or timing.wave.window_ms) / output.filmstrip
     digit_ms = 10.0 ** -(decimals := decimals_for(step_ms / 10))
     step_ms = math.ceil(step_ms / digit_ms - 1e-9) * digit_ms
     times_ms = [round(first_ms + step_ms * frame, decimals) for frame in range(1, output.filmstrip + 1)]
     # Values end with their last sample, and a spike's trail stays.
-    return tuple(times_ms if timing.shows_wave else (min(time_ms, span.last_ms) for time_ms in times_ms))
+    return tuple(
+        times_ms
+        if timing.shows_wave and not timing.stretch
+        else (min(time_ms, span.last_ms) for time_ms in times_ms)
+    )
 
 
 def unlit_times_ms(times_ms: tuple[float, ...], timing: Timing) -> list[float]:

@@ -10,6 +10,7 @@ from arborview.compile.quantities import Values, along_segments, arrival_times
 from arborview.morphology.parts import AXON
 from arborview.morphology.selection import cell_of_each
 from arborview.scene.layer import Layer
+from arborview.scene.usual_styles import lit_whole
 
 LONG_AGO_MS = -1e9
 
@@ -39,7 +40,7 @@ class FiringSites:
         self._delays_ms = _SITE_MS * np.column_stack([np.maximum(step - 1, 0), step])
 
         at_soma, silent = first_site + firsts[cell] + 0.5, first_site + self.count - 0.5
-        follows = (layer.style.spike_lights == "cell") & ~(is_axon & (layer.activation is not None))
+        follows = lit_whole(layer)[cell] & ~(is_axon & (layer.activation is not None))
         ends = (at_soma + 0.5)[:, None] + delay_ms / _SITE_MS
         ends = np.where(
             np.isnan(ends).any(axis=1)[:, None], np.where(follows, at_soma, silent)[:, None], ends

@@ -37,7 +37,9 @@ def idle_times(
             if is_movie or times_ms[1:]
             else f"at {times_ms[0]:g} ms"
         )
-        what = "the spike runs" if spec.activations else "the values run"
+        is_report = timing.stretch is not None and any(x.mode == "values" for x in timing.layers)
+        what = "the spikes run" if timing.flashes else "the spike runs"
+        what = what if (spec.activations or timing.flashes) and not is_report else "the values run"
         yield f"nothing happens {when}: {what} from {first_ms:.3g} to {last_ms:.3g} ms"
     if is_movie and keyed and movie.time_range_ms:
         yield "the keyframes' times have no effect beside a time range"

@@ -14,10 +14,11 @@ from arborview.scene.settings import DEFAULT_FRAMES
 
 FRAMES_A_GLOW = 8
 
-_MOST_FRAMES = 720
-# A frame's longest step: for spikes, for voltages, and as a share of the run down a traced axon.
-_SPIKES_STEP_MS, _VALUES_STEP_MS, _AXON_STEP_SHARE = 2.5, 1.0, 1 / 14
-_MOST_LIT_SHARE, _LEAST_BUSY_STEP_MS = 0.35, 0.5
+_MOST_FRAMES, _MOST_FRAMES_A_GLOW = 720, 24
+_SPIKES_STEP_MS, _VALUES_STEP_MS = 2.5, 1.0
+_LIT_SHARE, _LEAST_BUSY_STEP_MS = 0.35, 0.5
+# A spike takes so many frames down the axon: at best, and at least, unless the steps would get too short.
+_TRAVEL_FRAMES, _LEAST_HURRIED_STEP_MS = (14, 3), 0.3
 
 
 class Stretch(NamedTuple):
@@ -27,6 +28,9 @@ class Stretch(NamedTuple):
     """The same for all of the run."""
     step_ms: float
     frames: int
+    window_ms: float
+    longest_window_ms: float
+    """Any longer, and too many cells would glow at once for each to be seen."""
 
     @property
     def is_cut(self) -> bool:
@@ -40,37 +44,51 @@ def usual_stretch(layers: Sequence[Layer], window_ms: float | None) -> Stretch |
     if not (trains or reports):
         return None
     travel = arrival_span([layer.activation for layer in trains if layer.activation is not None])
-    steps_ms = [_SPIKES_STEP_MS] * (not reports)
-    steps_ms += [_uncrowded_step_ms(layer) for layer in trains]
-    steps_ms += [_AXON_STEP_SHARE * travel.last_ms] if travel and travel.last_ms > 0 else []
-    steps_ms += [max(_VALUES_STEP_MS, float(np.diff(x.times_ms[:2]).sum())) for x in reports]
+    travel_ms, longest_ms = (
+        travel.last_ms if travel else 0.0,
+        min(map(_uncrowded_ms, trains), default=math.inf),
+    )
+    spikes_ms = np.concatenate([np.empty(0), *(x.spike_trains.times_ms for x in trains if x.spike_trains)])
+
+    def glow_ms(step_ms: float) -> float:
+        return window_ms or max(
+            FRAMES_A_GLOW * step_ms, min(longest_ms, _MOST_FRAMES_A_GLOW * step_ms * bool(travel_ms))
+        )
 
     def busy_at(step_ms: float) -> Floats:
         # A report is what was asked for, so spikes before and after it do not count.
         if reports:
             return merged_ms(np.array([(x.times_ms[0], x.times_ms[-1] + 1e-6) for x in reports]))
-        spikes_ms = np.concatenate([x.spike_trains.times_ms for x in trains if x.spike_trains])
-        tail_ms = (travel.last_ms if travel else 0) + (window_ms or FRAMES_A_GLOW * step_ms)
-        return merged_ms(spikes_ms[:, None] + (-step_ms, tail_ms))
+        return merged_ms(spikes_ms[:, None] + (-step_ms, travel_ms + glow_ms(step_ms)))
 
-    step_ms = min(steps_ms)
-    whole_ms = busy_at(step_ms)
-    played_ms = shown_lengths_ms(whole_ms).cumsum()
-    frames = math.ceil(played_ms[-1] / step_ms)
-    if frames <= _MOST_FRAMES:
-        frames = max(frames, DEFAULT_FRAMES)
-        if reports or played_ms[-1] < 2 * np.ptp(whole_ms[0]):  # Else shorter glows would only make gaps.
-            step_ms = min(step_ms, played_ms[-1] / frames)
-        return Stretch(busy_at(step_ms), busy_at(step_ms), step_ms, frames)
-    end_ms = np.interp(_MOST_FRAMES * step_ms, np.append(0, played_ms), whole_ms.ravel())
-    return Stretch(np.minimum(whole_ms[whole_ms[:, 0] < end_ms], end_ms), whole_ms, step_ms, _MOST_FRAMES)
+    def frames_at(step_ms: float) -> int:
+        return math.ceil(shown_lengths_ms(busy_at(step_ms)).sum() / step_ms)
+
+    steps_ms = [max(_VALUES_STEP_MS, float(np.diff(x.times_ms[:2]).sum())) for x in reports] or [
+        _SPIKES_STEP_MS
+    ]
+    step_ms = min(*steps_ms, max(longest_ms / FRAMES_A_GLOW, _LEAST_BUSY_STEP_MS))
+    if travel_ms:
+        slowest_ms, fastest_ms = (travel_ms / frames for frames in _TRAVEL_FRAMES)
+        paces_ms = np.geomspace(slowest_ms, max(fastest_ms, _LEAST_HURRIED_STEP_MS), 6)
+        step_ms = min(
+            step_ms, float(next((x for x in paces_ms if frames_at(x) <= _MOST_FRAMES), paces_ms[-1]))
+        )
+    frames = frames_at(step_ms)
+    if (
+        frames < DEFAULT_FRAMES and len(busy_at(step_ms)) == 1
+    ):  # Among rests, shorter glows would only add more.
+        step_ms *= frames / DEFAULT_FRAMES
+    busy_ms = whole_ms = busy_at(step_ms)
+    if frames > _MOST_FRAMES:
+        played_ms = np.append(0, shown_lengths_ms(whole_ms).cumsum())
+        end_ms = np.interp(_MOST_FRAMES * step_ms, played_ms, whole_ms.ravel())
+        busy_ms = np.minimum(whole_ms[whole_ms[:, 0] < end_ms], end_ms)
+    frames = min(max(frames, DEFAULT_FRAMES), _MOST_FRAMES)
+    return Stretch(busy_ms, whole_ms, step_ms, frames, glow_ms(step_ms), longest_ms)
 
 
-def _uncrowded_step_ms(layer: Layer) -> float:
-    """At which few enough cells glow at once for each to be seen."""
-    trains = layer.spike_trains
+def _uncrowded_ms(layer: Layer) -> float:
+    trains, cells = layer.spike_trains, len(layer.positions or layer.morphology.cell_names)
     assert trains is not None
-    interval_ms = (
-        float(np.ptp(trains.times_ms)) * len(layer.positions or layer.morphology.cell_names) / len(trains)
-    )
-    return max(_MOST_LIT_SHARE * interval_ms / FRAMES_A_GLOW, _LEAST_BUSY_STEP_MS)
+    return _LIT_SHARE * float(np.ptp(trains.times_ms)) * cells / len(trains)

@@ -24,7 +24,7 @@ class Timing:
         self, layers: Sequence[Layer], timed: bool, animation: str | None, window_ms: float | None
     ) -> None:
         self.layers, self._timed, self.animation, self._window_ms = layers, timed, animation, window_ms
-        self._frame_step_ms = 0.0
+        self._least_window_ms = 0.0
         self._movie_ms: tuple[float, float] | None = None
 
     @cached_property
@@ -67,16 +67,26 @@ class Timing:
             tip_um = _GROWING_TIP_SHARE * self._played_span.last_ms or 1.0
             return Wave(tip_um, tip_um)
         if self.flashes and self.stretch is not None:
-            usual_ms = float(f"{FRAMES_A_GLOW * max(self.stretch.step_ms, self._frame_step_ms):.2g}")
+            usual_ms = float(f"{max(self.stretch.window_ms, self._least_window_ms):.2g}")
             return Wave(window_ms := self._window_ms or usual_ms, window_ms)
         return wave_for(self._played_span, self._window_ms)
 
     def set_frames(self, times_ms: Floats, hurried: Mask) -> None:
         """A flash must outlast the time from one frame to the next, and plots follow the movie's stretch."""
         steps_ms = np.diff(times_ms)[~hurried[1:]]
-        self._frame_step_ms = float(np.median(steps_ms[steps_ms > 0])) if (steps_ms > 0).any() else 0.0
+        self._least_window_ms = (
+            FRAMES_A_GLOW * float(np.median(steps_ms[steps_ms > 0])) if (steps_ms > 0).any() else 0.0
+        )
         self._movie_ms = (float(times_ms.min()), float(times_ms.max())) if np.ptp(times_ms) else None
         self.set_window(self._window_ms)
+
+    def set_filmstrip(self, times_ms: Sequence[float]) -> None:
+        """A frame shows the spikes since the one before, unless that would light most cells."""
+        if self.stretch is not None and len(times_ms) > 1:
+            self._least_window_ms = min(
+                float(np.diff(sorted(times_ms)).min()), self.stretch.longest_window_ms
+            )
+            self.set_window(self._window_ms)
 
     @property
     def plotted_ms(self) -> tuple[float, float]:

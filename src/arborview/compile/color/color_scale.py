@@ -23,6 +23,8 @@ class ColorScale:
     """For categories: each label and its index into `colors`."""
     fixed: bool = False
     """Whether the user chose the limits."""
+    falls: bool = False
+    """Whether the low values are the activity, which glows."""
     gaps: "ColorScale | None" = None
     """The legend for parts that have no value, and a colour that says why."""
 

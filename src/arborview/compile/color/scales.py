@@ -79,7 +79,7 @@ def color_layers(
         )
         if group[0].mode == "difference":
             scale = replace(scale, gaps=gap_legend(group, theme))
-        elif any(x.mode == "values" and isinstance(x.values, CompartmentValues) for x in group):
+        elif _reports(group):
             scale = replace(scale, gaps=no_data_legend(values, parts, theme))
         colorings.update({index: Coloring(own, scale) for index, own in zip(members, values, strict=True)})
     return [colorings[index] for index in range(len(layers))]
@@ -176,7 +176,17 @@ def _scale(group: Sequence[Layer], title: str, shown: Floats, theme: Theme) -> C
         extremes=extremes,
         fixed=style.color_range is not None,
     )
+    if len(shown) and style.cmap is None and any(own.is_inward for own in _reports(group)):
+        scale = replace(scale, colors=scale.colors[::-1], falls=True)
     return replace(scale, limits=style.color_range or _widened(*_default_limits(group, scale, shown)))
+
+
+def _reports(group: Sequence[Layer]) -> list[CompartmentValues]:
+    return [
+        x.values
+        for x in group
+        if x.mode == "values" and isinstance(x.values, CompartmentValues) and x.values.known.any()
+    ]
 
 
 def _shortened(path: str) -> str:
@@ -190,6 +200,8 @@ def _default_limits(group: Sequence[Layer], scale: ColorScale, shown: Floats) ->
     if scale.mode == "difference":
         reach = max(-low, high) or _REACH_OF_NO_CHANGE_MS
         return -reach, reach
+    if scale.mode and len(reports := _reports(group)) == len(group):
+        return min(own.usual_range[0] for own in reports), max(own.usual_range[1] for own in reports)
     if scale.mode == "diameter":
         # The few thick stems would otherwise leave one colour for all the rest.
         bulk = float(np.quantile(shown, _BULK_OF_DIAMETERS))

@@ -58,7 +58,10 @@ class DrawBatch:
     @property
     def is_balls(self) -> bool:
         """Whether each flashes and is rimmed by itself. A shaped soma is one surface with its stems."""
-        is_body = self.shape.part == "somata" and self.refinement is not None and self.layer.soma_ms is None
+        has_own_times = self.layer.soma_ms is not None or (
+            self.layer.spike_trains is not None and self.layer.values is None
+        )
+        is_body = self.shape.part == "somata" and self.refinement is not None and not has_own_times
         return self.shape.part in SPHERE_PARTS and not is_body
 
     def chunks(

@@ -38,6 +38,7 @@ from arborview.scene.placing import without_up
 from arborview.scene.settings import Settings
 from arborview.scene.spec import SceneSpec
 from arborview.scene.spike import spike_table
+from arborview.scene.usual_spikes import TRACE_KEYS
 from arborview.system.atomic_write import atomic_file, draft_folder
 from arborview.system.output_checks import check_output
 
@@ -109,6 +110,8 @@ def _layer_entry(layer: Layer, store: Store, strict: bool) -> LayerEntry:
     run, values = layer.activation, layer.values
     unsaid = layer.spike if layer.spike is None or isinstance(layer.spike, dict) else False
     spike = unsaid if run is None else spike_table(run.model, run.protocol)
+    if isinstance(spike, dict) and isinstance(layer.spike, dict) and layer.spike_trains is not None:
+        spike = spike | {key: layer.spike[key] for key in sorted(layer.spike.keys() & TRACE_KEYS)}
     if layer.fires_by_default and layer.defaults.get("color_by") == "distance":
         spike = None  # A stub whose spike is stated would be coloured by it.
     if run is not None and strict and layer.origin is None and not _can_be_run_again(run):

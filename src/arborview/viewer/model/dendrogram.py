@@ -17,6 +17,7 @@ from arborview.plots.diagrams import dendrogram_diagram
 from arborview.scene.camera import Size
 from arborview.scene.colors import Rgb
 from arborview.scene.layer import Layer
+from arborview.scene.usual_styles import lit_whole
 from arborview.viewer.model.probing import Spot, shown_spike
 
 _MOST_CELLS, _MOST_POINTS = 6, 100_000
@@ -36,7 +37,7 @@ def cells_to_show(layer: Layer, chosen: int) -> range:
 def is_about_whole_cells(layer: Layer) -> bool:
     """A simulator's results seldom concern the axon alone."""
     is_report = layer.mode == "values" and isinstance(layer.values, CompartmentValues)
-    return is_report or (layer.spike_trains is not None and layer.style.spike_lights == "cell")
+    return is_report or bool(lit_whole(layer).all())
 
 
 class Dendrogram:
