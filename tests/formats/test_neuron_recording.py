@@ -215,6 +215,33 @@ def test_a_hoc_cell_whose_soma_alone_was_moved(h):
     assert recording.cells.cell_names == ("Stick[0]",) and recording.cells.xyz_um[:, 0].max() == 610
 
 
+def test_cells_with_anchors_moved_point_by_point(h):
+    cells = []
+    for radius_um in (5, 8):
+        soma, dend = h.Section(name="soma"), h.Section(name="dend")
+        for side, y_um in ((-1, 10), (1, 110)):
+            soma.pt3dadd(side * radius_um, 0, 0, 2 * radius_um)
+            dend.pt3dadd(0, y_um, 0, 1)
+        dend.connect(soma(0.5))
+        h.pt3dstyle(1, 0, 0, 0, sec=dend)
+        cells.append((soma, dend))
+    recording = av.record_neuron()
+
+    def moved(sections, by_um):
+        for sec in sections:
+            for n in range(sec.n3d()):
+                sec.pt3dchange(n, sec.x3d(n) + by_um, sec.y3d(n), sec.z3d(n), sec.diam3d(n))
+        h.finitialize(-65)
+        h.continuerun(0.2)
+        return recording.cells.xyz_um[-1].tolist(), codes(recording.cells)
+
+    assert moved([], 0) == ([0, 110, 0], ["cells-coincide"])
+    assert moved([soma], 2000) == ([2000, 110, 0], ["trees-moved"])
+    assert moved([dend], 2000) == ([2000, 110, 0], [])
+    h.define_shape()
+    assert moved([], 0) == ([dend.x3d(1), 110, 0], ["trees-apart"])
+
+
 def test_netpynes_cells_stand_where_it_says(h):
     cells = [Pyramid(h, gid) for gid in (3, 4)]
     for cell in cells:
@@ -254,6 +281,8 @@ def test_misuse_is_explained(h, monkeypatch):
         av.record_neuron()
     cell = Pyramid(h)
     for arguments, message in (
+        ({"variable": "V"}, "did you mean 'v'"),
+        ({"variable": "cai"}, "'cai'; insert its mechanism"),
         ({"variable": "m_h"}, "range variable 'm_h'; did you mean 'm_hh'"),
         ({"variable": "ina", "sections": cell.dend}, "none of the sections has"),
         ({"sections": "dendd"}, "no section is named 'dendd'; did you mean 'dend'"),

@@ -9,6 +9,7 @@ from typing import Any
 from arborview.errors import ArborviewError, WrongType, suggestion
 
 _VARIABLE = re.compile(r"(?:(\w+)\.)?(\w+)(?:\[(\d+)\])?")
+_OF_AN_ION = re.compile(r"(?:na|k|ca|cl)[io]|[ie](?:na|k|ca|cl)")
 _HOLDERS = ("all", "allseclist", "hobj")
 """Where a cell keeps its sections: by NEURON's custom, in LFPy, and in BMTK."""
 
@@ -94,6 +95,16 @@ class RangeVariable:
         known = {"v", "i_membrane_"}
         for section in sections:
             known.update(one.name() for mechanism in section(0.5) for one in mechanism)
-        hint = suggestion(self.name, known - {self.name}) or "; insert its mechanism before record_neuron"
         name = self.name + f"[{self._index}]" * (self._index is not None)
-        raise ArborviewError(f"none of the sections has the range variable {name!r}{hint}")
+        raise ArborviewError(f"none of the sections has the range variable {name!r}{self._hint(known)}")
+
+    def _hint(self, known: set[str]) -> str:
+        """A name that is right, but for a mechanism that is absent, is no slip for its neighbour."""
+        from neuron import h
+
+        by_case = {name.casefold(): name for name in known} | {"vm": "v", "voltage": "v"}
+        if (meant := by_case.get(self.name.casefold(), self.name)) != self.name:
+            return f"; did you mean {meant!r}?"
+        is_spelt_right = _OF_AN_ION.fullmatch(self.name) or h.name_declared(self.name)
+        slip = "" if is_spelt_right else suggestion(self.name, known - {self.name})
+        return slip or "; insert its mechanism before record_neuron"

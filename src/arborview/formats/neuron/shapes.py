@@ -28,12 +28,13 @@ _LONGEST_SOMA = 4
 _SOMA_SHARES = np.linspace(0, 1, 5)
 _SAME_PLACE_UM = 1e-3
 _LEAST_SPACING_UM = 20.0
+_TORN_UM = 4 * REACH_UM
 
 
 def cells_and_places(copies: Sequence[CellCopy]) -> tuple[Morphology, Floats]:
     """With the `places` of `CompartmentValues`."""
     shapes = [_shape(cell) for cell in copies]
-    notices = []
+    notices = _tear_notices(copies, shapes)
     if stylised := sum(len(section.points) < 2 for cell in copies for section in cell.sections):
         message = f"{counted(stylised, 'section')} with a length but no points, laid out as by define_shape"
         notices.append(Notice("no-shape", message, LABEL))
@@ -46,17 +47,68 @@ def cells_and_places(copies: Sequence[CellCopy]) -> tuple[Morphology, Floats]:
         _set_side_by_side(homeless)
         message = f"{len(homeless):,} cells have no 3D points to place them, and are drawn side by side"
         notices.append(Notice("cells-unplaced", message, LABEL))
-    starts_um = np.array([shape[0][0, :2] for shape in shapes]).round(2) + 0.0
-    if (heap := np.unique(starts_um, axis=0, return_counts=True)[1].max()) > 1:
+    if (heap := _largest_heap(shapes)) > 1:
         message = (
-            f"{heap:,} cells start at the same x and y, and hide one another; move their 3D points before "
-            "the run (in LFPy, make them with pt3d=True)"
+            f"{heap:,} cells lie at the same x and y, and hide one another; move all their 3D points with "
+            "pt3dchange before the run (in LFPy, make them with pt3d=True)"
         )
         notices.append(Notice("cells-coincide", message, LABEL))
     each = [_cell(cell, shape) for cell, shape in zip(copies, shapes, strict=True)]
     cells = combine([cell for cell, _ in each])
     cells = replace(cells, notices=tuple(dict.fromkeys([*notices, *cells.notices])))
     return cells, np.vstack([places for _, places in each])
+
+
+def _largest_heap(shapes: list[list[Floats]]) -> int:
+    """Root sections that start alike, have one middle, or lie about the origin, where files put them."""
+    starts = np.array([shape[0][0] for shape in shapes])
+    middles = np.vstack([_at(shape[0], np.array([0.5])) for shape in shapes])
+    alike = [
+        np.unique(rows[:, :2].round(2) + 0.0, axis=0, return_counts=True)[1] for rows in (starts, middles)
+    ]
+    at_origin = np.linalg.norm(middles[:, :3], axis=1) < middles[:, 3] / 2
+    return int(max(*map(np.max, alike), at_origin.sum()))
+
+
+def _tear_notices(copies: Sequence[CellCopy], shapes: list[list[Floats]]) -> list[Notice]:
+    """For the cells whose 3D points do not hold the soma and its trees together."""
+    moved: dict[str, float] = {}
+    apart: dict[str, float] = {}
+    for cell, shape in zip(copies, shapes, strict=True):
+        for tree, points in zip(cell.sections, shape, strict=True):
+            if not _leaves_soma(cell, tree):
+                continue
+            soma, start_um = shape[tree.parent], points[0, :3]
+            shift_um = float(np.linalg.norm(start_um - tree.points[0, :3]))
+            if shift_um > REACH_UM and cell.place_um is None:
+                moved.setdefault(cell.name, shift_um)
+            if (gap_um := (np.linalg.norm(soma[:, :3] - start_um, axis=1) - soma[:, 3] / 2).min()) > _TORN_UM:
+                apart.setdefault(cell.name, gap_um)
+    causes = {
+        "trees-moved": (moved, "lie away from their soma, and are drawn moved to it"),
+        "trees-apart": (apart, "start far from their soma, as after pt3dchange and then define_shape"),
+    }
+    return [
+        Notice(code, f"trees of {counted(len(found), 'cell')} {cause} ({name}: {um:,.0f} µm)", LABEL)
+        for code, (found, cause) in causes.items()
+        for name, um in list(found.items())[:1]
+    ]
+
+
+def _leaves_soma(cell: CellCopy, section: SectionCopy) -> bool:
+    """And has points of its own."""
+    return section.parent >= 0 and len(section.points) > 1 and _kind(cell.sections[section.parent]) == SOMA
+
+
+def _left_its_anchors(cell: CellCopy, number: int, soma: Floats) -> bool:
+    """`pt3dchange` does not move anchors. The trees of that section are then nearer to it than to them."""
+    trees = [one for one in cell.sections if one.parent == number and one.anchor_um is not None]
+    if not (trees := [one for one in trees if _leaves_soma(cell, one)]):
+        return False
+    anchors_um = np.array([one.anchor_um for one in trees])
+    starts_um = np.array([one.points[0, :3] for one in trees])
+    joints_um = _at(soma, np.array([one.fraction for one in trees]))[:, :3]
+    return bool(np.linalg.norm(starts_um - joints_um) < np.linalg.norm(starts_um - anchors_um))
 
 
 def _shape(cell: CellCopy) -> list[Floats]:
@@ -88,7 +140,7 @@ def _shape(cell: CellCopy) -> list[Floats]:
             # A tree may start a little off its soma. Further off, only the soma has been moved.
             if _kind(cell.sections[section.parent]) != SOMA:
                 points[:, :3] += start_um - points[0, :3]
-            elif np.linalg.norm(gap_um) > REACH_UM:
+            elif np.linalg.norm(gap_um) > REACH_UM and not _left_its_anchors(cell, section.parent, above):
                 points[:, :3] += gap_um
         shapes.append(_with_centres(points, section))
     return shapes
