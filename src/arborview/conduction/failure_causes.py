@@ -28,8 +28,13 @@ def failure_notices(first: Activation, is_train: bool) -> list[Notice]:
     notices = notices_by_cell(cells, first.failures, "conduction-failure", "place", fault)
     if not notices or any(notice.code == "no-conduction" for notice in first.notices):
         return notices
-    failing = np.unique(cell_of(cells, first.failures))[:_MOST_CELLS_TRIED]
-    causes = _causes(first, failing.tolist())
+    cell_by_notice: dict[
+        Notice, int
+    ] = {}  # Copies of one morphology fail alike, so the first stands for all.
+    for notice, cell in zip(notices, np.unique(cell_of(cells, first.failures)).tolist(), strict=True):
+        cell_by_notice.setdefault(notice, cell)
+    notices, failing = list(cell_by_notice), list(cell_by_notice.values())[:_MOST_CELLS_TRIED]
+    causes = _causes(first, failing)
     explained = [
         replace(x, message=f"{x.message}: {causes[n]}") for x, n in zip(notices, failing, strict=False)
     ]

@@ -20,11 +20,14 @@ def silent_cell_notices(morphology: Morphology, starts: Starts) -> Iterator[Noti
     length_um = (
         np.bincount(root_of(structure.tree_parent), structure.length_um) if len(silent) else np.empty(0)
     )
+    told = set()
     for cell in silent:
         origins = structure.axon_origins[owner == cell]
-        point = f"{names[cell]}:" * (len(names) > 1) + str(
-            morphology.point_id[origins[length_um[origins].argmax()]]
-        )
+        point_id = morphology.point_id[origins[length_um[origins].argmax()]]
+        if morphology.circuits and morphology.files[cell] in told:  # A copy of an earlier node's morphology.
+            continue
+        told.add(morphology.files[cell])
+        point = f"{names[cell]}:" * (len(names) > 1) + str(point_id)
         message = (
             f"no spike starts, because the axon does not reach the soma; --start {point} fires it as it is, "
             f"and arborview edit --join {point} joins it"

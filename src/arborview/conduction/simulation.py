@@ -120,7 +120,7 @@ def run_protocol(
     )
     return replace(
         spikes[0],
-        notices=notices,
+        notices=tuple(dict.fromkeys(notices)),  # Copies of one morphology have the same ones.
         train=tuple(spikes) if len(spikes) > 1 else (),
         traces=record_traces(spikes, traced, next_pass()) if traced else None,
     )
