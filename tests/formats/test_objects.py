@@ -10,6 +10,7 @@ import pytest
 from samples import FORK, FORK_ASC, codes
 
 import arborview as av
+from arborview.formats.spike_times import spike_trains_from
 
 ROWS = np.loadtxt(io.StringIO(FORK))
 NAVIS_COLUMNS = ["node_id", "label", "x", "y", "z", "radius", "parent_id"]
@@ -123,6 +124,13 @@ def test_a_navis_neuron_brings_its_units_soma_and_connectors(pd, load):
         av.load(tree_neuron(pd, connectors=neuron.connectors.assign(node_id=9)))
     with pytest.raises(av.ArborviewError, match=r"MeshNeuron is no skeleton.*skeletonize.*add_mesh"):
         av.load(stand_in("navis", "MeshNeuron", faces=())())
+
+
+def test_spikes_find_navis_neurons_by_id_or_place(pd):
+    long_id = 720575940621039145
+    cells = av.load([tree_neuron(pd, id=long_id), tree_neuron(pd, id=long_id + 1)])
+    for second in (long_id + 1, 1):
+        assert spike_trains_from(cells, {second: [2.0]}).cell.tolist() == [1]
 
 
 def test_the_way_back_to_navis(pd, load, monkeypatch):

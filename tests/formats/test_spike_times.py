@@ -108,6 +108,11 @@ class Frame(dict):
         {"beta": [1, 2], "alpha": [], "delta": 5},
         {1: np.array([1, 2]), 3: [5]},
         Frame(time_s=[0.001, 0.002, 0.005], cell=[1, 1, 3]),
+        [[], [1, 2], [], np.array([5.0])],
+        [[1, 1, 3], [1.0, 2, 5]],
+        [("beta", 1), ("beta", 2), ("delta", 5)],
+        np.array([[1, 1.0], [1, 2], [3, 5]]),
+        {"senders": np.array([2, 2, 4]), "times": np.array([1.0, 2, 5])},
     ],
 )
 def test_from_python(cells, data):
@@ -119,3 +124,31 @@ def test_from_python(cells, data):
 def test_bad_data_from_python(cells, data):
     with pytest.raises(av.ArborviewError):
         spike_trains_from(cells, data)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ([[1.0, 2.0], [3.0, 4.0]], "could be cells and times or rows"),
+        ([[0, 1], [1, 2], [2, 3], [3, 4]], "could be rows of cell and time or a train for each cell"),
+        ([[1.5], [2.5, 3], []], "3 trains for 4 cells"),
+        (([0.5, 2.1], [0, 1]), "swapped"),
+        ([1.5, 2.5, 4], "nothing tells whose"),
+    ],
+)
+def test_what_is_ambiguous_is_refused(cells, data, cause):
+    with pytest.raises(av.ArborviewError, match=cause):
+        spike_trains_from(cells, data)
+
+
+def test_two_lists_of_floats(cells):
+    two = av.Positions(xyz_um=[[0, 0], [9, 0]])
+    assert pairs(spike_trains_from(two, [[1.0, 2.0], [3.0, 4.0]])) == [(0, 1), (0, 2), (1, 3), (1, 4)]
+    assert codes(spike_trains_from(cells, [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]])) == ["spike-list"]
+
+
+def test_seconds_taken_for_milliseconds(cells, write):
+    rows = "".join(f"{spike % 4},{spike / 40}\n" for spike in range(40))
+    (notice,) = read_spike_times(cells, write("cell,time\n" + rows, "a.csv")).notices
+    assert "10,000 Hz" in notice.message and "time_s" in notice.message
+    assert codes(read_spike_times(cells, write("cell,time_s\n" + rows, "a.csv"))) == []

@@ -1,6 +1,7 @@
 """A navis TreeNeuron, with its units, soma and connectors."""
 
 from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,8 @@ def read_navis(neuron: Any, source: Source, name: str) -> Morphology:
             tracing = replace(tracing, notices=(*tracing.notices, Notice("own-units", message, file)))
             own = Source(file)
     cell = cell_from(calibrated(tracing, own), source)
+    if isinstance(neuron.id, Integral | str):  # As text, since a float cannot hold a connectome's ids.
+        cell = replace(cell, cell_columns={"neuron_id": np.array([str(neuron.id)], object)})
     if neuron.connectors is None or len(neuron.connectors) == 0:
         return cell
     try:
