@@ -265,3 +265,32 @@ def test_a_long_report_stays_in_its_file(tmp_path):
     peak_bytes = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak_bytes < 100_000
+
+
+def test_skip_bad_makes_spheres_of_nodes_without_their_morphology(allen):
+    whole = av.load(allen)
+    (allen.parent / "morphologies/cell.swc").unlink()
+    with pytest.raises(av.ArborviewError, match=r"cortex:0 is missing.*--skip-bad draws"):
+        av.load(allen)
+    cells = av.load(allen, skip_bad=True)
+    assert cells.xyz_um == pytest.approx(SOMATA_UM) and codes(cells) == ["virtual-nodes", "unread-morphology"]
+    assert "2 nodes" in cells.notices[1].message
+    ours, theirs = (read_report(own, outputs_of(allen).reports["voltage"]).at(1) for own in (cells, whole))
+    assert ours[:2] == pytest.approx(theirs[whole.somata.point[:2]])
+
+
+def test_copies_of_a_morphology_share_a_warning(allen):
+    notices = av.simulate(av.load(allen)).notices
+    assert [notice.code for notice in notices].count("single-diameter") == 1
+
+
+def test_a_circuits_other_files_as_inputs(allen):
+    for name, advice in (
+        ("nodes", "config"),
+        ("output/spikes", "--spike-times"),
+        ("output/soma", "--report"),
+    ):
+        with pytest.raises(av.ArborviewError, match=f"this is a SONATA.*{advice}"):
+            av.load(allen.parent / f"{name}.h5")
+    with pytest.raises(av.ArborviewError, match=r"there is no such file$"):
+        read_report(av.load(allen), allen.parent / "absent.h5")

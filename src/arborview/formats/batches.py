@@ -21,10 +21,12 @@ _Batch = list[tuple[Source, bytes | None]]
 _BATCH_BYTES = 8_000_000
 
 
-def read_files(sources: Sequence[Source], run_hoc: bool) -> Generator[Reading | ArborviewError, None, None]:
+def read_files(
+    sources: Sequence[Source], run_hoc: bool, skip_bad: bool = False
+) -> Generator[Reading | ArborviewError, None, None]:
     """For each file in turn, its cells or what is wrong with it."""
     if (parts := part_count(len(sources))) == 1:
-        yield from (_read_here(source, run_hoc) for source in sources)
+        yield from (_read_here(source, run_hoc, skip_bad) for source in sources)
         return
     waiting = deque(sources)
     with closing(spread(_parse, _batches(sources, -(-len(sources) // parts)))) as batches:
@@ -34,13 +36,13 @@ def read_files(sources: Sequence[Source], run_hoc: bool) -> Generator[Reading | 
                 if isinstance(result, Reading):
                     # A new morphology makes its arrays read-only again.
                     result = replace(result, cells=replace(result.cells))
-                yield result or _read_here(source, run_hoc)
+                yield result or _read_here(source, run_hoc, skip_bad)
 
 
-def _read_here(source: Source, run_hoc: bool) -> Reading | ArborviewError:
+def _read_here(source: Source, run_hoc: bool, skip_bad: bool) -> Reading | ArborviewError:
     try:
         if is_sonata_config(Path(source.path)):
-            return Reading(source, read_circuit(source))
+            return Reading(source, read_circuit(source, skip_bad))
         return read_file(source, run_hoc=run_hoc)
     except ArborviewError as error:
         return error

@@ -1,12 +1,13 @@
 """The H5 morphologies of the Blue Brain Project, through MorphIO."""
 
+import io
 import os
 import re
 import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,9 +16,9 @@ import numpy as np
 from arborview.arrays import Ints
 from arborview.errors import ArborviewError
 from arborview.formats.limits import first_unusable
-from arborview.formats.sections import SimulatorSections, trace_sections
+from arborview.formats.sections import SimulatorSections, below_soma, trace_sections
 from arborview.morphology.lone_forks import lone_fork_notices
-from arborview.morphology.parts import SOMA, Contour
+from arborview.morphology.parts import Contour
 from arborview.morphology.somata import spheres_from_outlines
 from arborview.morphology.tracing import Tracing
 from arborview.system.packages import require_library
@@ -26,6 +27,12 @@ from arborview.system.paths import temporary_folder
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _STANDARD_ERROR = 2
 _ONE_AT_A_TIME = threading.Lock()
+_SONATA_PARTS = {
+    "nodes": "file of nodes; give the config that names it, such as circuit_config.json, as the input",
+    "edges": "file of edges; give the config that names it, such as circuit_config.json, as the input",
+    "spikes": "file of spikes; give the config or the cells as the input, and this with --spike-times",
+    **dict.fromkeys(("report", "mapping"), "report; give the config as the input, and this with --report"),
+}
 
 
 @contextmanager
@@ -64,9 +71,8 @@ def read_h5(data: bytes, file: str) -> Tracing:
             kind, children = np.array(cell.section_types, np.int64), cell.connectivity
         except (morphio.MorphioError, RuntimeError, ValueError, IndexError) as error:
             reason = " ".join(_TERMINAL_COLOUR.sub("", str(error)).replace(str(copy), "the file").split())
-            raise ArborviewError(
-                f"this is no H5 morphology, or a damaged one: {reason[:200]}", file
-            ) from None
+            cause = _sonata_part(data) or f"this is no H5 morphology, or a damaged one: {reason[:200]}"
+            raise ArborviewError(cause, file) from None
     if found := first_unusable(np.vstack([soma, points])):
         raise ArborviewError(f"row {found[0]} of the points: {found[1]}", file)
     if (sizes < 1).any() or sizes.sum() != len(points):
@@ -78,26 +84,25 @@ def read_h5(data: bytes, file: str) -> Tracing:
                 f"section {below[0] + 1} has parent {section + 1}, which is not in the file", file
             )
         parent[below] = section
-    names = [f"section {number}" for number in range(len(sizes) + 1)]
     outlines = (Contour("CellBody", soma[:, :3], closed=True),) if len(soma) > 2 else ()
     if outlines:
         soma = np.column_stack(spheres_from_outlines(outlines))
-    if len(soma):
-        points, sizes, kind = np.vstack([soma, points]), np.append(len(soma), sizes), np.append(SOMA, kind)
-        parent = np.append(-1, parent + 1)
-    if len(points) == 0:
-        raise ArborviewError("no points found", file)
-    sections = SimulatorSections(
-        points=points,
-        sizes=sizes,
-        kind=kind,
-        parent=parent,
-        fraction=np.ones(len(sizes)),
-        names=names[-len(sizes) :],
-    )
+    sections = below_soma(soma, points, sizes, kind, parent, file, first=1)
     tracing = trace_sections(sections, file, keep_places=True)
     forks = lone_fork_notices(file, _lone_forks(sections, tracing).tolist())
     return replace(tracing, soma_outlines=outlines, notices=(*tracing.notices, *forks))
+
+
+def _sonata_part(data: bytes) -> str | None:
+    """What to do with the HDF5 files that lie beside a circuit's morphologies."""
+    with suppress(ImportError, OSError, KeyError, ValueError, RuntimeError):
+        import h5py
+
+        with h5py.File(io.BytesIO(data), "r") as file:
+            return next(
+                (f"this is a SONATA {use}" for name, use in _SONATA_PARTS.items() if name in file), None
+            )
+    return None
 
 
 def _lone_forks(sections: SimulatorSections, tracing: Tracing) -> Ints:

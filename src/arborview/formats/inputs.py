@@ -14,6 +14,7 @@ from arborview.formats.folders import reconstructions_in, tables_at
 from arborview.formats.objects.loading import load_objects, set_apart
 from arborview.formats.readers import Reading, cause_of
 from arborview.formats.sonata.config import is_sonata_config
+from arborview.formats.sonata.templates import SPHERES_ADVICE
 from arborview.formats.synapses import with_synapses
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.combine import combine
@@ -54,7 +55,8 @@ def load(
     Of a SONATA config, `population` and `nodes` choose cells: `nodes` by node sets, ids and attributes,
     as in "0-9,12", "Excitatory" or "layer=2,3". By default all are taken but the virtual inputs.
     A HOC file is a program, and is run only with `run_hoc`. `skip_bad` goes on without the files that
-    cannot be read. What was skipped, mended or doubted is in the result's `notices`.
+    cannot be read, and makes spheres of the nodes that needed them. What was skipped, mended or doubted is
+    in the result's `notices`.
     """
     source, objects = set_apart(source)
     sources = sources_for(
@@ -181,7 +183,7 @@ def load_each(
     """One morphology for each file. The first has the notices that concern the whole set."""
     each, notices = each_file(sources, run_hoc)
     read, failures = [], []
-    for result in load_objects(each, objects or {}, run_hoc):
+    for result in load_objects(each, objects or {}, run_hoc, skip_bad):
         if isinstance(result, Reading):
             read.append(result)
         elif len(each) == 1:
@@ -249,6 +251,8 @@ def skipped(error: ArborviewError) -> Notice:
 
 
 def with_advice(error: ArborviewError, advice: str) -> ArborviewError:
+    if advice == SKIP_ADVICE and SPHERES_ADVICE in str(error):
+        return error
     return ArborviewError(f"{cause_of(error)} ({advice})", error.file, error.line)
 
 

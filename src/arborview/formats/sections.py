@@ -46,6 +46,21 @@ class SimulatorSections:
     lines: Sequence[int] | None = None
 
 
+def below_soma(
+    soma: Floats, points: Floats, sizes: Ints, kind: Ints, parent: Ints, file: str, *, first: int
+) -> SimulatorSections:
+    """MorphIO's sections, numbered from `first`, with the soma's points, if there are any, as their root."""
+    if len(soma):
+        points, sizes, kind = np.vstack([soma, points]), np.append(len(soma), sizes), np.append(SOMA, kind)
+        parent, first = np.append(-1, parent + 1), first - 1
+    if len(points) == 0:
+        raise ArborviewError("no points found", file)
+    names = [f"section {first + number}" for number in range(len(sizes))]
+    return SimulatorSections(
+        points=points, sizes=sizes, kind=kind, parent=parent, fraction=np.ones(len(sizes)), names=names
+    )
+
+
 def trace_sections(
     sections: SimulatorSections, file: str, name: str | None = None, *, keep_places: bool = False
 ) -> Tracing:

@@ -8,7 +8,7 @@ import numpy as np
 from arborview.arrays import Floats, Ints
 from arborview.errors import ArborviewError
 from arborview.formats.limits import require_usable
-from arborview.formats.sections import SimulatorSections, trace_sections
+from arborview.formats.sections import below_soma, trace_sections
 from arborview.morphology.parts import SOMA, Contour, Markers
 from arborview.morphology.somata import spheres_from_outlines
 from arborview.morphology.tracing import Tracing
@@ -36,19 +36,9 @@ def trace_morphio(given: Any, file: str) -> Tracing:
     if outlines:  # Neurolucida does not say which trees reach the soma, so that is judged as for its files.
         is_linked = cell.version[0] != "asc" or len(points) == 0
         soma = np.column_stack(spheres_from_outlines(outlines)) if is_linked else soma[:0]
-    if len(soma):
-        points, sizes, kind = np.vstack([soma, points]), np.append(len(soma), sizes), np.append(SOMA, kind)
-        parent = np.append(-1, parent + 1)
-    if len(points) == 0:
-        raise ArborviewError("no points found", file)
-    sections = SimulatorSections(
-        points=points,
-        sizes=sizes,
-        kind=kind,
-        parent=parent,
-        fraction=np.where(kind[parent] == SOMA, 0.0, 1.0),
-        names=[f"section {number - bool(len(soma))}" for number in range(len(sizes))],
-    )
+    sections = below_soma(soma, points, sizes, kind, parent, file, first=0)
+    sections = replace(sections, fraction=np.where(sections.kind[sections.parent] == SOMA, 0.0, 1.0))
+    points, sizes = sections.points, sections.sizes
     tracing = trace_sections(sections, file, keep_places=True)
     # A section's last point is never merged with another, and the rows keep their order.
     numbered = replace(sections, points=np.column_stack([points[:, :3], np.arange(len(points))]))

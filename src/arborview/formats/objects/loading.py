@@ -44,11 +44,11 @@ def set_apart(source: Any) -> tuple[list[Any], dict[str, Any]]:
 
 
 def load_objects(
-    sources: Sequence[Source], objects: Mapping[str, Any], run_hoc: bool
+    sources: Sequence[Source], objects: Mapping[str, Any], run_hoc: bool, skip_bad: bool
 ) -> Iterator[Reading | ArborviewError]:
     """As `read_files`, which reads the sources that are not among the objects."""
     paths = [source for source in sources if source.path not in objects]
-    files = iter(read_files(paths, run_hoc) if paths else ())
+    files = iter(read_files(paths, run_hoc, skip_bad) if paths else ())
     names = dict(zip(objects, _names(list(objects.values())), strict=True))
     for source in sources:
         if source.path not in objects:

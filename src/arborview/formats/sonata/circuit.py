@@ -33,7 +33,7 @@ _GRID_STEP_OF_ARBORS_UM = 300.0
 _Chosen = list[tuple[NodePopulation, Ints]]
 
 
-def read_circuit(source: Source) -> Morphology:
+def read_circuit(source: Source, skip_bad: bool = False) -> Morphology:
     configs = Configs.at(Path(source.path))
     circuit, simulation = configs.circuit(), configs.simulation
     parts = list({part.file: part for part in (circuit, simulation, configs.given) if part}.values())
@@ -44,19 +44,21 @@ def read_circuit(source: Source) -> Morphology:
     chosen, notices = _with_a_place(list(zip(populations, masks, strict=True)), source.path)
 
     named: list[Path] = []
+    users: dict[Path, list[str]] = {}
     for population, rows in chosen:
         names = _morphology_names(population)[rows].tolist()
         folders = folders_for(population, parts) if any(names) else []
         paths = {"": population.file}
         for name, node in zip(names, population.ids[rows].tolist(), strict=True):
             if name not in paths:
-                paths[name] = find_morphology(name, folders, f"{population.name}:{node}", str(circuit.file))
+                paths[name] = find_morphology(name, folders)
+            if name:
+                users.setdefault(paths[name], []).append(f"{population.name}:{node}")
         named += map(paths.__getitem__, names)
-    of_points = {population.file for population in populations}
-    traced = [path for path in dict.fromkeys(named) if path not in of_points]
-    points = [path for path in dict.fromkeys(named) if path in of_points]
-    reading = replace(source, population=None, nodes=None, synapses=None)
-    templates = combine([*read_templates(traced, reading), *map(point_neuron, points)])
+    traced, points = list(users), [path for path in dict.fromkeys(named) if path not in users]
+    reading = replace(source, path=str(circuit.file), population=None, nodes=None, synapses=None)
+    read, of_unread = read_templates(users, reading, skip_bad)
+    templates = combine([*read, *map(point_neuron, points)])
     number = {path: place for place, path in enumerate((*traced, *points))}
     template = np.array([number[path] for path in named])
 
@@ -83,7 +85,7 @@ def read_circuit(source: Source) -> Morphology:
             [len(rows) for _, rows in chosen],
         ),
         circuits=(whole,),
-        notices=(*chooser.notices, *notices, *of_places, *templates.notices),
+        notices=(*chooser.notices, *notices, *of_unread, *of_places, *templates.notices),
     )
 
 

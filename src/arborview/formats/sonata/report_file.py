@@ -34,6 +34,8 @@ class ReportMapping:
 
 
 def read_mappings(path: Path) -> list[ReportMapping]:
+    if not path.is_file():
+        raise ArborviewError("there is no such file", str(path))
     with opened(path, "report of somata or compartments") as file:
         if "mapping" in file:  # The old layout, in which a variable may have a group of its own.
             holder = next(

@@ -13,6 +13,7 @@ from arborview.formats.sonata.config import outputs_of
 from arborview.formats.sonata.node_cells import node_cells
 from arborview.formats.sonata.numbering import NumberedSections, elements_of, numbered_sections
 from arborview.formats.sonata.report_file import ReportMapping, ReportRows, read_mappings
+from arborview.formats.sonata.templates import STAND_IN
 from arborview.morphology.arbor import Morphology
 from arborview.morphology.compartment_values import CompartmentValues, places_along
 from arborview.morphology.lone_forks import LoneForks
@@ -106,6 +107,7 @@ class _Placer:
         """The number of cells with a dendrite that has no data."""
         self._cells, self._file, self._kind = cells, file, neurite_kinds(cells)
         self._forks = {n.file: n.point_ids for n in cells.notices if isinstance(n, LoneForks)}
+        self._has_stand_ins = any(notice.code == STAND_IN for notice in cells.notices)
         self._sections: dict[tuple[str, int, bool], NumberedSections] = {}
 
     def add_soma(self, mapping: ReportMapping, node: int, cell: int) -> Ints:
@@ -119,6 +121,12 @@ class _Placer:
             slice(*self._cells.cell_offsets[cell : cell + 2]),
             np.arange(*mapping.offsets[node:][:2]),
         )
+        if self._has_stand_ins and points.stop - points.start == 1:  # A sphere shows its soma's value.
+            of_soma = columns[mapping.element[columns] == 0]
+            columns = of_soma[len(of_soma) // 2 :][:1]
+            self.places[points] = self.count + 0.5 if len(columns) else np.nan
+            self.count += len(columns)
+            return columns
         along = columns if mapping.position is None else mapping.position[columns]
         columns = columns[np.lexsort((along, mapping.element[columns]))]
         ids, counts = np.unique(mapping.element[columns], return_counts=True)

@@ -1,14 +1,14 @@
 """The morphologies that nodes name: where each is, and reading it."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from arborview.errors import ArborviewError
-from arborview.formats.readers import read_data, read_file
+from arborview.errors import ArborviewError, Notice, counted
+from arborview.formats.readers import cause_of, read_data, read_file
 from arborview.formats.recognition import recognise, start_of
 from arborview.formats.sonata.config import ConfigPart, similar_file
 from arborview.formats.sonata.hdf5 import opened
@@ -18,6 +18,9 @@ from arborview.morphology.parts import SOMA
 from arborview.morphology.positions import DEFAULT_SOMA_DIAMETER_UM
 from arborview.morphology.source import Source
 from arborview.morphology.tracing import Tracing, assemble
+
+STAND_IN = "unread-morphology"
+SPHERES_ADVICE = "--skip-bad draws such nodes as spheres"
 
 _SUFFIXES = (".swc", ".asc", ".h5")
 
@@ -38,8 +41,8 @@ def folders_for(population: NodePopulation, configs: Sequence[ConfigPart]) -> li
     return folders
 
 
-def find_morphology(name: str, folders: Sequence[tuple[Path, str]], node: str, config: str) -> Path:
-    """One in a container is given as though the container were a folder."""
+def find_morphology(name: str, folders: Sequence[tuple[Path, str]]) -> Path:
+    """Where it is, or else where it should be. A container is given as though it were a folder."""
     usual = [folder / (name if name.lower().endswith(_SUFFIXES) else name + end) for folder, end in folders]
     for (folder, _), path in zip(folders, usual, strict=True):
         if path.is_file() or folder.is_file():
@@ -48,26 +51,51 @@ def find_morphology(name: str, folders: Sequence[tuple[Path, str]], node: str, c
         for folder, _ in folders:
             if (path := folder / (name + end)).is_file():
                 return path
-    cause = f"the morphology of {node} is missing: there is no file {usual[0]}{similar_file(usual[0])}"
-    raise ArborviewError(cause, config)
+    return usual[0]
 
 
 def container_of(path: Path) -> Path | None:
-    return None if path.is_file() else next(filter(Path.is_file, path.parents))
+    return None if path.is_file() else next(filter(Path.is_file, path.parents), None)
 
 
-def read_templates(paths: Sequence[Path], source: Source) -> Iterator[Morphology]:
-    for path in paths:
-        if container := container_of(path):
-            data = _from_container(container, path.relative_to(container).as_posix())
-            cell = read_data(data, replace(source, path=str(path))).cells
-        elif recognise(start_of(path), path) == "hoc":
-            raise ArborviewError("a circuit's HOC files are never run; convert this one to SWC", str(path))
-        else:
-            cell = read_file(replace(source, path=str(path)), run_hoc=False).cells
-        if len(cell.cell_names) != 1 or len(cell) == 0:
-            raise ArborviewError("a node's morphology must hold exactly one cell", str(path))
-        yield cell
+def read_templates(
+    users: Mapping[Path, Sequence[str]], source: Source, skip_bad: bool
+) -> tuple[list[Morphology], list[Notice]]:
+    """`users` has the nodes of each morphology, and `source` is their config."""
+    cells, failures = [], {}
+    for path, nodes in users.items():
+        try:
+            cells.append(_read_template(path, nodes[0], source))
+        except ArborviewError as error:
+            if not skip_bad:
+                raise ArborviewError(
+                    f"{cause_of(error)} ({SPHERES_ADVICE})", error.file, error.line
+                ) from None
+            failures[path] = error
+            cells.append(point_neuron(path))
+    if not failures:
+        return cells, []
+    first, count = next(iter(failures.values())), sum(len(users[path]) for path in failures)
+    cause = cause_of(first) if first.file == source.path else str(first)
+    others = f"; {counted(len(failures) - 1, 'other file')} could not be read either" * (len(failures) > 1)
+    message = f"spheres stand for {counted(count, 'node')}: {cause}{others}"
+    return cells, [Notice(STAND_IN, message, source.path)]
+
+
+def _read_template(path: Path, node: str, source: Source) -> Morphology:
+    if container := container_of(path):
+        data = _from_container(container, path.relative_to(container).as_posix())
+        cell = read_data(data, replace(source, path=str(path))).cells
+    elif not path.is_file():
+        cause = f"the morphology of {node} is missing: there is no file {path}{similar_file(path)}"
+        raise ArborviewError(cause, source.path)
+    elif recognise(start_of(path), path) == "hoc":
+        raise ArborviewError("a circuit's HOC files are never run; convert this one to SWC", str(path))
+    else:
+        cell = read_file(replace(source, path=str(path)), run_hoc=False).cells
+    if len(cell.cell_names) != 1 or len(cell) == 0:
+        raise ArborviewError("a node's morphology must hold exactly one cell", str(path))
+    return cell
 
 
 def _from_container(container: Path, name: str) -> bytes:
