@@ -50,10 +50,16 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [wheel, git_url])
-def test_the_demo_runs_when_installed(programs, source, tmp_path, package):
+def installed(programs, package):
     run(programs / "pip", "uninstall", "--yes", "arborview")
-    run(programs / "pip", "install", "--no-compile", package(source))
+    run(programs / "pip", "install", "--no-compile", package)
+    (folder,) = programs.parent.glob("lib/*/site-packages/arborview")
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_git_and_a_wheel_install_the_same_files_and_the_demo_runs(programs, source, tmp_path):
+    from_git = installed(programs, git_url(source))
+    assert installed(programs, wheel(source)) == from_git
     shutil.rmtree(source)
     run(programs / "arborview", "demo", "--frames", 8, "--size", "480x270", cwd=tmp_path)
 

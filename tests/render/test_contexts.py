@@ -38,20 +38,21 @@ def output_of(program, *arguments, **variables):
     return child.stdout
 
 
-@pytest.mark.parametrize("backend", ["GLFW", "Qt"])
-def test_the_gallery_on_opengl_2_1(display, tmp_path, monkeypatch, backend):
+# Once it has its context, every backend runs the same code, so one draws all and the other every third.
+@pytest.mark.parametrize(("backend", "names"), [("GLFW", NAMES), ("Qt", NAMES[::3])], ids=["GLFW", "Qt"])
+def test_the_gallery_on_opengl_2_1(display, tmp_path, monkeypatch, backend, names):
     program = """
         import sys, numpy, drawn_scenes
         from arborview.render.context import hidden_context
 
-        numpy.savez(sys.argv[1], **{name: drawn_scenes.picture(name) for name in drawn_scenes.NAMES})
+        numpy.savez(sys.argv[1], **{name: drawn_scenes.picture(name) for name in sys.argv[2:]})
         print(hidden_context().backend.name, hidden_context().driver.version[:3])
     """
     file, switches = tmp_path / "drawn.npz", {"ARBORVIEW_BACKEND": backend, "ARBORVIEW_ROUTE": "gpu"}
-    assert output_of(program, file, DISPLAY=display, **switches, **OLD_OPENGL) == f"{backend} 2.1\n"
+    assert output_of(program, file, *names, DISPLAY=display, **switches, **OLD_OPENGL) == f"{backend} 2.1\n"
     monkeypatch.setenv("ARBORVIEW_ROUTE", "gpu")
     with np.load(file) as drawn:
-        for name in NAMES:
+        for name in names:
             assert np.abs(premultiplied(drawn[name]) - premultiplied(picture(name))).max() <= 1, name
 
 

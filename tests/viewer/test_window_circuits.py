@@ -8,7 +8,6 @@ from samples import SPEED
 from windows import number, open_window, pixels_of, qapp_args  # noqa: F401
 
 import arborview as av
-from arborview.errors import ArborviewError
 from arborview.viewer.model import changes
 from arborview.viewer.model.clock import Clock
 from arborview.viewer.model.probing import Spot, readings
@@ -90,13 +89,13 @@ def test_a_report_and_spike_times_stay_in_place_through_edits_and_saving(tmp_pat
     check(session, node_id)
     session.save(tmp_path / "edited.toml", lambda: None)
     session.jobs.finish()
-    assert "lost-attributes" in [notice.code for notice in session.notices]
     check(session_of(av.Scene.load(tmp_path / "edited.toml")), node_id)
 
     session.change("Colour", changes.restyled("net", color_by="ei"))
     session.save(tmp_path / "other.toml", lambda: None)
-    with pytest.raises(ArborviewError, match="without their attributes"):
-        session.jobs.finish()
+    session.jobs.finish()
+    (layer,) = av.Scene.load(tmp_path / "other.toml")._spec.layers
+    assert layer.table_values.tolist() == ["e", "e", "i"] and layer.columns["layer"].tolist() == [2, 2, 4]
 
 
 def test_a_long_run_plays_whole_at_its_movies_pace(tmp_path):

@@ -20,7 +20,7 @@ from arborview.morphology.arbor import Morphology
 from arborview.morphology.compartment_values import CompartmentValues
 from arborview.morphology.point_values import PointValues, values_from_array
 from arborview.morphology.positions import Positions
-from arborview.options import built, naming
+from arborview.options import built
 from arborview.scene.activity import with_activity
 from arborview.scene.baseline import baseline_of
 from arborview.scene.builder import Builder
@@ -51,8 +51,10 @@ def added_layer(given: Mapping[str, Any], name: str | None, taken: Collection[st
     cells = as_morphology(read, name)
     spike_times, report = given["spike_times"], given["report"]
     in_memory = not isinstance(spike_times, str | os.PathLike | None)
-    with naming("spike_times"):
+    try:
         trains = spike_trains_from(read, spike_times) if in_memory else None
+    except ArborviewError as error:
+        raise ArborviewError(f"spike_times: {error}") from None
     notify(trains.notices if trains is not None else ())
     layer = Layer(
         name=name,

@@ -52,7 +52,8 @@ class _Header(_Label, omit_defaults=True):
     copy_names: tuple[str, ...] | None
     """If the cells are only the templates of copies."""
     up_axes: UpAxes = ()
-    """All that version 2 adds."""
+    cell_columns: dict[str, list[int | float | str | None]] = msgspec.field(default_factory=dict)
+    """These two are all that version 2 adds."""
 
 
 def is_archive(path: Path) -> bool:
@@ -73,7 +74,8 @@ def is_archive(path: Path) -> bool:
 def write_archive(morphology: Morphology, path: Path, inputs: Iterable[str] = ()) -> None:
     """The same morphology gives the same bytes. Neither its own files nor `inputs` are overwritten."""
     source = morphology.source if isinstance(morphology, Copies) else None
-    source = source if source and source[1].turns_about_y else None  # The format has no other turn.
+    # The format's copies have no other turn, and no columns.
+    source = source if source and source[1].turns_about_y and not morphology.cell_columns else None
     cells = source[0] if source else morphology
     arrays = {name: getattr(cells, name) for name in (*POINT_ARRAYS, "cell_offsets")}
     owners = {name: getattr(cells, name) for name in _SPHERES} | ({"copies": source[1]} if source else {})
@@ -86,7 +88,11 @@ def write_archive(morphology: Morphology, path: Path, inputs: Iterable[str] = ()
     header = _Header(
         format=_FORMAT,
         # Earlier releases can go on reading whatever needs nothing new.
-        version=_VERSION if cells.up_axes else 1,
+        version=_VERSION if cells.up_axes or cells.cell_columns else 1,
+        cell_columns={
+            name: (own.astype(int) if own.dtype == bool else own).tolist()
+            for name, own in cells.cell_columns.items()
+        },
         up_axes=cells.up_axes,
         rows={name: len(values) for name, values in arrays.items()},
         cell_names=_as_text(cells.cell_names),
@@ -184,6 +190,9 @@ def _read(archive: zipfile.ZipFile, header: _Header, file: str, size_bytes: int)
         files=(file,) * len(header.cell_names),
         tissue_section_names=header.tissue_section_names,
         up_axes=header.up_axes,
+        cell_columns={
+            name: _column(own, len(header.cell_names)) for name, own in header.cell_columns.items()
+        },
         notices=tuple(replace(notice, file=file) for notice in header.notices),
     )
     check_cells(cells)
@@ -192,6 +201,14 @@ def _read(archive: zipfile.ZipFile, header: _Header, file: str, size_bytes: int)
     placements = part("copies", Placements)
     check_placements(placements, len(cells.cell_names), len(header.copy_names))
     return copied(cells, placements, header.copy_names, (file,) * len(header.copy_names))
+
+
+def _column(values: list[Any], cells: int) -> NDArray[Any]:
+    """JSON has null in place of NaN."""
+    kinds = set(map(type, values))
+    require(len(values) == cells and (kinds == {str} or str not in kinds), "a column does not fit the cells")
+    require(kinds != {int} or max(map(abs, values)) < 2**63, "a column's number is too large")
+    return np.array(values, object if str in kinds else np.int64 if kinds == {int} else float)
 
 
 def _without_folder(notice: Notice) -> str:

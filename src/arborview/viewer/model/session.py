@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from arborview.conduction.simulation import run_protocol
-from arborview.errors import ArborviewError, Notice
+from arborview.errors import Notice
 from arborview.scene.defaults import with_defaults
 from arborview.scene.file.writing import write_scene
-from arborview.scene.layer import TABLE_MODE, Layer
+from arborview.scene.layer import Layer
 from arborview.scene.panels import Panel
 from arborview.scene.placing import placing_notices
 from arborview.scene.spec import SceneSpec
@@ -159,11 +159,9 @@ class Session:
         def saved() -> None:
             self._saved = self._history.present.mark
             self._adopt(replace(self.spec, file=str(path)), "content")
-            self.notify(_lost_attributes(self.spec))
             then()
 
         def work(_: Progress) -> Callable[[], None]:
-            _lost_attributes(self.spec)
             write_scene(self.spec, path, replace_own_file=True)
             return saved
 
@@ -286,18 +284,6 @@ class Session:
         for wanted, callback in self._watchers:
             if set(wanted) & set(topics):
                 callback()
-
-
-def _lost_attributes(spec: SceneSpec) -> list[Notice]:
-    """An edited circuit goes into an archive. A scene that could not be opened from that is refused."""
-    notices = []
-    for layer in spec.layers:
-        if layer.origin is None and layer.morphology.cell_columns and not layer.measured.sources:
-            cause = f"the edited cells of layer {layer.name!r} are saved without their attributes"
-            if layer.mode == TABLE_MODE and layer.chosen.color_by:
-                raise ArborviewError(f"{cause}; colour them by something other than {layer.table_column!r}")
-            notices.append(Notice("lost-attributes", cause))
-    return notices
 
 
 def _with_cameras(panels: tuple[Panel, ...], present: tuple[Panel, ...]) -> tuple[Panel, ...]:
