@@ -1,6 +1,5 @@
 """Where several panels stand in a picture, with their headings, and their plots' axes."""
 
-import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -71,24 +70,33 @@ def panel_places(page: EmptyPage, grid: SlotGrid, room: Box, names: Sequence[tup
 
 def _areas(grid: SlotGrid, room: Box, gap_px: float) -> list[Rect]:
     left, top, right, bottom = room
-    xs, ys = _edges(grid.width_ratios, left, right, gap_px), _edges(grid.height_ratios, top, bottom, gap_px)
     if grid.is_view_beside_plots:
-        xs[1] = left + VIEW_BESIDE_PLOTS_SHARE * (right - left) + gap_px
+        split = left + VIEW_BESIDE_PLOTS_SHARE * (right - left)
+        rows = (_track(grid.height_ratios, slot.span.rows, top, bottom, gap_px) for slot in grid.slots[1:])
+        x, width = _track([1], range(1), split + gap_px, right, gap_px)
+        return [
+            rect_of(left, top, split, bottom),
+            *(rect_of(0, 0, width, height).moved(x, y) for y, height in rows),
+        ]
     areas = []
-    for rows, columns in (slot.span for slot in grid.slots):
-        x, y = xs[columns.start], ys[rows.start]
-        # Panels that are equally wide have equally many pixels.
-        size = (round(end - start - gap_px, 6) for start, end in ((x, xs[columns.stop]), (y, ys[rows.stop])))
-        areas.append(rect_of(0, 0, *size).moved(round(x), round(y)))
-    if grid.is_view_beside_plots:
-        areas[0] = rect_of(left, top, xs[1] - gap_px, bottom)
+    for rows_spanned, columns in (slot.span for slot in grid.slots):
+        x, width = _track(grid.width_ratios, columns, left, right, gap_px)
+        y, height = _track(grid.height_ratios, rows_spanned, top, bottom, gap_px)
+        areas.append(rect_of(0, 0, width, height).moved(x, y))
     return areas
 
 
-def _edges(ratios: Sequence[float], start: float, end: float, gap_px: float) -> list[float]:
-    """Where each row or column starts, and where one more would."""
-    unit_px = (end - start - gap_px * (len(ratios) - 1)) / sum(ratios)
-    return list(itertools.accumulate((ratio * unit_px + gap_px for ratio in ratios), initial=start))
+def _track(
+    ratios: Sequence[float], span: range, start: float, end: float, gap_px: float
+) -> tuple[int, float]:
+    """Where these rows or columns start, and their length.
+
+    They are found as departures from an even grid, so that equal panels have equally many pixels.
+    """
+    pitch_px, mean = (end - start + gap_px) / len(ratios), sum(ratios) / len(ratios)
+    more_px = [(pitch_px - gap_px) * (ratio / mean - 1) for ratio in ratios]
+    first_px = start + pitch_px * span.start + sum(more_px[: span.start])
+    return round(first_px), pitch_px * len(span) - gap_px + sum(more_px[span.start : span.stop])
 
 
 def _headings(page: EmptyPage, slot: Slot, area: Rect) -> list[Placed]:
