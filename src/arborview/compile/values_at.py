@@ -9,7 +9,7 @@ from arborview.scene.layer import Layer
 
 
 def shows_values_in_time(layer: Layer) -> bool:
-    return layer.mode == "values" and layer.values is not None and layer.values.times_ms is not None
+    return layer.mode == "values" and layer.has_changing_values
 
 
 def compartments_at(values: CompartmentValues, rows: Ints, shares: Floats | float) -> Ints:

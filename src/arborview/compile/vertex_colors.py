@@ -75,7 +75,7 @@ def layer_colors(compiled: CompiledScene, name: str) -> tuple[Floats, ColorScale
 def cell_colors(compiled: CompiledScene, layer: Layer) -> Floats:
     """RGB for each cell: that of its soma where cells have one colour each, and otherwise the ink."""
     cells = layer.morphology
-    colors = np.tile(compiled.theme.ink, (len(layer.positions or cells.cell_names), 1))
+    colors = np.tile(compiled.theme.ink, (layer.cell_count, 1))
     for batch in (x for x in compiled.batches if x.layer is layer and x.shape.part == "somata"):
         if batch.color is not None or layer.mode in (None, "cell", TABLE_MODE) or layer.positions is not None:
             material, rows = compiled.materials[batch], point_rows(cells, batch.shape)

@@ -129,10 +129,7 @@ class FigureLayout:
         spec, compiled = self.spec, self.compiled
         if self.times_ms or not spec.show_clock:
             return False
-        could_play = spec.activations or any(
-            x.spike_trains or (x.values and x.values.times_ms is not None) for x in spec.layers
-        )
-        return compiled.animation is not None or (bool(could_play) and (compiled.timed or not self.in_print))
+        return compiled.animation is not None or (spec.could_play and (compiled.timed or not self.in_print))
 
     def _make_legends(self, names: set[str], extents: dict[int, Extent]) -> Legends:
         page, names = self._page, set() if self.spec.bare else names

@@ -12,11 +12,9 @@ def heading_height_px(style: OverlayStyle) -> float:
 def heading(style: OverlayStyle, letter: str, title: str, scale: float = 1.0) -> Overlay:
     """A panel's letter, and its title."""
     em, left = style.em_px, round(0.3 * style.em_px)
-    letter_px = (
-        style.text_width(letter, LETTER_SCALE)
-        * (style.letter_px or 1)
-        / (style.size_px(LETTER_SCALE) if style.letter_px else 1)
-    )
+    letter_px = style.text_width(letter, LETTER_SCALE)
+    if style.letter_px:
+        letter_px = letter_px * style.letter_px / style.size_px(LETTER_SCALE)
     title_left, baseline = left + (letter_px + 0.7 * em if letter else 0), _BASELINE_EM * em + _rise_px(style)
     items = DisplayList(style, title_left + style.text_width(title, scale) + left, heading_height_px(style))
     if letter:

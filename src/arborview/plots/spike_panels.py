@@ -85,7 +85,7 @@ def _rows(
         has_kinds = layer.mode == TABLE_MODE and layer.is_categorical
         kind = np.nan_to_num(table_categories(layer)[1] + 1).astype(int)[shown] if has_kinds else 0 * shown
         order = shown[np.argsort(kind, kind="stable")]
-        row = np.full(len(layer.positions or layer.morphology.cell_names), -1)
+        row = np.full(layer.cell_count, -1)
         row[order] = sum(len(part.colors) for part in parts) + np.arange(len(order))
         kept = (row[trains.cell] >= 0) & (trains.times_ms >= first_ms) & (trains.times_ms <= last_ms)
         names = [] if layer.positions else [layer.morphology.cell_names[cell] for cell in order]

@@ -62,7 +62,7 @@ def with_defaults(spec: SceneSpec, purpose: Purpose, simulate: Simulator = run_p
     for index, palette in enumerate(palettes_of(layers) if spec.look.refined else [0] * len(layers)):
         if palette != layers[index].palette:
             layers[index] = replace(layers[index], palette=palette)
-    has_course = has_spike or any(x.values and x.values.times_ms is not None for x in layers)
+    has_course = has_spike or any(x.has_changing_values for x in layers)
     if purpose == "movie" and any(stubs) and not (has_course or spec.camera_moves or spec.movie.animate):
         spec = replace(spec, movie=replace(spec.movie, animate="growth"))
     return spec if layers == list(spec.layers) else replace(spec, layers=tuple(layers))

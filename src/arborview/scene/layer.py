@@ -89,6 +89,14 @@ class Layer:
         return replace(self, chosen=replace(self.chosen, **changes), defaults={})
 
     @property
+    def cell_count(self) -> int:
+        return len(self.positions or self.morphology.cell_names)
+
+    @property
+    def has_changing_values(self) -> bool:
+        return self.values is not None and self.values.times_ms is not None
+
+    @property
     def opacity(self) -> float:
         return 1.0 if self.style.opacity is None else self.style.opacity
 

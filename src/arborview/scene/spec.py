@@ -33,6 +33,11 @@ class SceneSpec(Settings):
         return [layer.activation for layer in self.layers if layer.activation is not None]
 
     @property
+    def could_play(self) -> bool:
+        """Whether anything in it happens in time."""
+        return any(x.activation is not None or x.spike_trains or x.has_changing_values for x in self.layers)
+
+    @property
     def names(self) -> list[str]:
         return [layer.name for layer in self.layers] + [mesh.name for mesh in self.meshes]
 

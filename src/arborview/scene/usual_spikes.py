@@ -73,8 +73,7 @@ def firing_layers(spec: SceneSpec, purpose: Purpose, stubs: set[Layer]) -> set[L
         for x in spec.layers
     )
     others_play = bool(asked) or any(
-        (x.activation and not x.fires_by_default) or (x.values and x.values.times_ms is not None)
-        for x in spec.layers
+        (x.activation and not x.fires_by_default) or x.has_changing_values for x in spec.layers
     )
     must_move = purpose != "window" and not spec.camera_moves
 
@@ -105,7 +104,7 @@ def firing_layers(spec: SceneSpec, purpose: Purpose, stubs: set[Layer]) -> set[L
 
 def _asks_for_spike(layer: Layer) -> bool:
     """With values over time, points to trace are theirs and ask for none."""
-    if isinstance(layer.spike, dict) and layer.values is not None and layer.values.times_ms is not None:
+    if isinstance(layer.spike, dict) and layer.has_changing_values:
         points = layer.spike.keys() & TRACE_KEYS
         return not points or bool(layer.spike.keys() - points - {"model"})
     return layer.spike not in (None, False)
@@ -136,8 +135,9 @@ def usual_settings(layer: Layer, spec: SceneSpec) -> tuple[Model, Protocol]:
     table = layer.spike if isinstance(layer.spike, dict) else {}
     if layer.spike_trains is not None and layer.values is not None:
         table = {key: value for key, value in table.items() if key not in TRACE_KEYS}
-    model, protocol = spike_settings({"model": usual_model(layer, spec).name, **table})
-    is_traced = "traces" in _plots_of(layer, spec) and usual_model(layer, spec).has_voltage
+    usual = usual_model(layer, spec)
+    model, protocol = spike_settings({"model": usual.name, **table})
+    is_traced = "traces" in _plots_of(layer, spec) and usual.has_voltage
     if is_traced and not (protocol.trace or protocol.trace_near_um):
         protocol = replace(protocol, trace=_usual_traces(layer.uncorrected or layer.morphology))
     return model, protocol

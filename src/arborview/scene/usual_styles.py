@@ -66,12 +66,10 @@ def stub_notices(spec: SceneSpec) -> Iterator[Notice]:
 
 def lit_whole(layer: Layer) -> Mask:
     """The cells whose dendrites light with their spikes: by default, those that have little else to show."""
-    cells, chosen = layer.uncorrected or layer.morphology, layer.chosen.spike_lights
+    chosen = layer.chosen.spike_lights
     if chosen is None and layer.spike_trains is not None and layer.values is None and layer.positions is None:
-        return ~traced_axons(cells)
-    return np.full(
-        len(layer.positions or cells.cell_names), chosen == "cell" and layer.spike_trains is not None
-    )
+        return ~traced_axons(layer.uncorrected or layer.morphology)
+    return np.full(layer.cell_count, chosen == "cell" and layer.spike_trains is not None)
 
 
 def has_traced_axon(layer: Layer) -> bool:

@@ -25,7 +25,7 @@ class FiringSites:
         trains, cells = layer.spike_trains, layer.morphology
         assert trains is not None
         cell = cell_of_each(cells) if layer.positions is None else np.arange(len(cells))
-        count = len(layer.positions or cells.cell_names)
+        count = layer.cell_count
         is_axon = (
             cells.kind == AXON if cells.has_axon or layer.activation is None else cells.structure.conducts
         )

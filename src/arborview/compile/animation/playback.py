@@ -32,8 +32,7 @@ def needs_playback(layer: Layer) -> bool:
 
 
 def shows_changing_values(layer: Layer) -> bool:
-    changing = layer.values is not None and layer.values.times_ms is not None
-    return layer.mode == "voltage" or (layer.mode == "values" and changing)
+    return layer.mode == "voltage" or (layer.mode == "values" and layer.has_changing_values)
 
 
 def _spikes(layer: Layer) -> tuple[Activation, ...]:

@@ -89,6 +89,6 @@ def usual_stretch(layers: Sequence[Layer], window_ms: float | None) -> Stretch |
 
 
 def _uncrowded_ms(layer: Layer) -> float:
-    trains, cells = layer.spike_trains, len(layer.positions or layer.morphology.cell_names)
+    trains, cells = layer.spike_trains, layer.cell_count
     assert trains is not None
     return _LIT_SHARE * float(np.ptp(trains.times_ms)) * cells / len(trains)

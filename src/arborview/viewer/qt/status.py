@@ -65,7 +65,7 @@ class Status(QStatusBar):
         session = self._session
         arbors = [layer.morphology for layer in session.spec.layers if layer.positions is None]
         counts = {
-            "cell": sum(len(x.positions or x.morphology.cell_names) for x in session.spec.layers),
+            "cell": sum(x.cell_count for x in session.spec.layers),
             "point": sum(map(len, arbors)),
             "bouton": sum(len(cells.boutons) for cells in arbors),
         }
