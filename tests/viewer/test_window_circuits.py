@@ -12,6 +12,7 @@ from arborview.viewer.model import changes
 from arborview.viewer.model.clock import Clock
 from arborview.viewer.model.probing import Spot, readings
 from arborview.viewer.model.session import Session
+from arborview.viewer.qt.forms import Form
 
 VOLTAGE = "Voltage (mV)"
 
@@ -65,6 +66,13 @@ def test_a_circuit_is_opened_played_and_read(open_window, tmp_path):
     assert not style.fields["spike_lights"].widget.isVisible() and "Spikes" not in user.read((0, 40, 0))
     user.keys("Ctrl+Z")
     assert user.read((0, 40, 0))["Last spike"] == "6.000 ms"
+
+
+def test_spike_times_alone_are_offered_as_a_filmstrip(open_window):
+    window = open_window(av.Scene().add(av.Positions(xyz_um=np.eye(3)), spike_times={0: [1.0, 5.0]})).window
+    window.exports.figure()
+    (form,) = (own for own in window.findChildren(Form) if "filmstrip" in own.fields)
+    assert not form.fields["filmstrip"].widget.isHidden()
 
 
 def test_a_report_and_spike_times_stay_in_place_through_edits_and_saving(tmp_path):

@@ -43,7 +43,7 @@ class Exports:
         form = self._form(own)
         form.options(Output, only=OF_PRINT)
         form.options(Output, only=_OF_FILMSTRIP)
-        form.show_rows(**dict.fromkeys(_OF_FILMSTRIP, own.is_filmstrip or _has_times(self._session.spec)))
+        form.show_rows(**dict.fromkeys(_OF_FILMSTRIP, own.is_filmstrip or self._session.spec.could_play))
         form.choice(
             "background", "Background", {None: "As in the window", "white": "White", "transparent": "None"}
         )
@@ -167,7 +167,3 @@ def _filmstrip(spec: SceneSpec, output: Output, window: Size, has_height: bool) 
 
     panels = tuple(replace(panel, camera=panel.camera and widened(panel.camera)) for panel in spec.panels)
     return replace(spec, camera=widened(spec.camera), panels=panels)
-
-
-def _has_times(spec: SceneSpec) -> bool:
-    return bool(spec.activations) or any(x.values and x.values.times_ms is not None for x in spec.layers)
